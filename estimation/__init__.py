@@ -1,0 +1,1 @@
+"""Regions, satellite scenes, and the methods that turn scenes into irradiance."""

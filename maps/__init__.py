@@ -1,0 +1,1 @@
+"""Atlases: layers, tiles, exports and validation."""

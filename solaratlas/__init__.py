@@ -1,0 +1,1 @@
+"""What every app shares: settings, jobs, storage, sun geometry and error metrics."""

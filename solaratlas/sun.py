@@ -1,0 +1,188 @@
+"""Sun and satellite geometry on arrays.
+
+Times are UTC `datetime64`, angles are degrees, north and east are positive, and all arguments
+broadcast. The sun's coordinates are worked out once for each time, so pass times shaped (T, 1)
+against sites shaped (S,). Zenith angles are geometric: there is no refraction.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+__all__ = [
+    "SOLAR_CONSTANT",
+    "cos_zenith",
+    "eccentricity",
+    "extraterrestrial",
+    "mean_extraterrestrial",
+    "position",
+    "satellite_position",
+    "solar_time",
+    "sunrise_sunset",
+]
+
+SOLAR_CONSTANT = 1367.0  # W/m², as in Pillot et al. (2015), eq. 3
+
+_DAY = 86400.0
+_J2000 = 946728000.0  # 2000-01-01T12:00Z in Unix seconds
+_EARTH_RADIUS = 6371.0  # km
+_GEOSTATIONARY_RADIUS = 42164.0  # km
+
+
+class Ephemeris(NamedTuple):
+    declination: np.ndarray  # radians
+    hour_angle: np.ndarray  # radians at Greenwich, growing by 2π a day without wrapping
+    eccentricity: np.ndarray  # (mean distance / distance)²
+
+
+def unix_seconds(times: ArrayLike) -> np.ndarray:
+    return np.asarray(times, dtype="datetime64[ms]").astype("int64") / 1000.0
+
+
+def ephemeris(seconds: ArrayLike) -> Ephemeris:
+    """The sun at Unix seconds, by the Astronomical Almanac's short series (Michalsky 1988)."""
+    days = (np.asarray(seconds, dtype=float) - _J2000) / _DAY
+    mean_longitude = np.radians(280.460 + 0.9856474 * days)
+    anomaly = np.radians(357.528 + 0.9856003 * days)
+    longitude = mean_longitude + np.radians(1.915 * np.sin(anomaly) + 0.020 * np.sin(2 * anomaly))
+    obliquity = np.radians(23.439 - 4e-7 * days)
+    right_ascension = np.arctan2(np.cos(obliquity) * np.sin(longitude), np.cos(longitude))
+    equation_of_time = (mean_longitude - right_ascension + np.pi) % (2 * np.pi) - np.pi
+    distance = 1.00014 - 0.01671 * np.cos(anomaly) - 0.00014 * np.cos(2 * anomaly)
+    return Ephemeris(
+        declination=np.arcsin(np.sin(obliquity) * np.sin(longitude)),
+        hour_angle=2 * np.pi * days + equation_of_time,
+        eccentricity=distance**-2,
+    )
+
+
+def eccentricity(times: ArrayLike) -> np.ndarray:
+    """The sun-earth distance factor, (mean distance / distance)²."""
+    return ephemeris(unix_seconds(times)).eccentricity
+
+
+def cos_zenith(
+    times: ArrayLike, latitude: ArrayLike, longitude: ArrayLike, delay: ArrayLike | None = None
+) -> np.ndarray:
+    """Cosine of the solar zenith, negative at night (Pillot et al. 2015, eq. 16).
+
+    `delay` adds a few minutes to `times`, in seconds, such as each pixel's scan offset.
+    """
+    sun = ephemeris(unix_seconds(times))
+    lat, lon = np.radians(latitude), np.radians(longitude)
+    if delay is None:
+        # Expanded, so that no cosine is taken for each pair of time and site.
+        cos_hour = np.cos(sun.hour_angle) * np.cos(lon) - np.sin(sun.hour_angle) * np.sin(lon)
+    else:
+        cos_hour = np.cos(_local_hour_angle(sun, longitude, delay))
+    return np.sin(lat) * np.sin(sun.declination) + np.cos(lat) * np.cos(sun.declination) * cos_hour
+
+
+def position(
+    times: ArrayLike, latitude: ArrayLike, longitude: ArrayLike, delay: ArrayLike = 0.0
+) -> tuple[np.ndarray, np.ndarray]:
+    """Solar zenith, and azimuth clockwise from north."""
+    sun = ephemeris(unix_seconds(times))
+    east, north, up = _direction(
+        np.radians(latitude), sun.declination, _local_hour_angle(sun, longitude, delay)
+    )
+    return _zenith_azimuth(east, north, up)
+
+
+def solar_time(times: ArrayLike, longitude: ArrayLike, delay: ArrayLike = 0.0) -> np.ndarray:
+    """True solar time in hours, from 0 to 24."""
+    hour_angle = _local_hour_angle(ephemeris(unix_seconds(times)), longitude, delay)
+    return (hour_angle * 12 / np.pi + 12) % 24
+
+
+def extraterrestrial(times: ArrayLike, latitude: ArrayLike, longitude: ArrayLike) -> np.ndarray:
+    """Horizontal irradiance above the atmosphere in W/m² (Pillot et al. 2015, eq. 5)."""
+    cosine = np.maximum(cos_zenith(times, latitude, longitude), 0)
+    return SOLAR_CONSTANT * eccentricity(times) * cosine
+
+
+def mean_extraterrestrial(
+    start: ArrayLike, end: ArrayLike, latitude: ArrayLike, longitude: ArrayLike
+) -> np.ndarray:
+    """Mean horizontal irradiance above the atmosphere in W/m², over intervals of any length.
+
+    The integral is analytic within parts of at most six hours. An interval of no length gets
+    the value at its instant.
+    """
+    first, last = np.broadcast_arrays(unix_seconds(start), unix_seconds(end))
+    length = np.maximum(last - first, 1.0)
+    parts = np.ceil(length / (_DAY / 4))
+    width = length / parts
+    lat = np.radians(latitude)
+    total = np.zeros(np.broadcast_shapes(first.shape, np.shape(latitude), np.shape(longitude)))
+    for part in range(int(parts.max(initial=0))):
+        sun = ephemeris((first + last - length) / 2 + (part + 0.5) * width)
+        middle, half = _local_hour_angle(sun, longitude), np.pi * width / _DAY
+        a, b = np.sin(lat) * np.sin(sun.declination), np.cos(lat) * np.cos(sun.declination)
+        integral = _daylight_integral(a, b, middle + half) - _daylight_integral(a, b, middle - half)
+        total += (part < parts) * sun.eccentricity * integral / (2 * half * parts)
+    return SOLAR_CONSTANT * np.maximum(total, 0)
+
+
+def sunrise_sunset(
+    dates: ArrayLike, latitude: ArrayLike, longitude: ArrayLike
+) -> tuple[np.ndarray, np.ndarray]:
+    """Sunrise and sunset in hours from 00:00 UTC of each date (Pillot et al. 2015, eqs 17–20).
+
+    They may lie outside 0 to 24. In polar night both are solar noon; in polar day they are twelve
+    hours either side of it.
+    """
+    mean_noon = 12 - np.asarray(longitude) / 15
+    sun = ephemeris(unix_seconds(np.asarray(dates, dtype="datetime64[D]")) + mean_noon * 3600)
+    noon = mean_noon - ((_local_hour_angle(sun, longitude) + np.pi) % (2 * np.pi) - np.pi) * (
+        12 / np.pi
+    )
+    lat = np.radians(latitude)
+    a, b = np.sin(lat) * np.sin(sun.declination), np.cos(lat) * np.cos(sun.declination)
+    half_day = _setting_angle(a - np.cos(np.radians(90.8333)), b) * 12 / np.pi
+    return noon - half_day, noon + half_day
+
+
+def satellite_position(
+    latitude: ArrayLike, longitude: ArrayLike, satellite_longitude: ArrayLike
+) -> tuple[np.ndarray, np.ndarray]:
+    """Zenith, and azimuth clockwise from north, of a geostationary satellite."""
+    apart = np.radians(np.asarray(longitude) - np.asarray(satellite_longitude))
+    east, north, up = _direction(np.radians(latitude), np.zeros(()), apart)
+    return _zenith_azimuth(east, north, up - _EARTH_RADIUS / _GEOSTATIONARY_RADIUS)
+
+
+def _local_hour_angle(sun: Ephemeris, longitude: ArrayLike, delay: ArrayLike = 0.0) -> np.ndarray:
+    return sun.hour_angle + np.radians(longitude) + np.asarray(delay, float) * (2 * np.pi / _DAY)
+
+
+def _direction(
+    lat: np.ndarray, declination: np.ndarray, hour_angle: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    towards_meridian = np.cos(declination) * np.cos(hour_angle)
+    return (
+        -np.cos(declination) * np.sin(hour_angle),
+        np.cos(lat) * np.sin(declination) - np.sin(lat) * towards_meridian,
+        np.sin(lat) * np.sin(declination) + np.cos(lat) * towards_meridian,
+    )
+
+
+def _zenith_azimuth(
+    east: np.ndarray, north: np.ndarray, up: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    zenith = np.degrees(np.arctan2(np.hypot(east, north), up))
+    return zenith, np.degrees(np.arctan2(east, north)) % 360
+
+
+def _setting_angle(a: np.ndarray, b: np.ndarray) -> np.ndarray:
+    """The hour angle at which a + b cos ω falls to zero: 0 in polar night, π in polar day."""
+    return np.arccos(np.clip(-a / np.maximum(b, 1e-12), -1, 1))
+
+
+def _daylight_integral(a: np.ndarray, b: np.ndarray, hour_angle: np.ndarray) -> np.ndarray:
+    """An antiderivative of max(a + b cos ω, 0) that holds over any number of days."""
+    setting = _setting_angle(a, b)
+    days = np.round(hour_angle / (2 * np.pi))
+    within = np.clip(hour_angle - 2 * np.pi * days, -setting, setting)
+    return days * 2 * (a * setting + b * np.sin(setting)) + a * within + b * np.sin(within)

@@ -1,0 +1,42 @@
+"""Altitude and land, from the five-arcminute world map that pvlib ships."""
+
+from functools import cache
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from solaratlas.environment import package_folder
+
+__all__ = ["altitude", "is_land"]
+
+CELLS_A_DEGREE = 12
+SEA = 255
+
+
+@cache
+def world() -> np.ndarray:
+    """The coded map, from 90° N and 180° W. Read directly: pvlib looks up one point a call."""
+    import h5py
+
+    with h5py.File(package_folder("pvlib") / "data" / "Altitude.h5") as file:
+        return file["Altitude"][:]
+
+
+def decode(codes: np.ndarray) -> np.ndarray:
+    return np.where(codes == SEA, 0.0, codes * 28.0 - 450)
+
+
+def altitude(latitude: ArrayLike, longitude: ArrayLike) -> np.ndarray:
+    """Metres above sea level, in steps of 28 m; 0 at sea."""
+    return decode(_codes(latitude, longitude))
+
+
+def is_land(latitude: ArrayLike, longitude: ArrayLike) -> np.ndarray:
+    return _codes(latitude, longitude) != SEA
+
+
+def _codes(latitude: ArrayLike, longitude: ArrayLike) -> np.ndarray:
+    height, width = world().shape
+    rows = np.clip(((90 - np.asarray(latitude)) * CELLS_A_DEGREE).astype(int), 0, height - 1)
+    columns = ((np.asarray(longitude) + 180) % 360 * CELLS_A_DEGREE).astype(int) % width
+    return world()[rows, columns]

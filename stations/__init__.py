@@ -1,0 +1,1 @@
+"""Ground stations, their uploaded files and their measurements."""

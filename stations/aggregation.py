@@ -1,0 +1,131 @@
+"""Means of a ground series over hours, days and months, by the rules of Pillot et al. (2015).
+
+A series is a table of `start`, `end` (naive UTC) and mean W/m², in time order with no overlaps.
+Completeness is judged by extraterrestrial energy, so blank nights do not count as gaps.
+"""
+
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from solaratlas import sun
+
+__all__ = ["COMPLETE", "DAYS_IN_A_GOOD_MONTH", "by_step", "mean_over"]
+
+COMPLETE = 0.95  # the share of an interval's extraterrestrial energy that must be measured
+DAYS_IN_A_GOOD_MONTH = 20
+
+Step = Literal["hour", "day", "month"]
+
+_HOUR = np.timedelta64(3600, "s")
+
+
+def mean_over(
+    series: pd.DataFrame,
+    start: np.ndarray,
+    end: np.ndarray,
+    latitude: float,
+    longitude: float,
+    column: str = "ghi",
+) -> np.ndarray:
+    """Mean W/m² over each interval, or NaN where it is incomplete or the series is coarser.
+
+    A row that straddles a bound is shared in proportion to time. The little that may be missing
+    is taken to be as clear as the rest. Instants stand for one step around them.
+    """
+    targets = sun.unix_seconds(start), sun.unix_seconds(end)
+    first, last, values = _rows(series, column)
+    fine_enough = last - first <= np.max(targets[1] - targets[0], initial=0) * 1.05
+    first, last, values = first[fine_enough], last[fine_enough], values[fine_enough]
+    if not len(values):
+        return np.full(len(start), np.nan)
+    top = sun.mean_extraterrestrial(_times(first), _times(last), latitude, longitude)
+
+    def total(rate: np.ndarray) -> np.ndarray:
+        """The integral over each target of a rate that is constant within each row."""
+        running = np.cumsum(rate * (last - first))
+        knots = np.column_stack([first, last]).ravel()
+        heights = np.column_stack([running - rate * (last - first), running]).ravel()
+        return np.interp(targets[1], knots, heights) - np.interp(targets[0], knots, heights)
+
+    length = targets[1] - targets[0]
+    wanted = sun.mean_extraterrestrial(start, end, latitude, longitude) * length
+    covered = total(np.ones(len(values))) / length
+    is_night = wanted < 1e-3 * length
+    share = np.divide(total(top), wanted, out=np.ones(len(length)), where=~is_night)
+    share[covered > 0.999] = 1
+    is_in_record = (targets[1] > first[0]) & (targets[0] < last[-1])
+    is_good = (share >= COMPLETE) & is_in_record
+    mean = total(np.maximum(values, 0)) / length / np.clip(share, COMPLETE, 1)
+    return np.where(is_good, mean, np.nan)
+
+
+def by_step(
+    series: pd.DataFrame,
+    step: Step,
+    latitude: float,
+    longitude: float,
+    utc_offset: int,
+    column: str = "ghi",
+) -> pd.DataFrame:
+    """The complete UTC hours, complete days, or months with enough complete days.
+
+    Days are local standard days, but data that comes in whole days or months keeps its bounds.
+    """
+    series = series.loc[series[column].notna(), ["start", "end", column]]
+    hours = (series["end"] - series["start"]) / _HOUR
+    if step == "month":
+        whole = series[hours.between(27.5 * 24, 31.5 * 24)]
+        made = months_of(by_step(series, "day", latitude, longitude, utc_offset, column), [column])
+    else:
+        size, offset = (1, 0) if step == "hour" else (24, utc_offset)
+        whole = series[hours.between(23, 25) & (step == "day")]
+        fine = series[hours <= (1.05 if step == "hour" else 12.5)]
+        made = _on_steps(fine, size, offset, latitude, longitude, column)
+    unit = "datetime64[M]" if step == "month" else "datetime64[D]"
+    shift = np.timedelta64(0 if step == "month" else utc_offset, "h")
+    taken = np.isin((middle(whole) + shift).astype(unit), (middle(made) + shift).astype(unit))
+    both = pd.concat([made[["start", "end", column]], whole[~taken]])
+    return both.sort_values("start", ignore_index=True)
+
+
+def months_of(days: pd.DataFrame, columns: list[str]) -> pd.DataFrame:
+    """Calendar months with enough rows in a table of days, and each column's mean."""
+    groups = days[columns].groupby(middle(days).astype("datetime64[M]"))
+    means = groups.mean()[groups.size() >= DAYS_IN_A_GOOD_MONTH]
+    months = means.index.to_numpy().astype("datetime64[M]")
+    return means.reset_index(drop=True).assign(
+        start=months.astype("datetime64[s]"), end=(months + 1).astype("datetime64[s]")
+    )
+
+
+def middle(table: pd.DataFrame) -> np.ndarray:
+    start, end = (table[name].to_numpy("datetime64[s]") for name in ("start", "end"))
+    return start + (end - start) // 2
+
+
+def _on_steps(
+    series: pd.DataFrame, hours: int, offset: int, latitude: float, longitude: float, column: str
+) -> pd.DataFrame:
+    steps = (sun.unix_seconds(middle(series)) + offset * 3600) // (hours * 3600)
+    start = _times((np.unique(steps) * hours - offset) * 3600).astype("datetime64[s]")
+    end = start + hours * _HOUR
+    means = mean_over(series, start, end, latitude, longitude, column)
+    return pd.DataFrame({"start": start, "end": end, column: means}).dropna()
+
+
+def _rows(series: pd.DataFrame, column: str) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    first, last = (sun.unix_seconds(series[name].to_numpy()) for name in ("start", "end"))
+    is_instant = first == last
+    if is_instant.sum() > 1:
+        half = is_instant * np.median(np.diff(first[is_instant])) / 2
+        first, last = first - half, last + half
+        last[:-1] = np.minimum(last[:-1], np.maximum(first[1:], first[:-1]))
+    values = series[column].to_numpy(float)
+    kept = np.isfinite(values) & (last > first)
+    return first[kept], last[kept], values[kept]
+
+
+def _times(seconds: np.ndarray) -> np.ndarray:
+    return (seconds * 1000).astype("int64").astype("datetime64[ms]")

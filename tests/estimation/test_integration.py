@@ -1,0 +1,89 @@
+import numpy as np
+import pytest
+
+from estimation.integration import integrate
+from estimation.observations import Observations, Sites
+from solaratlas import sun
+
+HOUR = np.timedelta64(3600, "s")
+
+
+def scenes(times, latitude=0.0, longitude=0.0, length=0, scan_offset=None):
+    site = Sites(np.array([latitude]), np.array([longitude]), np.zeros(1), np.ones(1, bool))
+    return Observations(times, times + np.timedelta64(length, "s"), site, {}, scan_offset)
+
+
+def at(hours, day="2024-03-20"):
+    return np.datetime64(day, "s") + (np.asarray(hours) * 3600).astype("timedelta64[s]")
+
+
+def hourly(observations, clearness, day="2024-03-20", **options):
+    start = at(np.arange(24), day)
+    values = np.broadcast_to(np.asarray(clearness, float), observations.shape[:1])[:, None]
+    result = integrate(observations, values, start, start + HOUR, **options)
+    return type(result)(*(array[:, 0] for array in result))
+
+
+@pytest.mark.parametrize(
+    ("latitude", "longitude", "day"),
+    [
+        (0, 0, "2024-03-20"),
+        (52, 5, "2024-12-21"),
+        (80, 15, "2024-06-21"),
+        (80, 15, "2024-12-21"),
+        (-17, 180.5, "2024-01-10"),
+        (-17, -179.5, "2024-01-10"),
+    ],
+)
+def test_a_constant_index_gives_the_analytic_day(latitude, longitude, day):
+    observations = scenes(at(np.arange(-24, 48, 0.5), day), latitude, longitude)
+    clearness = np.where(observations.cos_zenith[:, 0] > 0.17, 0.6, np.nan)
+    expected = 0.6 * sun.mean_extraterrestrial(at(0, day), at(24, day), latitude, longitude)
+    total = hourly(observations, clearness, day).irradiance.mean()
+    assert total == pytest.approx(expected, rel=0.002)
+
+
+def test_it_matches_plain_interpolation_from_each_scan_time():
+    times = at(np.arange(7, 17.5, 0.5))
+    clearness = np.random.default_rng(1).uniform(0.1, 0.8, len(times))
+    result = hourly(scenes(times, scan_offset=np.full((len(times), 1), 470.0)), clearness)
+    moments = at((np.arange(288) + 0.5) / 12)
+    index = np.interp(sun.unix_seconds(moments), sun.unix_seconds(times) + 470, clearness)
+    expected = (index * sun.extraterrestrial(moments, 0, 0)).reshape(24, 12).mean(axis=1)
+    assert result.irradiance == pytest.approx(expected, abs=0.1)
+
+
+def test_a_short_gap_is_filled_and_marked():
+    result = hourly(scenes(at([7, 8, 9, 10, 13, 14, 15, 16, 17])), 0.5)
+    assert np.isfinite(result.irradiance).all()
+    assert result.observed[9:13] == pytest.approx([1, 0.5, 0, 0.5], abs=0.03)
+
+
+def test_a_long_gap_is_missing():
+    result = hourly(scenes(at([7, 8, 9, 14, 15, 16, 17])), 0.5)
+    assert np.flatnonzero(np.isnan(result.irradiance)).tolist() == [9, 10, 11, 12, 13]
+
+
+def test_an_evening_is_held_to_sunset_but_not_to_the_morning():
+    result = hourly(scenes(at([15, 16])), 0.5)
+    assert np.isnan(result.irradiance[6:15]).all()
+    assert result.irradiance[15:18] == pytest.approx(0.5 * result.extraterrestrial[15:18])
+    assert (result.irradiance[:6] == 0).all()
+
+
+def test_yesterday_does_not_fill_today():
+    assert np.isnan(hourly(scenes(at([-9, -8, -7])), 0.5).irradiance[6:18]).all()
+
+
+def test_period_means_come_back_unchanged():
+    clearness = np.random.default_rng(2).uniform(0.1, 0.8, 24)
+    observations = scenes(at(np.arange(24)), length=3600)
+    expected = clearness * observations.extraterrestrial[:, 0]
+    assert hourly(observations, clearness).irradiance == pytest.approx(expected, abs=0.3)
+
+
+def test_the_clear_sky_index_falls_towards_the_horizon():
+    observations = scenes(at(np.arange(8, 17)))
+    held, falling = (hourly(observations, 0.7, index=name) for name in ("clearness", "clear_sky"))
+    assert falling.irradiance[6] < 0.9 * held.irradiance[6]
+    assert falling.irradiance[12] == pytest.approx(held.irradiance[12], rel=0.002)
