@@ -1,0 +1,81 @@
+from typing import Any
+
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+
+from estimation.grid import Grid
+from solaratlas.access import Person, is_admin
+from solaratlas.fields import GeometryField
+from solaratlas.jobs import queue
+from solaratlas.models import Job
+from stations.models import Station
+
+
+class RegionQuerySet(models.QuerySet["Region"]):
+    def visible_to(self, user: Person) -> "RegionQuerySet":
+        if is_admin(user):
+            return self
+        if not user.is_authenticated:
+            return self.filter(is_public=True)
+        return self.filter(models.Q(is_public=True) | models.Q(pk__in=user.regions.values("pk")))
+
+
+class Region(models.Model):
+    audited = True
+
+    slug = models.SlugField(_("short name"), unique=True)
+    name = models.CharField(_("name"), max_length=200)
+    # Across 180° its eastern longitudes are above 180, as the grid's are.
+    outline = GeometryField(editable=False)
+    resolution = models.FloatField(_("resolution"), default=0.05)
+    west = models.FloatField(editable=False)
+    north = models.FloatField(editable=False)
+    width = models.PositiveIntegerField(editable=False)
+    height = models.PositiveIntegerField(editable=False)
+    utc_offset = models.SmallIntegerField(
+        _("hours from UTC"), help_text=_("Its standard time, which bounds its days.")
+    )
+    is_public = models.BooleanField(_("public"), default=True)
+    readers = models.ManyToManyField(
+        "auth.User",
+        blank=True,
+        related_name="regions",
+        verbose_name=_("who else may see it while it is private"),
+    )
+    is_simulated = models.BooleanField(_("simulated"), default=False)
+
+    objects = RegionQuerySet.as_manager()
+
+    class Meta:
+        ordering = ["is_simulated", "name"]
+
+    def __str__(self) -> str:
+        return self.name
+
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        super().save(*args, **kwargs)
+        if not self.is_public:
+            Job.objects.filter(lock=self.lock).update(is_public=False)
+
+    @property
+    def grid(self) -> Grid:
+        return Grid(self.west, self.north, self.resolution, self.width, self.height)
+
+    @property
+    def lock(self) -> str:
+        """A region's jobs run one at a time, in the order asked."""
+        return f"region:{self.slug}"
+
+    def stations(self) -> list[Station]:
+        """The stations on its grid. Simulated and real ones never serve each other's regions."""
+        grid = self.grid
+        _, south, _, north = grid.bounds
+        near = Station.objects.filter(
+            latitude__range=(south, north), is_simulated=self.is_simulated
+        )
+        return [s for s in near if grid.cell_at(s.latitude, s.longitude) is not None]
+
+    def submit(self, kind: str, title: str, params: dict[str, Any], **options: Any) -> Job:
+        """Queue a job on this region, whose id it gets as `params["region"]`."""
+        options = {"lock": self.lock, "is_public": self.is_public, **options}
+        return queue.submit(kind, title, {"region": self.pk, **params}, **options)

@@ -1,0 +1,3 @@
+from solaratlas.cli import main
+
+main()

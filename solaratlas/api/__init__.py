@@ -1,0 +1,1 @@
+"""What the apps' APIs share: paging, permissions and one shape of error."""

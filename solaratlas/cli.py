@@ -1,0 +1,68 @@
+"""The `solaratlas` command. It answers `--help` without loading Django."""
+
+import os
+import sys
+
+from solaratlas.errors import InputError
+
+_HELP = """\
+usage: solaratlas COMMAND [options]
+
+Make an atlas
+  serve           run the site, its workers and the scheduler (--demo adds a simulated region)
+  add_region      add a region from its outline
+  add_stations    add stations from a table
+  upload          store ground files for a station
+  ingest          store satellite files for a region
+  train           train a method on a region's stations and cross-validate it
+  build           estimate, integrate, publish and validate a region's atlas
+  export          write one layer as a Cloud-Optimized GeoTIFF
+  validate        print an atlas's errors at its stations
+
+Look without storing
+  read_ground     print a ground file as it is understood
+  read_scene      print a satellite pixel's values
+  evaluate        score a method on study folders
+
+Look after an installation
+  createsuperuser add an admin
+  doctor          check the database, broker, workers and files
+  backup, restore save and bring back everything
+
+`solaratlas COMMAND --help` gives a command's options, and `solaratlas help` lists every command.
+"""
+
+# Django's own commands that users meet, and that need the database to exist.
+_NEED_DATA_FOLDER = {"createsuperuser", "changepassword", "drf_create_token", "migrate", "shell"}
+
+
+def main() -> None:
+    arguments = sys.argv[1:]
+    if arguments in ([], ["--help"], ["-h"]):
+        sys.stdout.write(_HELP)
+        return
+    os.environ.setdefault("DJANGO_SETTINGS_MODULE", "solaratlas.settings")
+    try:
+        _run(arguments)
+    except InputError as error:
+        sys.stderr.write(f"{error}\n")
+        sys.exit(2)
+    except KeyboardInterrupt:
+        sys.exit(130)
+    except BrokenPipeError:
+        # The reader, such as `head`, has seen enough. Python would complain again on exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+def _run(arguments: list[str]) -> None:
+    import django
+    from django.core.management import execute_from_command_line, get_commands
+
+    django.setup()
+    if arguments[0] not in {*get_commands(), "help", "version", "--version"}:
+        raise InputError(f"There is no command “{arguments[0]}”. `solaratlas --help` lists them.")
+    if arguments[0] in _NEED_DATA_FOLDER:
+        from solaratlas.installation import prepare
+
+        prepare()
+    execute_from_command_line(["solaratlas", *arguments])

@@ -1,0 +1,70 @@
+"""Setting up the data folder and the database, which every command does for itself."""
+
+import os
+
+from django.conf import settings
+from django.core.management import call_command
+from django.db import DatabaseError, connection
+from django.db.migrations.executor import MigrationExecutor
+from filelock import FileLock
+
+from solaratlas import environment
+from solaratlas.errors import InputError, NewerFormatError, check_format
+
+FORMAT_VERSION = 1
+
+_OUR_APPS = {"solaratlas", "stations", "estimation", "maps"}
+
+
+def prepare() -> None:
+    """Make whatever is missing, and migrate. Data from a newer release is refused untouched."""
+    folder = settings.DATA_DIR
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        with FileLock(folder / "setup.lock"):
+            _check_folder_format()
+            (folder / "incoming").mkdir(exist_ok=True)
+            _keep_secret_key()
+            _migrate()
+    except OSError as error:
+        raise InputError(
+            f"The data folder {folder} cannot be used: {error.strerror}. "
+            "Name another in SOLARATLAS_DATA_DIR."
+        ) from error
+
+
+def _check_folder_format() -> None:
+    marker = settings.DATA_DIR / "format_version"
+    found = marker.read_text().strip() if marker.exists() else ""
+    if found.isdecimal():
+        check_format(int(found), FORMAT_VERSION, "The data folder")
+    else:
+        marker.write_text(f"{FORMAT_VERSION}\n")
+
+
+def _keep_secret_key() -> None:
+    if environment.text("SOLARATLAS_SECRET_KEY"):
+        return
+    path = settings.SECRET_KEY_FILE
+    if not path.exists():
+        draft = path.with_suffix(".new")
+        with os.fdopen(os.open(draft, os.O_WRONLY | os.O_CREAT | os.O_TRUNC, 0o600), "w") as file:
+            file.write(settings.SECRET_KEY)
+        draft.replace(path)
+    settings.SECRET_KEY = path.read_text().strip()
+
+
+def _migrate() -> None:
+    try:
+        executor = MigrationExecutor(connection)
+    except DatabaseError as error:
+        reason = str(error).splitlines()[0]
+        raise InputError(f"The database cannot be opened: {reason}. Check DATABASE_URL.") from error
+    loader = executor.loader
+    unknown = set(loader.applied_migrations) - set(loader.disk_migrations)
+    if any(app in _OUR_APPS for app, _ in unknown):
+        raise NewerFormatError(
+            "The database was written by a newer Solar Atlas. Upgrade Solar Atlas to open it."
+        )
+    if executor.migration_plan(loader.graph.leaf_nodes()):
+        call_command("migrate", interactive=False, verbosity=0, skip_checks=True)

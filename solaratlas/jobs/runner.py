@@ -1,0 +1,220 @@
+"""Running a job's pieces. Any number of processes may do so at once."""
+
+import errno
+import logging
+import threading
+import time
+import uuid
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from datetime import timedelta
+from typing import Any
+
+from django.conf import settings
+from django.db import DatabaseError, IntegrityError, connection, transaction
+from django.utils import timezone, translation
+
+from solaratlas.errors import InputError
+from solaratlas.jobs import queue
+from solaratlas.jobs.kinds import stages_of
+from solaratlas.jobs.models import Job, JobState, Piece
+
+logger = logging.getLogger(__name__)
+
+ATTEMPTS = 3
+_WORKERS_CALLED_AT_ONCE = 16
+
+_in_hand: set[Piece] = set()
+
+
+def run_piece(job_id: int, *, share: bool = True) -> bool:
+    """Run one piece of the job, or return False if none is free.
+
+    With `share`, other workers are called when there is work for them.
+    """
+    claimed = _claim(job_id)
+    if not claimed:
+        return False
+    job, piece = claimed
+    try:
+        with _lease_renewed(piece), translation.override("en"):
+            stage = stages_of(job.kind)[job.stage]
+            is_planning = piece.number == Piece.PLANNING
+            outcome = list(stage.plan(job)) if is_planning else stage.run(job, piece.argument)
+        _complete(job, piece, outcome, share)
+    except InputError as error:
+        _fail(job, str(error))
+    except Exception as error:
+        _handle_crash(job, piece, error)
+    return True
+
+
+def run_to_end(job: Job, on_step: Callable[[Job], None] = lambda job: None) -> Job:
+    """Work in this process until the job has ended, first helping any job that it waits for."""
+    while job.is_active:
+        if not run_piece((queue.blocker(job) or job).pk, share=False):
+            time.sleep(0.2)
+        job.refresh_from_db()
+        on_step(job)
+    return job
+
+
+def hand_back() -> None:
+    """Free this process's pieces as it stops. A deliberate stop does not count against them."""
+    for piece in list(_in_hand):
+        _held(piece).update(holder="", leased_until=timezone.now(), attempts=piece.attempts - 1)
+
+
+def _claim(job_id: int) -> tuple[Job, Piece] | None:
+    with transaction.atomic():
+        job = Job.objects.active().select_for_update().filter(pk=job_id).first()
+        if not job or (job.state == JobState.QUEUED and not _start(job)):
+            return None
+        free = job.pieces.filter(is_done=False, leased_until__lte=timezone.now())
+        piece = free.order_by("number").first()
+        if not piece:
+            return None
+        if piece.attempts >= ATTEMPTS:
+            _fail(
+                job,
+                f"A worker was lost {ATTEMPTS} times in the same piece of “{job.activity}”. "
+                "It may have run out of memory: check the server's log, then retry.",
+            )
+            return None
+        if piece.holder:
+            job.log("A worker was lost; its piece is taken up again.")
+        piece.attempts += 1
+        piece.holder = uuid.uuid4().hex
+        piece.leased_until = timezone.now() + timedelta(seconds=settings.JOB_LEASE_SECONDS)
+        piece.save(update_fields=["attempts", "holder", "leased_until"])
+        return job, piece
+
+
+def _start(job: Job) -> bool:
+    if queue.blocker(job):
+        return False
+    try:
+        with transaction.atomic():
+            job.state, job.started = JobState.RUNNING, timezone.now()
+            job.save(update_fields=["state", "started"])
+    except IntegrityError:  # another job took the lock in the same instant
+        return False
+    try:
+        _enter_stage(job, 0)
+    except LookupError as error:
+        _fail(job, f"{error} Upgrade the workers to the site's version.")
+        return False
+    return True
+
+
+def _enter_stage(job: Job, number: int) -> None:
+    stage = stages_of(job.kind)[number]
+    job.stage, job.activity = number, stage.title
+    job.save(update_fields=["stage", "activity"])
+    Piece.objects.create(job=job, stage=stage.name, number=Piece.PLANNING)
+
+
+def _complete(job: Job, piece: Piece, outcome: Any, share: bool) -> None:
+    is_planning = piece.number == Piece.PLANNING
+    with transaction.atomic():
+        if not Job.objects.active().select_for_update().filter(pk=job.pk).first():
+            return
+        if not _held(piece).update(is_done=True, result=None if is_planning else outcome):
+            return  # its lease ran out, and another worker has it now
+        if is_planning and outcome:
+            Piece.objects.bulk_create(
+                Piece(job=job, stage=piece.stage, number=number, argument=argument)
+                for number, argument in enumerate(outcome)
+            )
+            if share and len(outcome) > 1:
+                queue.announce(job, copies=min(len(outcome) - 1, _WORKERS_CALLED_AT_ONCE))
+        _advance(job, piece.stage)
+
+
+def _advance(job: Job, stage_name: str) -> None:
+    weights = [stage.weight for stage in stages_of(job.kind)]
+    pieces = job.pieces.filter(stage=stage_name, number__gte=0)
+    left = job.pieces.filter(is_done=False).count()
+    share_done = 1 - left / pieces.count() if left else 1.0
+    job.progress = (sum(weights[: job.stage]) + weights[job.stage] * share_done) / sum(weights)
+    job.save(update_fields=["progress"])
+    if left:
+        return
+    if job.stage + 1 < len(weights):
+        _enter_stage(job, job.stage + 1)
+    else:
+        _end(job, JobState.DONE)
+
+
+def _handle_crash(job: Job, piece: Piece, error: Exception) -> None:
+    if _is_disk_full(error):
+        _fail(job, "The disk is full. Free some space, or prune old atlas versions, then retry.")
+        return
+    logger.error("Job %s, piece %s", job.pk, piece, exc_info=error)
+    reason = f"{type(error).__name__}: {error}"
+    if piece.attempts >= ATTEMPTS:
+        _fail(
+            job,
+            f"“{job.activity}” failed {ATTEMPTS} times ({reason}). Run `solaratlas doctor`; if it "
+            "finds nothing, this is a bug, and the server's log has the details to report.",
+        )
+    else:
+        job.log(f"Trying again after {reason}")
+        _held(piece).update(holder="", leased_until=timezone.now())
+
+
+def _is_disk_full(error: BaseException | None) -> bool:
+    while error:
+        # GDAL, HDF5 and the databases pass on only the system's words.
+        words = ("no space left on device", "disk is full", "disk quota exceeded")
+        if getattr(error, "errno", None) == errno.ENOSPC or any(
+            word in str(error).lower() for word in words
+        ):
+            return True
+        error = error.__cause__ or error.__context__
+    return False
+
+
+def _fail(job: Job, reason: str) -> None:
+    if _end(job, JobState.FAILED, error=reason.replace("\0", "")):
+        job.log(reason)
+
+
+def _end(job: Job, state: JobState, error: str = "") -> bool:
+    active = Job.objects.active().filter(pk=job.pk)
+    ended = active.update(state=state, error=error, finished=timezone.now())
+    if ended:
+        queue.announce_next(job.lock)
+    return bool(ended)
+
+
+def _held(piece: Piece) -> Any:
+    return Piece.objects.filter(pk=piece.pk, holder=piece.holder, is_done=False)
+
+
+@contextmanager
+def _lease_renewed(piece: Piece) -> Iterator[None]:
+    lease = timedelta(seconds=settings.JOB_LEASE_SECONDS)
+    ended = threading.Event()
+
+    def renew() -> None:
+        while not ended.wait(lease.total_seconds() / 4):
+            try:
+                _held(piece).update(leased_until=timezone.now() + lease)
+            except DatabaseError as error:
+                logger.warning("A lease could not be renewed: %s", error)
+            finally:
+                connection.close()
+
+    thread = threading.Thread(target=renew, daemon=True)
+    thread.start()
+    _in_hand.add(piece)
+    try:
+        yield
+    except (KeyboardInterrupt, SystemExit):
+        hand_back()
+        raise
+    finally:
+        _in_hand.discard(piece)
+        ended.set()
+        thread.join()

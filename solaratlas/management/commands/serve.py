@@ -1,0 +1,50 @@
+import signal
+from argparse import ArgumentParser
+from typing import Any
+
+from django.conf import settings
+from django.utils.module_loading import import_string
+
+from solaratlas import commands, processes
+from solaratlas.celery import LONG, SHORT
+from solaratlas.jobs import queue
+from solaratlas.models import Job
+from solaratlas.web.first_admin import setup_path
+
+
+class Command(commands.Command):
+    help = "Run the web server, the workers and the scheduler until Ctrl-C."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("--port", type=int, default=8000, help="default: 8000")
+        parser.add_argument("--host", default="127.0.0.1", help="default: this machine only")
+        parser.add_argument("--demo", action="store_true", help="add a simulated region")
+        parser.add_argument(
+            "--web-only", action="store_true", help="when workers and scheduler run elsewhere"
+        )
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        server = processes.web_server(options["host"], options["port"])
+        signal.signal(signal.SIGTERM, signal.default_int_handler)
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        for job in Job.objects.active():
+            queue.announce(job)
+        if options["demo"]:
+            import_string("maps.demo.start")()
+        children = [
+            *[["worker", "--only", LONG]] * max(settings.WORKERS, 1),
+            ["worker", "--only", SHORT],
+            ["scheduler"],
+        ]
+        with processes.supervised([] if options["web_only"] else children):
+            self._greet(options["host"], options["port"])
+            server.run()
+        self.say("Stopped.")
+
+    def _greet(self, host: str, port: int) -> None:
+        shown = "localhost" if host in ("0.0.0.0", "::", "::1") else host
+        address = f"http://{shown}:{port}"
+        self.say(f"{settings.SITE_NAME} is at {address}/ (data in {settings.DATA_DIR}).")
+        if path := setup_path():
+            self.say(f"Set up the first admin at {address}{path}")
+        self.say("Ctrl-C stops it.")

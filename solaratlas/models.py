@@ -1,0 +1,32 @@
+from django.db import models
+from django.utils import timezone
+
+from solaratlas.jobs.models import Job, LogLine, Piece
+
+__all__ = ["Change", "Heartbeat", "Job", "LogLine", "Piece"]
+
+
+class Change(models.Model):
+    """One entry in the record of who changed what. It outlives the user and the thing."""
+
+    time = models.DateTimeField(default=timezone.now, db_index=True)
+    who = models.CharField(max_length=150)
+    action = models.CharField(max_length=200)
+    kind = models.CharField(max_length=100)
+    thing = models.CharField(max_length=300)
+
+    class Meta:
+        ordering = ["-id"]
+
+    def __str__(self) -> str:
+        return f"{self.who} {self.action} {self.kind} {self.thing}"
+
+
+class Heartbeat(models.Model):
+    """When a periodic task last ran, which shows that the scheduler and a worker are alive."""
+
+    name = models.CharField(max_length=100, primary_key=True)
+    time = models.DateTimeField()
+
+    def __str__(self) -> str:
+        return self.name

@@ -1,0 +1,1 @@
+"""The parts of the site that belong to no app."""

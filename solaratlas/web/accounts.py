@@ -1,0 +1,48 @@
+"""Signing in, and a user's own page."""
+
+from typing import Any
+
+from django.contrib.auth import views
+from django.contrib.auth.decorators import login_required
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+from rest_framework.authtoken.models import Token
+
+from solaratlas import audit
+from solaratlas.web import first_admin, limits
+
+ATTEMPTS_AT_AN_ACCOUNT = 10
+ATTEMPTS_FROM_AN_ADDRESS = 50
+_WINDOW = 600  # seconds
+
+
+class SignIn(views.LoginView):
+    def post(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
+        limits.count("sign-in", limits.address(request), ATTEMPTS_FROM_AN_ADDRESS, _WINDOW)
+        limits.count("sign-in", self._attempt(), ATTEMPTS_AT_AN_ACCOUNT, _WINDOW)
+        return super().post(request, *args, **kwargs)
+
+    def form_valid(self, form: Any) -> HttpResponse:
+        limits.forget("sign-in", self._attempt())
+        return super().form_valid(form)
+
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        return super().get_context_data(no_admin_yet=first_admin.is_needed(), **kwargs)
+
+    def _attempt(self) -> str:
+        name = self.request.POST.get("username", "").strip().casefold()
+        return f"{limits.address(self.request)} {name}"
+
+
+@login_required
+def account(request: HttpRequest) -> HttpResponse:
+    """A new API token is shown once, and replaces the old one."""
+    user: Any = request.user
+    tokens = Token.objects.filter(user=user)
+    new_token = None
+    if request.method == "POST":
+        tokens.delete()
+        new_token = Token.objects.create(user=user).key
+        audit.record("made a new API token for", user)
+    context = {"new_token": new_token, "token": tokens.first()}
+    return render(request, "registration/account.html", context)

@@ -1,0 +1,61 @@
+// Behaviour that any page can ask for in its markup.
+
+const menu = document.querySelector(".menu-button");
+menu.addEventListener("click", () => {
+  menu.setAttribute("aria-expanded", menu.getAttribute("aria-expanded") !== "true");
+});
+
+for (const link of document.querySelectorAll("#site-nav > a")) {
+  const here = location.pathname;
+  if (link.pathname === "/" ? here === "/" : here.startsWith(link.pathname)) {
+    link.setAttribute("aria-current", "page");
+  }
+}
+
+// <form data-confirm="Question?">
+document.addEventListener("submit", (event) => {
+  const question = event.target.dataset.confirm;
+  if (question && !confirm(question)) event.preventDefault();
+});
+
+// A table that scrolls sideways must be reachable by keyboard.
+for (const box of document.querySelectorAll(".scroll")) box.tabIndex = 0;
+
+// <pre data-copy> gets a button that copies it.
+for (const block of document.querySelectorAll("[data-copy]")) {
+  const button = document.createElement("button");
+  Object.assign(button, { type: "button", className: "button small", textContent: gettext("Copy") });
+  button.addEventListener("click", async () => {
+    getSelection().selectAllChildren(block);
+    try {
+      await navigator.clipboard.writeText(block.textContent);
+      button.textContent = gettext("Copied");
+    } catch {
+      // Without HTTPS there is no clipboard, but the text is selected.
+    }
+  });
+  block.after(button);
+}
+
+// <table data-sortable>. A cell's data-value is used in place of its text.
+for (const table of document.querySelectorAll("table[data-sortable]")) {
+  const headings = [...table.tHead.rows[0].cells];
+  headings.forEach((heading, column) => {
+    const button = document.createElement("button");
+    button.type = "button";
+    button.append(...heading.childNodes);
+    heading.append(button);
+    button.addEventListener("click", () => {
+      const sign = heading.getAttribute("aria-sort") === "ascending" ? -1 : 1;
+      headings.forEach((other) => other.removeAttribute("aria-sort"));
+      heading.setAttribute("aria-sort", sign > 0 ? "ascending" : "descending");
+      const value = (row) => row.cells[column]?.dataset.value ?? row.cells[column]?.textContent.trim() ?? "";
+      const rows = [...table.tBodies[0].rows].sort((first, second) => {
+        const [a, b] = [value(first), value(second)];
+        if (a === "" || b === "") return (a === "") - (b === "");
+        return sign * (Number.isNaN(a - b) ? a.localeCompare(b) : a - b);
+      });
+      table.tBodies[0].append(...rows);
+    });
+  });
+}
