@@ -1,0 +1,1 @@
+"""Training methods on a region's stations: the job, the pages, the API and the admin."""

@@ -1,0 +1,3 @@
+from solaratlas.jobs.kinds import Stage
+
+STAGES: list[Stage] = []
