@@ -1,0 +1,63 @@
+"""A reading's report in words, for the command line and a job's log."""
+
+from collections.abc import Iterator
+
+from solaratlas.translation import gettext as _
+from solaratlas.translation import gettext_noop
+from stations.options import DESCRIPTIONS, step_name
+from stations.report import Assumption, Basis, Report
+
+BASES = {
+    Basis.GIVEN: gettext_noop("as given"),
+    Basis.FILE: gettext_noop("stated in the file"),
+    Basis.FORMAT: gettext_noop("fixed by the format"),
+    Basis.REMEMBERED: gettext_noop("as for the last file"),
+    Basis.DATA: gettext_noop("found from the data"),
+    Basis.ASSUMED: gettext_noop("assumed"),
+    Basis.DOUBTFUL: gettext_noop("a guess"),
+    Basis.OPEN: gettext_noop("not known"),
+}
+
+
+def lines(report: Report) -> Iterator[str]:
+    if report.questions:
+        return
+    yield _("{format}, {kind}: {rows} rows with a step of {step}, from {start} to {end}.").format(
+        format=report.format,
+        kind="modelled typical year" if report.kind == "typical" else report.kind,
+        rows=report.rows,
+        step=step_name(report.step),
+        start=report.start,
+        end=report.end,
+    )
+    for each in report.assumptions:
+        told = f"{_(DESCRIPTIONS[each.option][0])}: {each.value} ({_(BASES[each.basis])})."
+        if each.is_disputed or each.needs_person:
+            yield _("Warning: {text}").format(text=f"{told} {_advice(each)}")
+        elif each.evidence.text or each.option in ("tz", "label", "unit", "column"):
+            yield f"{told} {each.evidence}".strip()
+    yield from map(str, report.notes)
+    for warning in (*report.doubts, *report.warnings):
+        yield _("Warning: {text}").format(text=warning)
+    if report.flagged:
+        counts = ", ".join(f"{count} {name}" for name, count in report.flagged.items())
+        yield _("GHI values flagged: {counts}.").format(counts=counts)
+
+
+def obstacle(report: Report) -> str:
+    """Why a reading does not count by itself, with the options that would settle it."""
+    if report.questions:
+        return " ".join(map(_advice, report.questions))
+    reasons = [_advice(each) for each in report.assumptions if each.needs_person]
+    way_out = _("The file is kept, but does not count yet. Add --confirm to use it as it was read.")
+    return " ".join([*reasons, *map(str, report.doubts), way_out])
+
+
+def _advice(assumption: Assumption) -> str:
+    option = f"--{assumption.option.replace('_', '-')}"
+    if assumption.proposal:
+        advice = _("If that is right, give {option} {value}.")
+        return f"{assumption.evidence} {advice.format(option=option, value=assumption.proposal)}"
+    advice = _("Give {option}: {help}.")
+    help_text = _(DESCRIPTIONS[assumption.option][1])
+    return f"{assumption.evidence} {advice.format(option=option, help=help_text)}"

@@ -1,0 +1,47 @@
+"""How much a ground file may hold. Ten years of one-minute data are 5.3 million rows."""
+
+import os
+from pathlib import Path
+from typing import IO
+
+from solaratlas.errors import InputError
+from solaratlas.translation import gettext as _
+
+MAX_BYTES = 1500 * 2**20  # also after unpacking
+MAX_ROWS = 20_000_000
+MAX_COLUMNS = 2000
+MAX_FILES = 10_000  # in an archive
+MAX_NESTING = 2  # a zip of gzipped files
+MAX_WORKBOOK_CELLS = 30_000_000
+MAX_STATIONS = 5000  # in a table of stations
+
+
+def opened(path: Path) -> IO[bytes]:
+    try:
+        return path.open("rb")
+    except OSError as error:
+        raise InputError(
+            _("{name} cannot be opened: {reason}.").format(name=path, reason=error.strerror)
+        ) from None
+
+
+def read_all(file: IO[bytes], name: str, most: int | None = None) -> bytes:
+    most = most or MAX_BYTES
+    if file.seekable():
+        check_size(file.seek(0, os.SEEK_END), name, most)
+        file.seek(0)
+    parts, size = [], 0
+    while part := file.read(2**24):
+        size += len(part)
+        check_size(size, name, most)
+        parts.append(part)
+    return b"".join(parts)
+
+
+def check_size(size: int, name: str, most: int | None = None) -> None:
+    if size > (most or MAX_BYTES):
+        raise InputError(
+            _("{name} is over the limit of {limit} MB. Split it into smaller files.").format(
+                name=name, limit=(most or MAX_BYTES) // 2**20
+            )
+        )

@@ -1,0 +1,71 @@
+"""A station's series, put together from the uploads that count."""
+
+import numpy as np
+import pandas as pd
+
+from solaratlas import storage
+from stations import overlaps, stored_series
+from stations.models import SeriesKind, Station
+from stations.options import Site
+from stations.quality import flags
+
+_FILES_WORTH_A_CACHE = 3
+
+
+def load(station: Station) -> pd.DataFrame:
+    """Its measurements in time order, with no overlaps. Flagged and excluded values are NaN.
+
+    Columns: `start` and `end` (naive UTC; equal for an instant), `ghi`, `dni` and `dhi` (mean
+    W/m²), `temp_air` (°C), `relative_humidity` (%) and `wind_speed` (m/s).
+    """
+    return flags.blanked(with_flags(station))
+
+
+def references(station: Station) -> dict[str, pd.DataFrame]:
+    """Its modelled series by name, shaped as `load` gives. Typical years are left out."""
+    modelled = station.uploads.filter(kind=SeriesKind.MODELLED).exclude(counted_key="")
+    return {
+        name: flags.blanked(_merged(station, SeriesKind.MODELLED, name))
+        for name in sorted(set(modelled.values_list("reference", flat=True)))
+    }
+
+
+def with_flags(station: Station) -> pd.DataFrame:
+    """Its measurements as they were read, with `ghi_flags`, `dni_flags` and `dhi_flags`."""
+    table = _merged(station, SeriesKind.MEASURED, "")
+    start, end = table["start"].to_numpy(), table["end"].to_numpy()
+    is_excluded = np.zeros(len(table), bool)
+    for period in station.exclusions.values_list("start", "end"):
+        first, last = (np.datetime64(round(edge.timestamp()), "s") for edge in period)
+        is_excluded |= ((end > first) | (start == first)) & (start < last)
+    if is_excluded.any():
+        table.loc[is_excluded, list(flags.WEATHER)] = np.nan
+        for name in flags.IRRADIANCE:
+            is_left_out = is_excluded & table[name].notna().to_numpy()
+            table.loc[is_left_out, f"{name}_flags"] |= flags.Flag.EXCLUDED.value
+    return table
+
+
+def _merged(station: Station, kind: SeriesKind, reference: str) -> pd.DataFrame:
+    counted = station.uploads.filter(kind=kind, reference=reference).exclude(counted_key="")
+    keys = list(counted.order_by("counted_since", "id").values_list("counted_key", flat=True))
+    if not keys:
+        return stored_series.empty()
+    site = Site(*station.place)
+    cache = f"derived/stations/{storage.fingerprint(keys, site)}.parquet"
+    try:
+        return stored_series.read(cache)[0]
+    except FileNotFoundError:
+        pass
+    tables, has_moved = [], False
+    for key in keys:
+        table, checked_at = stored_series.read(key)
+        if checked_at[:2] != site[:2]:
+            from stations.quality.checks import check
+
+            table, has_moved = check(table, site, is_measured=not reference).table, True
+        tables.append(table)
+    merged = overlaps.merge(tables, site)
+    if has_moved or len(keys) >= _FILES_WORTH_A_CACHE:
+        stored_series.write(cache, merged, site)
+    return merged

@@ -1,0 +1,111 @@
+import re
+from typing import Any
+
+from django.conf import settings
+from django.contrib.gis.geos import Point
+from django.core.exceptions import ValidationError
+from django.core.validators import MaxValueValidator, MinValueValidator
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+
+from solaratlas.access import Person, is_admin
+from solaratlas.fields import WGS84
+from stations.signals import data_changed
+
+CODE_PATTERN = r"[A-Za-z0-9][A-Za-z0-9_.-]*"
+# Our own addresses under /stations/, and the last row of `validate`.
+RESERVED_CODES = ("new", "import", "all")
+
+
+def validate_code(code: str) -> None:
+    if not re.fullmatch(CODE_PATTERN, code):
+        raise ValidationError(
+            _("Use letters without accents, digits, “-”, “_” and “.”, and start with no sign.")
+        )
+    if code.lower() in RESERVED_CODES:
+        raise ValidationError(_("This code is reserved. Choose another."))
+
+
+def _between(low: float, high: float) -> list[Any]:
+    return [MinValueValidator(low), MaxValueValidator(high)]
+
+
+class Station(models.Model):
+    audited = True
+
+    code = models.CharField(_("station"), max_length=64, unique=True, validators=[validate_code])
+    name = models.CharField(_("name"), max_length=200, blank=True)
+    latitude = models.FloatField(_("latitude"), validators=_between(-90, 90))
+    longitude = models.FloatField(_("longitude"), validators=_between(-180, 180))
+    altitude = models.FloatField(
+        _("altitude"), null=True, blank=True, validators=_between(-500, 9000)
+    )
+    instrument = models.CharField(_("instrument"), max_length=200, blank=True)
+    owner = models.CharField(_("owner"), max_length=200, blank=True)
+    licence = models.CharField(_("licence"), max_length=200, blank=True)
+    credit = models.CharField(_("credit"), max_length=300, blank=True)
+    is_simulated = models.BooleanField(_("simulated"), default=False)
+    measurements_public = models.BooleanField(_("anyone may see its measurements"), default=True)
+    managers = models.ManyToManyField(settings.AUTH_USER_MODEL, blank=True, related_name="stations")
+    remembered = models.JSONField(
+        default=dict, editable=False, help_text="For each format, how its last file was read."
+    )
+    data_version = models.PositiveIntegerField(
+        default=0, editable=False, help_text="Grows whenever its place or usable data changes."
+    )
+
+    class Meta:
+        ordering = ["code"]
+
+    def __str__(self) -> str:
+        return self.name or self.code
+
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        stored = Station.objects.filter(pk=self.pk).first() if self.pk else None
+        if stored:  # a copy loaded before an upload must not turn the version back
+            self.data_version = max(self.data_version, stored.data_version)
+        super().save(*args, **kwargs)
+        if stored and stored.place != self.place:
+            self.announce_change()
+
+    def get_absolute_url(self) -> str:
+        return f"/stations/{self.code}/"
+
+    @property
+    def location(self) -> Point:
+        return Point(self.longitude, self.latitude, srid=WGS84)
+
+    @property
+    def place(self) -> tuple[float, float, float | None]:
+        return self.latitude, self.longitude, self.altitude
+
+    @property
+    def utc_offset(self) -> int:
+        """Hours from UTC to the standard time of its meridian, which bounds its days."""
+        return round(self.longitude / 15)
+
+    def is_managed_by(self, user: Person) -> bool:
+        if is_admin(user):
+            return True
+        return user.is_authenticated and self.managers.filter(pk=user.pk).exists()
+
+    def shows_measurements_to(self, user: Person) -> bool:
+        return self.measurements_public or self.is_managed_by(user)
+
+    def announce_change(self) -> None:
+        """Mark all that rests on its place or data as out of date."""
+        Station.objects.filter(pk=self.pk).update(data_version=models.F("data_version") + 1)
+        self.refresh_from_db(fields=["data_version"])
+        data_changed.send(Station, station=self)
+
+
+def managed_by(user: Person) -> models.QuerySet[Station]:
+    if is_admin(user):
+        return Station.objects.all()
+    return user.stations.all() if user.is_authenticated else Station.objects.none()
+
+
+def showing_measurements_to(user: Person) -> models.QuerySet[Station]:
+    return Station.objects.filter(
+        models.Q(measurements_public=True) | models.Q(pk__in=managed_by(user).values("pk"))
+    )

@@ -1,0 +1,1 @@
+"""Checks of a ground series against the sun and against itself."""

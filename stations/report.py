@@ -1,0 +1,95 @@
+"""What the reading of a file rests on, and what it found. It is stored as JSON."""
+
+from dataclasses import asdict, dataclass, field
+from enum import StrEnum
+from typing import Any
+
+from solaratlas.translation import gettext
+
+REPORT_FORMAT = 1
+
+
+@dataclass(frozen=True)
+class Sentence:
+    """Text that is written by a worker, and translated when someone reads it."""
+
+    text: str
+    values: dict[str, Any] = field(default_factory=dict)
+
+    def __str__(self) -> str:
+        return gettext(self.text).format(**self.values) if self.text else ""
+
+
+def sentence(text: str, /, **values: Any) -> Sentence:
+    return Sentence(text, values)
+
+
+class Basis(StrEnum):
+    GIVEN = "given"
+    FILE = "file"
+    FORMAT = "format"
+    REMEMBERED = "remembered"
+    DATA = "data"
+    ASSUMED = "assumed"  # a wrong guess would do little harm
+    DOUBTFUL = "doubtful"  # the file can be read, but a person must confirm it
+    OPEN = "open"  # the value is a placeholder for the preview: a person must give one
+
+
+@dataclass
+class Assumption:
+    option: str  # the field of `Options` that changes it
+    value: str
+    basis: Basis
+    evidence: Sentence = Sentence("")
+    is_disputed: bool = False  # the sun says otherwise
+    proposal: str = ""
+    choices: list[str] = field(default_factory=list)
+
+    @property
+    def needs_person(self) -> bool:
+        is_overruled = self.is_disputed and self.basis != Basis.GIVEN
+        return is_overruled or self.basis in (Basis.DOUBTFUL, Basis.OPEN)
+
+
+@dataclass
+class Report:
+    format: str = ""
+    kind: str = "measured"  # or "modelled", or "typical" for a modelled typical year
+    reference: str = ""
+    assumptions: list[Assumption] = field(default_factory=list)
+    doubts: list[Sentence] = field(default_factory=list)  # a person must confirm despite them
+    warnings: list[Sentence] = field(default_factory=list)
+    notes: list[Sentence] = field(default_factory=list)
+    rows: int = 0
+    usable: int = 0  # GHI values that passed every check
+    flagged: dict[str, int] = field(default_factory=dict)  # GHI values by the check they failed
+    step: int = 0  # seconds
+    start: str = ""
+    end: str = ""
+
+    @property
+    def questions(self) -> list[Assumption]:
+        return [each for each in self.assumptions if each.basis == Basis.OPEN]
+
+    @property
+    def needs_person(self) -> bool:
+        return bool(self.doubts) or any(each.needs_person for each in self.assumptions)
+
+    def assumption(self, option: str) -> Assumption | None:
+        return next((each for each in self.assumptions if each.option == option), None)
+
+    def to_json(self) -> dict[str, Any]:
+        return {"version": REPORT_FORMAT, **asdict(self)}
+
+    @classmethod
+    def from_json(cls, stored: dict[str, Any]) -> "Report":
+        plain = {name: value for name, value in stored.items() if name != "version"}
+        for name in ("doubts", "warnings", "notes"):
+            plain[name] = [Sentence(**each) for each in stored[name]]
+        plain["assumptions"] = [
+            Assumption(
+                **{**each, "basis": Basis(each["basis"]), "evidence": Sentence(**each["evidence"])}
+            )
+            for each in stored["assumptions"]
+        ]
+        return cls(**plain)

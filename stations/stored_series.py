@@ -1,0 +1,40 @@
+"""A checked series as an immutable Parquet file."""
+
+import json
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from solaratlas import storage
+from solaratlas.errors import check_format
+from stations.options import Site
+from stations.quality.flags import IRRADIANCE, VARIABLES
+
+SERIES_FORMAT = 1
+
+
+def empty() -> pd.DataFrame:
+    types = {
+        **dict.fromkeys(("start", "end"), "datetime64[s]"),
+        **dict.fromkeys(VARIABLES, "float64"),
+        **{f"{name}_flags": "uint16" for name in IRRADIANCE},
+    }
+    return pd.DataFrame({name: np.empty(0, kind) for name, kind in types.items()})
+
+
+def write(key: str, table: pd.DataFrame, site: Site) -> None:
+    """`site` is the place for which the flags were worked out."""
+    about = {"solaratlas": json.dumps({"format": SERIES_FORMAT, "site": site})}
+    columns = pa.Table.from_pandas(table, preserve_index=False).replace_schema_metadata(about)
+    with storage.writing(key) as draft:
+        pq.write_table(columns, draft, compression="zstd")
+
+
+def read(key: str) -> tuple[pd.DataFrame, Site]:
+    with pq.ParquetFile(storage.path(key)) as file:
+        about = json.loads(file.schema_arrow.metadata[b"solaratlas"])
+        check_format(about["format"], SERIES_FORMAT, "A station's series")
+        table = file.read().to_pandas()
+    return table.astype({"start": "datetime64[s]", "end": "datetime64[s]"}), Site(*about["site"])

@@ -1,0 +1,73 @@
+"""Units of irradiance and irradiation, as files and people spell them."""
+
+import re
+import unicodedata
+from typing import Any
+
+from solaratlas.errors import InputError
+from solaratlas.translation import gettext as _
+
+# W/m² in one unit of a rate, and J/m² in one unit of a sum over an interval.
+RATES = {
+    "W/m2": 1.0,
+    "kW/m2": 1e3,
+    "kWh/m2/day": 1e3 / 24,
+    "Wh/m2/day": 1 / 24,
+    "MJ/m2/day": 1e6 / 86400,
+    "kJ/m2/day": 1e3 / 86400,
+    "J/cm2/day": 1e4 / 86400,
+    "cal/cm2/day": 41840 / 86400,
+}
+SUMS = {
+    "Wh/m2": 3600.0,
+    "kWh/m2": 3.6e6,
+    "J/cm2": 1e4,
+    "kJ/m2": 1e3,
+    "MJ/m2": 1e6,
+    "J/m2": 1.0,
+    "cal/cm2": 41840.0,  # the langley
+}
+NAMES = (*RATES, *SUMS)
+
+_AMOUNT = r"(k?w(?:atts?)?(?:[ .·*_-]?h(?:rs?|ours?)?)?|[km]?j(?:oules?)?|cal)"
+_AREA = (
+    r"(?:(?:sq\.?|square) ?(c?m)(?:et(?:er|re)s?)?|(c?m)(?:et(?:er|re)s?)?[ ^*_(-]*2|(m)(?=\W*$))"
+)
+_DAY = r"(?:d|day|dia|jour|j|tag|gun)"
+_UNIT = re.compile(
+    rf"(?<![a-z]){_AMOUNT}[ /._·*(-]*(?:per|par|por|pro|p)?[ _]*{_AREA}"
+    rf"(?:[ /._·*-]*(?:per|par|por|pro)?[ _]*({_DAY}|h|hr|hour)(?![a-z]))?"
+)
+
+
+def find(text: str) -> str:
+    """The unit that a text names, such as "GHI (W m⁻²)", or "" if it names none."""
+    plain = unicodedata.normalize("NFKD", text[:300]).lower().replace("−", "-")
+    plain = "".join(letter for letter in plain if not unicodedata.combining(letter))
+    if re.search(r"langley|[(\[]ly[)\]]|^ly$", plain):
+        return "cal/cm2"
+    found = _UNIT.search(plain)
+    if not found:
+        return ""
+    amount = re.sub(r"(?<=w)atts?|(?<=j)oules?|(?<=h)(rs?|ours?)|[^a-z]", "", found[1])
+    name = f"{amount}/{found[2] or found[3] or found[4]}2"
+    if found[5] in ("h", "hr", "hour"):
+        name = name.replace("wh", "w")
+    elif found[5] and not amount.endswith("w"):
+        name += "/day"
+    return next((known for known in NAMES if known.lower() == name), "")
+
+
+def named(text: str) -> str:
+    if unit := find(text):
+        return unit
+    raise InputError(
+        _("“{name}” is not a known unit. Use one of: {units}.").format(
+            name=text, units=", ".join(NAMES)
+        )
+    )
+
+
+def to_watts(unit: str, seconds: Any) -> Any:
+    """The factor that gives mean W/m² over intervals of these lengths."""
+    return RATES[unit] if unit in RATES else SUMS[unit] / seconds

@@ -1,0 +1,236 @@
+"""An upload's life: stored, read on a worker, confirmed, and perhaps withdrawn or read again."""
+
+import hashlib
+import uuid
+from collections.abc import Sequence
+from datetime import datetime
+from enum import StrEnum
+from pathlib import Path
+from typing import IO, TYPE_CHECKING, Any
+
+from django.db import transaction
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from solaratlas import storage
+from solaratlas.access import Person
+from solaratlas.errors import InputError
+from solaratlas.jobs import queue
+from solaratlas.jobs.kinds import Stage
+from solaratlas.jobs.models import Job
+from solaratlas.translation import gettext_noop
+from stations import explaining, limits
+from stations.models import Station, Upload, UploadState
+from stations.models.uploads import original_key
+from stations.options import Options, Site
+from stations.report import Basis, Report, sentence
+
+if TYPE_CHECKING:
+    from stations.reading import Reading
+
+_REMEMBERED = ("tz", "label", "unit", "column", "dni_column", "dhi_column", "dates", "decimal")
+_REMEMBERED_IF_GIVEN = ("step", "encoding", "site")
+_OVERLAPS_NAMED = 5
+
+
+class Confirm(StrEnum):
+    """When a file counts without a person having seen its preview."""
+
+    NEVER = "never"
+    IF_SURE = "if_sure"
+    DESPITE_DOUBTS = "despite_doubts"
+
+
+def store_file(station: Station, path: Path | str, **reading_options: Any) -> Upload:
+    """Store, read and accept a file in this process. The options are those of `Options`."""
+    upload = receive_path(station, Path(path))
+    if _prepare(upload, Options(**reading_options)):
+        _read(upload, Confirm.DESPITE_DOUBTS)
+        station.refresh_from_db()
+    if upload.state != UploadState.ACCEPTED:
+        raise InputError(_obstacle(upload))
+    return upload
+
+
+def receive_path(station: Station, path: Path) -> Upload:
+    with limits.opened(path) as file:
+        return receive(station, path.name, file)
+
+
+def receive(station: Station, name: str, file: IO[bytes], user: Person = None) -> Upload:
+    """Keep a file's bytes. If the station has them already, that upload is returned."""
+    content = limits.read_all(file, name)
+    sha256 = hashlib.sha256(content).hexdigest()
+    # Written even if it is there: the clean-up may be about to remove an old, unused copy.
+    storage.write_bytes(original_key(sha256), content)
+    printable = "".join(letter if letter.isprintable() else "_" for letter in name)
+    details = {"name": printable[-255:], "size": len(content), "uploaded_by": user}
+    return station.uploads.get_or_create(sha256=sha256, defaults=details)[0]
+
+
+def submit(
+    uploads: Sequence[Upload],
+    options: Options,
+    confirm: Confirm = Confirm.NEVER,
+    *,
+    user: Person = None,
+    afresh: bool = False,
+    announce_now: bool = True,
+) -> Job:
+    """Queue the reading of one station's uploads.
+
+    A file that is in use with these options already is left alone, unless `afresh` is set.
+    """
+    station, is_single = uploads[0].station, len(uploads) == 1
+    listing = f"{station.get_absolute_url()}upload/"
+    with transaction.atomic():
+        due = [upload.pk for upload in uploads if _prepare(upload, options, afresh)]
+        job = queue.submit(
+            "upload",
+            f"Read {uploads[0].name if is_single else f'{len(uploads)} files'} for {station}",
+            {"uploads": list(dict.fromkeys(each.pk for each in uploads)), "confirm": confirm.value},
+            lock=f"station:{station.pk}",
+            user=user,
+            link=uploads[0].get_absolute_url() if is_single else listing,
+            is_short=True,
+            announce_now=announce_now,
+        )
+        Upload.objects.filter(pk__in=due).update(job=job)
+    return job
+
+
+def accept(upload: Upload) -> None:
+    """Let the latest reading count, and remember its settings for the station's next file."""
+    with transaction.atomic():
+        station = Station.objects.select_for_update().get(pk=upload.station_id)
+        upload.refresh_from_db()
+        report = upload.report
+        if upload.state == UploadState.ACCEPTED:
+            return
+        if upload.state in (UploadState.READING, UploadState.FAILED) or not report:
+            raise InputError(_("{name} has not been read, so it cannot count.").format(name=upload))
+        if report.questions:
+            raise InputError(" ".join(str(each.evidence) for each in report.questions))
+        upload.state, upload.counted_since = UploadState.ACCEPTED, timezone.now()
+        upload.counted_key = upload.table_key
+        upload.kind, upload.reference = report.kind, report.reference
+        upload.start, upload.end = map(datetime.fromisoformat, (report.start, report.end))
+        upload.save()
+        if not report.reference:
+            remembered = {**station.remembered, report.format: _settings(report)}
+            Station.objects.filter(pk=station.pk).update(remembered=remembered)
+    upload.station.announce_change()
+
+
+def withdraw(upload: Upload) -> None:
+    """Stop using a file. It is kept, and can be confirmed again."""
+    counted = upload.counted_key
+    upload.state, upload.counted_key, upload.counted_since = UploadState.WITHDRAWN, "", None
+    upload.save(update_fields=["state", "counted_key", "counted_since"])
+    if counted:
+        upload.station.announce_change()
+
+
+def _prepare(upload: Upload, options: Options, afresh: bool = False) -> bool:
+    """Mark an upload for reading, unless that would change nothing."""
+    is_same = not options.given() or options.given() == upload.options
+    if upload.state == UploadState.ACCEPTED and is_same and not afresh:
+        return False
+    upload.state, upload.options, upload.error = UploadState.READING, options.given(), ""
+    Upload.objects.filter(pk=upload.pk).update(state=upload.state, options=upload.options, error="")
+    return True
+
+
+def _settings(report: Report) -> dict[str, str]:
+    return {
+        each.option: each.value
+        for each in report.assumptions
+        if each.basis not in (Basis.FILE, Basis.FORMAT)
+        and (
+            each.option in _REMEMBERED
+            or (each.option in _REMEMBERED_IF_GIVEN and each.basis != Basis.DATA)
+        )
+    }
+
+
+def _read(upload: Upload, confirm: Confirm) -> None:
+    from stations import reading, stored_series
+
+    station = Station.objects.get(pk=upload.station_id)
+    site = Site(*station.place)
+    changes: dict[str, Any]
+    try:
+        content = storage.read_bytes(upload.original_key)
+        result = reading.read_bytes(content, Options(**upload.options), site, station.remembered)
+    except InputError as error:
+        changes = {"state": UploadState.FAILED, "error": str(error).replace("\0", "")}
+        changes |= {"table_key": "", "findings": {}}
+    else:
+        _report_overlaps(upload, result)
+        key = f"uploads/series/{uuid.uuid4().hex}.parquet"
+        stored_series.write(key, result.table, site)
+        changes = {"state": UploadState.WAITING, "table_key": key}
+        changes |= {"findings": result.report.to_json()}
+    # Meanwhile it may have been withdrawn, or given other options.
+    unchanged = Upload.objects.filter(pk=upload.pk, state=UploadState.READING, job=upload.job_id)
+    if not unchanged.update(**changes):
+        return
+    upload.refresh_from_db()
+    report = upload.report
+    if not report or report.questions or confirm == Confirm.NEVER:
+        return
+    if confirm == Confirm.DESPITE_DOUBTS or not report.needs_person:
+        accept(upload)
+
+
+def _report_overlaps(upload: Upload, result: "Reading") -> None:
+    from stations import overlaps, stored_series
+
+    report = result.report
+    others = upload.station.uploads.exclude(pk=upload.pk).exclude(counted_key="")
+    others = others.filter(kind=report.kind, reference=report.reference)
+    for other in others.filter(start__lte=report.end, end__gte=report.start)[:_OVERLAPS_NAMED]:
+        if shared := overlaps.count_shared(result.table, stored_series.read(other.counted_key)[0]):
+            text = gettext_noop(
+                "{count} values overlap {name}. The finer step is used; at equal steps, the file "
+                "confirmed last."
+            )
+            report.warnings.append(sentence(text, count=shared, name=other.name))
+
+
+def _obstacle(upload: Upload) -> str:
+    reason = explaining.obstacle(report) if (report := upload.report) else upload.error
+    return f"{upload.name}: {reason}"
+
+
+def _read_and_log(job: Job, pk: int) -> None:
+    upload = Upload.objects.filter(pk=pk).first()
+    if not upload:
+        return
+    if upload.state == UploadState.ACCEPTED:
+        job.log(f"{upload.name} is in use already; nothing changes.")
+    elif upload.state != UploadState.WITHDRAWN:
+        _prepare(upload, Options(**upload.options))
+        _read(upload, Confirm(job.params["confirm"]))
+        for line in explaining.lines(upload.report) if upload.report else []:
+            job.log(f"{upload.name}: {line}")
+
+
+def _conclude(job: Job) -> None:
+    stuck = [UploadState.FAILED]
+    if job.params["confirm"] != Confirm.NEVER:
+        stuck.append(UploadState.WAITING)
+    left = Upload.objects.filter(pk__in=job.params["uploads"], state__in=stuck).order_by("id")
+    if left:
+        raise InputError("\n".join(map(_obstacle, left)))
+
+
+def _read_all(job: Job, _argument: None) -> None:
+    """One piece, in the order given: a file's settings serve the next, and the last one wins."""
+    for pk in job.params["uploads"]:
+        if Job.objects.active().filter(pk=job.pk).exists():
+            _read_and_log(job, pk)
+    _conclude(job)
+
+
+STAGES = [Stage("read", gettext_noop("Reading ground files"), _read_all)]
