@@ -3,4 +3,7 @@ from django.apps import AppConfig
 
 class EstimationConfig(AppConfig):
     name = "estimation"
-    job_kinds: dict[str, str] = {}
+    job_kinds = {
+        "ingest": "estimation.ingesting.STAGES",
+        "train": "estimation.training.jobs.STAGES",
+    }

@@ -1,5 +1,6 @@
-from django.urls import URLPattern
+from estimation.training import urls as training
+from estimation.web import urls as regions
 
 app_name = "estimation"
 
-urlpatterns: list[URLPattern] = []
+urlpatterns = [*regions.urlpatterns, *training.urlpatterns]

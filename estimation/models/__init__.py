@@ -1,5 +1,15 @@
+from estimation.models.files import Outcome, SatelliteFile
 from estimation.models.regions import Region
-from estimation.models.scenes import Scene, Source
+from estimation.models.scenes import Scene, Source, SourceKind, Timing
 from estimation.models.trained import TrainedModel
 
-__all__ = ["Region", "Scene", "Source", "TrainedModel"]
+__all__ = [
+    "Outcome",
+    "Region",
+    "SatelliteFile",
+    "Scene",
+    "Source",
+    "SourceKind",
+    "Timing",
+    "TrainedModel",
+]

@@ -1,6 +1,9 @@
+from collections.abc import Iterable
 from typing import Any
 
+from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
+from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from estimation.grid import Grid
@@ -33,7 +36,9 @@ class Region(models.Model):
     width = models.PositiveIntegerField(editable=False)
     height = models.PositiveIntegerField(editable=False)
     utc_offset = models.SmallIntegerField(
-        _("hours from UTC"), help_text=_("Its standard time, which bounds its days.")
+        _("hours from UTC"),
+        help_text=_("Its standard time, which bounds its days."),
+        validators=[MinValueValidator(-12), MaxValueValidator(14)],
     )
     is_public = models.BooleanField(_("public"), default=True)
     readers = models.ManyToManyField(
@@ -43,6 +48,7 @@ class Region(models.Model):
         verbose_name=_("who else may see it while it is private"),
     )
     is_simulated = models.BooleanField(_("simulated"), default=False)
+    terrain_key = models.CharField(max_length=200, blank=True, editable=False)
 
     objects = RegionQuerySet.as_manager()
 
@@ -56,6 +62,13 @@ class Region(models.Model):
         super().save(*args, **kwargs)
         if not self.is_public:
             Job.objects.filter(lock=self.lock).update(is_public=False)
+
+    def get_absolute_url(self) -> str:
+        return reverse("estimation:region", args=[self.slug])
+
+    @classmethod
+    def stored_keys(cls) -> Iterable[str]:
+        return cls.objects.exclude(terrain_key="").values_list("terrain_key", flat=True)
 
     @property
     def grid(self) -> Grid:

@@ -1,23 +1,31 @@
+from collections.abc import Iterable
+
 from django.db import models
+from django.utils.translation import gettext_lazy as _
 
 from estimation.models.regions import Region
 
 
 class SourceKind(models.TextChoices):
-    IMAGES = "images"  # an imager's channels
-    PRODUCT = "product"  # ready irradiance: `ghi`, and perhaps `dni` and `dhi`
-    SURFACE = "surface"  # land surface temperature and vapour pressure deficit
+    IMAGES = "images", _("Images")  # an imager's channels
+    PRODUCT = (
+        "product",
+        _("Ready irradiance"),
+    )  # ready irradiance: `ghi`, and perhaps `dni` and `dhi`
+    SURFACE = "surface", _("Land surface")  # land surface temperature and vapour pressure deficit
 
 
 class Timing(models.TextChoices):
-    INSTANT = "instant"
-    SUBDAILY = "subdaily"  # means over less than a day
-    DAY = "day"
-    MONTH = "month"
+    INSTANT = "instant", _("Instants")
+    SUBDAILY = "subdaily", _("Means over less than a day")
+    DAY = "day", _("Daily means")
+    MONTH = "month", _("Monthly means")
 
 
 class Source(models.Model):
     """One sensor's or product's scenes of a region, all with one kind of timing."""
+
+    audited = True
 
     region = models.ForeignKey(Region, on_delete=models.CASCADE, related_name="sources")
     slug = models.SlugField()
@@ -27,6 +35,9 @@ class Source(models.Model):
     channels = models.JSONField(default=list, help_text="Every channel that any scene has.")
     satellite_longitude = models.FloatField(null=True, blank=True)
     credit = models.CharField(max_length=300, blank=True)
+    has_scan_times = models.BooleanField(
+        default=False, help_text="Whether each cell's own scan time is known."
+    )
     data_version = models.PositiveIntegerField(default=0, help_text="Grows as its scenes change.")
 
     class Meta:
@@ -52,3 +63,7 @@ class Scene(models.Model):
 
     def __str__(self) -> str:
         return f"{self.start:%Y-%m-%d %H:%M} UTC"
+
+    @classmethod
+    def stored_keys(cls) -> Iterable[str]:
+        return cls.objects.order_by().values_list("key", flat=True).iterator()

@@ -1,0 +1,1 @@
+import estimation.training.admin  # noqa: F401

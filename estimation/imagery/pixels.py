@@ -1,0 +1,229 @@
+"""Where a file's pixels lie on the earth, and which of them a region needs."""
+
+import hashlib
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+import numpy as np
+from pyproj import CRS, Transformer
+
+Bounds = tuple[float, float, float, float]  # west, south, east, north; east may exceed 180
+Window = tuple[slice, slice | np.ndarray]  # columns are an array where they wrap round the globe
+
+_SAMPLES = 65  # points along each side of a region when it is projected
+_NEAREST_SEARCH = 1_000_000  # pixels compared at once
+
+
+@dataclass(frozen=True, eq=False)
+class Axes:
+    """Pixels in rows and columns. `crs` is a projection's text, or None for plain degrees."""
+
+    x: np.ndarray
+    y: np.ndarray
+    crs: str | None = None
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return len(self.y), len(self.x)
+
+    @cached_property
+    def key(self) -> bytes:
+        return _digest(self.x, self.y) + (self.crs or "").encode()
+
+    def window(self, bounds: Bounds, margin: int = 0) -> Window | None:
+        """The pixels that touch the bounds, with `margin` more on each side."""
+        if self.crs is None:
+            rows = _span(self.y, bounds[1], bounds[3], margin)
+            columns = self._columns_in_degrees(bounds[0], bounds[2], margin)
+        elif extent := _projected(self.crs, bounds):
+            rows = _span(self.y, extent[1], extent[3], margin + 1)
+            columns = _span(self.x, extent[0], extent[2], margin + 1)
+        else:
+            return None
+        return None if rows is None or columns is None else (rows, columns)
+
+    def cut(self, window: Window) -> "Axes":
+        x = self.x[window[1]]
+        return Axes(x if self.crs else np.unwrap(x, period=360), self.y[window[0]], self.crs)
+
+    def centres(self, rows: slice = slice(None)) -> tuple[np.ndarray, np.ndarray]:
+        """Latitude and longitude of each pixel; NaN off the earth."""
+        return self._on_earth(self.x, self.y[rows])
+
+    def corners(self, first: int, last: int) -> tuple[np.ndarray, np.ndarray]:
+        """Latitude and longitude of the corners of rows `first` up to `last`."""
+        return self._on_earth(edges(self.x), edges(self.y)[first : last + 1])
+
+    def _on_earth(self, x: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        east, north = np.meshgrid(x, y)
+        if self.crs is None:
+            return north, east
+        longitude, latitude = _transformer(self.crs).transform(east, north, direction="INVERSE")
+        seen = np.isfinite(latitude) & np.isfinite(longitude)
+        return np.where(seen, latitude, np.nan), np.where(seen, longitude, np.nan)
+
+    def _columns_in_degrees(
+        self, west: float, east: float, margin: int
+    ) -> slice | np.ndarray | None:
+        x = np.unwrap(self.x, period=360)
+        step = abs(x[-1] - x[0]) / (len(x) - 1)
+        count = round(360 / step)
+        if len(x) >= count:  # global, perhaps with its first column repeated at the end
+            around = np.concatenate([x[:count] + turn * np.sign(x[1] - x[0]) for turn in _TURNS])
+            span = _span(around, west, east, margin)
+            if span is None:
+                return None
+            columns = np.arange(span.start, span.stop) % count
+            return columns if columns[-1] - columns[0] != len(columns) - 1 else _slice(columns)
+        spans = [span for turn in _TURNS if (span := _span(x, west + turn, east + turn, margin))]
+        return slice(min(s.start for s in spans), max(s.stop for s in spans)) if spans else None
+
+
+_TURNS = (-720, -360, 0, 360, 720)
+
+
+@dataclass(frozen=True, eq=False)
+class Swath:
+    """Pixels that each have their own latitude and longitude; NaN off the earth."""
+
+    latitude: np.ndarray
+    longitude: np.ndarray
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return self.latitude.shape[0], self.latitude.shape[1]
+
+    @cached_property
+    def key(self) -> bytes:
+        return _digest(self.latitude, self.longitude)
+
+    def window(self, bounds: Bounds, margin: int = 0) -> Window | None:
+        """The pixels that touch the bounds, with `margin` more on each side."""
+        west, south, east, north = bounds
+        reach = self._pixel_size()
+        across = reach / max(np.cos(np.radians(max(abs(south), abs(north)))), 0.02)
+        near = (self.latitude >= south - reach) & (self.latitude <= north + reach)
+        near[near] = (self.longitude[near] - west + across) % 360 <= east - west + 2 * across
+        if not near.any():
+            return None
+        rows, columns = (np.flatnonzero(near.any(axis)) for axis in (1, 0))
+        return _widened(rows, margin + 1, self.shape[0]), _widened(
+            columns, margin + 1, self.shape[1]
+        )
+
+    def cut(self, window: Window) -> "Swath":
+        return Swath(self.latitude[window].copy(), self.longitude[window].copy())
+
+    def centres(self, rows: slice = slice(None)) -> tuple[np.ndarray, np.ndarray]:
+        return self.latitude[rows], self.longitude[rows]
+
+    def corners(self, first: int, last: int) -> tuple[np.ndarray, np.ndarray]:
+        """Midway between the centres, found in space so that 180° and the poles do no harm."""
+        above, below = max(first - 1, 0), min(last + 1, self.shape[0])
+        points = _unit_vectors(*self.centres(slice(above, below)))
+        x, y, z = edges(edges(points, axis=1), axis=2)[:, first - above : last - above + 1]
+        return np.degrees(np.arctan2(z, np.hypot(x, y))), np.degrees(np.arctan2(y, x))
+
+    def _pixel_size(self) -> float:
+        """The longer side of the largest pixels, in degrees of arc, from a sample."""
+        step = max(self.shape[0] // 50, 1), max(self.shape[1] // 50, 1)
+        here, below, beside = (
+            _unit_vectors(self.latitude[part], self.longitude[part])
+            for part in (
+                np.s_[: -1 : step[0], : -1 : step[1]],
+                np.s_[1 :: step[0], : -1 : step[1]],
+                np.s_[: -1 : step[0], 1 :: step[1]],
+            )
+        )
+        sides = np.maximum(*(np.linalg.norm(other - here, axis=0) for other in (below, beside)))
+        sides = sides[np.isfinite(sides)]
+        return float(np.degrees(np.quantile(sides, 0.95))) if sides.size else 0.0
+
+
+Pixels = Axes | Swath
+
+
+def edges(centres: np.ndarray, axis: int = 0) -> np.ndarray:
+    """The edges midway between centres, and half a step beyond the outer ones."""
+    along = np.moveaxis(np.asarray(centres, dtype=float), axis, 0)
+    outer = 1.5 * along[[0, -1]] - 0.5 * along[[1, -2]]
+    return np.moveaxis(
+        np.concatenate([outer[:1], (along[1:] + along[:-1]) / 2, outer[1:]]), 0, axis
+    )
+
+
+def nearest(pixels: Pixels, latitude: float, longitude: float) -> tuple[int, int] | None:
+    """Row and column of the pixel nearest to a point, or None if the point is off the image."""
+    point = _unit_vectors(np.array([[latitude]]), np.array([[longitude]]))
+    rows = max(_NEAREST_SEARCH // pixels.shape[1], 1)
+    shortest, row, column = np.inf, 0, 0
+    for first in range(0, pixels.shape[0], rows):
+        centres = _unit_vectors(*pixels.centres(slice(first, first + rows)))
+        distance = np.nan_to_num(np.linalg.norm(centres - point, axis=0), nan=np.inf)
+        if distance.min() < shortest:
+            shortest = distance.min()
+            row, column = divmod(
+                int(distance.argmin()) + first * distance.shape[1], distance.shape[1]
+            )
+    corners = _unit_vectors(*pixels.corners(row, row + 1))[:, :, column : column + 2]
+    diagonal = np.linalg.norm(corners[:, 0] - corners[:, 1, ::-1], axis=0).max()
+    return (row, column) if np.isfinite(shortest) and not shortest > 0.55 * diagonal else None
+
+
+def pixel_under(fine: Pixels, coarse: Pixels) -> tuple[np.ndarray, np.ndarray] | None:
+    """For each row and column of `fine`, that of `coarse`; None if they are not so related."""
+    if not (isinstance(fine, Axes) and isinstance(coarse, Axes)) or fine.crs != coarse.crs:
+        return None
+    return _index_on(coarse.y, fine.y), _index_on(coarse.x, fine.x)
+
+
+def _index_on(centres: np.ndarray, points: np.ndarray) -> np.ndarray:
+    step = (centres[-1] - centres[0]) / (len(centres) - 1)
+    return np.clip(np.rint((points - centres[0]) / step).astype(int), 0, len(centres) - 1)
+
+
+def _unit_vectors(latitude: np.ndarray, longitude: np.ndarray) -> np.ndarray:
+    lat, lon = np.radians(latitude, dtype=float), np.radians(longitude, dtype=float)
+    return np.stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
+
+
+def _digest(*arrays: np.ndarray) -> bytes:
+    digest = hashlib.sha1(usedforsecurity=False)
+    for array in arrays:
+        digest.update(str(array.shape).encode())
+        digest.update(np.ascontiguousarray(array).data)
+    return digest.digest()
+
+
+def _span(centres: np.ndarray, low: float, high: float, margin: int) -> slice | None:
+    sides = edges(centres)
+    touches = (np.maximum(sides[:-1], sides[1:]) > low) & (np.minimum(sides[:-1], sides[1:]) < high)
+    # At least one neighbour, because a pixel's size is known only from the next one.
+    return (
+        _widened(np.flatnonzero(touches), max(margin, 1), len(centres)) if touches.any() else None
+    )
+
+
+def _widened(numbers: np.ndarray, margin: int, count: int) -> slice:
+    return slice(max(int(numbers[0]) - margin, 0), min(int(numbers[-1]) + margin + 1, count))
+
+
+def _slice(numbers: np.ndarray) -> slice:
+    return slice(int(numbers[0]), int(numbers[-1]) + 1)
+
+
+@lru_cache(maxsize=32)
+def _transformer(crs: str) -> Transformer:
+    return Transformer.from_crs("EPSG:4326", CRS.from_user_input(crs), always_xy=True)
+
+
+@lru_cache(maxsize=64)
+def _projected(crs: str, bounds: Bounds) -> Bounds | None:
+    """The box round the part of the bounds that the projection can show."""
+    west, south, east, north = bounds
+    points = np.meshgrid(np.linspace(west, east, _SAMPLES), np.linspace(south, north, _SAMPLES))
+    x, y = _transformer(crs).transform((points[0] + 180) % 360 - 180, points[1])
+    seen = np.isfinite(x) & np.isfinite(y)
+    if not seen.any():
+        return None
+    return x[seen].min(), y[seen].min(), x[seen].max(), y[seen].max()

@@ -1,0 +1,55 @@
+"""The values of the one pixel nearest to a place."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from estimation import readers
+from estimation.imagery.derived import with_derived
+from estimation.imagery.pixels import nearest
+from estimation.readers.base import Band, Image, Request, outside
+from solaratlas import sun
+
+__all__ = ["read_pixel"]
+
+_REACH = 0.01  # degrees round the place
+
+
+def read_pixel(
+    paths: list[Path], latitude: float, longitude: float, *, unit: str = "", timing: str = ""
+) -> Iterator[dict[str, Any]]:
+    """For each scene in one scene's files, or in one stack: its time, sensor and channels."""
+    bounds = longitude - _REACH, latitude - _REACH, longitude + _REACH, latitude + _REACH
+    places: dict[bytes, tuple[int, int] | None] = {}
+
+    def value(band: Band) -> float | None:
+        if band.pixels.key not in places:
+            places[band.pixels.key] = nearest(band.pixels, latitude, longitude)
+        place = places[band.pixels.key]
+        number = np.nan if place is None else band.values[place]
+        return None if np.isnan(number) else float(f"{number:.6g}")
+
+    for image in readers.read(paths, Request(bounds, unit=unit, timing=timing)):
+        channels = {name: value(band) for name, band in with_derived(image)}
+        if not any(places.values()):
+            raise outside()
+        offset = value(image.scan) if image.scan else None
+        yield {**_description(image, offset, latitude, longitude), **dict(sorted(channels.items()))}
+
+
+def _description(
+    image: Image, offset: float | None, latitude: float, longitude: float
+) -> dict[str, Any]:
+    time = image.start + np.timedelta64(round(offset or 0), "s")
+    described: dict[str, Any] = {"time": f"{time}Z", "sensor": image.origin.name}
+    if image.start != image.end:
+        return {**described, "start": f"{image.start}Z", "end": f"{image.end}Z"}
+    described["time_is_nominal"] = offset is None
+    described["solar_zenith"] = round(float(sun.position(time, latitude, longitude)[0]), 2)
+    if (above := image.origin.satellite_longitude) is not None:
+        zenith, azimuth = sun.satellite_position(latitude, longitude, above)
+        described["satellite_zenith"] = round(float(zenith), 2)
+        described["satellite_azimuth"] = round(float(azimuth), 2)
+    return described

@@ -1,0 +1,170 @@
+"""Area-weighted means of pixels in a region's cells.
+
+A pixel counts in a cell by the exact area that they share, so the mean is conserved. Areas are
+measured in longitude and the sine of latitude, where they are true areas on the sphere.
+"""
+
+from collections import OrderedDict
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from estimation.grid import Grid
+from estimation.imagery.pixels import Axes, Pixels, edges
+
+__all__ = ["regrid"]
+
+LEAST_COVER = 0.5  # a cell has a value if valid pixels cover this share of it
+
+_ROUNDING = 2e-3  # of a cell: what coordinates stored as float32 are out by
+_PIXELS_AT_ONCE = 250_000
+_CACHED_BYTES = 400 * 2**20
+_LARGEST_PIXEL = 20.0  # degrees of longitude; wider ones are torn by a seam or a pole
+
+
+class _Weights(NamedTuple):
+    shares: sparse.csr_array  # (cells, pixels): the share of each cell that each pixel covers
+    cover: np.ndarray
+
+
+_cache: OrderedDict[tuple[bytes, Grid], _Weights] = OrderedDict()
+
+
+def regrid(values: np.ndarray, pixels: Pixels, grid: Grid) -> np.ndarray:
+    """The mean of `values`, shaped like the pixels, in each cell; flat, and NaN where unseen."""
+    shares, cover = _weights(pixels, grid)
+    flat = np.asarray(values, dtype="float32").ravel()
+    sums = shares @ flat
+    if np.isnan(sums).any():
+        valid = np.isfinite(flat)
+        sums, cover = shares @ np.where(valid, flat, np.float32(0)), shares @ valid.astype("f4")
+    covered = cover >= LEAST_COVER - _ROUNDING
+    return np.divide(sums, cover, out=np.full(grid.size, np.nan, "float32"), where=covered)
+
+
+def _weights(pixels: Pixels, grid: Grid) -> _Weights:
+    key = pixels.key, grid
+    if key not in _cache:
+        is_plain = isinstance(pixels, Axes) and pixels.crs is None
+        shares = _rectangles(pixels, grid) if is_plain else _quadrilaterals(pixels, grid)  # type: ignore[arg-type]
+        shares = sparse.csr_array(shares, dtype="float32")
+        shares.indices, shares.indptr = sparse.safely_cast_index_arrays(shares, np.int32)
+        _cache[key] = _Weights(shares, shares @ np.ones(shares.shape[1], "float32"))
+    _cache.move_to_end(key)
+    while len(_cache) > 1 and (
+        len(_cache) > 32 or sum(8 * kept.shares.nnz for kept in _cache.values()) > _CACHED_BYTES
+    ):
+        _cache.popitem(last=False)
+    return _cache[key]
+
+
+def _rectangles(pixels: Axes, grid: Grid) -> sparse.csr_array:
+    rows = _snapped((grid.north - np.clip(edges(pixels.y), -90, 90)) / grid.resolution)
+    row_edges = np.arange(grid.height + 1)
+    down = _overlaps(-_sine(rows, grid), -_sine(row_edges, grid))
+    columns = (edges(np.unwrap(pixels.x, period=360)) - grid.west) / grid.resolution
+    across = sum(
+        _overlaps(_snapped(columns + turn / grid.resolution), np.arange(grid.width + 1))
+        for turn in (-720, -360, 0, 360, 720)
+    )
+    return sparse.kron(down, across, format="csr")
+
+
+def _snapped(positions: np.ndarray) -> np.ndarray:
+    """Put edges that differ from a cell's only by rounding on it, so that equal grids copy."""
+    whole = np.rint(positions)
+    return np.where(np.abs(positions - whole) < _ROUNDING, whole, positions)
+
+
+def _sine(rows: np.ndarray, grid: Grid) -> np.ndarray:
+    return np.sin(np.radians(np.clip(grid.north - rows * grid.resolution, -90, 90)))
+
+
+def _overlaps(pixel_edges: np.ndarray, cell_edges: np.ndarray) -> sparse.csr_array:
+    """Along one axis: the share of each cell that each pixel covers."""
+    count = len(pixel_edges) - 1
+    is_reversed = pixel_edges[0] > pixel_edges[-1]
+    rising = pixel_edges[::-1] if is_reversed else pixel_edges
+    cuts = np.union1d(rising, cell_edges)
+    cuts = cuts[(cuts >= max(rising[0], cell_edges[0])) & (cuts <= min(rising[-1], cell_edges[-1]))]
+    pixel, cell = (np.searchsorted(sides, cuts[:-1], "right") - 1 for sides in (rising, cell_edges))
+    shares = np.diff(cuts) / np.diff(cell_edges)[cell]
+    place = cell, count - 1 - pixel if is_reversed else pixel
+    return sparse.csr_array((shares, place), shape=(len(cell_edges) - 1, count))
+
+
+def _quadrilaterals(pixels: Pixels, grid: Grid) -> sparse.coo_array:
+    height, width = pixels.shape
+    rows = max(_PIXELS_AT_ONCE // width, 1)
+    found = [(np.zeros(0, "f4"), np.zeros(0, "i4"), np.zeros(0, "i4"))]
+    for first in range(0, height, rows):
+        corners = pixels.corners(first, min(first + rows, height))
+        found += [
+            (share.astype("f4"), cell.astype("i4"), (pixel + first * width).astype("i4"))
+            for share, cell, pixel in _shares_of_block(*corners, grid)
+        ]
+    shares, cells, numbers = (np.concatenate(parts) for parts in zip(*found, strict=True))
+    return sparse.coo_array((shares, (cells, numbers)), shape=(grid.size, height * width))
+
+
+def _shares_of_block(
+    latitude: np.ndarray, longitude: np.ndarray, grid: Grid
+) -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray]]:
+    half = grid.width * grid.resolution / 2
+    x = _round_each(((longitude - grid.west - half + 180) % 360 - 180 + half) / grid.resolution)
+    y = _round_each((grid.north - latitude) / grid.resolution)
+    left, right, top, bottom = x.min(0), x.max(0), y.min(0), y.max(0)
+    touches = (right > 0) & (left < grid.width) & (bottom > 0) & (top < grid.height)
+    touches &= right - left < _LARGEST_PIXEL / grid.resolution
+    is_inside_one = (
+        touches & (np.floor(left) == np.floor(right)) & (np.floor(top) == np.floor(bottom))
+    )
+    cell_edges = _sine(np.arange(grid.height + 1), grid)
+    heights = np.diff(cell_edges)
+    sine = _round_each(np.sin(np.radians(latitude)))
+
+    pixel = np.flatnonzero(is_inside_one)
+    row, u, v = top[pixel].astype(int), x[:, pixel], sine[:, pixel]
+    area = ((u[2] - u[0]) * (v[3] - v[1]) - (u[3] - u[1]) * (v[2] - v[0])) / 2
+    yield np.abs(area / heights[row]), row * grid.width + left[pixel].astype(int), pixel
+
+    cut = np.flatnonzero(touches & ~is_inside_one)
+    first_row, last_row = (np.clip(a[cut], 0, grid.height - 1).astype(int) for a in (top, bottom))
+    first, last = (np.clip(a[cut], 0, grid.width - 1).astype(int) for a in (left, right))
+    columns = last - first + 1
+    counts = (last_row - first_row + 1) * columns
+    owners = np.repeat(np.arange(len(cut)), counts)
+    places = np.arange(len(owners)) - np.repeat(np.cumsum(counts) - counts, counts)
+    for start in range(0, len(owners), _PIXELS_AT_ONCE):
+        owner, place = (a[start : start + _PIXELS_AT_ONCE] for a in (owners, places))
+        row = first_row[owner] + place // columns[owner]
+        column, pixel = first[owner] + place % columns[owner], cut[owner]
+        share = _area_in_unit_square(
+            x[:, pixel] - column, (sine[:, pixel] - cell_edges[row]) / heights[row]
+        )
+        kept = share > 1e-9
+        yield share[kept], (row * grid.width + column)[kept], pixel[kept]
+
+
+def _round_each(corners: np.ndarray) -> np.ndarray:
+    """From a mesh of corners to the four of each pixel, in turn: (4, pixels)."""
+    four = corners[:-1, :-1], corners[:-1, 1:], corners[1:, 1:], corners[1:, :-1]
+    return np.stack(four).reshape(4, -1)
+
+
+def _area_in_unit_square(x: np.ndarray, y: np.ndarray) -> np.ndarray:
+    """By Green's theorem: the integral of y, held to 0..1, along each side within 0 < x < 1."""
+    next_x, next_y = np.roll(x, -1, axis=0), np.roll(y, -1, axis=0)
+    start, end = np.clip(x, 0, 1), np.clip(next_x, 0, 1)
+    slope = np.divide(next_y - y, next_x - x, out=np.zeros_like(x), where=start != end)
+    first, last = y + slope * (start - x), y + slope * (end - x)
+
+    def integral(height: np.ndarray) -> np.ndarray:
+        return np.clip(height, 0, 1) ** 2 / 2 + np.maximum(height - 1, 0)
+
+    mean = np.clip((first + last) / 2, 0, 1)
+    rise = last - first
+    np.divide(integral(last) - integral(first), rise, out=mean, where=np.abs(rise) > 1e-7)
+    return np.abs((mean * (end - start)).sum(axis=0))

@@ -1,0 +1,87 @@
+"""Means and standard deviations over squares of a sensor's own pixels.
+
+Albarelo et al. (2015), section 3, take both over 25 × 25 pixels; Ouarda et al. (2016) over 3 × 3.
+"""
+
+import numba
+import numpy as np
+
+__all__ = ["window_statistics"]
+
+
+def window_statistics(values: np.ndarray, size: int) -> tuple[np.ndarray, np.ndarray]:
+    """Mean and population standard deviation of the `size` × `size` pixels round each pixel.
+
+    Missing pixels and those beyond the image are left out. A missing pixel gets NaN.
+    """
+    values = np.ascontiguousarray(values, dtype="float32")
+    mean, deviation = np.empty_like(values), np.empty_like(values)
+    _slide(values, size // 2, mean, deviation)
+    return mean, deviation
+
+
+@numba.njit(cache=True, nogil=True, error_model="numpy")
+def _slide(values: np.ndarray, half: int, mean: np.ndarray, deviation: np.ndarray) -> None:
+    """Running sums, first down each column and then along the row, so that size costs nothing."""
+    height, width = values.shape
+    size = 2 * half + 1
+    columns = np.zeros((3, width + size))  # counts, sums and sums of squares, padded with zeros
+    boxes = np.empty((3, width))
+    counts, sums, squares = columns[0], columns[1], columns[2]
+    for row in range(-half, height):
+        if row + half < height:
+            _add_row(values[row + half], 1.0, counts[half:], sums[half:], squares[half:])
+        if row > half:
+            _add_row(values[row - half - 1], -1.0, counts[half:], sums[half:], squares[half:])
+        if row >= 0:
+            _sum_along(counts, sums, squares, size, boxes[0], boxes[1], boxes[2])
+            _moments(values[row], boxes[0], boxes[1], boxes[2], mean[row], deviation[row])
+
+
+@numba.njit(cache=True, nogil=True)
+def _add_row(
+    row: np.ndarray, sign: float, counts: np.ndarray, sums: np.ndarray, squares: np.ndarray
+) -> None:
+    for column in range(len(row)):
+        is_valid = row[column] == row[column]
+        value = np.float64(row[column]) if is_valid else 0.0
+        counts[column] += sign if is_valid else 0.0
+        sums[column] += sign * value
+        squares[column] += sign * value * value
+
+
+@numba.njit(cache=True, nogil=True)
+def _sum_along(
+    counts: np.ndarray,
+    sums: np.ndarray,
+    squares: np.ndarray,
+    size: int,
+    box_counts: np.ndarray,
+    box_sums: np.ndarray,
+    box_squares: np.ndarray,
+) -> None:
+    count, total, square = counts[:size].sum(), sums[:size].sum(), squares[:size].sum()
+    next_counts, next_sums, next_squares = counts[size:], sums[size:], squares[size:]
+    for column in range(len(box_counts)):
+        box_counts[column], box_sums[column], box_squares[column] = count, total, square
+        count += next_counts[column] - counts[column]
+        total += next_sums[column] - sums[column]
+        square += next_squares[column] - squares[column]
+
+
+@numba.njit(cache=True, nogil=True, error_model="numpy")
+def _moments(
+    row: np.ndarray,
+    counts: np.ndarray,
+    sums: np.ndarray,
+    squares: np.ndarray,
+    mean: np.ndarray,
+    deviation: np.ndarray,
+) -> None:
+    for column in range(len(row)):
+        share = 1.0 / counts[column]
+        average = sums[column] * share
+        variance = np.float32(max(squares[column] * share - average * average, 0.0))
+        missing = row[column] - row[column]  # 0, or NaN for a missing pixel, without a branch
+        mean[column] = np.float32(average) + missing
+        deviation[column] = np.sqrt(variance) + missing

@@ -1,0 +1,28 @@
+from argparse import ArgumentParser
+from typing import Any
+
+from estimation.ingesting import submit_ingest
+from estimation.management.options import add_reading_options
+from estimation.regions import region_named
+from solaratlas import commands
+
+
+class Command(commands.JobCommand):
+    help = "Store satellite files, or folders of them, for a region. The format is detected."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("region", metavar="REGION")
+        parser.add_argument("paths", nargs="+", metavar="PATH")
+        parser.add_argument(
+            "--replace", action="store_true", help="take these values over those already stored"
+        )
+        add_reading_options(parser)
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        job = submit_ingest(
+            region_named(options["region"]),
+            options["paths"],
+            announce_now=False,
+            **{name: options[name] for name in ("replace", "unit", "timing")},
+        )
+        self.see_through(job, options)

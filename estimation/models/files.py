@@ -1,0 +1,53 @@
+from collections.abc import Iterable
+from pathlib import PurePosixPath
+
+from django.db import models
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from estimation.models.regions import Region
+from estimation.models.scenes import Source
+from solaratlas.models import Job
+
+
+class Outcome(models.TextChoices):
+    STORED = "stored", _("Stored")
+    DUPLICATE = "duplicate", _("Duplicate")
+    NIGHT = "night", _("Night")
+    OUTSIDE = "outside", _("Outside the region")
+    NO_CHANNEL = "no_channel", _("Lacks a channel")
+    FOREIGN = "foreign", _("Not a satellite file")
+    DAMAGED = "damaged", _("Damaged")
+    UNUSABLE = "unusable", _("Unusable")
+
+
+class SatelliteFile(models.Model):
+    """What became of a file that was offered to a region. The file itself is not kept."""
+
+    region = models.ForeignKey(Region, on_delete=models.CASCADE, related_name="files")
+    source = models.ForeignKey(Source, null=True, blank=True, on_delete=models.CASCADE)
+    address = models.CharField(max_length=600, help_text="A path, an S3 address or an upload.")
+    version = models.CharField(max_length=80, help_text="Changes when the file does.")
+    outcome = models.CharField(max_length=12, choices=Outcome)
+    message = models.TextField(blank=True)
+    time = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        ordering = ["-id"]
+        constraints = [
+            models.UniqueConstraint(fields=["region", "address"], name="one_record_a_file")
+        ]
+        indexes = [models.Index(fields=["region", "outcome"])]
+
+    def __str__(self) -> str:
+        return self.name
+
+    @classmethod
+    def stored_keys(cls) -> Iterable[str]:
+        """Uploads that wait for their job."""
+        for params in Job.objects.active().filter(kind="ingest").values_list("params", flat=True):
+            yield from params.get("uploads", [])
+
+    @property
+    def name(self) -> str:
+        return PurePosixPath(self.address).name

@@ -1,0 +1,173 @@
+"""The ABI of GOES-16 onwards: radiances, CMIP imagery, cloud mask, irradiance and temperature.
+
+The files carry their own calibration and are read directly. satpy gives the same values, but its
+set-up costs many times more for each scene, and it misplaces products on a latitude grid.
+"""
+
+import re
+from collections.abc import Iterator
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from estimation.imagery.pixels import Axes, Window
+from estimation.readers import netcdf
+from estimation.readers.base import (
+    IMAGES,
+    PRODUCT,
+    SURFACE,
+    WINDOW_MARGIN,
+    Band,
+    Image,
+    Origin,
+    Request,
+    lacks_channel,
+)
+from estimation.readers.netcdf import floats, text
+
+# In order of preference: band 14 stands for 10.8 µm, or 13 if it is missing.
+BANDS = {
+    1: "refl_0_47",
+    2: "refl_0_64",
+    3: "refl_0_86",
+    5: "refl_1_6",
+    7: "bt_3_9",
+    8: "bt_6_2",
+    10: "bt_7_3",
+    11: "bt_8_7",
+    14: "bt_10_8",
+    13: "bt_10_8",
+    15: "bt_12_0",
+}
+
+NAME = re.compile(
+    r"ABI-L(?:1b|2)-(?P<product>[A-Za-z0-9]+?)(?P<sector>F|C|M[12]?)-M\d(?:C(?P<band>\d\d))?"
+    r"_G(?P<satellite>\d\d)_s(?P<minute>\d{11})(?P<tenths>\d{3})_.*\.nc$"
+)
+_KINDS = {"Rad": IMAGES, "CMIP": IMAGES, "MCMIP": IMAGES, "ACM": IMAGES, "DSR": PRODUCT}
+_KINDS |= {"LST": SURFACE, "LST2KM": SURFACE}
+_EPOCH = np.datetime64("2000-01-01T12:00:00")
+
+
+def scene_of(name: str) -> str | None:
+    if not (found := NAME.search(name)):
+        return None
+    kind = _KINDS.get(found["product"], found["product"])
+    return "-".join([found["satellite"], found["minute"], found["sector"], kind])
+
+
+def read(paths: list[Path], request: Request) -> Iterator[Image]:
+    names = {path: found for path in paths if (found := NAME.search(path.name))}
+    name = next(iter(names.values()))
+    kind = _KINDS.get(name["product"])
+    start = np.datetime64(datetime.strptime(name["minute"], "%Y%j%H%M"), "s")
+    if kind != SURFACE:
+        request.refuse_night(start)
+    bands: dict[str, Band] = {}
+    scan = None
+    for path, wanted in _chosen(names).items():
+        with netcdf.opened(path) as dataset:
+            axes = _axes(dataset)
+            window = request.window(axes, WINDOW_MARGIN if kind == IMAGES else 0)
+            pixels = axes.cut(window)
+            for channel, variable in wanted.items():
+                bands[channel] = Band(pixels, _values(dataset, variable, channel, window))
+            if scan is None or pixels.shape < scan.pixels.shape:
+                scan = Band(pixels, _scan_offsets(dataset, axes, window, start))
+            longitude = round(float(dataset["nominal_satellite_subpoint_lon"][...]), 1)
+    if not bands or not kind:
+        raise lacks_channel(
+            ", ".join(f"{n['product']} {n['band'] or ''}".strip() for n in names.values())
+        )
+    yield Image(_origin(kind, longitude), start, start, bands, scan, derive=kind == IMAGES)
+
+
+def _chosen(names: dict[Path, re.Match[str]]) -> dict[Path, dict[str, str]]:
+    """For each file that is needed, the channels to take from it and their variables."""
+    offers = []
+    for path, name in names.items():
+        product, band = name["product"], int(name["band"] or 0)
+        if product in ("Rad", "CMIP") and band in BANDS:
+            offers.append((band == 13, 0, BANDS[band], path, "Rad" if product == "Rad" else "CMI"))
+        elif product == "MCMIP":
+            offers += [(n == 13, 1, ours, path, f"CMI_C{n:02}") for n, ours in BANDS.items()]
+        elif level_2 := _LEVEL_2.get(product[:3]):
+            offers.append((False, product == "LST", level_2[0], path, level_2[1]))
+    chosen: dict[Path, dict[str, str]] = {}
+    for _, _, channel, path, variable in sorted(offers):
+        if not any(channel in taken for taken in chosen.values()):
+            chosen.setdefault(path, {})[channel] = variable
+    return chosen
+
+
+_LEVEL_2 = {"ACM": ("cloud_mask", "BCM"), "DSR": ("ghi", "DSR"), "LST": ("lst", "LST")}
+
+
+def _origin(kind: str, longitude: float) -> Origin:
+    """A source follows an orbital slot, so that it lives on when the satellite is replaced."""
+    slot = "East" if longitude > -80 else "West" if longitude < -130 else f"{-longitude:.0f}W"
+    suffix = {IMAGES: "", PRODUCT: " DSR", SURFACE: " LST"}[kind]
+    name = f"GOES-{slot} ABI{suffix}"
+    return Origin(name.lower().replace(" ", "-"), name, kind, "GOES: NOAA", longitude)
+
+
+def _axes(dataset: Any) -> Axes:
+    if "x" not in dataset.variables:
+        return Axes(_unpacked_axis(dataset["lon"]), _unpacked_axis(dataset["lat"]))
+    view = dataset["goes_imager_projection"]
+    height = float(view.perspective_point_height)
+    crs = (
+        f"+proj=geos +h={height} +lon_0={float(view.longitude_of_projection_origin)} +sweep=x "
+        f"+a={float(view.semi_major_axis)} +b={float(view.semi_minor_axis)}"
+    )
+    return Axes(_unpacked_axis(dataset["x"]) * height, _unpacked_axis(dataset["y"]) * height, crs)
+
+
+def _unpacked_axis(variable: Any) -> np.ndarray:
+    """In double precision: float32 steps would be uneven by a thousandth of a pixel."""
+    variable.set_auto_maskandscale(False)
+    scale, offset = (
+        float(text(variable, name) or default)
+        for name, default in (("scale_factor", 1), ("add_offset", 0))
+    )
+    return variable[:] * np.float64(scale) + offset
+
+
+def _values(dataset: Any, name: str, channel: str, window: Window) -> np.ndarray:
+    variable = dataset[name]
+    if variable.dtype.kind == "f":
+        values = _calibrated(dataset, name, channel, floats(variable[window]))
+    else:
+        # Counts have at most 16 bits, so each possible one is calibrated once.
+        variable.set_auto_maskandscale(False)
+        counts = variable[window].view(f"u{variable.dtype.itemsize}")
+        table = np.arange(int(counts.max()) + 1, dtype="float32")
+        fill = np.asarray(getattr(variable, "_FillValue", -1)).astype(counts.dtype)
+        table[table == fill] = np.nan
+        table = table * getattr(variable, "scale_factor", 1) + getattr(variable, "add_offset", 0)
+        values = _calibrated(dataset, name, channel, table).astype("float32")[counts]
+    if channel == "ghi":
+        values[floats(dataset["DQF"][window]) != 0] = np.nan
+    return values
+
+
+def _calibrated(dataset: Any, name: str, channel: str, values: np.ndarray) -> np.ndarray:
+    """The GOES-R Product User's Guide, volume 3. `kappa0` holds the sun-earth distance."""
+    if name != "Rad":
+        return values
+    if channel.startswith("refl"):
+        return np.maximum(values * float(dataset["kappa0"][...]), 0)
+    fk1, fk2, bc1, bc2 = (float(dataset[f"planck_{n}"][...]) for n in ("fk1", "fk2", "bc1", "bc2"))
+    # Noise takes the coldest cloud tops below zero radiance; they are cold, not missing.
+    least = float(getattr(dataset[name], "scale_factor", 1e-3)) / 2
+    return (fk2 / np.log1p(fk1 / np.maximum(values, least)) - bc1) / bc2
+
+
+def _scan_offsets(dataset: Any, axes: Axes, window: Window, start: np.datetime64) -> np.ndarray:
+    """The sector's swaths follow each other evenly from north to south."""
+    first, last = floats(dataset["time_bounds"][:], "float64") - (start - _EPOCH).astype(int)
+    share = (axes.y.max() - axes.y[window[0], None]) / np.ptp(axes.y)
+    offsets = (first + (last - first) * share).astype("float32")
+    return np.broadcast_to(offsets, axes.cut(window).shape)

@@ -1,0 +1,238 @@
+"""CF netCDF grids: ready irradiance, surface temperature, and stacks of channels."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import netCDF4
+import numpy as np
+import pandas as pd
+
+from estimation.imagery.pixels import Pixels, Window
+from estimation.readers import netcdf, periods, products, quantities
+from estimation.readers.base import (
+    IMAGES,
+    PRODUCT,
+    SURFACE,
+    WINDOW_MARGIN,
+    Band,
+    Image,
+    Origin,
+    Request,
+    Skipped,
+    lacks_channel,
+    night,
+)
+from estimation.readers.cf_layout import LONGEST_AXIS, Layout, layout_of
+from estimation.readers.netcdf import floats, text
+from solaratlas.translation import gettext as _
+
+LEAST_CONFIDENCE = 3  # OSI SAF's "acceptable"
+
+_VALUES_AT_ONCE = 4_000_000
+_DESCRIBING = ("title", "id", "institution", "project", "platform", "source", "references")
+_INDIAN_OCEAN = 41.5  # degrees east
+
+
+def read(paths: list[Path], request: Request) -> Iterator[Image]:
+    with netcdf.opened(paths[0]) as dataset:
+        variables = _channels(dataset)
+        first = next(iter(variables.values()))
+        kind = quantities.kind_of(next(iter(variables)))
+        layout = layout_of(dataset, first)
+        window = request.window(layout.pixels, WINDOW_MARGIN if kind == IMAGES else 0)
+        pixels = layout.pixels.cut(window)
+        time, start, end, remark = _times(dataset, first, layout, paths[0].name, request, kind)
+        product = _product(dataset, paths[0].name, kind)
+        are_instants = bool((start == end).all())
+        scan = _meteosat_scan(product, pixels, start[0]) if are_instants else None
+        is_wanted = np.ones(len(start), bool)
+        if request.daylight_only and are_instants and kind != SURFACE:
+            is_wanted = ~request.is_dark(start)
+            if not is_wanted.any():
+                raise night()
+
+        count = max(_VALUES_AT_ONCE // (pixels.shape[0] * pixels.shape[1] * len(variables)), 1)
+        for offset in range(0, len(start), count):
+            steps = {time: slice(offset, offset + count)}
+            blocks = {
+                channel: _trusted(dataset, variable, layout, window, steps)
+                for channel, variable in variables.items()
+            }
+            units = {channel: _unit(variables[channel], channel, request) for channel in blocks}
+            for step in offset + np.flatnonzero(is_wanted[steps[time]]):
+                seconds = float((end[step] - start[step]).astype(int))
+                bands = {
+                    name: Band(
+                        pixels,
+                        quantities.converted(block[step - offset], name, units[name], seconds),
+                    )
+                    for name, block in blocks.items()
+                }
+                yield Image(
+                    product.origin, start[step], end[step], bands, scan, kind == IMAGES, remark
+                )
+
+
+def _channels(dataset: netCDF4.Dataset) -> dict[str, Any]:
+    """The variables that we use, all of one kind and shape. Names count before descriptions."""
+    grids = [variable for variable in dataset.variables.values() if variable.ndim >= 2]
+    found: dict[str, Any] = {}
+    for variable in grids:
+        if channel := quantities.by_name(variable.name):
+            found.setdefault(channel, variable)
+    for variable in grids:
+        words = text(variable, "standard_name"), text(variable, "long_name")
+        if not quantities.by_name(variable.name) and (channel := quantities.by_description(*words)):
+            found.setdefault(channel, variable)
+    for leading in (r"(refl|bt|count)_.*", "ghi|dni|dhi", "lst|lst_night|vpd"):
+        if main := next((name for name in found if re.fullmatch(leading, name)), None):
+            return {
+                name: variable
+                for name, variable in found.items()
+                if quantities.kind_of(name) == quantities.kind_of(main)
+                and set(variable.dimensions) == set(found[main].dimensions)
+            }
+    names = [variable.name for variable in grids if not variable.name.endswith("bnds")]
+    raise lacks_channel(", ".join(names[:8]) or _("no grid"))
+
+
+def _unit(variable: Any, channel: str, request: Request) -> str:
+    unit = text(variable, "units") or text(variable, "unit")
+    if quantities.kind_of(channel) == PRODUCT:
+        return request.unit or unit or "W/m2"
+    return request.unit or unit if channel.startswith("lst") else unit
+
+
+def _trusted(
+    dataset: netCDF4.Dataset, variable: Any, layout: Layout, window: Window, steps: dict[str, slice]
+) -> np.ndarray:
+    values = layout.read(variable, window, **steps)
+    if (confidence := dataset.variables.get(f"{variable.name}_confidence_level")) is not None:
+        values[~(layout.read(confidence, window, **steps) >= LEAST_CONFIDENCE)] = np.nan
+    status = dataset.variables.get("record_status")  # CM SAF: 0 is sound
+    if status is not None and status.dimensions == tuple(steps):
+        values[floats(status[steps[status.dimensions[0]]]) > 0] = np.nan
+    return values
+
+
+def _product(dataset: netCDF4.Dataset, name: str, kind: str) -> products.Product:
+    description = " ".join([name, *(text(dataset, key) for key in _DESCRIBING)])
+    credit = next(filter(None, (text(dataset, key) for key in ("credit", "institution"))), "")
+    product = products.identify(description, kind, text(dataset, "title"), credit)
+    origin = product.origin
+    if origin.slug == "osisaf" and re.search(r"indian|IODC", description, re.IGNORECASE):
+        origin = Origin(
+            "osisaf-indian", "OSI SAF SSI, Indian Ocean", kind, origin.credit, _INDIAN_OCEAN
+        )
+    if longitude := text(dataset, "satellite_longitude"):
+        origin = replace(origin, satellite_longitude=(float(longitude) + 180) % 360 - 180)
+    is_simulated = text(dataset, "simulated").lower() in ("true", "yes", "1")
+    return product._replace(origin=replace(origin, is_simulated=is_simulated))
+
+
+def _meteosat_scan(product: products.Product, pixels: Pixels, time: np.datetime64) -> Band | None:
+    if not product.follows_scan:
+        return None
+    above = product.origin.satellite_longitude or 0.0
+    return Band(pixels, products.meteosat_scan_offset(*pixels.centres(), above, time))
+
+
+def _times(
+    dataset: netCDF4.Dataset, variable: Any, layout: Layout, name: str, request: Request, kind: str
+) -> tuple[str, np.ndarray, np.ndarray, str]:
+    """The time dimension's name, each step's start and end, and any assumption made."""
+    clock = _clock(dataset, variable, layout)
+    if clock is None:
+        return "", *_coverage(dataset, request), ""
+    dimension = clock.dimensions[0] if clock.ndim else ""
+    stamps = _decoded(clock, clock).ravel()
+    method = re.search(rf"(?:time|{re.escape(clock.name)}): (\w+)", text(variable, "cell_methods"))
+    is_mean = bool(method and method[1] != "point")
+    named = periods.timing_in_name(name)
+    bounds = dataset.variables.get(text(clock, "bounds") or f"{clock.name}_bnds")
+    timing = request.timing or ("instant" if not is_mean and (method or named == "instant") else "")
+    if not timing and bounds is not None and (is_mean or kind != IMAGES):
+        return dimension, *periods.from_bounds(_decoded(bounds, clock).reshape(-1, 2)), ""
+    if not timing and (is_mean or kind != IMAGES):
+        steps = np.diff(np.unique(stamps))
+        is_subdaily = len(steps) and steps.min() < np.timedelta64(1, "D")
+        words = text(variable, "long_name"), text(dataset, "time_coverage_resolution")
+        said = periods.timing_in_words(*words) or named
+        timing = said if said == "hour" or not is_subdaily else ""
+        timing = timing or periods.timing_of_steps(stamps)
+        if not timing and is_subdaily and variable.name == "ssrd":  # ECMWF sums up to the stamp
+            return dimension, stamps - steps.min(), stamps, ""
+        if not timing and is_subdaily and is_mean:
+            start = stamps - (stamps - np.datetime64(0, "s")) % steps.min()
+            remark = _("It gives means without time bounds; each is taken to hold its stamp.")
+            return dimension, start, start + steps.min(), remark
+        is_midnight = len(stamps) == 1 and stamps[0] == stamps[0].astype("datetime64[D]")
+        is_known_instant = "ssi_confidence_level" in dataset.variables
+        if not timing and (is_mean or (is_midnight and not is_known_instant)):
+            raise unknown_timing()
+    return dimension, *periods.periods(stamps, timing or "instant"), ""
+
+
+def unknown_timing() -> Skipped:
+    return Skipped(
+        "unusable",
+        _(
+            "It does not say whether it holds an instant or the mean of an hour, day or month. "
+            "Give the timing when you ingest it."
+        ),
+    )
+
+
+def _clock(dataset: netCDF4.Dataset, variable: Any, layout: Layout) -> Any:
+    others = [name for name in variable.dimensions if name not in (layout.row, layout.column)]
+    clocks = [
+        other
+        for other in dataset.variables.values()
+        if " since " in text(other, "units")
+        and (other.size == 1 or (other.ndim == 1 and other.dimensions[0] in others))
+    ]
+    clocks.sort(key=lambda other: (-other.size, other.name not in ("time", "valid_time", "t")))
+    clock = clocks[0] if clocks else None
+    for name in others:
+        length = len(dataset.dimensions[name])
+        is_time = clock is not None and name in clock.dimensions
+        if not (0 < length <= LONGEST_AXIS if is_time else length == 1):
+            raise Skipped(
+                "unusable",
+                _("Its dimension “{name}” is empty, or is not a time with CF units.").format(
+                    name=name
+                ),
+            )
+    return clock
+
+
+def _decoded(values: Any, clock: Any) -> np.ndarray:
+    numbers, unit = floats(values[...], "float64"), text(clock, "units")
+    try:
+        if unit.startswith("months"):
+            first = np.datetime64(pd.Timestamp(unit.partition("since")[2]), "M")
+            return (first + np.floor(numbers).astype(int)).astype("datetime64[s]")
+        dates = netCDF4.num2date(numbers.ravel(), unit, text(clock, "calendar") or "standard")
+        exact = np.array([date.isoformat() for date in dates], "datetime64[ms]")
+    except (ValueError, OverflowError, AttributeError):
+        exact = np.array(["NaT"], "datetime64[ms]")
+    if not ((exact >= np.datetime64("1900")) & (exact < np.datetime64("2200"))).all():
+        raise Skipped(
+            "unusable", _("Its times, in “{unit}”, are not real dates.").format(unit=unit)
+        )
+    return (exact + np.timedelta64(500, "ms")).astype("datetime64[s]").reshape(numbers.shape)
+
+
+def _coverage(dataset: netCDF4.Dataset, request: Request) -> tuple[np.ndarray, np.ndarray]:
+    """The time of a file that has it only in its attributes."""
+    stated = [text(dataset, f"time_coverage_{side}") for side in ("start", "end")]
+    if not stated[0]:
+        raise Skipped("unusable", _("It has no time. Add a CF time coordinate."))
+    moments = pd.to_datetime([stated[0], stated[1] or stated[0]], utc=True, format="mixed")
+    bounds = moments.tz_localize(None).to_numpy("datetime64[s]")
+    if request.timing or bounds[1] - bounds[0] < np.timedelta64(30, "m"):
+        return periods.periods(bounds[:1], request.timing or "instant")
+    return periods.from_bounds(bounds[None])

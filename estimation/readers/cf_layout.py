@@ -1,0 +1,114 @@
+"""Which dimension of a CF variable is which, and where its pixels lie."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import netCDF4
+import numpy as np
+
+from estimation.imagery.pixels import Axes, Pixels, Swath, Window
+from estimation.readers import projections
+from estimation.readers.base import LARGEST_WINDOW, Skipped
+from estimation.readers.netcdf import floats, text
+from solaratlas.translation import gettext as _
+
+LONGEST_AXIS = 1_000_000
+
+_ROLES = {
+    "latitude": r"lat|latitude|nav_lat|xlat|degrees?_?n(orth)?",
+    "longitude": r"lon|long|longitude|nav_lon|xlong|degrees?_?e(ast)?",
+    "y": r"y|yc|rlat|n|northing|projection_y_(angular_)?coordinate|grid_latitude",
+    "x": r"x|xc|rlon|e|easting|projection_x_(angular_)?coordinate|grid_longitude",
+}
+
+
+@dataclass(frozen=True)
+class Layout:
+    pixels: Pixels
+    row: str  # the names of dimensions
+    column: str
+
+    def read(self, variable: Any, window: Window, **others: slice) -> np.ndarray:
+        """A window as (steps, rows, columns). Dimensions that are not named must have length 1."""
+        rows, columns = window
+        if isinstance(columns, np.ndarray):
+            runs = np.split(columns, np.flatnonzero(np.diff(columns) != 1) + 1)
+            parts = [(rows, slice(run[0], run[-1] + 1)) for run in runs]
+            return np.concatenate([self.read(variable, part, **others) for part in parts], axis=2)
+        chosen = {**others, self.row: rows, self.column: columns}
+        names = variable.dimensions
+        values = floats(variable[tuple(chosen.get(name, slice(None)) for name in names)])
+        values = np.moveaxis(values, [names.index(self.row), names.index(self.column)], [-2, -1])
+        return np.ascontiguousarray(values).reshape(-1, *values.shape[-2:])
+
+
+def layout_of(dataset: netCDF4.Dataset, variable: Any) -> Layout:
+    found: dict[tuple[str, int], Any] = {}
+    for role, coordinate in _coordinates(dataset, variable):
+        found.setdefault((role, coordinate.ndim), coordinate)
+    if ("latitude", 1) in found and ("longitude", 1) in found:
+        y, x = found["latitude", 1], found["longitude", 1]
+        if y.dimensions != x.dimensions:
+            return _on_axes(Axes(np.unwrap(_axis(x), period=360), _axis(y)), y, x)
+    mapping = _grid_mapping(dataset, variable)
+    if mapping and ("y", 1) in found and ("x", 1) in found:
+        y, x = found["y", 1], found["x", 1]
+        crs = projections.parse(mapping)
+        scale = 1.0 if crs.is_geographic else _metres(x, crs)
+        return _on_axes(Axes(_axis(x) * scale, _axis(y) * scale, projections.for_axes(crs)), y, x)
+    latitude, longitude = found.get(("latitude", 2)), found.get(("longitude", 2))
+    if latitude is not None and longitude is not None and latitude.size <= LARGEST_WINDOW:
+        lat, lon = floats(latitude[:]), floats(longitude[:])
+        lat[~(np.abs(lat) <= 90) | ~(np.abs(lon) <= 360)] = np.nan
+        return Layout(Swath(lat, lon), *latitude.dimensions)
+    raise Skipped(
+        "unusable",
+        _(
+            "It does not say where {name} lies. Add latitude and longitude, or a grid mapping."
+        ).format(name=variable.name),
+    )
+
+
+def _coordinates(dataset: netCDF4.Dataset, variable: Any) -> Iterator[tuple[str, Any]]:
+    for other in dataset.variables.values():
+        if other is variable or not set(other.dimensions) <= set(variable.dimensions):
+            continue
+        for label in (text(other, "standard_name"), text(other, "units"), other.name):
+            roles = [role for role, marks in _ROLES.items() if re.fullmatch(marks, label.lower())]
+            if roles:
+                yield roles[0], other
+                break
+
+
+def _axis(coordinate: Any) -> np.ndarray:
+    if coordinate.size > LONGEST_AXIS:
+        raise Skipped("unusable", _("Its axes are too long. Cut it to the region first."))
+    return floats(coordinate[:], "float64")
+
+
+def _on_axes(axes: Axes, y: Any, x: Any) -> Layout:
+    for steps in (np.diff(axes.x), np.diff(axes.y)):
+        if not ((steps > 0).all() or (steps < 0).all()):
+            raise Skipped("unusable", _("Its coordinates are not in order. Sort them first."))
+    return Layout(axes, y.dimensions[0], x.dimensions[0])
+
+
+def _grid_mapping(dataset: netCDF4.Dataset, variable: Any) -> str | dict[str, Any]:
+    names = [text(variable, "grid_mapping").partition(":")[0], "crs", "spatial_ref"]
+    holder = next((dataset.variables[name] for name in names if name in dataset.variables), None)
+    if holder is None:
+        return ""
+    attributes = {name: holder.getncattr(name) for name in holder.ncattrs()}
+    if {"crs_wkt", "spatial_ref", "grid_mapping_name"} & set(attributes):
+        return attributes
+    return next(filter(None, (text(holder, name) for name in ("proj4", "epsg_code"))), "")
+
+
+def _metres(coordinate: Any, crs: Any) -> float:
+    """What turns the coordinate into the projection's own unit."""
+    unit = text(coordinate, "units").lower()
+    if unit.startswith("rad"):  # a geostationary imager's scan angles
+        return float(crs.to_cf()["perspective_point_height"])
+    return 1000 / crs.axis_info[0].unit_conversion_factor if unit[:2] in ("km", "ki") else 1.0

@@ -1,0 +1,69 @@
+"""Opening netCDF files with care, and reading windows of their variables."""
+
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import netCDF4
+import numpy as np
+
+from estimation.readers.base import Skipped, damaged
+from solaratlas.translation import gettext as _
+
+CLASSIC, HDF5 = b"CDF", b"\x89HDF"
+
+
+def signature(path: Path) -> bytes:
+    with path.open("rb") as file:
+        return file.read(8)
+
+
+@contextmanager
+def opened(path: Path) -> Iterator[netCDF4.Dataset]:
+    if signature(path)[:4] in (b"CDF\x01", b"CDF\x02"):
+        _refuse_if_cut_off(path)
+    with netCDF4.Dataset(path.resolve()) as dataset:
+        yield dataset
+
+
+def _refuse_if_cut_off(path: Path) -> None:
+    """The netCDF library reads zeros past the end of a classic file; scipy's reader notices."""
+    from scipy.io import netcdf_file
+
+    with warnings.catch_warnings(action="ignore"):
+        try:
+            netcdf_file(path, mmap=True).close()
+            return
+        except (ValueError, IndexError, TypeError):
+            pass
+    raise damaged(_("it is shorter than its header says"))
+
+
+def refuse_links(path: Path) -> None:
+    """An HDF5 file can name other files as its content, which an uploaded one must not."""
+    import h5py
+
+    def leads_elsewhere(name: str, link: Any) -> bool | None:
+        if not isinstance(link, h5py.HardLink):
+            return True
+        item = file[name]
+        return (isinstance(item, h5py.Dataset) and bool(item.external or item.is_virtual)) or None
+
+    if h5py.is_hdf5(path):
+        with h5py.File(path) as file:
+            if file.visititems_links(leads_elsewhere):
+                raise Skipped("unusable", _("It refers to other files. Save it as a plain file."))
+
+
+def text(holder: Any, name: str) -> str:
+    """An attribute of a file or variable as text; empty if it has none."""
+    return str(holder.getncattr(name)).strip() if name in holder.ncattrs() else ""
+
+
+def floats(values: Any, dtype: str = "float32") -> np.ndarray:
+    """What netCDF4 returned, with NaN for every kind of missing value."""
+    plain = np.array(np.ma.getdata(values), dtype=dtype)
+    np.copyto(plain, np.nan, where=np.ma.getmask(values) | np.isinf(plain))
+    return plain

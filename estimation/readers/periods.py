@@ -1,0 +1,81 @@
+"""The instant or period that each of a gridded file's time stamps stands for."""
+
+import re
+
+import numpy as np
+
+from estimation.readers.base import Skipped
+from solaratlas.translation import gettext as _
+
+TIMINGS = ("instant", "hour", "day", "month")  # what a user can say of a file that does not
+
+_HOUR, _DAY = np.timedelta64(3600, "s"), np.timedelta64(86400, "s")
+# CM SAF and MeteoSwiss say it only in the file's name.
+_NAMED = {
+    "month": r"^[A-Z]{3}mm\d|\.M_|(?i:monthly)",
+    "day": r"^[A-Z]{3}dm\d|\.D_|(?i:daily)",
+    "hour": r"^[A-Z]{3}hm\d|\.H_",
+    "year": r"\.Y_|(?i:yearly|annual)",
+    "instant": r"^[A-Z]{3}in\d",
+}
+_DURATIONS = {"P1M": "month", "P1D": "day", "PT24H": "day", "P1Y": "year"}
+
+
+def timing_in_name(name: str) -> str:
+    return next((timing for timing, mark in _NAMED.items() if re.search(mark, name)), "")
+
+
+def timing_in_words(long_name: str, resolution: str) -> str:
+    words = re.search(r"\b(month|dai|hour|year)ly (mean|average|sum|total)", long_name.lower())
+    return words[1].replace("dai", "day") if words else _DURATIONS.get(resolution, "")
+
+
+def timing_of_steps(stamps: np.ndarray) -> str:
+    """Stamps whole months or days apart stand for them."""
+    ordered = np.unique(stamps)
+    if len(ordered) < 2:
+        return ""
+    steps = np.diff(ordered)
+    if steps.min() >= 360 * _DAY:
+        return "year"
+    if steps.min() >= 28 * _DAY:
+        return "month"
+    return "day" if steps.min() == _DAY and not (steps % _DAY).any() else ""
+
+
+def periods(stamps: np.ndarray, timing: str) -> tuple[np.ndarray, np.ndarray]:
+    """Start and end of the instant, or of the hour, UTC day or month, that holds each stamp."""
+    if timing == "instant":
+        return stamps, stamps
+    if timing not in TIMINGS:
+        raise _unusable_period()
+    start = stamps.astype(f"datetime64[{ {'hour': 'h', 'day': 'D', 'month': 'M'}[timing] }]")
+    return start.astype("datetime64[s]"), (start + 1).astype("datetime64[s]")
+
+
+def from_bounds(bounds: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Stated bounds. Tools that average stop them at the last sample, so those are rounded out."""
+    start, end = bounds.min(axis=1), bounds.max(axis=1)
+    length = end - start
+    if (length >= 27 * _DAY).all() and (length <= 31 * _DAY).all():
+        month = periods(start + length // 2, "month")
+        if (np.abs(month[0] - start) <= _DAY).all():
+            return month
+    if (length > _DAY).any():
+        raise _unusable_period()
+    if (length >= 23 * _HOUR).all():
+        return start, start + _DAY
+    return start, end
+
+
+def timing_of(start: np.datetime64, end: np.datetime64) -> str:
+    """One of `estimation.models.Timing`."""
+    if start == end:
+        return "instant"
+    return "subdaily" if end - start < _DAY else "day" if end - start == _DAY else "month"
+
+
+def _unusable_period() -> Skipped:
+    return Skipped(
+        "unusable", _("Its values are neither instants nor means over at most a day, or a month.")
+    )

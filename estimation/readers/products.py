@@ -1,0 +1,78 @@
+"""The ready products that we know by name, and when Meteosat scans a place."""
+
+import re
+import unicodedata
+from typing import NamedTuple
+
+import numpy as np
+
+from estimation.readers.base import IMAGES, PRODUCT, SURFACE, Origin
+
+
+class Product(NamedTuple):
+    marks: str  # searched for in the file's name and descriptive attributes
+    origin: Origin
+    # Its instants carry the start of Meteosat's scan, but hold values for each pixel's own time.
+    follows_scan: bool = False
+
+
+PRODUCTS = (
+    Product(
+        r"heliomont|geosatclim.*meteoswiss|^msg\.SIS",
+        Origin("heliomont", "HelioMont", PRODUCT, "HelioMont: MeteoSwiss"),
+    ),
+    Product(
+        r"SARAH|^(SIS|DNI)(in|dm|mm)\d{12}",
+        Origin("sarah", "SARAH", PRODUCT, "SARAH: CM SAF, © EUMETSAT"),
+        follows_scan=True,
+    ),
+    Product(
+        r"OSI.?SAF.*(GOES)|GOES.*OSI.?SAF",
+        Origin("osisaf-goes", "OSI SAF SSI, GOES", PRODUCT, "OSI SAF, © EUMETSAT"),
+    ),
+    Product(
+        r"OSI.?SAF",
+        Origin("osisaf", "OSI SAF SSI", PRODUCT, "OSI SAF, © EUMETSAT"),
+        follows_scan=True,
+    ),
+    Product(r"MODIS|M[OY]D11", Origin("modis", "MODIS", SURFACE, "MODIS: NASA LP DAAC")),
+)
+_UNNAMED = {IMAGES: "Images", PRODUCT: "Irradiance", SURFACE: "Surface"}
+
+_EARTH_RADIUS, _ORBIT_RADIUS = 6371.0, 42164.0  # km
+_SECOND_GENERATION = np.datetime64("2006-01-01")  # when the climate records change to SEVIRI
+
+
+def identify(description: str, kind: str, title: str = "", credit: str = "") -> Product:
+    """The known product that a description names, or one named after the file's title."""
+    for product in PRODUCTS:
+        if product.origin.kind == kind and re.search(product.marks, description, re.I | re.S):
+            return product
+    # Titles often carry the file's date, which must not make a source of each file.
+    name = re.sub(_DATE, "", " ".join(title.split()), flags=re.I).strip(" ,;:-_")[:150]
+    plain = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode().lower()
+    slug = "-".join(re.findall(r"[a-z0-9]+", plain))[:36].strip("-")
+    name = name or _UNNAMED[kind]
+    return Product("", Origin(slug or _UNNAMED[kind].lower(), name, kind, credit[:300]))
+
+
+_DATE = r"\b(?:(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]* )?(?:19|20)\d\d[-\d:TZ./]*"
+
+
+def meteosat_scan_offset(
+    latitude: np.ndarray, longitude: np.ndarray, satellite_longitude: float, time: np.datetime64
+) -> np.ndarray:
+    """Seconds from the nominal time to a place's line, which are scanned from south to north.
+
+    SEVIRI takes 742 s over 17.8°, which gives the 470 s of Pillot et al. (2015) at Djibouti. The
+    first generation took 25 minutes over 18°.
+    """
+    lat, lon = np.radians(latitude), np.radians(longitude - satellite_longitude)
+    away = np.hypot(
+        _ORBIT_RADIUS - _EARTH_RADIUS * np.cos(lat) * np.cos(lon),
+        _EARTH_RADIUS * np.cos(lat) * np.sin(lon),
+    )
+    above_equator = np.degrees(np.arctan2(_EARTH_RADIUS * np.sin(lat), away))
+    if time < _SECOND_GENERATION:
+        return (1500 * (0.5 + above_equator / 18)).astype("float32")
+    return (12 + 742 * (0.5 + above_equator / 17.8)).astype("float32")

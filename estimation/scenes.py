@@ -1,0 +1,76 @@
+"""Reading a source's stored scenes."""
+
+from collections.abc import Iterable, Sequence
+from datetime import datetime
+from pathlib import Path
+
+import numpy as np
+
+from estimation.imagery import scene_file
+from estimation.imagery.scene_file import SCAN_OFFSET, Cells
+from estimation.models import Region, Scene, Source
+from estimation.observations import Observations, Sites
+from solaratlas import storage, terrain
+from solaratlas.errors import InputError
+
+
+def sites(region: Region, cells: Cells | None = None) -> Sites:
+    """The centres of a region's cells: all, a slice of their numbers, or an array of numbers."""
+    grid = region.grid
+    numbers = np.arange(grid.size)[_selection(cells)]
+    latitude, longitude = grid.centres(numbers)
+    altitude, is_land = terrain.altitude(latitude, longitude), terrain.is_land(latitude, longitude)
+    if region.terrain_key:
+        own = scene_file.read_many([stored_path(region.terrain_key)], ["altitude"], numbers)
+        is_known = np.isfinite(own["altitude"][0])
+        altitude = np.where(is_known, own["altitude"][0], altitude)
+        # Terrain models mark the sea as 0 or leave it out, and some land lies below it.
+        is_land = np.where(is_known, (altitude > 0.5) | (is_land & (altitude < -0.5)), is_land)
+    return Sites(latitude, longitude, altitude, is_land)
+
+
+def load_observations(
+    source: Source,
+    scenes: Sequence[Scene],
+    *,
+    channels: Iterable[str] | None = None,
+    cells: Cells | None = None,
+) -> Observations:
+    """Scenes, given in time order, at some or all cells. What a scene lacks is NaN."""
+    names = list(source.channels if channels is None else channels)
+    places = sites(source.region, cells)
+    paths = [stored_path(scene.key) for scene in scenes]
+    found = scene_file.read_many(paths, [*names, SCAN_OFFSET], _selection(cells))
+    offset = found.get(SCAN_OFFSET)
+    shape = len(paths), len(places)
+    return Observations(
+        start=_times(scene.start for scene in scenes),
+        end=_times(scene.end for scene in scenes),
+        sites=places,
+        channels={
+            name: found[name] if name in found else np.full(shape, np.nan, "float32")
+            for name in names
+        },
+        scan_offset=None if offset is None else np.nan_to_num(offset, copy=False),
+        satellite_longitude=source.satellite_longitude,
+    )
+
+
+def stored_path(key: str) -> Path:
+    try:
+        return storage.path(key)
+    except FileNotFoundError:
+        raise InputError(
+            f"The stored file {key} is missing. Restore it from a backup, or ingest its "
+            "satellite files again with --replace."
+        ) from None
+
+
+def _selection(cells: Cells | None) -> Cells:
+    if cells is None:
+        return slice(None)
+    return cells if isinstance(cells, slice) else np.asarray(cells, dtype=int)
+
+
+def _times(moments: Iterable[datetime]) -> np.ndarray:
+    return np.array([moment.timestamp() for moment in moments], "int64").astype("datetime64[s]")

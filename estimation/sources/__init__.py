@@ -1,0 +1,1 @@
+"""Where satellite files come from: folders, uploads and NOAA's buckets, once or by polling."""

@@ -1,0 +1,117 @@
+"""Adding scenes to a region's sources, and taking them away. Workers may do so at once."""
+
+import hashlib
+from collections.abc import Sequence
+from datetime import UTC, datetime
+from typing import Literal
+
+import numpy as np
+from django.db import transaction
+from django.db.models import F, QuerySet
+from django.utils.translation import gettext as _
+
+from estimation.imagery import scene_file
+from estimation.imagery.gridding import Gridded, differs, merged
+from estimation.imagery.scene_file import SCAN_OFFSET
+from estimation.models import Region, Scene, Source, Timing
+from estimation.readers.base import Origin, Skipped
+from estimation.scenes import stored_path
+from solaratlas import storage
+from solaratlas.errors import InputError, NewerFormatError
+
+Change = Literal["stored", "same", "different"]
+
+_TIMING_NAMES = {Timing.SUBDAILY: "means", Timing.DAY: "daily", Timing.MONTH: "monthly"}
+
+
+def source_for(region: Region, origin: Origin, timing: str) -> Source:
+    """The region's source for a sensor or product with this timing, made if it is the first."""
+    if origin.is_simulated and not region.is_simulated:
+        raise Skipped("unusable", _("It is marked as simulated, and the region is real."))
+    word = _TIMING_NAMES.get(timing, "")  # type: ignore[call-overload]
+    slug = f"{origin.slug}-{word}" if word else origin.slug
+    described = {
+        "name": f"{origin.name}, {word}" if word else origin.name,
+        "kind": origin.kind,
+        "timing": timing,
+        "credit": origin.credit,
+        "satellite_longitude": origin.satellite_longitude,
+    }
+    source = region.sources.get_or_create(slug=slug, defaults=described)[0]
+    if (source.kind, source.timing) != (origin.kind, timing):  # two things with one title
+        slug = f"{slug[:40]}-{origin.kind}"
+        source = region.sources.get_or_create(slug=slug, defaults=described)[0]
+    return source
+
+
+def store(source: Source, scenes: Sequence[Gridded], *, replace: bool = False) -> list[Change]:
+    """Add scenes, or their channels and cells to those that exist. Say what each one changed."""
+    starts = [_moment(scene.start) for scene in scenes]
+    there = source.scenes.filter(start__in=starts).order_by()
+    while True:
+        keys = dict(there.values_list("start", "key"))
+        changed: dict[datetime, Gridded] = {}
+        changes: list[Change] = []
+        for start, scene in zip(starts, scenes, strict=True):
+            old = changed[start].channels if start in changed else _stored(keys.get(start), replace)
+            channels = {**old, **scene.channels} if replace else merged(old, scene.channels)
+            if channels is None or (channels.keys() == old.keys() and _equal(old, channels)):
+                changes.append("different" if differs(old, scene.channels) else "same")
+            else:
+                changed[start] = scene._replace(channels=channels)
+                changes.append("stored")
+        rows = [_written(source, scene) for scene in changed.values()]
+        has_scan_times = any(SCAN_OFFSET in scene.channels for scene in changed.values())
+        with transaction.atomic():
+            current = Source.objects.select_for_update().get(pk=source.pk)
+            if dict(there.values_list("start", "key")) != keys:
+                continue  # another worker added to the same scenes meanwhile
+            if rows:
+                Scene.objects.bulk_create(
+                    rows,
+                    update_conflicts=True,
+                    unique_fields=["source", "start"],
+                    update_fields=["end", "channels", "key"],
+                )
+                Source.objects.filter(pk=source.pk).update(
+                    channels=sorted(set(current.channels).union(*(row.channels for row in rows))),
+                    has_scan_times=current.has_scan_times or has_scan_times,
+                    data_version=F("data_version") + 1,
+                )
+        return changes
+
+
+def remove_scenes(source: Source, scenes: QuerySet[Scene]) -> None:
+    """Delete some of a source's scenes. Their files go with the next clean-up."""
+    with transaction.atomic():
+        if scenes.delete()[0]:
+            Source.objects.filter(pk=source.pk).update(data_version=F("data_version") + 1)
+
+
+def _stored(key: str | None, replace: bool) -> dict[str, np.ndarray]:
+    try:
+        return scene_file.read(stored_path(key)) if key else {}
+    except InputError as error:
+        if replace and not isinstance(error, NewerFormatError):
+            return {}
+        raise
+
+
+def _equal(old: dict[str, np.ndarray], new: dict[str, np.ndarray]) -> bool:
+    return all(
+        np.allclose(old[name], new[name], 0, 2e-5 * np.nanmax(np.abs(old[name]), initial=0), True)
+        for name in old
+    )
+
+
+def _written(source: Source, scene: Gridded) -> Scene:
+    start, content = _moment(scene.start), scene_file.encode(scene.channels)
+    digest = hashlib.sha256(content).hexdigest()[:16]
+    key = f"scenes/{source.pk}/{start:%Y-%m}/{start:%dT%H%M%S}-{digest}.scene"
+    storage.write_bytes(key, content)
+    channels = sorted(scene.channels.keys() - {SCAN_OFFSET})
+    return Scene(source=source, start=start, end=_moment(scene.end), channels=channels, key=key)
+
+
+def _moment(time: np.datetime64) -> datetime:
+    return time.astype("datetime64[s]").item().replace(tzinfo=UTC)

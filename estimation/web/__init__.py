@@ -1,0 +1,1 @@
+"""Pages, API and admin for regions and their satellite data."""
