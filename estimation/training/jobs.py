@@ -1,3 +1,156 @@
-from solaratlas.jobs.kinds import Stage
+"""The job that trains one method, or every method that a region's data allows."""
 
-STAGES: list[Stage] = []
+import hashlib
+from collections.abc import Mapping
+from typing import Any
+
+from django.urls import reverse
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
+
+from estimation import matchups, methods, splits, study_folders
+from estimation.models import Region, Source
+from estimation.study import Study
+from estimation.training import choosing, fitting
+from solaratlas import storage
+from solaratlas.access import Person
+from solaratlas.errors import InputError
+from solaratlas.jobs.kinds import Stage
+from solaratlas.models import Job
+
+ALL = "all"
+
+Pairing = tuple[str, Source | None]
+
+
+def submit(
+    region: Region,
+    method: str,
+    *,
+    source: str | None = None,
+    options: Mapping[str, str] | None = None,
+    hold_out: str = "",
+    study: tuple[str, study_folders.Files] | None = None,
+    user: Person = None,
+    announce_now: bool = True,
+) -> Job:
+    """Queue the training, or raise InputError if it cannot work. `study` is a name and files."""
+    if hold_out and hold_out not in splits.SCHEMES:
+        raise InputError(_("Hold out one of: {names}.").format(names=", ".join(splits.SCHEMES)))
+    if method == ALL and options:
+        raise InputError(_("Settings belong to one method. Name it, or leave them out."))
+    params: dict[str, Any] = {"options": dict(options or {}), "hold_out": hold_out}
+    if study:
+        work = _for_study(region, method, source, params["options"], study_folders.parse(study[1]))
+        content = study_folders.to_zip(study[1])
+        key = f"studies/{hashlib.sha256(content).hexdigest()[:24]}.zip"
+        storage.write_bytes(key, content)
+        params["study"] = {"name": study[0] or "study", "key": key}
+    else:
+        work = _for_stations(region, method, source, params["options"])
+    params["work"] = [[name, own and own.pk] for name, own in work]
+    title = (
+        _("Train every method for {region}") if method == ALL else _("Train {method} for {region}")
+    )
+    return region.submit(
+        "train",
+        title.format(method=method, region=region),
+        params,
+        user=user,
+        link=reverse("estimation:models", args=[region.slug]),
+        join_running=True,
+        announce_now=announce_now,
+    )
+
+
+def _for_stations(
+    region: Region, method: str, slug: str | None, options: dict[str, str]
+) -> list[Pairing]:
+    sources = choosing.sources_of(region, slug)
+    work: list[Pairing]
+    if method == ALL:
+        work = [(m, s) for s in sources for m in methods.METHODS if choosing.fits(m, s)]
+    else:
+        work = [(method, choosing.source_for_method(method, sources, options))]
+    choosing.require_ground(region, _("a method") if method == ALL else method)
+    if not work:
+        raise InputError(_("No method can use the channels of this region's satellite data."))
+    return work
+
+
+def _for_study(
+    region: Region, method: str, slug: str | None, options: dict[str, str], study: Study
+) -> list[Pairing]:
+    """A region with no scenes yet gets a model of all the study's channels."""
+    sources: list[Source | None] = [None]
+    if slug or region.sources.filter(scenes__isnull=False).exists():
+        sources = list(choosing.sources_of(region, slug))
+    work, reasons = [], []
+    for name in methods.METHODS if method == ALL else [method]:
+        for source in sources:
+            try:
+                methods.named(name).on(fitting.shared_offer(study, source), options)
+                work.append((name, source))
+            except InputError as error:
+                reasons.append(str(error))
+    if not work:
+        advice = _("Only channels that both the study and the region have can be used.")
+        raise InputError(f"{reasons[-1]} {advice}" if sources[0] else reasons[-1])
+    return work
+
+
+def _source(pk: int) -> Source:
+    if source := Source.objects.select_related("region").filter(pk=pk).first():
+        return source
+    raise InputError(_("The satellite source has been removed."))
+
+
+def _months(job: Job) -> list[list]:
+    if "study" in job.params:
+        return []
+    sources = dict.fromkeys(pk for _method, pk in job.params["work"])
+    return [[pk, month] for pk in sources for month in matchups.months_to_sample(_source(pk))]
+
+
+def _sample(job: Job, piece: list) -> None:
+    matchups.sample(_source(piece[0]), piece[1])
+
+
+def _train(job: Job, piece: list) -> int | None:
+    name, source = piece[0], piece[1] and _source(piece[1])
+    how = name, job.params["options"], job.params["hold_out"], job.log
+    try:
+        if given := job.params.get("study"):
+            region = Region.objects.get(pk=job.params["region"])
+            return fitting.train_on_study(region, source, _study(given), given["name"], *how).pk
+        return fitting.train_on_region(source, *how).pk
+    except InputError as error:
+        if len(job.params["work"]) == 1:
+            raise
+        job.log(_("{method} was left out. {reason}").format(method=name, reason=error))
+        return None
+
+
+def _study(given: dict[str, str]) -> Study:
+    try:
+        return study_folders.read_study(storage.path(given["key"]))
+    except FileNotFoundError:
+        raise InputError(_("The study's files are no longer kept. Send them again.")) from None
+
+
+def _conclude(job: Job, piece: None) -> None:
+    if not any(job.results("train")):
+        raise InputError(_("No method could be trained. The log gives each one's reason."))
+
+
+STAGES = [
+    Stage("matchups", gettext_noop("Reading the scenes at the stations"), _sample, _months),
+    Stage(
+        "train",
+        gettext_noop("Training and cross-validating"),
+        _train,
+        lambda job: job.params["work"],
+        weight=4,
+    ),
+    Stage("conclude", gettext_noop("Finishing"), _conclude, weight=0.01),
+]

@@ -1,3 +1,8 @@
-from django.urls import URLPattern
+from django.urls import path
 
-urlpatterns: list[URLPattern] = []
+from estimation.training import views
+
+urlpatterns = [
+    path("regions/<slug:slug>/models/", views.leaderboard, name="models"),
+    path("regions/<slug:slug>/models/<int:pk>/", views.model, name="model"),
+]

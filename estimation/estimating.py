@@ -1,0 +1,228 @@
+"""Applying a method to a region's stored scenes: what an atlas is built from."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import timedelta
+from typing import Any
+
+import numpy as np
+from django.utils.translation import gettext as _
+
+from estimation import background, domain, methods
+from estimation import scenes as stored_scenes
+from estimation.integration import LONGEST_GAP
+from estimation.matchups import aware, naive
+from estimation.methods.base import IntervalEstimate, Method
+from estimation.models import Region, Scene, Source, TrainedModel
+from estimation.observations import Observations
+from estimation.stored_backgrounds import Backgrounds
+from estimation.training import choosing
+from estimation.training.choosing import available_methods, check_choice, offer_of
+from estimation.training.fitting import Log, train_on_region
+from solaratlas import storage, sun
+from solaratlas.errors import InputError
+
+__all__ = ["Estimator", "IntervalEstimate", "available_methods", "check_choice", "choose"]
+
+VERSION = 1  # raise it when the same scenes and model give other estimates, whatever the method
+
+_REACH = np.timedelta64(LONGEST_GAP + 1800, "s")  # the half hour is for the time a scan takes
+_VALUES_AT_ONCE = 24_000_000  # scenes × cells × channels read
+_SCENE_CELLS_AT_ONCE = 1_000_000  # scenes × cells estimated; a method makes many such arrays
+
+
+def choose(
+    region: Region,
+    *,
+    method: str | None = None,
+    source: str | None = None,
+    model: int | None = None,
+    log: Log = print,
+) -> "Estimator":
+    """The estimator for a build. It trains a model first if the method has no current one."""
+    choice = choosing.choose(region, method, source, model)
+    trained = choice.model
+    if choice.must_train:
+        options = trained.options if trained else {}
+        trained = train_on_region(choice.source, choice.method, options, log=log)
+    return Estimator.of(choice.source, choice.method, trained)
+
+
+@dataclass(frozen=True)
+class Estimator:
+    source: Source
+    model: TrainedModel | None
+    fitted: Method
+
+    @classmethod
+    def of(cls, source: Source, method: str, model: TrainedModel | None) -> "Estimator":
+        return cls(
+            source, model, model.load() if model else methods.named(method).on(offer_of(source))
+        )
+
+    @classmethod
+    def restore(cls, description: dict[str, Any]) -> "Estimator":
+        source = Source.objects.select_related("region").filter(pk=description["source"]).first()
+        model = TrainedModel.objects.filter(pk=description["model"]).first()
+        if source is None or (description["model"] and model is None):
+            raise InputError(_("The source or the model has been removed. Build the atlas again."))
+        return cls.of(source, description["method"], model)
+
+    def describe(self) -> dict[str, Any]:
+        model = self.model.pk if self.model else None
+        return {"source": self.source.pk, "method": self.method, "model": model}
+
+    @property
+    def method(self) -> str:
+        return self.fitted.name
+
+    @property
+    def title(self) -> str:
+        return _(self.fitted.title)
+
+    @property
+    def step(self) -> str:
+        """The finest layers that it supports: "hour", "day" or "month"."""
+        return offer_of(self.source).step
+
+    def preparations(
+        self, start: np.datetime64 | None = None, end: np.datetime64 | None = None
+    ) -> list[int]:
+        """The backgrounds still to be made, for the whole archive or from `start` to `end`."""
+        if not (brightness := self.fitted.background):
+            return []
+        backgrounds = Backgrounds.of_all(self.source, brightness)
+        stored = {file.key for file in storage.listing(f"derived/backgrounds/{self.source.pk}")}
+        low = -np.inf if start is None else background.period_of(start - _REACH)
+        high = np.inf if end is None else background.period_of(end + _REACH)
+        periods = [period for period in backgrounds.periods() if low <= period <= high]
+        return [period for period in periods if backgrounds.key(period) not in stored]
+
+    def prepare(self, item: int) -> None:
+        assert self.fitted.background
+        Backgrounds(self.source, self.fitted.background, item, item).get(item)
+
+    def fingerprints(self, start: np.ndarray, end: np.ndarray) -> list[str | None]:
+        """For each interval, a hash of all that its estimate depends on. None if no scene does."""
+        if not len(start):
+            return []
+        rows = list(self._scenes(start.min(), end.max()).values_list("start", "end", "key"))
+        starts, ends = (naive([row[column] for row in rows]) for column in (0, 1))
+        backgrounds, periods = self._backgrounds(starts), background.period_of(starts)
+        shared = storage.fingerprint(
+            VERSION,
+            [self.method, self.fitted.version, self.fitted.channels, self.model and self.model.key],
+            self.source.satellite_longitude,
+            self.source.region.terrain_key,
+        )
+
+        def within(reach: np.timedelta64) -> tuple[np.ndarray, np.ndarray]:
+            side: Any = "left" if self.source.timing == "instant" else "right"
+            return np.searchsorted(ends, start - reach, side), np.searchsorted(starts, end + reach)
+
+        first, last = within(self._reach())
+        own_first, own_last = within(np.timedelta64(0, "s"))
+        is_seen = np.where(end - start > _REACH, own_last > own_first, last > first)
+        return [
+            storage.fingerprint(
+                shared,
+                [row[2] for row in rows[low:high]],
+                backgrounds and [backgrounds.key(p) for p in np.unique(periods[low:high]).tolist()],
+            )
+            if seen
+            else None
+            for low, high, seen in zip(first, last, is_seen, strict=True)
+        ]
+
+    def estimate(self, start: np.ndarray, end: np.ndarray) -> IntervalEstimate:
+        """Means over N intervals that lie close together, such as a day's hours: (N, cells)."""
+        start, end = (np.asarray(times, "datetime64[s]") for times in (start, end))
+        scenes = list(self._scenes(start.min(), end.max()))
+        if not scenes:
+            return self._unseen(start, end)
+        parts = [self.fitted.over(block, start, end) for block in self._blocks(scenes)]
+        return IntervalEstimate(
+            *(None if each[0] is None else np.hstack(each) for each in zip(*parts, strict=True))
+        )
+
+    def instant(self, scene: Scene) -> np.ndarray:
+        """GHI in W/m² at each cell when it was scanned: 0 at night, NaN where invalid."""
+        parts = []
+        for block in self._blocks([scene]):
+            top = block.extraterrestrial[0]
+            parts.append(np.where(top > 0, self.fitted.estimate(block).clearness[0] * top, 0))
+        return np.concatenate(parts).astype("float32")
+
+    def warnings(self) -> list[str]:
+        """Where the method is applied outside what it was trained on, or on too little."""
+        rows = list(self.source.scenes.values_list("pk", "start"))
+        if not rows:
+            return []
+        times, found = naive([start for _pk, start in rows]), []
+        if self.model and self.fitted.uses_ground:
+            chosen = [pk for pk, _start in rows[:: len(rows) // 24 + 1]]
+            size = self.source.region.grid.size
+            sample = stored_scenes.load_observations(
+                self.source,
+                list(self.source.scenes.filter(pk__in=chosen)),
+                channels=self.fitted.channels,
+                cells=np.arange(0, size, size // 2000 + 1),
+            )
+            found = domain.warnings(self.model.domain, sample, domain.months_of(times))
+        days = len(np.unique(sun.unix_seconds(times) // 86400))
+        if self.fitted.background and days < background.ENOUGH_DAYS:
+            found.append(
+                _(
+                    "The clear-sky background rests on fewer than {enough} days of scenes, so "
+                    "lasting cloud may be taken for ground. Ingest more days."
+                ).format(enough=background.ENOUGH_DAYS)
+            )
+        return found
+
+    def _reach(self) -> np.timedelta64:
+        """How far from an interval a scene can bear on it."""
+        return _REACH if self.step == "hour" else np.timedelta64(0, "s")
+
+    def _scenes(self, start: np.datetime64, end: np.datetime64) -> Any:
+        reach = self._reach()
+        first, last = aware(start - reach), aware(end + reach)
+        # The bound on `start` lets the database use its index; no scene is longer than a month.
+        scenes = self.source.scenes.filter(start__gte=first - timedelta(days=32), start__lt=last)
+        is_instant = self.source.timing == "instant"
+        return scenes.filter(end__gte=first) if is_instant else scenes.filter(end__gt=first)
+
+    def _backgrounds(self, times: np.ndarray) -> Backgrounds | None:
+        if not self.fitted.background or not len(times):
+            return None
+        first, last = background.period_of(times[[0, -1]]).tolist()
+        return Backgrounds(self.source, self.fitted.background, first, last)
+
+    def _blocks(self, scenes: list[Scene]) -> Iterator[Observations]:
+        """The scenes over runs of cells that together make the grid."""
+        times = naive([scene.start for scene in scenes])
+        backgrounds, periods = self._backgrounds(times), background.period_of(times)
+        size, channels = self.source.region.grid.size, self.fitted.channels
+        read = max(_VALUES_AT_ONCE // (len(scenes) * (len(channels) + 1)), 1)
+        block = max(_SCENE_CELLS_AT_ONCE // max(len(scenes), 24), 1)
+        for first in range(0, size, read):
+            loaded = stored_scenes.load_observations(
+                self.source, scenes, channels=channels, cells=slice(first, min(first + read, size))
+            )
+            for offset in range(0, len(loaded.sites), block):
+                seen = loaded.at_sites(slice(offset, offset + block))
+                if backgrounds:
+                    own = slice(first + offset, first + offset + len(seen.sites))
+                    values = [
+                        backgrounds.get(period).over(own).at(times[periods == period])
+                        for period in np.unique(periods).tolist()
+                    ]
+                    seen = seen.with_channels({background.CHANNEL: np.vstack(values)})
+                yield seen
+
+    def _unseen(self, start: np.ndarray, end: np.ndarray) -> IntervalEstimate:
+        sites = stored_scenes.sites(self.source.region)
+        top = sun.mean_extraterrestrial(
+            start[:, None], end[:, None], sites.latitude, sites.longitude
+        ).astype("float32")
+        ghi = np.where(top > 0, np.nan, 0).astype("float32")
+        return IntervalEstimate(ghi, (top <= 0).astype("float32"), top)

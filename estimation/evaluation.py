@@ -1,0 +1,141 @@
+"""Estimates of ground intervals that a method has not been trained on.
+
+The result is a table with a row for each interval: `station`, `start`, `end`, the estimates `ghi`,
+`p10`, `p90`, `dni` and `dhi`, and what `scoring` compares them with.
+"""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from estimation import clear_sky, splits
+from estimation.climatology import Climatology
+from estimation.methods.base import Method
+from estimation.observations import Observations
+from estimation.pairing import LONGEST_ROW
+from estimation.study import COMPONENTS, Record, Study, hours_of
+from solaratlas.errors import InputError
+from solaratlas.translation import gettext as _
+
+__all__ = ["cross_validate", "train_and_test"]
+
+ESTIMATES = ("ghi", "p10", "p90", "dni", "dhi")
+
+_SAME_PLACE = 0.02  # degrees
+
+
+def cross_validate(
+    method: Method, study: Study, scheme: str, log: Callable[[str], Any] | None = None
+) -> pd.DataFrame:
+    """Estimate each ground row with a model that was trained without it."""
+    if not method.uses_ground and not splits.is_possible(study, scheme):
+        return in_order([_table(method, Climatology.of([]), record) for record in study])
+    tables, folds = [], list(splits.folds(study, scheme))
+    for number, fold in enumerate(folds, 1):
+        if log and method.uses_ground:
+            text = _("Cross-validating {method}: fold {number} of {count}.")
+            log(text.format(method=method.name, number=number, count=len(folds)))
+        try:
+            fitted = fit(method, fold.train)
+        except InputError as error:
+            advice = _("That is with a part held out for scoring.")
+            raise InputError(f"{error} {advice}") from None
+        usual = Climatology.of(fold.train)
+        tables += [_table(fitted, usual, record) for record in fold.test]
+    return in_order(tables)
+
+
+def train_and_test(method: Method, train: Study, test: Study) -> tuple[Method, pd.DataFrame]:
+    """Train on one study and estimate every interval of another.
+
+    A station's scenes from both serve its background and its gaps, as an archive's would. An
+    interval that an atlas would leave empty gets the usual clearness and is marked `filled`.
+    """
+    fitted, usual = fit(method, train), Climatology.of(train)
+    tables = []
+    for record in test:
+        known = [other.observations for other in train if _is_same_station(record, other)]
+        whole = Record(record.code, _joined(record.observations, *known), record.ground)
+        tables.append(_table(fitted, usual, whole))
+    table = in_order(tables)
+    return fitted, _filled(table, method.uses_ground)
+
+
+def fit(method: Method, study: Study) -> Method:
+    """Train on the stations that have measurements, or on none if the method uses no ground."""
+    if not method.uses_ground:
+        return method
+    if measured := with_measurements(study):
+        return method.fit(measured)
+    raise InputError(_("There is no ground measurement to train on."))
+
+
+def with_measurements(study: Study) -> list[Record]:
+    records = (record.with_ground(record.ground[record.ground["ghi"].notna()]) for record in study)
+    return [record for record in records if len(record.ground) and len(record.observations.start)]
+
+
+def in_order(tables: list[pd.DataFrame]) -> pd.DataFrame:
+    return pd.concat(tables).sort_values(["station", "start"], kind="stable", ignore_index=True)
+
+
+def _table(method: Method, usual: Climatology, record: Record) -> pd.DataFrame:
+    start, end = record.bounds
+    estimate = method.over(record.scenes(method.background), start, end)
+    is_short = hours_of(start, end) <= LONGEST_ROW
+    cloudless = clear_sky.mean_ghi(start, end, record.observations.sites)[:, 0]
+    columns = {
+        "station": record.code,
+        "start": start,
+        "end": end,
+        **{n: values[:, 0] for n in ESTIMATES if (values := getattr(estimate, n)) is not None},
+        **{f"measured_{n}": record.ground[n].to_numpy() for n in COMPONENTS if n in record.ground},
+        "no_satellite": usual.ghi(record),
+        "clear_sky": np.where(is_short, cloudless, np.nan),
+        "extraterrestrial": estimate.extraterrestrial[:, 0],
+        "latitude": record.latitude,
+        "longitude": record.longitude,
+    }
+    return pd.DataFrame(columns)
+
+
+def _filled(table: pd.DataFrame, may_use_ground: bool) -> pd.DataFrame:
+    gaps = table["ghi"].isna()
+    usual = table["no_satellite"]
+    if not may_use_ground:
+        reference = table["clear_sky"].fillna(table["extraterrestrial"])
+        usual = reference * table["ghi"].sum() / max(reference[~gaps].sum(), 1e-9)
+        usual = usual if (table["ghi"] > 0).any() else reference * np.nan
+    table = table.assign(filled=gaps, ghi=table["ghi"].fillna(usual))
+    if "p10" in table:
+        # How far the method's own estimates stray from the usual stands for the weather's spread.
+        ratios = (table["ghi"] / usual)[~gaps & (usual > 20)]
+        low, high = ratios.quantile([0.1, 0.9]) if len(ratios) else (0.0, 2.0)
+        table["p10"] = table["p10"].fillna(usual * min(low, 1))
+        table["p90"] = table["p90"].fillna(usual * max(high, 1))
+    return table
+
+
+def _is_same_station(one: Record, other: Record) -> bool:
+    apart = max(abs(one.latitude - other.latitude), abs(one.longitude - other.longitude))
+    same_view = one.observations.satellite_longitude == other.observations.satellite_longitude
+    return one.code == other.code and apart < _SAME_PLACE and same_view
+
+
+def _joined(own: Observations, *others: Observations) -> Observations:
+    parts = (own, *others)
+    start, rows = np.unique(np.concatenate([part.start for part in parts]), return_index=True)
+
+    def channel(name: str) -> np.ndarray:
+        values = [part.channels.get(name, np.full(part.shape, np.nan, "float32")) for part in parts]
+        return np.concatenate(values)[rows]
+
+    return replace(
+        own,
+        start=start,
+        end=np.concatenate([part.end for part in parts])[rows],
+        channels={name: channel(name) for part in parts for name in part.channels},
+    )

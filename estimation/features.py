@@ -1,0 +1,62 @@
+"""Choosing among a source's channels, and the angles that several methods use."""
+
+import re
+
+import numpy as np
+
+from estimation.observations import Observations
+from estimation.study import Offer
+from solaratlas import sun
+
+VISIBLE = ("0_64", "0_47", "0_86")  # in order of preference
+THERMAL = ("bt_3_9", "bt_6_2", "bt_7_3", "bt_8_7", "bt_10_8", "bt_12_0")
+
+_STATISTIC = re.compile(r"(.+)_(mean|std)(\d+)")
+_USUAL_VIEW = 45.0  # degrees from the zenith, assumed for a satellite whose place is unknown
+
+
+def visible_channel(offer: Offer, *, counts: bool = True) -> str | None:
+    """The best channel to see clouds in, as its pixel value or else as its smallest mean."""
+    if offer.timing != "instant":
+        return None
+    for kind in ("refl", "count") if counts else ("refl",):
+        for band in VISIBLE:
+            name = f"{kind}_{band}"
+            if found := [name] * (name in offer.channels) + statistics(offer, name, "mean"):
+                return found[0]
+    return None
+
+
+def statistics(offer: Offer, channel: str, kind: str) -> list[str]:
+    """A channel's window means or deviations, from the smallest window to the largest."""
+    found = (_STATISTIC.fullmatch(name) for name in offer.channels)
+    own = [match for match in found if match and match.group(1, 2) == (band_of(channel), kind)]
+    return [match[0] for match in sorted(own, key=lambda match: int(match[3]))]
+
+
+def band_of(channel: str) -> str:
+    """`refl_0_64` for `refl_0_64_mean5`."""
+    match = _STATISTIC.fullmatch(channel)
+    return match[1] if match else channel
+
+
+def is_deviation(channel: str) -> bool:
+    match = _STATISTIC.fullmatch(channel)
+    return bool(match and match[2] == "std")
+
+
+def satellite_angles(observations: Observations) -> tuple[np.ndarray, np.ndarray]:
+    """The satellite's zenith and azimuth in degrees at each site."""
+    sites = observations.sites
+    if observations.satellite_longitude is None:
+        return np.full(len(sites), _USUAL_VIEW), np.where(sites.latitude > 0, 180.0, 0.0)
+    return sun.satellite_position(sites.latitude, sites.longitude, observations.satellite_longitude)
+
+
+def cos_backscatter(observations: Observations, times: np.ndarray) -> np.ndarray:
+    """Cosine of the angle between sun and satellite, (T, S): 1 where the ground shows no shadow."""
+    sites = observations.sites
+    view, view_azimuth = (np.radians(angle) for angle in satellite_angles(observations))
+    zenith, azimuth = map(np.radians, sun.position(times[:, None], sites.latitude, sites.longitude))
+    across = np.sin(zenith) * np.sin(view) * np.cos(azimuth - view_azimuth)
+    return np.cos(zenith) * np.cos(view) + across

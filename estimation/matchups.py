@@ -1,0 +1,117 @@
+"""A region's study: its stored scenes at the stations' cells, beside the stations' measurements.
+
+Nothing is kept at ingest, so a station that is added later needs no new one. A month of scenes is
+sampled at a time and cached under `derived/`.
+"""
+
+import io
+from collections.abc import Sequence
+from datetime import UTC, datetime
+
+import numpy as np
+import pandas as pd
+
+from estimation import scenes as stored_scenes
+from estimation.models import Scene, Source
+from estimation.observations import Observations
+from estimation.pairing import hourly_means
+from estimation.study import COMPONENTS, Record
+from solaratlas import storage
+from stations import measurements
+from stations.aggregation import by_step, middle
+from stations.models import Station
+
+_FORMAT = 1
+
+
+def study_of(source: Source) -> list[Record]:
+    """The stations with measurements at times that the source has scenes for."""
+    stations = _stations(source)
+    ground = [_ground(station, source.timing) for station in stations]
+    parts = [sample(source, month) for month in _months(source, ground)]
+    if not parts:
+        return []
+    joined = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+    observations = Observations(
+        joined.pop("start"),
+        joined.pop("end"),
+        stored_scenes.sites(source.region, _cells(source, stations)),
+        scan_offset=joined.pop("scan_offset"),
+        channels=joined,
+        satellite_longitude=source.satellite_longitude,
+    )
+    records = (
+        Record(station.code, observations.at_sites(slice(i, i + 1)), _seen(rows, observations))
+        for i, (station, rows) in enumerate(zip(stations, ground, strict=True))
+    )
+    return [record for record in records if len(record.ground)]
+
+
+def months_to_sample(source: Source) -> list[str]:
+    """The pieces of `sample` that `study_of` will need."""
+    return _months(source, [measurements.load(station) for station in _stations(source)])
+
+
+def sample(source: Source, month: str) -> dict[str, np.ndarray]:
+    """A month's scenes at the stations: `start`, `end`, `scan_offset` and every channel."""
+    first, last = (aware(np.datetime64(month, "M") + step) for step in (0, 1))
+    scenes = list(source.scenes.filter(start__gte=first, start__lt=last))
+    cells = _cells(source, _stations(source))
+    name = storage.fingerprint(_FORMAT, [s.key for s in scenes], cells.tolist(), source.channels)
+    key = f"derived/matchups/{source.pk}/{name}.npz"
+    try:
+        with np.load(storage.path(key)) as file:
+            return dict(file)
+    except FileNotFoundError:
+        pass
+    seen = stored_scenes.load_observations(source, scenes, channels=source.channels, cells=cells)
+    offset = np.zeros(seen.shape, "float32") if seen.scan_offset is None else seen.scan_offset
+    arrays: dict = {"start": seen.start, "end": seen.end, "scan_offset": offset, **seen.channels}
+    out = io.BytesIO()
+    np.savez(out, **arrays)
+    storage.write_bytes(key, out.getvalue())
+    return arrays
+
+
+def aware(time: np.datetime64) -> datetime:
+    return datetime.fromtimestamp(int(time.astype("datetime64[s]").astype("int64")), UTC)
+
+
+def naive(times: Sequence[datetime]) -> np.ndarray:
+    return np.array([round(time.timestamp()) for time in times], "int64").astype("datetime64[s]")
+
+
+def _stations(source: Source) -> list[Station]:
+    return [station for station in source.region.stations() if station.data_version]
+
+
+def _cells(source: Source, stations: list[Station]) -> np.ndarray:
+    grid = source.region.grid
+    return np.array([grid.cell_at(each.latitude, each.longitude) for each in stations], int)
+
+
+def _months(source: Source, ground: list[pd.DataFrame]) -> list[str]:
+    """Those with scenes, and with ground data in or beside them: backgrounds reach that far."""
+    measured = [np.unique(middle(rows).astype("datetime64[M]")) for rows in ground]
+    wanted = {str(month + step) for own in measured for month in own for step in (-1, 0, 1)}
+    stored = Scene.objects.filter(source=source).datetimes("start", "month", tzinfo=UTC)
+    return [month for time in stored if (month := f"{time:%Y-%m}") in wanted]
+
+
+def _ground(station: Station, timing: str) -> pd.DataFrame:
+    """Its complete means at the finest step that both it and the source have."""
+    series = measurements.load(station)[["start", "end", *COMPONENTS]]
+    place = station.latitude, station.longitude
+    if timing not in ("day", "month") and len(hours := hourly_means(series, *place)):
+        return hours
+    if timing != "month" and len(days := by_step(series, "day", *place, station.utc_offset)):
+        return days
+    return by_step(series, "month", *place, station.utc_offset)
+
+
+def _seen(rows: pd.DataFrame, observations: Observations) -> pd.DataFrame:
+    """The rows within half a day of a scene."""
+    margin = np.timedelta64(12, "h")
+    first = np.searchsorted(observations.end, rows["start"].to_numpy() - margin)
+    last = np.searchsorted(observations.start, rows["end"].to_numpy() + margin)
+    return rows[last > first].reset_index(drop=True)

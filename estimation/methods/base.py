@@ -1,0 +1,190 @@
+"""What every method is: it picks its inputs, may learn from stations, and gives clearness."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, ClassVar, NamedTuple, Self
+
+import numpy as np
+
+from estimation.background import Brightness
+from estimation.decomposition import normal_irradiance, split
+from estimation.integration import Index, integrate
+from estimation.methods.panels import Panel
+from estimation.observations import Observations
+from estimation.study import Offer, Study
+from solaratlas.errors import InputError
+from solaratlas.translation import gettext as _
+
+__all__ = ["Estimate", "IntervalEstimate", "Method", "Setting"]
+
+SEED = 0
+Options = Mapping[str, str]
+State = dict[str, Any]  # JSON values and arrays, nested at will
+
+
+class Setting(NamedTuple):
+    """A choice that a method leaves to its user. The first value is the default."""
+
+    help: str
+    values: tuple[str, ...]
+
+
+class Estimate(NamedTuple):
+    """Shares of the extraterrestrial irradiance at each scene and site, NaN where invalid."""
+
+    clearness: np.ndarray
+    p10: np.ndarray | None = None
+    p90: np.ndarray | None = None
+    direct: np.ndarray | None = None  # DNI over the extraterrestrial normal irradiance
+    diffuse: np.ndarray | None = None
+
+
+class IntervalEstimate(NamedTuple):
+    """Means in W/m², (intervals, sites) float32: 0 at night and NaN in a gap that is not filled."""
+
+    ghi: np.ndarray
+    observed: np.ndarray  # the share of the extraterrestrial energy that a scene saw
+    extraterrestrial: np.ndarray
+    dni: np.ndarray | None = None
+    dhi: np.ndarray | None = None
+    p10: np.ndarray | None = None
+    p90: np.ndarray | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Method:
+    """Subclasses write `inputs` and `estimate`, and `learn` if they use stations."""
+
+    title: ClassVar[str]
+    settings: ClassVar[Mapping[str, Setting]] = {}
+    needs_stations: ClassVar[bool] = True
+    index: ClassVar[Index] = "clear_sky"  # what is interpolated between scenes
+    version: ClassVar[int] = 1  # raise it when the same state gives other estimates
+
+    channels: list[str]
+    options: dict[str, str]
+    state: State = field(default_factory=dict)
+
+    @classmethod
+    def on(cls, offer: Offer, options: Options | None = None) -> Self:
+        """The untrained method for a source. The option `channels` narrows what it may use."""
+        chosen = cls._checked(options or {})
+        if "channels" in chosen:
+            wanted = chosen["channels"].replace(",", " ").split()
+            if lacking := [name for name in wanted if name not in offer.channels]:
+                raise cls.lacks(", ".join(lacking), offer)
+            offer = replace(offer, channels=frozenset(wanted))
+        return cls(cls.inputs(offer, chosen), chosen)
+
+    @classmethod
+    def inputs(cls, offer: Offer, options: Options) -> list[str]:
+        """The channels it will read. Raises `cls.lacks(...)` if the source will not do."""
+        raise NotImplementedError
+
+    def learn(self, study: Study) -> State:
+        """What it takes from the stations. The same study must give the same state."""
+        return {}
+
+    def estimate(self, observations: Observations) -> Estimate:
+        raise NotImplementedError
+
+    def notes(self) -> list[str]:
+        """What its user should know about how it was fitted."""
+        return []
+
+    def panels(self) -> list[Panel]:
+        """Plots of what it learnt."""
+        return []
+
+    @property
+    def name(self) -> str:
+        return type(self).__module__.rpartition(".")[2]
+
+    @property
+    def uses_ground(self) -> bool:
+        return self.needs_stations
+
+    @property
+    def background(self) -> Brightness | None:
+        """If set, the observations come with this brightness's channel `background`."""
+        return None
+
+    def fit(self, study: Study) -> Self:
+        return replace(self, state=self.learn(study))
+
+    def over(
+        self, observations: Observations, start: np.ndarray, end: np.ndarray
+    ) -> IntervalEstimate:
+        """Estimate and integrate. Atlases and evaluation both come through here."""
+        estimate = self.estimate(observations)
+        scenes = _same_intervals(observations, start, end)
+
+        def mean(share: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+            if scenes is None:
+                return integrate(observations, share, start, end, index=self.index)
+            top = observations.extraterrestrial[scenes]
+            values = np.where(top > 0, share[scenes] * top, 0).astype("float32")
+            return values, np.isfinite(values).astype("float32"), top
+
+        ghi, observed, top = mean(estimate.clearness)
+        p10, p90, beam, dhi = (None if share is None else mean(share)[0] for share in estimate[1:])
+        normal = normal_irradiance(start, end).astype("float32")[:, None]
+        per_beam = np.divide(normal, top, out=np.zeros_like(top), where=top > 0)
+        if beam is None and dhi is None:
+            dni = None
+        elif np.any(end - start > np.timedelta64(3, "h")):
+            # Over a day the sun's height varies too much for the means to close.
+            dni = None if beam is None else beam * per_beam
+        else:
+            beam = np.clip(ghi - dhi if beam is None else beam, 0, ghi)
+            modelled, _diffuse = split(ghi, start, end, observations.sites, top)
+            beam = np.where(np.isnan(beam), modelled * top / normal, beam)
+            dni, dhi = beam * per_beam, np.maximum(ghi - beam, 0)
+        return IntervalEstimate(ghi, observed, top, dni, dhi, p10, p90)
+
+    @classmethod
+    def lacks(cls, needed: str, offer: Offer) -> InputError:
+        timings = {
+            "instant": _("at instants"),
+            "subdaily": _("as means over less than a day"),
+            "day": _("as daily means"),
+            "month": _("as monthly means"),
+        }
+        return InputError(
+            _("{method} needs {needed}, but the satellite data has {channels} {timing}.").format(
+                method=cls([], {}).name,
+                needed=needed,
+                channels=", ".join(sorted(offer.channels)) or _("no channel"),
+                timing=timings[offer.timing],
+            )
+        )
+
+    @classmethod
+    def _checked(cls, options: Options) -> dict[str, str]:
+        for name, value in options.items():
+            if name != "channels" and name not in cls.settings:
+                raise InputError(
+                    _("{method} has no setting “{name}”. It has: {settings}.").format(
+                        method=cls([], {}).name,
+                        name=name,
+                        settings=", ".join(["channels", *cls.settings]),
+                    )
+                )
+            if name != "channels" and value not in cls.settings[name].values:
+                raise InputError(
+                    _("The setting {name} cannot be “{value}”. Choose one of: {values}.").format(
+                        name=name, value=value, values=", ".join(cls.settings[name].values)
+                    )
+                )
+        return {name: setting.values[0] for name, setting in cls.settings.items()} | dict(options)
+
+
+def _same_intervals(
+    observations: Observations, start: np.ndarray, end: np.ndarray
+) -> np.ndarray | None:
+    """The scene with each interval's very bounds, if every interval has one."""
+    if observations.are_instants:
+        return None
+    scenes = np.minimum(np.searchsorted(observations.start, start), len(observations.start) - 1)
+    same = (observations.start[scenes] == start) & (observations.end[scenes] == end)
+    return scenes if same.all() else None

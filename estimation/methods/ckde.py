@@ -1,0 +1,190 @@
+"""Conditional kernel density estimation (Albarelo et al. 2015).
+
+For each class of spatial deviation, a joint density of reflectance and clearness index gives the
+conditional median and quantiles. They are tabulated once, so a map costs one look-up a pixel.
+"""
+
+from dataclasses import asdict, replace
+from itertools import pairwise
+from typing import NamedTuple
+
+import numba
+import numpy as np
+
+from estimation.background import Brightness
+from estimation.features import is_deviation, statistics, visible_channel
+from estimation.integration import clear_sky_shape
+from estimation.methods import kernel_density
+from estimation.methods.base import Estimate, Method, Options, Setting, State
+from estimation.methods.panels import Panel
+from estimation.observations import Observations
+from estimation.pairing import pair, require_hours
+from estimation.study import Offer, Record, Study
+from solaratlas.translation import gettext as _
+from solaratlas.translation import gettext_noop
+
+LOWEST_SUN = float(np.sin(np.radians(15)))
+LEVELS = [0.5, 0.1, 0.9]
+
+_NEEDED_HOURS = 50
+_HOURS_A_CLASS = 150
+_NODES = 768
+_INDEX = np.linspace(-0.3, 1.5, 361)  # reaches past the data, so that no kernel is cut
+_SHOWN = slice(60, 301, 4)
+
+
+class Samples(NamedTuple):
+    reflectance: np.ndarray
+    deviation: np.ndarray
+    clearness: np.ndarray
+    day: np.ndarray
+
+
+class Ckde(Method):
+    title = gettext_noop("Conditional kernel density (CKDE)")
+    settings = {
+        "classes": Setting(
+            gettext_noop("Classes of spatial deviation, at most"), ("4", "1", "2", "3", "6", "8")
+        ),
+        "air_mass": Setting(
+            gettext_noop("Refer the clearness index to an overhead sun"), ("yes", "no")
+        ),
+    }
+
+    @classmethod
+    def inputs(cls, offer: Offer, options: Options) -> list[str]:
+        """The reflectance, then what gives the texture: a deviation, or the pixel itself."""
+        pixel = visible_channel(offer)
+        if not pixel:
+            raise cls.lacks(_("images in a visible channel, such as refl_0_64"), offer)
+        reflectance = [pixel, *statistics(offer, pixel, "mean")][-1]
+        texture = [pixel, *statistics(offer, pixel, "std")][-1]
+        return list(dict.fromkeys([reflectance, texture]))
+
+    def learn(self, study: Study) -> State:
+        brightness = Brightness.of(self.channels[0], [record.observations for record in study])
+        samples = self.samples(study, brightness)
+        require_hours(len(samples.day), _NEEDED_HOURS, self.name)
+        classes = min(int(self.options["classes"]), max(len(samples.day) // _HOURS_A_CLASS, 1))
+        cuts = np.unique(np.quantile(samples.deviation, np.arange(1, classes) / classes))
+        cuts = cuts[cuts > samples.deviation.min()]
+        low, high = float(samples.reflectance.min()), float(samples.reflectance.max())
+        span = low, max(high, low + 0.01)
+        across = np.linspace(*span, _NODES)
+        tables, widths, densities = [], [], []
+        for number in range(len(cuts) + 1):
+            own = np.searchsorted(cuts, samples.deviation, "right") == number
+            x, y = samples.reflectance[own], samples.clearness[own]
+            widths.append(kernel_density.bandwidths(x, y, samples.day[own], span))
+            joint = kernel_density.joint_density(x, y, across, _INDEX, widths[-1])
+            tables.append(kernel_density.conditional_quantiles(joint, _INDEX, LEVELS).T)
+            densities.append(joint[::8, _SHOWN].T)
+        return {
+            "brightness": asdict(brightness),
+            "cuts": cuts,
+            "span": span,
+            "bandwidths": widths,
+            "tables": np.clip(tables, 0, None).astype("float32"),
+            "densities": np.array(densities, "float32"),
+        }
+
+    def samples(self, study: Study, brightness: Brightness) -> Samples:
+        parts = [self._samples_of(record, brightness) for record in study]
+        return Samples(*(np.concatenate(column) for column in zip(*parts, strict=True)))
+
+    def estimate(self, observations: Observations) -> Estimate:
+        reflectance, deviation = self._read(observations, Brightness(**self.state["brightness"]))
+        found = np.empty((len(LEVELS), reflectance.size), "float32")
+        _look_up(
+            np.ascontiguousarray(reflectance, "float32").ravel(),
+            np.ascontiguousarray(deviation, "float32").ravel(),
+            self.state["cuts"],
+            *self.state["span"],
+            self.state["tables"],
+            found,
+        )
+        return Estimate(*(found.reshape(-1, *observations.shape) * self._sun_factor(observations)))
+
+    def notes(self) -> list[str]:
+        if len(self.channels) == 1:
+            return [_("The satellite data has no spatial deviation, so there is one class.")]
+        if is_deviation(self.channels[1]):
+            return []
+        return [
+            _(
+                "The satellite data has no spatial deviation, so the classes are of the "
+                "difference between {pixel} and {mean}."
+            ).format(pixel=self.channels[1], mean=self.channels[0])
+        ]
+
+    def panels(self) -> list[Panel]:
+        edges = pairwise([0.0, *self.state["cuts"], np.inf])
+        return [
+            Panel(
+                _("Deviation from {low:.3f} to {high:.3f}").format(low=low, high=high),
+                _("Reflectance"),
+                _("Clearness index"),
+                x=np.linspace(*self.state["span"], _NODES)[::8],
+                y=_INDEX[_SHOWN],
+                density=density,
+                lines={_("Median"): table[::8, 0], "P10": table[::8, 1], "P90": table[::8, 2]},
+            )
+            for (low, high), table, density in zip(
+                edges, self.state["tables"], self.state["densities"], strict=True
+            )
+        ]
+
+    def _samples_of(self, record: Record, brightness: Brightness) -> Samples:
+        reflectance, deviation = (
+            each[:, 0] for each in self._read(record.observations, brightness)
+        )
+        pairs = pair(record, np.isfinite(reflectance + deviation))
+        factor = pairs.mean(self._sun_factor(record.observations)[:, 0])
+        return Samples(
+            pairs.mean(reflectance),
+            pairs.mean(deviation),
+            np.minimum(pairs.clearness / factor, kernel_density.TOP),
+            pairs.ground["start"].to_numpy("datetime64[s]").astype("datetime64[D]"),
+        )
+
+    def _read(
+        self, observations: Observations, brightness: Brightness
+    ) -> tuple[np.ndarray, np.ndarray]:
+        reflectance = np.where(
+            observations.cos_zenith > LOWEST_SUN, brightness(observations), np.nan
+        )
+        texture = self.channels[-1]
+        if is_deviation(texture):
+            return reflectance, replace(brightness, dark=0.0)(observations, texture)
+        return reflectance, np.abs(brightness(observations, texture) - reflectance)
+
+    def _sun_factor(self, observations: Observations) -> np.ndarray:
+        if self.options["air_mass"] == "no":
+            return np.ones(observations.shape, "float32")
+        shape = clear_sky_shape(observations.cos_zenith.astype(float)) / clear_sky_shape(1.0)
+        return shape.astype("float32")
+
+
+@numba.njit(cache=True, nogil=True)
+def _look_up(
+    reflectance: np.ndarray,
+    deviation: np.ndarray,
+    cuts: np.ndarray,
+    low: float,
+    high: float,
+    tables: np.ndarray,
+    found: np.ndarray,
+) -> None:
+    last = tables.shape[1] - 1
+    for pixel in range(len(reflectance)):
+        if np.isnan(reflectance[pixel] + deviation[pixel]):
+            found[:, pixel] = np.nan
+            continue
+        number = 0
+        for cut in cuts:
+            number += deviation[pixel] >= cut
+        place = min(max((reflectance[pixel] - low) / (high - low), 0.0), 1.0) * last
+        node = min(int(place), last - 1)
+        for level in range(len(found)):
+            below, above = tables[number, node, level], tables[number, node + 1, level]
+            found[level, pixel] = below + (above - below) * (place - node)

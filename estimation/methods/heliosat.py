@@ -1,0 +1,51 @@
+"""The cloud-index method (Rigollier et al. 2004) on the clear sky of Ineichen and Perez."""
+
+import numpy as np
+
+from estimation import background, clear_sky
+from estimation.background import Brightness
+from estimation.features import visible_channel
+from estimation.methods.base import Estimate, Method, Options
+from estimation.observations import Observations
+from estimation.study import Offer
+from solaratlas.translation import gettext as _
+from solaratlas.translation import gettext_noop
+
+CLOUD_REFLECTANCE = 0.8
+LOWEST_SUN = float(np.cos(np.radians(80)))
+
+_LEAST_CONTRAST = 0.2  # between cloud and ground, so that snow does not divide by nothing
+
+
+class Heliosat(Method):
+    title = gettext_noop("Heliosat cloud index")
+    needs_stations = False
+
+    @classmethod
+    def inputs(cls, offer: Offer, options: Options) -> list[str]:
+        if channel := visible_channel(offer, counts=False):
+            return [channel]
+        raise cls.lacks(_("images in a calibrated visible channel, such as refl_0_64"), offer)
+
+    @property
+    def background(self) -> Brightness:
+        return Brightness(self.channels[0])
+
+    def estimate(self, observations: Observations) -> Estimate:
+        cosine = observations.cos_zenith
+        index = cloud_index(
+            self.background(observations), observations.channels[background.CHANNEL]
+        )
+        clear = clear_sky.clearness(observations.time, observations.sites, cosine)
+        return Estimate(np.where(cosine > LOWEST_SUN, clear_sky_index(index) * clear, np.nan))
+
+
+def cloud_index(reflectance: np.ndarray, ground: np.ndarray) -> np.ndarray:
+    """0 for the bare ground and 1 for thick cloud."""
+    return (reflectance - ground) / np.maximum(CLOUD_REFLECTANCE - ground, _LEAST_CONTRAST)
+
+
+def clear_sky_index(cloud: np.ndarray) -> np.ndarray:
+    """GHI over its cloudless value. A pixel darker than its ground is taken as merely clear."""
+    n = np.clip(cloud, 0, 1.1)
+    return np.where(n <= 0.8, 1 - n, 2.0667 - 3.6667 * n + 1.6667 * n**2)

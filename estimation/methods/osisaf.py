@@ -1,0 +1,233 @@
+"""The physical model of OSI SAF, as Pillot et al. (2015) give it in eqs 1–14.
+
+The paper cites most constants without printing them. docs/methods.md lists each choice.
+"""
+
+from enum import IntEnum
+from typing import NamedTuple
+
+import numpy as np
+
+from estimation import background, clear_sky
+from estimation.background import Brightness
+from estimation.features import satellite_angles, visible_channel
+from estimation.methods.base import Estimate, Method, Options, Setting, State
+from estimation.observations import Observations, Sites
+from estimation.pairing import pair, require_hours
+from estimation.study import Offer, Study
+from solaratlas.translation import gettext as _
+from solaratlas.translation import gettext_noop
+
+LOWEST_SUN = float(np.cos(np.radians(80)))
+OZONE = 0.3  # atm-cm
+BELOW_CLOUD = 0.96  # transmittance, Tbc
+CONTINENTAL = (0.066, 0.704, 0.088, 0.456)  # a, b, a', b' of eq. 6
+MARITIME = (0.059, 0.359, 0.089, 0.503)
+
+_CLEAR_BELOW = 0.02  # cloud albedo that stands for the paper's 10 % of cloud cover
+_THINNEST = 0.03  # transmittance of the thickest cloud
+_ALBEDO_TOLERANCE = 0.35  # beyond the model's range, for the anisotropy that is not corrected
+_BRIGHT_GROUND = 0.55
+_NEEDED_HOURS = 100
+
+
+class Constants(NamedTuple):
+    """The least certain ones, which stations can settle."""
+
+    absorption: float = 0.15  # m of eq. 13
+    visibility: float = 23.0  # km
+    gain: float = 0.78  # M of eq. 10
+    offset: float = 0.05  # B of eq. 10
+
+
+class Flag(IntEnum):
+    CLEAR = 0
+    CLOUDY = 1
+    BRIGHT_GROUND = 2  # estimated, but snow or salt makes the cloud albedo ambiguous
+    OUT_OF_RANGE = 3  # from here on there is no estimate
+    LOW_SUN = 4
+    MISSING = 5
+
+
+class OsiSaf(Method):
+    title = gettext_noop("OSI SAF physical model")
+    needs_stations = False
+    settings = {
+        "calibrate": Setting(
+            gettext_noop("Fit the uncertain constants to the stations"), ("no", "yes")
+        )
+    }
+
+    @classmethod
+    def inputs(cls, offer: Offer, options: Options) -> list[str]:
+        if channel := visible_channel(offer, counts=False):
+            return [channel]
+        raise cls.lacks(_("images in a calibrated visible channel, such as refl_0_64"), offer)
+
+    @property
+    def uses_ground(self) -> bool:
+        return self.options["calibrate"] == "yes"
+
+    @property
+    def background(self) -> Brightness:
+        return Brightness(self.channels[0])
+
+    def learn(self, study: Study) -> State:
+        if not self.uses_ground:
+            return {}
+        from scipy.optimize import least_squares
+
+        scenes = [record.scenes(self.background) for record in study]
+        pairs = [
+            pair(record, np.isfinite(self.estimate(seen).clearness[:, 0]))
+            for record, seen in zip(study, scenes, strict=True)
+        ]
+        require_hours(sum(len(each.ground) for each in pairs), _NEEDED_HOURS, self.name)
+        usual = Constants()
+
+        def errors(factors: np.ndarray) -> np.ndarray:
+            constants = Constants(*(np.exp(factors) * usual))
+            misses = [
+                (tied.mean(self._solve(seen, constants)[0][:, 0]) - tied.clearness)
+                * tied.extraterrestrial
+                for seen, tied in zip(scenes, pairs, strict=True)
+            ]
+            return np.concatenate([*misses, 50 * factors])  # drawn gently to the usual values
+
+        limits = np.log([4, 5, 1.4, 2])
+        found = least_squares(
+            errors, np.full(4, 0.01), bounds=(-limits, limits), loss="soft_l1", f_scale=100,
+            diff_step=0.05, max_nfev=25,
+        )  # fmt: skip
+        return Constants(*map(float, np.exp(found.x) * usual))._asdict()
+
+    def estimate(self, observations: Observations) -> Estimate:
+        clearness, flags = self._solve(observations, Constants(**self.state))
+        return Estimate(np.where(flags < Flag.OUT_OF_RANGE, clearness, np.nan))
+
+    def flags(self, observations: Observations) -> np.ndarray:
+        """The `Flag` of each scene and site."""
+        return self._solve(observations, Constants(**self.state))[1]
+
+    def notes(self) -> list[str]:
+        if not self.state:
+            return []
+        return [
+            _(
+                "Fitted constants: cloud absorption {absorption:.3f}, visibility {visibility:.0f} "
+                "km, broadband reflectance {gain:.3f} × narrowband + {offset:.3f}."
+            ).format(**self.state)
+        ]
+
+    def _solve(
+        self, observations: Observations, constants: Constants
+    ) -> tuple[np.ndarray, np.ndarray]:
+        sites = observations.sites
+        mu = np.maximum(observations.cos_zenith, np.float32(LOWEST_SUN))
+        view = np.cos(np.radians(np.minimum(satellite_angles(observations)[0], 80)))
+        vapour = water_vapour(observations.time, sites)
+        path = 1 / mu + 1 / view.astype("float32")
+        rayleigh = rayleigh_albedo(mu)
+        passed = 1 - ozone_absorption(OZONE * path) - rayleigh - 0.0685
+        to_ground = passed - vapour_absorption(vapour * path)  # T2
+        to_cloud = passed - vapour_absorption(0.3 * vapour * path)  # T2'
+
+        # Eqs 9–11. The surface albedo is what eq. 14 asks for with the background and no cloud.
+        albedo, clear_albedo = (
+            constants.gain * narrowband + constants.offset
+            for narrowband in (
+                self.background(observations),
+                observations.channels[background.CHANNEL],
+            )
+        )
+        seen_surface = np.clip((clear_albedo - rayleigh) / to_ground, 0, 0.9)
+        loss = 1 + constants.absorption * mu
+        cloud = cloud_albedo(albedo - rayleigh, seen_surface, to_ground, to_cloud, loss)
+        cloud = np.minimum(cloud, (1 - _THINNEST) / loss)
+        is_clear = (cloud < _CLEAR_BELOW) | (albedo <= clear_albedo + 0.01)
+
+        aerosol = np.where(sites.is_land, np.vstack(CONTINENTAL), np.vstack(MARITIME))
+        haze = np.exp(-np.maximum(sites.altitude, 0) / 2000) / constants.visibility
+        surface = np.where(sites.is_land, seen_surface, np.where(is_clear, sea_albedo(mu), 0.06))
+        single, multiple = clear_transmittances(
+            mu, vapour, OZONE, haze.astype("float32"), surface, aerosol.astype("float32")
+        )
+        cloudy = single * (1 - cloud * loss) / (1 - BELOW_CLOUD * surface * cloud)  # eqs 12, 13
+
+        outside = (albedo > rayleigh + to_cloud / loss + _ALBEDO_TOLERANCE) | (
+            albedo < rayleigh + to_ground * seen_surface - _ALBEDO_TOLERANCE
+        )
+        reasons = {
+            Flag.LOW_SUN: observations.cos_zenith < LOWEST_SUN,
+            Flag.MISSING: np.isnan(albedo + clear_albedo),
+            Flag.OUT_OF_RANGE: outside,
+            Flag.BRIGHT_GROUND: seen_surface > _BRIGHT_GROUND,
+            Flag.CLEAR: is_clear,
+        }
+        flags = np.select(list(reasons.values()), list(reasons), Flag.CLOUDY)
+        return np.where(is_clear, multiple, np.minimum(cloudy, multiple)), flags
+
+
+def clear_transmittances(
+    mu: np.ndarray,
+    vapour: np.ndarray,
+    ozone: float,
+    haze: np.ndarray,
+    surface: np.ndarray,
+    aerosol: np.ndarray,
+) -> tuple[np.ndarray, np.ndarray]:
+    """T1 and Ta of eq. 6, without and with reflections from the ground. `haze` is 1/V in 1/km."""
+    a, b, a_back, b_back = aerosol
+    depth = 0.102 * (vapour / mu) ** 0.29 + 0.041 * (ozone / mu) ** 0.57 + (a + b * haze) / mu
+    single = np.exp(-depth)
+    return single, single / (1 - surface * (a_back + b_back * haze))
+
+
+def cloud_albedo(
+    excess: np.ndarray,
+    surface: np.ndarray,
+    to_ground: np.ndarray,
+    to_cloud: np.ndarray,
+    loss: np.ndarray,
+) -> np.ndarray:
+    """Ac from eq. 14, a quadratic once its denominator is cleared.
+
+    `excess` is A − Aray and `loss` is 1 + m cos θ. Over bright ground the albedo first falls as
+    cloud thickens; the root taken is the one on the rising side.
+    """
+    back = BELOW_CLOUD * surface
+    square = to_ground * surface * loss**2 - to_cloud * back
+    linear = to_cloud + excess * back - 2 * to_ground * surface * loss
+    constant = np.minimum(to_ground * surface - excess, 0)
+    root = np.sqrt(np.maximum(linear**2 - 4 * square * constant, 0))
+    return np.clip(-2 * constant / np.maximum(linear + root, 1e-6), 0, 1 / loss)
+
+
+def ozone_absorption(path: np.ndarray) -> np.ndarray:
+    """Lacis and Hansen (1974), for a slant path in atm-cm."""
+    return (
+        0.02118 * path / (1 + 0.042 * path + 0.000323 * path**2)
+        + 1.082 * path / (1 + 138.6 * path) ** 0.805
+        + 0.0658 * path / (1 + (103.6 * path) ** 3)
+    )
+
+
+def vapour_absorption(path: np.ndarray) -> np.ndarray:
+    """Lacis and Hansen (1974), for a slant path in cm."""
+    return 2.9 * path / ((1 + 141.5 * path) ** 0.635 + 5.925 * path)
+
+
+def rayleigh_albedo(mu: np.ndarray) -> np.ndarray:
+    return 0.28 / (1 + 6.43 * mu)
+
+
+def sea_albedo(mu: np.ndarray) -> np.ndarray:
+    """Briegleb et al. (1986), for the direct beam."""
+    return 0.026 / (mu**1.7 + 0.065) + 0.15 * (mu - 0.1) * (mu - 0.5) * (mu - 1)
+
+
+def water_vapour(times: np.ndarray, sites: Sites) -> np.ndarray:
+    """A rough climatology in cm, (T, S): a wet belt that follows the sun and thins with height."""
+    wettest = 2 - 9 * np.cos(2 * np.pi * (clear_sky.year_fraction(times) - 0.07))  # latitude
+    belt = np.exp(-(((sites.latitude - wettest[:, None]) / 36) ** 2))
+    return ((0.5 + 4.2 * belt) * np.exp(-np.maximum(sites.altitude, 0) / 2200)).astype("float32")

@@ -1,0 +1,40 @@
+"""A ready irradiance grid, taken as it is and only integrated in time."""
+
+import numpy as np
+
+from estimation.decomposition import normal_irradiance
+from estimation.methods.base import Estimate, Method, Options
+from estimation.observations import Observations
+from estimation.study import COMPONENTS, Offer
+from solaratlas.translation import gettext as _
+from solaratlas.translation import gettext_noop
+
+_DIMMEST = 25.0  # W/m² above the atmosphere, a degree of sun; below it an instant's index is noise
+_CLEAREST = 1.2
+
+
+class Product(Method):
+    title = gettext_noop("Ready product, as it is")
+    needs_stations = False
+    index = "clearness"
+
+    @classmethod
+    def inputs(cls, offer: Offer, options: Options) -> list[str]:
+        if "ghi" not in offer.channels:
+            raise cls.lacks(_("a ready irradiance grid (ghi)"), offer)
+        return [name for name in COMPONENTS if name in offer.channels]
+
+    def estimate(self, observations: Observations) -> Estimate:
+        top = observations.extraterrestrial
+        lit = np.where(top > (_DIMMEST if observations.are_instants else 0), top, np.nan)
+        is_short = np.all(observations.end - observations.start < np.timedelta64(22, "h"))
+        normal = normal_irradiance(observations.start, observations.end)[:, None]
+
+        def share(name: str, whole: np.ndarray) -> np.ndarray | None:
+            if name not in self.channels:
+                return None
+            return np.clip(observations.channels[name] / whole, 0, _CLEAREST if is_short else None)
+
+        clearness = share("ghi", lit)
+        assert clearness is not None
+        return Estimate(clearness, direct=share("dni", normal + 0 * lit), diffuse=share("dhi", lit))

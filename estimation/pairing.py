@@ -1,0 +1,116 @@
+"""Which scenes bear on each ground measurement, and by how much."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from estimation.integration import LONGEST_GAP, OBSERVED_WITHIN
+from estimation.study import COMPONENTS, Record, hours_of
+from solaratlas import sun
+from solaratlas.errors import InputError
+from solaratlas.translation import gettext as _
+from stations.aggregation import by_step
+
+LONGEST_ROW = 3.0  # hours; a longer mean says too little about any one scene
+
+_PARTS = 12
+_DIMMEST = 20.0  # W/m² above the atmosphere
+
+
+@dataclass(frozen=True)
+class Pairs:
+    """N ground intervals, each tied to the T scenes of its station."""
+
+    ground: pd.DataFrame
+    extraterrestrial: np.ndarray  # (N,) mean W/m²
+    weights: sparse.csr_array  # (N, T); a row sums to 1
+
+    @property
+    def clearness(self) -> np.ndarray:
+        return self.ground["ghi"].to_numpy() / self.extraterrestrial
+
+    def mean(self, values: np.ndarray) -> np.ndarray:
+        """What integration in time makes of a value given at each scene."""
+        return self.weights @ np.nan_to_num(values)
+
+
+def pair(record: Record, usable: np.ndarray) -> Pairs:
+    """Tie the plausible ground rows to the `usable` scenes, as integration would weigh them.
+
+    A row is kept if most of its sunlight falls within half an hour of such a scene.
+    """
+    ground, top = short_rows(record)
+    scenes, observations = np.flatnonzero(usable), record.observations
+    scans = sun.unix_seconds(observations.time[scenes])
+    if observations.scan_offset is not None:
+        scans = scans + np.nan_to_num(observations.scan_offset[scenes, 0])
+    if not len(scenes):
+        return Pairs(ground[:0], top[:0], sparse.csr_array((0, len(usable))))
+
+    start, end = (ground[name].to_numpy("datetime64[s]")[:, None] for name in ("start", "end"))
+    moments = start + (end - start) * (2 * np.arange(_PARTS) + 1) // (2 * _PARTS)
+    light = np.maximum(sun.cos_zenith(moments, record.latitude, record.longitude), 1e-9)
+    light /= light.sum(axis=1, keepdims=True)
+    seconds = sun.unix_seconds(moments)
+    following = np.searchsorted(scans, seconds)
+    before, after = np.maximum(following - 1, 0), np.minimum(following, len(scans) - 1)
+    since, until = np.abs(seconds - scans[before]), np.abs(scans[after] - seconds)
+    share = np.where(
+        since + until <= LONGEST_GAP, since / np.maximum(since + until, 1e-9), until < since
+    )
+    kept = (light * (np.minimum(since, until) <= OBSERVED_WITHIN)).sum(axis=1) >= 0.49
+
+    rows = np.repeat(np.arange(kept.sum()), 2 * _PARTS)
+    columns = scenes[np.hstack([before, after])[kept]].ravel()
+    parts = np.hstack([light * (1 - share), light * share])[kept].ravel()
+    weights = sparse.csr_array((parts, (rows, columns)), shape=(kept.sum(), len(usable)))
+    weights.eliminate_zeros()
+    return Pairs(ground[kept], top[kept], weights)
+
+
+def short_rows(record: Record) -> tuple[pd.DataFrame, np.ndarray]:
+    """The daylight rows of about an hour that can be true, and their extraterrestrial mean.
+
+    Finer rows are averaged to hours: a pixel and a pyranometer agree poorly over minutes.
+    """
+    hours = hours_of(*record.bounds)
+    ground = record.ground[hours <= LONGEST_ROW]
+    if len(ground) and np.median(hours) < 0.9:
+        hourly = hourly_means(ground, record.latitude, record.longitude)
+        # Spot readings, or a record full of holes, complete few hours.
+        ground = hourly if len(hourly) * 4 >= _hours_touched(ground) else ground
+    top = extraterrestrial_of(ground, record)
+    ghi = ground["ghi"].to_numpy()
+    plausible = (top > _DIMMEST) & (ghi > 0.005 * top) & (ghi < top + 30)
+    return ground[plausible], top[plausible]
+
+
+def hourly_means(ground: pd.DataFrame, latitude: float, longitude: float) -> pd.DataFrame:
+    hours = by_step(ground, "hour", latitude, longitude, 0)
+    for name in COMPONENTS[1:]:
+        if name in ground and ground[name].notna().any():
+            more = by_step(ground, "hour", latitude, longitude, 0, name)
+            hours = hours.merge(more, how="left", on=["start", "end"])
+    return hours
+
+
+def extraterrestrial_of(rows: pd.DataFrame, record: Record) -> np.ndarray:
+    start, end = (rows[name].to_numpy("datetime64[s]") for name in ("start", "end"))
+    return sun.mean_extraterrestrial(start, end, record.latitude, record.longitude)
+
+
+def require_hours(found: int, needed: int, method: str) -> None:
+    if found < needed:
+        raise InputError(
+            _(
+                "{method} needs at least {needed} daylight hours with both a scene and a ground "
+                "measurement of an hour or finer, and there are {found}. Add ground data for "
+                "the scenes' period, or scenes for the ground data's."
+            ).format(method=method, needed=needed, found=found)
+        )
+
+
+def _hours_touched(ground: pd.DataFrame) -> int:
+    return len(np.unique(ground["start"].to_numpy("datetime64[s]").astype("datetime64[h]")))

@@ -1,0 +1,131 @@
+"""Error figures of an evaluation's table: overall, and by step, station, season and sky."""
+
+from collections.abc import Iterator
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from estimation.splits import week_of
+from solaratlas.metrics import score
+from stations.aggregation import by_step
+
+__all__ = ["COLUMNS", "STEPS", "scores"]
+
+COLUMNS = (
+    *("group", "name", "n", "mean", "mbe", "rmbe", "rmse", "rrmse", "mae", "r"),
+    *("rrmse_low", "rrmse_high", "rrmse_no_satellite", "within_p10_p90"),
+)
+STEPS = ("hour", "day", "month")
+SEASONS = ("DJF", "MAM", "JJA", "SON")
+
+_RESAMPLES = 400
+_CLEAR, _OVERCAST = 0.9, 0.4  # measured GHI over the cloudless model's
+_CLEAR_LONG, _OVERCAST_LONG = 0.65, 0.35  # the clearness index of a day or month
+
+Row = dict[str, Any]
+
+
+def scores(table: pd.DataFrame) -> list[Row]:
+    """A row of `COLUMNS` for each group of daylight intervals. The first is of them all.
+
+    `rrmse_low` and `rrmse_high` bound a 95 % interval, from resampling whole weeks (or, for
+    monthly values, each station's years).
+    """
+    paired = table[table["ghi"].notna() & table["measured_ghi"].notna()]
+    rows = paired[paired["extraterrestrial"] > 0]
+    found = [_row("all", "all", rows)]
+    found += [_row("step", step, means) for step, means in _steps(paired, rows)]
+    found += [_row("station", str(code), own) for code, own in rows.groupby("station")]
+    season = _middle(rows).dt.month % 12 // 3
+    found += [_row("season", SEASONS[number], own) for number, own in rows.groupby(season)]
+    sky = _sky(rows)
+    found += [_row("sky", str(name), own) for name, own in rows.groupby(sky)]
+    clear = rows[(sky == "clear") & rows["clear_sky"].notna()]
+    if len(clear):
+        model = clear.drop(columns=["p10", "p90"], errors="ignore").assign(ghi=clear["clear_sky"])
+        found.append(_row("sky", "clear_sky_model", model))
+    for name in ("dni", "dhi"):
+        if name in rows and f"measured_{name}" in rows:
+            own = rows[["station", "start", "end", "longitude"]].assign(
+                ghi=rows[name], measured_ghi=rows[f"measured_{name}"], no_satellite=np.nan
+            )
+            found.append(_row("component", name, own.dropna(subset=["ghi", "measured_ghi"])))
+    return [row for row in found if row["n"] or row["group"] == "all"]
+
+
+def step_of(table: pd.DataFrame) -> str:
+    hours = ((table["end"] - table["start"]) / pd.Timedelta(hours=1)).median()
+    return "month" if hours > 27 * 24 else "day" if hours > 22 else "hour"
+
+
+def _steps(paired: pd.DataFrame, daylight: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
+    finest = step_of(paired)
+    is_finer = (paired["end"] - paired["start"]).median() < pd.Timedelta(minutes=55)
+    for step in STEPS[STEPS.index(finest) :] if len(paired) else ():
+        if step == finest and not is_finer:
+            yield step, daylight
+        else:
+            means = pd.concat([_means(own, step) for _code, own in paired.groupby("station")])
+            yield step, means[means["ghi"] > 0]
+
+
+def _means(rows: pd.DataFrame, step: Any) -> pd.DataFrame:
+    latitude, longitude = rows["latitude"].iloc[0], rows["longitude"].iloc[0]
+    means = None
+    for column in ("ghi", "measured_ghi", "no_satellite"):
+        one = by_step(rows, step, latitude, longitude, round(longitude / 15), column)
+        means = one if means is None else means.merge(one, how="left", on=["start", "end"])
+    assert means is not None
+    return means.assign(station=rows["station"].iloc[0], longitude=longitude)
+
+
+def _row(group: str, name: str, rows: pd.DataFrame) -> Row:
+    measured = rows["measured_ghi"]
+    low, high = _interval(rows)
+    within = np.nan
+    if "p10" in rows and rows["p10"].notna().any():
+        within = 100 * measured.between(rows["p10"], rows["p90"])[rows["p10"].notna()].mean()
+    figures = {
+        **asdict(score(rows["ghi"], measured)),
+        "rrmse_low": low,
+        "rrmse_high": high,
+        "rrmse_no_satellite": score(rows["no_satellite"], measured).rrmse,
+        "within_p10_p90": float(within),
+    }
+    return {"group": group, "name": name} | {
+        key: value if np.isfinite(value) else None for key, value in figures.items()
+    }
+
+
+def _interval(rows: pd.DataFrame) -> tuple[float, float]:
+    if not len(rows):
+        return np.nan, np.nan
+    if step_of(rows) == "month":
+        blocks = pd.factorize(rows["station"])[0] * 10_000 + _middle(rows).dt.year.to_numpy()
+    else:
+        blocks = week_of(rows["start"].to_numpy(), rows["longitude"].mean())
+    blocks = np.unique(blocks, return_inverse=True)[1]
+    if blocks.max() < 2:
+        return np.nan, np.nan
+    measured = rows["measured_ghi"].to_numpy(float)
+    sums = [np.bincount(blocks, w) for w in (None, measured, (rows["ghi"] - measured) ** 2)]
+    drawn = np.random.default_rng(0).integers(blocks.max() + 1, size=(_RESAMPLES, blocks.max() + 1))
+    count, total, squares = (each[drawn].sum(axis=1) for each in sums)
+    relative = 100 * np.sqrt(squares * count) / np.where(total > 0, total, np.nan)
+    low, high = np.quantile(relative, [0.025, 0.975])
+    return float(low), float(high)
+
+
+def _sky(rows: pd.DataFrame) -> pd.Series:
+    """Judged by the measurement, so that every method is scored on the same classes."""
+    is_short = rows["clear_sky"].notna()
+    index = rows["measured_ghi"] / rows["clear_sky"].fillna(rows["extraterrestrial"])
+    clear = index >= np.where(is_short, _CLEAR, _CLEAR_LONG)
+    overcast = index < np.where(is_short, _OVERCAST, _OVERCAST_LONG)
+    return pd.Series(np.select([clear, overcast], ["clear", "overcast"], "broken"), rows.index)
+
+
+def _middle(rows: pd.DataFrame) -> pd.Series:
+    return rows["start"] + (rows["end"] - rows["start"]) / 2

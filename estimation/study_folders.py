@@ -1,0 +1,210 @@
+"""A study folder: `stations.csv`, `satellite.csv` and `ground.csv`, loose or in a zip file."""
+
+import io
+import zipfile
+import zlib
+from collections.abc import Mapping
+from pathlib import Path, PurePosixPath
+from typing import IO
+
+import numpy as np
+import pandas as pd
+
+from estimation.observations import Observations, Sites
+from estimation.study import COMPONENTS, Record, Study
+from estimation.study_tables import Table
+from solaratlas import terrain
+from solaratlas.errors import InputError
+from solaratlas.spreadsheets import as_text
+from solaratlas.translation import gettext as _
+from stations import limits
+
+__all__ = ["read_study", "to_zip", "write_study"]
+
+FILES = ("stations.csv", "satellite.csv", "ground.csv")
+MAX_BYTES = 500 * 2**20  # each file, unpacked
+
+# Values outside these are marks for "missing", such as -9999.
+_RANGES = {
+    "refl_": (-0.1, 2),
+    "bt_": (0, 450),
+    "lst": (150, 400),
+    "vpd": (-0.5, 20),
+    "count_": (0, 65534),
+    **dict.fromkeys(COMPONENTS, (-50, 2500)),
+}
+
+Files = Mapping[str, bytes]
+
+
+def read_study(path: Path | str) -> list[Record]:
+    """The stations of a study folder that have ground intervals."""
+    return parse(files_at(Path(path)))
+
+
+def write_study(study: Study, folder: Path | str) -> None:
+    Path(folder).mkdir(parents=True, exist_ok=True)
+    for name, content in to_files(study).items():
+        (Path(folder) / name).write_bytes(content)
+
+
+def files_at(path: Path) -> Files:
+    if not path.is_dir():
+        with limits.opened(path) as file:
+            return unzip(file, str(path))
+    found = {}
+    for child in sorted(path.iterdir()):
+        if child.name.lower() in FILES:
+            with limits.opened(child) as file:
+                found[child.name.lower()] = limits.read_all(file, str(child), MAX_BYTES)
+    return complete(found, str(path))
+
+
+def unzip(file: IO[bytes], name: str) -> Files:
+    found = {}
+    try:
+        with zipfile.ZipFile(file) as archive:
+            for member in archive.infolist():
+                own = PurePosixPath(member.filename.replace("\\", "/")).name.lower()
+                if own in found:
+                    raise InputError(_("{name} holds more than one study.").format(name=name))
+                if own in FILES:
+                    limits.check_size(member.file_size, own, MAX_BYTES)
+                    found[own] = archive.read(member)
+    except (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError):
+        raise InputError(
+            _("{name} is neither a study folder nor a readable zip file of one.").format(name=name)
+        ) from None
+    return complete(found, name)
+
+
+def complete(files: Files, name: str) -> Files:
+    if lacking := [each for each in FILES if each not in files]:
+        raise InputError(
+            _("{name} lacks {lacking}. A study has the files {files}.").format(
+                name=name, lacking=", ".join(lacking), files=", ".join(FILES)
+            )
+        )
+    return files
+
+
+def to_zip(files: Files) -> bytes:
+    out = io.BytesIO()
+    with zipfile.ZipFile(out, "w") as archive:
+        for name in FILES:
+            archive.writestr(zipfile.ZipInfo(name), files[name], zipfile.ZIP_DEFLATED, 3)
+    return out.getvalue()
+
+
+def parse(files: Files) -> list[Record]:
+    stations = _stations(Table("stations.csv", files["stations.csv"], "latitude", "longitude"))
+    satellite = _series(Table("satellite.csv", files["satellite.csv"], "start", "end"), stations)
+    ground = _series(
+        Table("ground.csv", files["ground.csv"], "start", "end", "ghi"), stations, COMPONENTS
+    )
+    scenes = dict(iter(satellite.groupby("station")))
+    study = [
+        Record(
+            str(code),
+            _observations(scenes.get(code, satellite[:0]), stations.loc[code]),
+            rows.drop(columns="station").reset_index(drop=True),
+        )
+        for code, rows in ground.groupby("station")
+    ]
+    if not any(len(record.observations.start) for record in study):
+        raise InputError(_("No station has rows in both satellite.csv and ground.csv."))
+    return study
+
+
+def to_files(study: Study) -> Files:
+    stations, satellite, ground = [], [], []
+    for record in study:
+        code, seen = as_text(record.code), record.observations
+        stations.append(
+            {
+                "station": code,
+                "latitude": record.latitude,
+                "longitude": (record.longitude + 180) % 360 - 180,
+                "altitude": seen.sites.altitude[0],
+                "satellite_longitude": seen.satellite_longitude,
+            }
+        )
+        delay = 0 if seen.scan_offset is None else np.nan_to_num(seen.scan_offset[:, 0]).round()
+        late = np.asarray(delay).astype("int64").astype("timedelta64[s]")
+        channels = pd.DataFrame({name: seen.channels[name][:, 0] for name in sorted(seen.channels)})
+        satellite.append(_stamped(code, seen.start + late, seen.end + late, channels))
+        measured = record.ground.filter(COMPONENTS).dropna(axis="columns", how="all")
+        ground.append(_stamped(code, *record.bounds, measured))
+    tables = pd.DataFrame(stations), pd.concat(satellite), pd.concat(ground)
+    return {
+        name: table.to_csv(index=False, float_format="%.8g", lineterminator="\n").encode()
+        for name, table in zip(FILES, tables, strict=True)
+    }
+
+
+def stamps(times: np.ndarray) -> np.ndarray:
+    return np.datetime_as_string(times.astype("datetime64[s]"), timezone="UTC")
+
+
+def _stamped(code: str, start: np.ndarray, end: np.ndarray, values: pd.DataFrame) -> pd.DataFrame:
+    keys = pd.DataFrame({"station": code, "start": stamps(start), "end": stamps(end)})
+    return keys.join(values.reset_index(drop=True))
+
+
+def _stations(table: Table) -> pd.DataFrame:
+    stations = pd.DataFrame({"station": table.codes()})
+    bounds = {
+        "latitude": (-90, 90),
+        "longitude": (-180, 360),
+        "altitude": (-500, 9000),
+        "satellite_longitude": (-180, 360),
+    }
+    for name, (low, high) in bounds.items():
+        values = table.numbers(name) if name in table.columns else np.full(len(stations), np.nan)
+        is_optional = name not in ("latitude", "longitude")
+        is_good = ((values >= low) & (values <= high)) | (np.isnan(values) & is_optional)
+        table.require(is_good, name, _("a number from {low} to {high}").format(low=low, high=high))
+        stations[name] = values
+    is_repeat = stations.duplicated().to_numpy()
+    is_first = ~stations.duplicated("station").to_numpy()
+    table.require(is_first | is_repeat, "station", _("a name that no other station has"))
+    return stations[is_first].set_index("station")
+
+
+def _series(table: Table, stations: pd.DataFrame, names: tuple[str, ...] = ()) -> pd.DataFrame:
+    """Rows in order of station and time, with the named columns or else every known channel."""
+    rows = pd.DataFrame(
+        {"station": table.codes(), "start": table.times("start"), "end": table.times("end")}
+    )
+    is_known = rows["station"].isin(stations.index).to_numpy()
+    table.require(is_known, "station", _("a station of stations.csv"))
+    length = rows["end"] - rows["start"]
+    is_sound = length.between(pd.Timedelta(0), pd.Timedelta(days=32)).to_numpy()
+    table.require(is_sound, "end", _("a time from the start to a month after it"))
+    for name in table.columns:
+        limit = next((v for k, v in _RANGES.items() if name.startswith(k)), None)
+        if name in names or (not names and (limit or name == "cloud_mask")):
+            values, (low, high) = table.numbers(name), limit or (0, 1)
+            rows[name] = np.where((values >= low) & (values <= high), values, np.nan)
+            if rows[name].isna().sum() > 0.5 * len(rows) + np.isnan(values).sum() and not names:
+                expected = _("a number from {low} to {high}").format(low=low, high=high)
+                table.require(rows[name].notna().to_numpy() | np.isnan(values), name, expected)
+    is_repeat = rows.duplicated().to_numpy()
+    is_first = ~rows.duplicated(["station", "start"] + ["end"] * bool(names)).to_numpy()
+    table.require(is_first | is_repeat, "start", _("a time that its station has only once"))
+    return rows[is_first].sort_values(["station", "start"], kind="stable")
+
+
+def _observations(rows: pd.DataFrame, station: pd.Series) -> Observations:
+    latitude, longitude = np.array([station["latitude"]]), np.array([station["longitude"]])
+    altitude = np.array([station["altitude"]])
+    if np.isnan(altitude[0]):
+        altitude = terrain.altitude(latitude, longitude)
+    view = station["satellite_longitude"]
+    return Observations(
+        rows["start"].to_numpy("datetime64[s]"),
+        rows["end"].to_numpy("datetime64[s]"),
+        Sites(latitude, longitude, altitude, np.array([True])),
+        {name: rows[[name]].to_numpy("float32") for name in rows.columns[3:]},
+        satellite_longitude=None if np.isnan(view) else float(view),
+    )
