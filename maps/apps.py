@@ -3,4 +3,17 @@ from django.apps import AppConfig
 
 class MapsConfig(AppConfig):
     name = "maps"
-    job_kinds: dict[str, str] = {}
+    job_kinds = {
+        "build": "maps.building.jobs.STAGES",
+        "validate": "maps.validation.running.STAGES",
+        "prune": "maps.versions.PRUNE",
+        "demo": "maps.demo.jobs.STAGES",
+    }
+
+    def ready(self) -> None:
+        from estimation.signals import scenes_arrived
+        from maps import asking
+        from stations.signals import data_changed
+
+        scenes_arrived.connect(asking.follow_scenes)
+        data_changed.connect(asking.follow_station)

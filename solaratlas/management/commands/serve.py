@@ -30,7 +30,7 @@ class Command(commands.Command):
         for job in Job.objects.active():
             queue.announce(job)
         if options["demo"]:
-            import_string("maps.demo.start")()
+            import_string("maps.demo.jobs.start")()
         children = [
             *[["worker", "--only", LONG]] * max(settings.WORKERS, 1),
             ["worker", "--only", SHORT],

@@ -1,0 +1,231 @@
+import math
+from typing import Any
+
+from rest_framework import serializers as s
+
+from maps.models import Atlas
+from maps.periods import Step
+from maps.validation.scoring import STEPS
+from maps.variables import VARIABLES
+
+
+class Number(s.FloatField):
+    """Finite on the way in, and null where it is missing on the way out."""
+
+    def to_internal_value(self, data: Any) -> float:
+        if not math.isfinite(value := super().to_internal_value(data)):
+            self.fail("invalid")
+        return value
+
+    def to_representation(self, value: float) -> Any:
+        return round(float(value), 5) if math.isfinite(value) else None
+
+
+def _maybe() -> Number:
+    return Number(allow_null=True)
+
+
+def _values() -> s.DictField:
+    return s.DictField(child=_maybe(), help_text="By variable, in the layers' units.")
+
+
+def _variable() -> s.ChoiceField:
+    return s.ChoiceField(list(VARIABLES), default="ghi")
+
+
+def _period() -> s.CharField:
+    return s.CharField(
+        required=False,
+        help_text="2015-02-16T17, 2015-02-16, 2024-06, 2024, month-06, annual or latest.",
+    )
+
+
+class LayerQuery(s.Serializer):
+    variable = _variable()
+    step = s.ChoiceField(Step.values, required=False)
+    period = s.CharField(required=False, help_text="A period, or its start: 2024 finds 2024-06.")
+
+
+class LayerSerializer(s.Serializer):
+    variable = s.CharField()
+    step = s.CharField()
+    period = s.CharField()
+    title = s.CharField()
+    start = s.DateTimeField()
+    end = s.DateTimeField()
+    unit = s.CharField()
+    days = Number(help_text="Multiply a daily mean by this for the period's total.")
+    note = s.CharField()
+    version = s.IntegerField()
+    simulated = s.BooleanField()
+    cog = s.CharField()
+    tilejson = s.CharField()
+    tiles = s.CharField()
+
+
+class PlaceQuery(s.Serializer):
+    lat = Number(min_value=-90, max_value=90)
+    lon = Number(min_value=-360, max_value=360)
+
+
+class PointQuery(PlaceQuery):
+    period = _period()
+
+
+class PointSerializer(s.Serializer):
+    period = s.CharField()
+    start = s.DateTimeField()
+    end = s.DateTimeField()
+    values = _values()
+    units = s.DictField(child=s.CharField())
+    simulated = s.BooleanField()
+
+
+class SeriesQuery(PlaceQuery):
+    step = s.ChoiceField(Step.values, default=Step.MONTH)
+    since = s.DateTimeField(required=False)
+    until = s.DateTimeField(required=False)
+
+
+class SeriesSerializer(s.Serializer):
+    step = s.CharField()
+    start = s.ListField(child=s.DateTimeField())
+    end = s.ListField(child=s.DateTimeField())
+    values = s.DictField(child=s.ListField(child=_maybe()), help_text="By variable.")
+    units = s.DictField(child=s.CharField())
+    simulated = s.BooleanField()
+
+
+class SiteQuery(PlaceQuery):
+    size = Number(min_value=0.001, max_value=1e7, default=1.0, help_text="kWp")
+    tilt = Number(min_value=0, max_value=90, required=False, help_text="Default: the best.")
+    azimuth = Number(min_value=0, max_value=360, required=False, help_text="Clockwise from north.")
+
+
+class SpreadSerializer(s.Serializer):
+    years = s.IntegerField()
+    p50 = Number(help_text="kWh/m² a year.")
+    p90 = _maybe()
+
+
+class HarvestSerializer(s.Serializer):
+    size = Number()
+    tilt = Number()
+    azimuth = Number()
+    monthly_kwh = s.ListField(child=Number())
+    yearly_kwh = Number()
+    yearly_kwh_p90 = _maybe()
+    yearly_kwh_per_kwp = Number()
+    yearly_plane_irradiation = Number()
+
+
+class SpellSerializer(s.Serializer):
+    days = s.IntegerField()
+    first = s.DateField()
+    mean = Number(help_text="kWh/m²/day")
+
+
+class SiteSerializer(s.Serializer):
+    annual = _values()
+    months = s.ListField(child=_values(), help_text="From January.")
+    profile = s.ListField(
+        child=s.ListField(child=_maybe()), help_text="W/m² by month and local standard hour."
+    )
+    years = s.DictField(child=Number(), help_text="GHI in kWh/m².")
+    spread = SpreadSerializer(allow_null=True)
+    harvest = HarvestSerializer(allow_null=True)
+    dullest_runs = SpellSerializer(many=True)
+    dull_spells = SpellSerializer(many=True)
+    nearest_station = s.CharField(allow_null=True)
+    simulated = s.BooleanField()
+
+
+class LayerChoice(s.Serializer):
+    variable = _variable()
+    period = _period()
+
+
+class StatisticsQuery(LayerChoice):
+    year = s.IntegerField(min_value=1900, max_value=2998, required=False)
+
+
+class AreaSerializer(StatisticsQuery):
+    geometry = s.DictField(help_text="A GeoJSON Polygon or MultiPolygon.")
+
+
+class StatisticsRowSerializer(s.Serializer):
+    name = s.CharField()
+    period = s.CharField(source="layer.period.name")
+    unit = s.CharField(source="layer.unit")
+    km2 = Number()
+    min = Number(source="figures.minimum")
+    max = Number(source="figures.maximum")
+    mean = Number(source="figures.mean")
+    std = Number(source="figures.deviation")
+    covered = Number(source="figures.covered", help_text="% of the area that has a value.")
+    shares = s.ListField(source="figures.shares", child=Number(), help_text="% in each class.")
+    simulated = s.BooleanField(source="layer.atlas.region.is_simulated")
+
+
+class StatisticsSerializer(s.Serializer):
+    edges = s.ListField(child=Number(), help_text="The bounds of the classes.")
+    rows = StatisticsRowSerializer(many=True)
+
+
+class ValidationQuery(s.Serializer):
+    step = s.ChoiceField(STEPS, default="month")
+
+
+class ValidationSerializer(s.Serializer):
+    station = s.CharField(help_text='A station, or "all".')
+    n = s.IntegerField()
+    mean, mbe, rmbe, rmse, rrmse, r = (_maybe() for _ in range(6))
+    held_out = s.BooleanField()
+    simulated = s.BooleanField()
+
+
+class AtlasSerializer(s.ModelSerializer):
+    source = s.SlugRelatedField(slug_field="slug", read_only=True, allow_null=True)  # type: ignore[assignment,var-annotated]
+    first = s.CharField(source="summary.first")
+    last = s.CharField(source="summary.last")
+    credit = s.CharField()
+    warnings = s.ListField(child=s.CharField())
+    simulated = s.BooleanField(source="region.is_simulated")
+
+    class Meta:
+        model = Atlas
+        fields = [
+            *("number", "built", "is_published", "is_automatic", "method", "source", "model"),
+            *("is_adapted", "step", "first", "last", "credit", "warnings", "simulated"),
+        ]
+
+
+class BuildSerializer(s.Serializer):
+    method = s.CharField(required=False)
+    source = s.CharField(required=False)  # type: ignore[assignment]
+    model = s.IntegerField(required=False, min_value=1, max_value=2**31)
+    adapt = s.BooleanField(default=False)
+    first_day = s.DateField(required=False)
+    last_day = s.DateField(required=False)
+    draft = s.BooleanField(default=False, help_text="Keep the new version unpublished.")
+    full = s.BooleanField(default=False, help_text="Also redo what has not changed.")
+
+
+class PruneSerializer(s.Serializer):
+    keep = s.IntegerField(min_value=0, max_value=1000, default=2)
+
+
+class BoundariesSerializer(s.Serializer):
+    file = s.FileField()
+    name_field = s.CharField(required=False)
+
+
+class DistrictCountSerializer(s.Serializer):
+    districts = s.IntegerField()
+    off_the_grid = s.IntegerField()
+
+
+def checked(serializer_class: type[s.Serializer], data: Any) -> dict[str, Any]:
+    serializer = serializer_class(data=data)
+    serializer.is_valid(raise_exception=True)
+    return serializer.validated_data

@@ -1,0 +1,171 @@
+"""Fitting the adaptation to the stations, and applying it to the finest layers."""
+
+import json
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from estimation.grid import Grid
+from maps import series, stacks
+from maps.building import draft
+from maps.building.draft import Wanted
+from maps.models import Atlas, LayerSet
+from maps.periods import Step
+from maps.science import pairing
+from maps.science.adaptation import Adaptation, adapt
+from maps.science.averaging import TO_DAILY
+from maps.variables import VARIABLES
+from solaratlas import storage
+from solaratlas.jobs.models import Job
+from stations import measurements
+from stations.models import Station
+
+
+def adaptation_of(atlas: Atlas) -> Adaptation | None:
+    """The correction that its layers carry, if any."""
+    return _load(atlas.adaptation["key"]) if atlas.adaptation.get("strength") else None
+
+
+def factor_map(atlas: Atlas, month: str) -> np.ndarray | float:
+    is_corrected = adaptation_of(atlas) is not None
+    return _factor_map(atlas.adaptation["key"], month, atlas.region.grid) if is_corrected else 1.0
+
+
+def plan_stations(job: Job) -> list[int]:
+    atlas = draft.draft_of(job)
+    is_needed = atlas.is_adapted and not atlas.is_automatic
+    return [station.pk for station in atlas.region.stations()] if is_needed else []
+
+
+def compare_station(job: Job, station_id: int) -> dict[str, Any] | None:
+    """A station's monthly means, measured and estimated over the same days."""
+    atlas = draft.draft_of(job)
+    station = Station.objects.filter(pk=station_id).first()
+    if not station or (measured := measurements.load(station)).empty:
+        return None
+    window = series.cell_window(atlas.region, station.latitude, station.longitude)
+    estimated = series.of_sets(atlas.estimates.filter(step=draft.unit_step(atlas)), window)
+    estimated["ghi"] /= TO_DAILY
+    place = pairing.Place(station.latitude, station.longitude, atlas.utc_offset)
+    months = pairing.pair(measured, estimated, place)["month"].query("measured > 0")
+    names = place.dates(months, "month").astype(str).tolist()
+    pairs = dict(zip(names, months[["measured", "estimated"]].to_numpy().tolist(), strict=True))
+    if not pairs:
+        return None
+    return {
+        "id": station.pk,
+        "data_version": station.data_version,
+        "place": [station.latitude, station.longitude],
+        "months": pairs,
+    }
+
+
+def plan(job: Job) -> list[Any]:
+    atlas = draft.draft_of(job)
+    if atlas.is_adapted and not atlas.is_automatic:
+        _fit(job, atlas, [station for station in job.results("compare") if station])
+    adaptation = adaptation_of(atlas)
+    if not adaptation:
+        draft.add(atlas.sets, atlas.estimates.values_list("id", flat=True))
+        return []
+    estimates = list(atlas.estimates.all())
+    hours = {one.fingerprint: [one.pk] for one in estimates if one.step == Step.HOUR}
+    wanted = [
+        Wanted(
+            one.step,
+            one.period,
+            one.start,
+            one.end,
+            draft.name_inputs(one.fingerprint, atlas.adaptation["key"]),
+            [*hours.get(one.fingerprint, []), one.pk],
+        )
+        for one in estimates
+        if one.step != Step.HOUR
+    ]
+    return draft.pieces(atlas, draft.reuse(job, wanted, atlas.sets))
+
+
+def run(job: Job, batch: list[dict[str, Any]]) -> None:
+    atlas = draft.draft_of(job)
+    for wanted in batch:
+        factor = factor_map(atlas, wanted["period"][:7])
+        for raw in (LayerSet.objects.get(pk=number) for number in wanted["inputs"]):
+            # One factor for every component keeps them closed.
+            fields = {
+                name: values * factor
+                if VARIABLES[name].is_sunlight or name == "clearness"
+                else values
+                for name, values in stacks.read(raw).items()
+            }
+            origin = raw.origin | {"adapted": [True]}
+            adapted = draft.new_set(atlas, wanted | {"step": raw.step}, origin)
+            atlas.sets.add(stacks.save(adapted, fields, stacks.notes_of([raw])))
+
+
+def _fit(job: Job, atlas: Atlas, stations: list[dict[str, Any]]) -> None:
+    atlas.adaptation = {"stations": {str(one["id"]): one["data_version"] for one in stations}}
+    if len(stations) < 2:
+        job.log(
+            "Not adapted: checking a correction takes two stations that each have a month of "
+            f"measurements in the atlas's period, and there are {len(stations)}."
+        )
+    else:
+        months = sorted({month for station in stations for month in station["months"]})
+        gap = [np.nan, np.nan]
+        pairs = np.array([[one["months"].get(month, gap) for one in stations] for month in months])
+        latitude, longitude = np.array([station["place"] for station in stations]).T
+        adaptation = adapt(months, pairs[..., 0], pairs[..., 1], latitude, longitude)
+        saved = adaptation.to_json()
+        key = f"adaptations/{atlas.region_id}/{storage.fingerprint(saved)}.json"
+        storage.write_bytes(key, json.dumps(saved).encode())
+        atlas.adaptation |= {
+            "key": key,
+            "order": [station["id"] for station in stations],
+            **{name: saved[name] for name in ("strength", "rrmse_before", "rrmse_after")},
+        }
+        job.log(
+            f"Adapted to {len(stations)} stations at strength {adaptation.strength:.1f}. Monthly "
+            f"rRMSE goes from {adaptation.rrmse_before:.2f} % to {adaptation.rrmse_after:.2f} % "
+            "with each station left out of its own correction."
+            if adaptation.strength
+            else "Not adapted: with each station left out, the correction shows no gain."
+        )
+    atlas.save(update_fields=["adaptation"])
+
+
+def leave_out(
+    atlas: Atlas, station: Station, values: pd.DataFrame, *, raw: bool = False
+) -> pd.DataFrame:
+    """A station's series as the other stations alone would have corrected it.
+
+    `values` come from the atlas's layers or, with `raw`, from before any adaptation.
+    """
+    adaptation = adaptation_of(atlas)
+    if not adaptation or values.empty:
+        return values
+    grid = atlas.region.grid
+    centre = grid.centres([grid.cell_at(station.latitude, station.longitude) or 0])
+    place = pairing.Place(station.latitude, station.longitude, atlas.utc_offset)
+    months, month_of_row = np.unique(place.dates(values, "month").astype(str), return_inverse=True)
+    applied = np.array(
+        [adaptation.correction.factor(month, *centre, adaptation.strength)[0] for month in months]
+    )
+    wanted = applied
+    if station.pk in atlas.adaptation["order"]:
+        number = atlas.adaptation["order"].index(station.pk)
+        wanted = np.array([adaptation.held_out_factor(number, month) for month in months])
+    return values.assign(ghi=values["ghi"] * (wanted if raw else wanted / applied)[month_of_row])
+
+
+@lru_cache(maxsize=8)
+def _load(key: str) -> Adaptation:
+    return Adaptation.from_json(json.loads(storage.read_bytes(key)))
+
+
+@lru_cache(maxsize=2)
+def _factor_map(key: str, month: str, grid: Grid) -> np.ndarray:
+    adaptation = _load(key)
+    factor = adaptation.correction.factor(month, *grid.centres(), adaptation.strength)
+    return factor.reshape(grid.shape).astype("float32")

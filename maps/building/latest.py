@@ -1,0 +1,33 @@
+"""The map of the newest image: the real-time map of Albarelo et al. (2015)."""
+
+import numpy as np
+
+from maps import stacks
+from maps.building import adapting, draft, finest
+from maps.building.draft import Wanted
+from maps.periods import Step, naive
+from solaratlas.jobs.models import Job
+
+_SCENES_TRIED = 40  # near sunrise and sunset a method gives nothing
+
+
+def run(job: Job, piece: None) -> None:
+    atlas = draft.draft_of(job)
+    newest = atlas.estimates.filter(step=Step.HOUR).last()
+    if not newest or not atlas.source or atlas.source.timing != "instant":
+        return
+    estimator = draft.estimator_of(atlas)
+    scenes = atlas.source.scenes.filter(start__lt=newest.end).order_by("-start")
+    for scene in scenes[:_SCENES_TRIED]:
+        ghi = estimator.instant(scene).reshape(atlas.region.grid.shape)
+        if (ghi > 0).any():
+            moment = np.array([naive(scene.start)])
+            inputs = estimator.fingerprints(moment, moment + 1), atlas.adaptation.get("key")
+            name = draft.name_inputs(scene.key, inputs)
+            wanted = Wanted(Step.LATEST, "latest", scene.start, scene.end, name).to_json()
+            origin = finest.origin_of(estimator) | {
+                "adapted": [bool(adapting.adaptation_of(atlas))]
+            }
+            factor = adapting.factor_map(atlas, f"{scene.start:%Y-%m}")
+            atlas.sets.add(stacks.save(draft.new_set(atlas, wanted, origin), {"ghi": ghi * factor}))
+            return

@@ -1,0 +1,140 @@
+"""Years, and the long-term months and year with what only they have: tilt, PV, uncertainty."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from maps import cog, long_term, stacks
+from maps.building import draft
+from maps.building.draft import Wanted
+from maps.models import Atlas, LayerSet
+from maps.periods import CALENDAR_MONTHS, Period, Step
+from maps.science import averaging
+from maps.science.averaging import SUNLIGHT, Fields, ratio
+from maps.validation import scoring
+from solaratlas.jobs.models import Job
+
+_MEANS = (*SUNLIGHT, "observed")
+_NOTES = {
+    **dict.fromkeys(["gti", "pv_yield", "tilt"], "modelled_plane"),
+    "variability": "variability",
+    "uncertainty": "uncertainty",
+}
+
+
+def plan_years(job: Job) -> list[dict[str, Any]]:
+    atlas = draft.draft_of(job)
+    by_year = defaultdict(list)
+    for month in atlas.filled_sets(Step.MONTH):
+        by_year[month.period[:4]].append(month)
+    wanted = [_of(Step.YEAR, year, months) for year, months in by_year.items() if len(months) == 12]
+    return [one.to_json() for one in draft.reuse(job, wanted, atlas.sets)]
+
+
+def run_year(job: Job, wanted: dict[str, Any]) -> None:
+    atlas = draft.draft_of(job)
+    months = list(LayerSet.objects.filter(pk__in=wanted["inputs"]))
+    days = np.array([Period.parse(month.period).days for month in months])
+    fields = _year([stacks.read(month, [*_MEANS, "clearness"]) for month in months], days)
+    year = draft.new_set(atlas, wanted, stacks.origin_of(month.origin for month in months))
+    atlas.sets.add(stacks.save(year, fields, stacks.notes_of(months)))
+
+
+def plan_long_term(job: Job) -> list[list[dict[str, Any]]]:
+    """One piece, because every month's PV yield needs the tilt that is best over the year."""
+    atlas = draft.draft_of(job)
+    atlas.air_temperature = long_term.air_temperature(atlas.region)
+    atlas.save(update_fields=["air_temperature"])
+    months = list(atlas.filled_sets(Step.MONTH))
+    context = (
+        [m.fingerprint for m in months],
+        atlas.air_temperature,
+        scoring.lasting_errors(atlas),
+    )
+    wanted = [
+        _of(Step.CALENDAR_MONTH, name, same, context)
+        for name, same in zip(CALENDAR_MONTHS, long_term.by_calendar_month(months), strict=True)
+        if same
+    ]
+    if len(wanted) == 12:
+        wanted.append(_of(Step.ANNUAL, "annual", months, context))
+    return [[one.to_json() for one in wanted]] if draft.reuse(job, wanted, atlas.sets) else []
+
+
+def run_long_term(job: Job, wanted: list[dict[str, Any]]) -> None:
+    atlas = draft.draft_of(job)
+    months = {month.pk: month for month in atlas.filled_sets(Step.MONTH)}
+    inputs = [[months[number] for number in one["inputs"]] for one in wanted]
+    errors = scoring.lasting_errors(atlas)
+    maps = [
+        _calendar_month(same) | _spread(same, errors.get(one["period"]))
+        for one, same in zip(wanted[:12], inputs, strict=False)
+    ]
+    if len(maps) == 12:
+        annual = _year(maps, averaging.DAYS_IN_MONTH)
+        annual |= _spread(list(atlas.filled_sets(Step.YEAR)), errors.get("annual"))
+        _add_photovoltaics(atlas, inputs[:12], maps, annual)
+        maps.append(annual)
+    for one, same, fields in zip(wanted, inputs, maps, strict=True):
+        layer_set = draft.new_set(atlas, one, stacks.origin_of(month.origin for month in same))
+        atlas.sets.add(stacks.save(layer_set, fields, stacks.notes_of(same) | _NOTES))
+
+
+def _of(step: Step, name: str, months: Sequence[LayerSet], *context: Any) -> Wanted:
+    fingerprint = draft.name_inputs(name, [month.fingerprint for month in months], context)
+    return Wanted(step, name, months[0].start, months[-1].end, fingerprint, [m.pk for m in months])
+
+
+def _year(months: list[Fields], days: np.ndarray) -> Fields:
+    year = {
+        name: averaging.year_from_months(np.stack([month[name] for month in months]), days)
+        for name in _MEANS
+        if all(name in month for month in months)
+    }
+    tops = [ratio(m["ghi"], m.get("clearness", 0 * m["ghi"]), otherwise=0) for m in months]
+    year["clearness"] = ratio(year["ghi"], averaging.year_from_months(np.stack(tops), days))
+    return year
+
+
+def _calendar_month(years: list[LayerSet]) -> Fields:
+    return {
+        name: averaging.across_years(
+            stacks.read(month, [name])[name] for month in years if name in month.names
+        )[0]
+        for name in (*_MEANS, "clearness")
+        if any(name in month.names for month in years)
+    }
+
+
+def _spread(years: list[LayerSet], station_error: float | None) -> Fields:
+    """Variability and uncertainty in %. The second adds the stations' error to the mean's own."""
+    if not years:
+        return {}
+    mean, deviation, count = averaging.across_years(stacks.read(y, ["ghi"])["ghi"] for y in years)
+    fields = {"variability": 100 * ratio(deviation, mean)}
+    if station_error is not None:
+        # With one year the shortness of the record is unknown, and so is the uncertainty.
+        fields["uncertainty"] = np.sqrt(station_error**2 + ratio(fields["variability"] ** 2, count))
+    return fields
+
+
+def _add_photovoltaics(
+    atlas: Atlas, months: list[list[LayerSet]], maps: list[Fields], annual: Fields
+) -> None:
+    grid = atlas.region.grid
+    plane = np.empty((2, 12, *grid.shape), "float32")
+    annual["tilt"] = np.empty(grid.shape, "float32")
+    for window in cog.windows(grid):
+        rows, columns = window.toslices()
+        means = [{name: month[name][rows, columns] for name in ("ghi", "dhi")} for month in maps]
+        days = long_term.mean_days(atlas.region, months, means, window)
+        tilt = days.best_tilt()
+        harvest = days.harvest(tilt, days.equator, long_term.cell_air_temperature(atlas))
+        annual["tilt"][rows, columns] = tilt.reshape(window.height, window.width)
+        plane[:, :, rows, columns] = np.reshape(harvest, (2, 12, window.height, window.width))
+    for name, by_month in zip(("gti", "pv_yield"), plane, strict=True):
+        annual[name] = averaging.year_from_months(by_month)
+        for fields, values in zip(maps, by_month, strict=True):
+            fields[name] = values

@@ -1,0 +1,1 @@
+"""A simulated region, made of ordinary files and sent through the ordinary path."""

@@ -1,0 +1,79 @@
+from typing import Any
+
+from django import forms
+from django.http import QueryDict
+from django.utils.translation import gettext_lazy as _
+
+from estimation.models import Region
+from solaratlas.errors import InputError
+
+
+def cleaned(form_class: type[forms.Form], query: QueryDict) -> dict[str, Any]:
+    """The checked parameters of an address, or an InputError that names the wrong one."""
+    form = form_class(query)
+    if not form.is_valid():
+        raise InputError(" ".join(f"{name}: {errors[0]}" for name, errors in form.errors.items()))
+    return form.cleaned_data
+
+
+class PointForm(forms.Form):
+    lat = forms.FloatField(min_value=-90, max_value=90, widget=forms.HiddenInput)
+    lon = forms.FloatField(min_value=-720, max_value=720, widget=forms.HiddenInput)
+
+
+class SystemForm(PointForm):
+    size = forms.FloatField(label=_("Size (kWp)"), min_value=0.001, max_value=1e7, required=False)
+    tilt = forms.FloatField(label=_("Tilt (°)"), min_value=0, max_value=90, required=False)
+    azimuth = forms.FloatField(
+        label=_("Azimuth (° from north)"), min_value=0, max_value=360, required=False
+    )
+
+
+class YearForm(forms.Form):
+    year = forms.IntegerField(min_value=1900, max_value=2998, required=False)
+
+
+def _date_field(label: Any) -> forms.DateField:
+    widget = forms.DateInput(attrs={"type": "date"}, format="%Y-%m-%d")
+    return forms.DateField(label=label, required=False, widget=widget)
+
+
+class SpanForm(forms.Form):
+    first_day = _date_field(_("From"))
+    last_day = _date_field(_("To"))
+
+
+class BuildForm(SpanForm):
+    method = forms.ChoiceField(label=_("Method"), required=False)
+    source = forms.ChoiceField(label=_("Satellite data"), required=False)
+    adapt = forms.BooleanField(label=_("Adapt to the stations"), required=False)
+    draft = forms.BooleanField(label=_("Let me compare before it is published"), required=False)
+    full = forms.BooleanField(label=_("Also redo what has not changed"), required=False)
+
+    def __init__(self, region: Region, *args: Any, **kwargs: Any) -> None:
+        from estimation.estimating import available_methods
+
+        super().__init__(*args, **kwargs)
+        fields: dict[str, Any] = self.fields
+        fields["method"].choices = [("", _("The best available")), *available_methods(region)]
+        fields["source"].choices = [
+            ("", _("Whichever fits the method")),
+            *region.sources.values_list("slug", "name"),
+        ]
+
+
+class PruneForm(forms.Form):
+    keep = forms.IntegerField(
+        label=_("Other versions to keep"), min_value=0, max_value=1000, initial=2
+    )
+
+
+class DistrictsForm(forms.Form):
+    file = forms.FileField(
+        label=_("Boundary file"), help_text=_("GeoJSON, KML, a GeoPackage or a zipped shapefile.")
+    )
+    name_field = forms.CharField(
+        label=_("Field that holds the names"),
+        required=False,
+        help_text=_("Leave it empty to let the atlas find it."),
+    )

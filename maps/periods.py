@@ -1,0 +1,120 @@
+"""The names of the periods that a layer can cover."""
+
+import calendar
+import re
+from dataclasses import dataclass
+from datetime import UTC, datetime
+
+import numpy as np
+from django.db import models
+from django.utils import dates, formats
+from django.utils.text import capfirst
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
+
+from maps.science import DAYS_IN_MONTH
+from solaratlas.errors import InputError
+
+
+class Step(models.TextChoices):
+    """From the longest to the shortest."""
+
+    ANNUAL = "annual", gettext_lazy("Long-term year")
+    CALENDAR_MONTH = "calendar_month", gettext_lazy("Long-term month")
+    YEAR = "year", gettext_lazy("Year")
+    MONTH = "month", gettext_lazy("Month")
+    DAY = "day", gettext_lazy("Day")
+    HOUR = "hour", gettext_lazy("Hour")
+    LATEST = "latest", gettext_lazy("Latest image")
+
+
+LONG_TERM = (Step.ANNUAL, Step.CALENDAR_MONTH)
+CALENDAR_MONTHS = [f"month-{month:02d}" for month in range(1, 13)]
+
+_PATTERNS = {
+    Step.ANNUAL: "annual",
+    Step.CALENDAR_MONTH: r"month-(0[1-9]|1[0-2])",
+    Step.YEAR: r"[12]\d{3}",
+    Step.MONTH: r"[12]\d{3}-\d\d",
+    Step.DAY: r"[12]\d{3}-\d\d-\d\d",
+    Step.HOUR: r"[12]\d{3}-\d\d-\d\dT\d\d",
+    Step.LATEST: "latest",
+}
+
+
+@dataclass(frozen=True)
+class Period:
+    step: Step
+    name: str
+
+    @classmethod
+    def parse(cls, name: str) -> "Period":
+        for step, pattern in _PATTERNS.items():
+            if re.fullmatch(pattern, name, re.ASCII) and (name[0].isalpha() or _is_date(name)):
+                return cls(step, name)
+        raise InputError(
+            _(
+                "“{name}” is not a period. Write 2015-02-16T17 (a UTC hour), 2015-02-16, 2024-06, "
+                "2024, month-06, annual or latest."
+            ).format(name=name)
+        )
+
+    @property
+    def first_moment(self) -> datetime:
+        """As its name spells it. A day's true bounds are those of its layer."""
+        return aware(np.datetime64(self.name))
+
+    @property
+    def days(self) -> float:
+        """Its length, which turns a daily mean into a total."""
+        match self.step:
+            case Step.ANNUAL:
+                return sum(DAYS_IN_MONTH)
+            case Step.CALENDAR_MONTH:
+                return DAYS_IN_MONTH[int(self.name[-2:]) - 1]
+            case Step.YEAR:
+                return 365 + calendar.isleap(int(self.name))
+            case Step.MONTH:
+                return calendar.monthrange(int(self.name[:4]), int(self.name[5:]))[1]
+        return 1 if self.step == Step.DAY else 1 / 24
+
+    @property
+    def month_name(self) -> str:
+        """Of a month or a long-term month."""
+        return capfirst(str(dates.MONTHS[int(self.name[-2:])]))
+
+    @property
+    def title(self) -> str:
+        match self.step:
+            case Step.CALENDAR_MONTH:
+                return _("{month}, long-term").format(month=self.month_name)
+            case Step.YEAR:
+                return self.name
+            case Step.MONTH:
+                return formats.date_format(self.first_moment, "F Y")
+            case Step.DAY:
+                return formats.date_format(self.first_moment, "j F Y")
+            case Step.HOUR:
+                start = formats.date_format(self.first_moment, "j F Y, H:i")
+                return f"{start}–{self.first_moment.hour + 1:02d}:00 UTC"
+        return str(self.step.label)
+
+
+def aware(moment: np.datetime64) -> datetime:
+    return moment.astype("datetime64[s]").item().replace(tzinfo=UTC)
+
+
+def naive(moment: datetime) -> np.datetime64:
+    return np.datetime64(moment.astimezone(UTC).replace(tzinfo=None), "s")
+
+
+def iso(moment: datetime) -> str:
+    return f"{naive(moment)}Z"
+
+
+def _is_date(name: str) -> bool:
+    try:
+        np.datetime64(name)
+    except ValueError:
+        return False
+    return True

@@ -1,0 +1,216 @@
+"""Correcting an atlas by what its stations show, month by month and fading with distance.
+
+The logarithm of measured over estimated is split into each station's lasting part, its seasonal
+part and the rest. Each part is spread by simple kriging, with a covariance made of a regional
+term, a local term and a station's own noise. A few stations cannot fix the range and shares of
+those terms, so the candidates are averaged by their likelihood. A month that no station measured
+gets the lasting and seasonal parts.
+"""
+
+from dataclasses import dataclass
+from itertools import product
+from typing import Any
+
+import numpy as np
+
+from solaratlas.errors import check_format
+
+__all__ = ["Adaptation", "Correction", "adapt"]
+
+FORMAT_VERSION = 1
+LEAST_GAIN = 0.02  # the share of the held-out RMSE that a correction must remove to be applied
+LARGEST_FACTOR = 1.5
+
+_RANGES = np.array([25.0, 50, 100, 200, 400, 2000])  # km; the last is the regional term's
+_SHARES = (0.1, 0.3, 0.5, 0.7, 0.9)
+_EARTH_RADIUS = 6371.0  # km
+
+
+@dataclass(frozen=True)
+class Correction:
+    """Kriging weights, each shaped (ranges, stations)."""
+
+    latitude: np.ndarray
+    longitude: np.ndarray
+    seasons: np.ndarray  # for each calendar month, the lasting part included
+    months: dict[str, np.ndarray]  # what a measured month, such as "2024-06", adds
+
+    def weights(self, month: str) -> np.ndarray:
+        return self.seasons[int(month[5:7]) - 1] + self.months.get(month, 0)
+
+    def factor(
+        self, month: str, latitude: np.ndarray, longitude: np.ndarray, strength: float = 1.0
+    ) -> np.ndarray:
+        """What to multiply that month's estimates by, at each place."""
+        total = np.zeros(len(latitude))
+        for station, weights in enumerate(self.weights(month).T):
+            apart = distance(latitude, longitude, self.latitude[station], self.longitude[station])
+            total += weights @ np.exp(-apart / _RANGES[:, None])
+        return np.exp(strength * total).clip(1 / LARGEST_FACTOR, LARGEST_FACTOR)
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "latitude": self.latitude.tolist(),
+            "longitude": self.longitude.tolist(),
+            "seasons": self.seasons.tolist(),
+            "months": {month: weights.tolist() for month, weights in self.months.items()},
+        }
+
+    @classmethod
+    def from_json(cls, saved: dict[str, Any]) -> "Correction":
+        arrays = (np.array(saved[name]) for name in ("latitude", "longitude", "seasons"))
+        latitude, longitude, seasons = arrays
+        months = {month: np.array(weights) for month, weights in saved["months"].items()}
+        return cls(latitude, longitude, seasons, months)
+
+
+@dataclass(frozen=True)
+class Adaptation:
+    correction: Correction
+    strength: float  # from 0, not applied, to 1
+    # For each station, the factor that the others give it: for each measured month, and for each
+    # calendar month ("01" to "12").
+    held_out: list[dict[str, float]]
+    rrmse_before: float  # monthly, in %
+    rrmse_after: float  # with each station left out of its own correction
+
+    def held_out_factor(self, station: int, month: str) -> float:
+        factors = self.held_out[station]
+        return factors.get(month, factors[month[5:7]])
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            **vars(self),
+            "correction": self.correction.to_json(),
+            "format_version": FORMAT_VERSION,
+        }
+
+    @classmethod
+    def from_json(cls, saved: dict[str, Any]) -> "Adaptation":
+        check_format(saved["format_version"], FORMAT_VERSION, "The adaptation")
+        rest = (saved[name] for name in ("strength", "held_out", "rrmse_before", "rrmse_after"))
+        return cls(Correction.from_json(saved["correction"]), *rest)
+
+
+def adapt(
+    months: list[str],
+    measured: np.ndarray,
+    estimated: np.ndarray,
+    latitude: np.ndarray,
+    longitude: np.ndarray,
+) -> Adaptation:
+    """Fit to monthly means shaped (months, stations), NaN where missing, of two stations or more.
+
+    The strength is the one that does best with each station left out. A station's own held-out
+    factors use the strength that the other stations choose.
+    """
+    stations = np.arange(len(latitude))
+    names = [*months, *(f"0000-{month:02d}" for month in range(1, 13))]
+    left_out = np.ones((len(names), len(stations)))
+    for station in stations:
+        others, own = stations != station, stations == station
+        correction = _fit(
+            months, measured[:, others], estimated[:, others], latitude[others], longitude[others]
+        )
+        left_out[:, station] = [
+            correction.factor(name, latitude[own], longitude[own])[0] for name in names
+        ]
+    tried = left_out[: len(months)]
+    own_strength = np.array(
+        [
+            _strength(*(values[:, stations != station] for values in (measured, estimated, tried)))
+            for station in stations
+        ]
+    )
+    strength = _strength(measured, estimated, tried)
+    left_out **= own_strength * (strength > 0)
+    keys = [name.removeprefix("0000-") for name in names]
+    return Adaptation(
+        correction=_fit(months, measured, estimated, latitude, longitude),
+        strength=strength,
+        held_out=[dict(zip(keys, factors.tolist(), strict=True)) for factors in left_out.T],
+        rrmse_before=_rrmse(measured, estimated),
+        rrmse_after=_rrmse(measured, estimated * left_out[: len(months)]),
+    )
+
+
+def _rrmse(measured: np.ndarray, estimated: np.ndarray) -> float:
+    paired = np.isfinite(measured + estimated)
+    error = (estimated - measured)[paired]
+    return float(100 * np.sqrt(np.mean(error**2)) / measured[paired].mean())
+
+
+def _strength(measured: np.ndarray, estimated: np.ndarray, factor: np.ndarray) -> float:
+    strengths = np.linspace(0, 1, 11)
+    errors = np.array([_rrmse(measured, estimated * factor**strength) for strength in strengths])
+    return float(strengths[errors.argmin()]) if errors.min() < errors[0] * (1 - LEAST_GAIN) else 0.0
+
+
+def _fit(
+    months: list[str],
+    measured: np.ndarray,
+    estimated: np.ndarray,
+    latitude: np.ndarray,
+    longitude: np.ndarray,
+) -> Correction:
+    usable = (measured > 0) & (estimated > 0)
+    limit = np.log(LARGEST_FACTOR)
+    residual = np.log(np.divide(measured, estimated, out=np.ones(usable.shape), where=usable))
+    residual = residual.clip(-limit, limit)
+    weight = np.where(usable, estimated, 0)  # a bright month's ratio is surer, and matters more
+
+    def mean(values: np.ndarray, rows: np.ndarray) -> np.ndarray:
+        total = weight[rows].sum(axis=0)
+        weighted = (np.nan_to_num(values[rows]) * weight[rows]).sum(axis=0)
+        return np.divide(weighted, total, out=np.full(len(total), np.nan), where=total > 0)
+
+    season_of = np.array([int(month[5:7]) - 1 for month in months])
+    lasting = mean(residual, np.ones(len(months), bool))
+    seasonal = np.stack([mean(residual - lasting, season_of == season) for season in range(12)])
+    rest = np.where(usable, residual - lasting - seasonal[season_of], np.nan)
+
+    apart = distance(latitude[:, None], longitude[:, None], latitude, longitude)
+    varying = _krige(np.concatenate([seasonal, rest]), apart)
+    seasons = _krige(lasting[None], apart) + varying[:12]
+    return Correction(latitude, longitude, seasons, dict(zip(months, varying[12:], strict=True)))
+
+
+def _candidates() -> tuple[np.ndarray, np.ndarray]:
+    """Each candidate covariance's share for each range, and its share of noise."""
+    shares, noises = [], []
+    for local_range, noise, regional in product(range(len(_RANGES) - 1), _SHARES, _SHARES):
+        share = np.zeros(len(_RANGES))
+        share[local_range], share[-1] = (1 - noise) * (1 - regional), (1 - noise) * regional
+        shares.append(share)
+        noises.append(noise)
+    return np.array(shares), np.array(noises)
+
+
+def _krige(fields: np.ndarray, apart: np.ndarray) -> np.ndarray:
+    """Weights (fields, ranges, stations) for fields (fields, stations) that share a covariance."""
+    shares, noise = _candidates()
+    covariance = np.tensordot(shares, np.exp(-apart / _RANGES[:, None, None]), axes=1)
+    covariance += noise[:, None, None] * np.eye(len(apart))
+    solved = np.zeros((len(noise), *fields.shape))
+    log_likelihood = np.zeros(len(noise))
+    present = np.isfinite(fields)
+    for pattern in np.unique(present[present.any(axis=1)], axis=0):
+        rows, columns = np.flatnonzero((present == pattern).all(axis=1)), np.flatnonzero(pattern)
+        values = fields[np.ix_(rows, columns)]
+        matrix = covariance[:, columns[:, None], columns]
+        solution = np.linalg.solve(matrix, values.T[None]).swapaxes(1, 2)
+        solved[:, rows[:, None], columns] = solution
+        # Each field's own variance is integrated out. A field of zeros says nothing.
+        misfit = (solution * values).sum(axis=2)[:, np.abs(values).max(axis=1) > 1e-9]
+        log_likelihood -= 0.5 * len(columns) * np.log(misfit).sum(axis=1)
+        log_likelihood -= 0.5 * misfit.shape[1] * np.linalg.slogdet(matrix)[1]
+    belief = np.exp(log_likelihood - log_likelihood.max())
+    return np.einsum("cr,cfs->frs", shares * (belief / belief.sum())[:, None], solved)
+
+
+def distance(lat1: Any, lon1: Any, lat2: Any, lon2: Any) -> np.ndarray:
+    """Great-circle distance in km."""
+    lat1, lon1, lat2, lon2 = (np.radians(angle) for angle in (lat1, lon1, lat2, lon2))
+    half = np.sin((lat2 - lat1) / 2) ** 2
+    half = half + np.cos(lat1) * np.cos(lat2) * np.sin((lon2 - lon1) / 2) ** 2
+    return 2 * _EARTH_RADIUS * np.arcsin(np.sqrt(np.minimum(half, 1)))

@@ -1,0 +1,87 @@
+"""From hours to days, months, years and the long term. Too little data is missing, never low."""
+
+from collections.abc import Iterable, Mapping
+
+import numpy as np
+
+from maps import science
+from stations.aggregation import DAYS_IN_A_GOOD_MONTH
+
+__all__ = ["across_years", "day_from_hours", "month_from_days", "year_from_months"]
+
+Fields = dict[str, np.ndarray]
+
+SUNLIGHT = ("ghi", "dni", "dhi")
+TO_DAILY = 24 / 1000  # mean W/m² to kWh/m²/day
+LEAST_OBSERVED = 0.5  # the share of a day's extraterrestrial energy that must be observed
+DAYS_IN_MONTH = np.array(science.DAYS_IN_MONTH)
+
+
+def ratio(top: np.ndarray, bottom: np.ndarray, otherwise: float = np.nan) -> np.ndarray:
+    out = np.full(np.broadcast_shapes(top.shape, bottom.shape), otherwise, "float32")
+    return np.divide(top, bottom, out=out, where=bottom > 0)
+
+
+def day_from_hours(hours: Mapping[str, np.ndarray], extraterrestrial: np.ndarray) -> Fields:
+    """Daily irradiation in kWh/m²/day from 24 hourly means in W/m², on the first axis.
+
+    A cell has a day if every hour has a value and `LEAST_OBSERVED` of it was observed.
+    """
+    top = extraterrestrial.sum(axis=0)
+    observed = ratio((hours["observed"] * extraterrestrial).sum(axis=0), top, otherwise=1)
+    is_good = np.isfinite(hours["ghi"]).all(axis=0) & (observed >= LEAST_OBSERVED)
+    day = {name: hours[name].sum(axis=0) / 1000 for name in SUNLIGHT if name in hours}
+    day |= {"clearness": ratio(day["ghi"], top / 1000), "observed": observed}
+    return {name: np.where(is_good, values, np.nan) for name, values in day.items()}
+
+
+def month_from_days(
+    days: Iterable[tuple[Mapping[str, np.ndarray], np.ndarray]],
+    month_extraterrestrial: np.ndarray,
+    days_in_month: int,
+) -> Fields:
+    """Mean daily irradiation from each day's fields and extraterrestrial irradiation.
+
+    A cell needs 20 good days (Pillot et al. 2015, section 4.2.1). Missing days get the clearness
+    index of the others, so that losing the end of October does not brighten it.
+    """
+    totals: Fields = {}
+    tops: Fields = {}
+    counts: Fields = {}
+    for fields, top in days:
+        for name in (*SUNLIGHT, "observed"):
+            if name in fields:
+                values = fields[name] * top if name == "observed" else fields[name]
+                is_good = np.isfinite(values)
+                totals[name] = totals.get(name, 0) + np.where(is_good, values, 0)
+                tops[name] = tops.get(name, 0) + is_good * top
+                counts[name] = counts.get(name, 0) + is_good.astype("int16")
+    month = {}
+    for name, total in totals.items():
+        if name == "observed":
+            values = ratio(total, month_extraterrestrial * days_in_month, otherwise=1).clip(max=1)
+        else:
+            scaled = ratio(total, tops[name], otherwise=0) * month_extraterrestrial
+            values = np.where(counts[name] == days_in_month, total / days_in_month, scaled)
+        # Days of polar night are always good, and say nothing of the days after them.
+        is_lit_enough = tops[name] >= 0.25 * month_extraterrestrial * days_in_month
+        is_good = (counts[name] >= DAYS_IN_A_GOOD_MONTH) & is_lit_enough
+        month[name] = np.where(is_good, values, np.nan)
+    if month:
+        month["clearness"] = ratio(month["ghi"], month_extraterrestrial)
+    return month
+
+
+def year_from_months(months: np.ndarray, days: np.ndarray = DAYS_IN_MONTH) -> np.ndarray:
+    """The mean of twelve months weighted by their days; NaN where any is missing."""
+    return np.tensordot(days / days.sum(), months, axes=1).astype("float32")
+
+
+def across_years(years: Iterable[np.ndarray]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Each cell's mean, sample standard deviation and number of years with a value."""
+    count = total = squares = np.zeros(())
+    for values in years:
+        present = np.nan_to_num(values).astype(float)
+        count, total, squares = count + np.isfinite(values), total + present, squares + present**2
+    spread = ratio(np.maximum(squares - total**2 / np.maximum(count, 1), 0), count - 1)
+    return ratio(total, count), np.sqrt(spread), count

@@ -1,0 +1,32 @@
+"""Filling in space what could not be filled in time (Pillot et al. 2015, section 3.3)."""
+
+import numpy as np
+from scipy import ndimage
+
+__all__ = ["REACH", "fill_in_space"]
+
+REACH = 3  # cells
+
+_DISTANCE = np.hypot(*np.mgrid[-REACH : REACH + 1, -REACH : REACH + 1])
+_WEIGHTS = np.where((_DISTANCE > 0) & (_DISTANCE <= REACH), np.maximum(_DISTANCE, 1) ** -2, 0)
+
+
+def fill_in_space(irradiance: np.ndarray, extraterrestrial: np.ndarray) -> np.ndarray:
+    """Give each missing cell the inverse-distance mean clearness index of cells within reach.
+
+    Both arrays are (hours, rows, columns) in W/m². A cell with no valid neighbour stays NaN.
+    """
+    filled = irradiance.copy()
+    for values, top in zip(filled, extraterrestrial, strict=True):
+        missing = np.isnan(values)
+        if not missing.any():
+            continue
+        usable = ~missing & (top > 0)
+        if not usable.any():
+            continue
+        clearness = np.divide(values, top, out=np.zeros_like(values), where=usable)
+        weight = ndimage.convolve(usable.astype("float32"), _WEIGHTS, mode="constant")
+        total = ndimage.convolve(clearness, _WEIGHTS, mode="constant")
+        reached = missing & (weight > 0)
+        values[reached] = top[reached] * total[reached] / weight[reached]
+    return filled

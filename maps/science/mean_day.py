@@ -1,0 +1,63 @@
+"""A month's mean day, hour by hour, where only the month's mean is known."""
+
+import numpy as np
+
+from maps.science.averaging import ratio
+from solaratlas import sun
+
+__all__ = ["direct_normal", "hourly_profile"]
+
+LOWEST_BEAM = 0.05  # below this cosine of the zenith, all light is taken as diffuse
+
+_HOUR = np.timedelta64(3600, "s")
+
+
+def mid_hours(month: int) -> np.ndarray:
+    """The middle of each UTC hour on the 15th, shaped (24, 1)."""
+    day = np.datetime64(f"2022-{month:02d}-15T00:30", "s")
+    return (day + np.arange(24) * _HOUR)[:, None]
+
+
+def hourly_profile(
+    month: int,
+    ghi: np.ndarray,
+    latitude: np.ndarray,
+    longitude: np.ndarray,
+    dhi: np.ndarray | None = None,
+) -> tuple[np.ndarray, np.ndarray]:
+    """GHI and DHI in W/m² for each UTC hour, (24, sites), from means in kWh/m²/day.
+
+    Global light follows Collares-Pereira and Rabl (1979), and diffuse light Liu and Jordan (1960).
+    Without `dhi`, its share is the monthly correlation of Erbs, Klein and Duffie (1982).
+    """
+    middle = mid_hours(month)
+    top = sun.mean_extraterrestrial(middle - _HOUR // 2, middle + _HOUR // 2, latitude, longitude)
+    declination = sun.ephemeris(sun.unix_seconds(middle[12])).declination
+    sunset = np.arccos(np.clip(-np.tan(np.radians(latitude)) * np.tan(declination), -1, 1))
+    if dhi is None:
+        k = ratio(ghi * 1000, top.sum(axis=0), otherwise=0.3).clip(0.3, 0.8)
+        short_days = np.polyval([-2.137, 4.189, -3.560, 1.391], k)
+        long_days = np.polyval([-1.821, 3.427, -3.022, 1.311], k)
+        dhi = ghi * np.where(sunset <= np.radians(81.4), short_days, long_days)
+    tilt = np.sin(sunset - np.pi / 3)
+    hour_angle = (sun.solar_time(middle, longitude) - 12) * np.pi / 12
+    shape = top * np.maximum(
+        0.409 + 0.5016 * tilt + (0.6609 - 0.4767 * tilt) * np.cos(hour_angle), 0
+    )
+    hourly = 1000 * ghi * ratio(shape, shape.sum(axis=0), otherwise=0)
+    return hourly, np.minimum(1000 * dhi * ratio(top, top.sum(axis=0), otherwise=0), hourly)
+
+
+def direct_normal(ghi: np.ndarray, dhi: np.ndarray, cos_zenith: np.ndarray) -> np.ndarray:
+    """The DNI that closes with GHI and DHI, in W/m²."""
+    beam = np.maximum(ghi - dhi, 0) / np.maximum(cos_zenith, LOWEST_BEAM)
+    return np.minimum(beam * (cos_zenith > LOWEST_BEAM), 1100)
+
+
+def split_month(
+    month: int, ghi: np.ndarray, latitude: np.ndarray, longitude: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Mean daily DNI and DHI from mean daily GHI, all in kWh/m²/day."""
+    hourly, diffuse = hourly_profile(month, ghi, latitude, longitude)
+    direct = direct_normal(hourly, diffuse, sun.cos_zenith(mid_hours(month), latitude, longitude))
+    return direct.sum(axis=0) / 1000, diffuse.sum(axis=0) / 1000

@@ -1,0 +1,94 @@
+"""From an address to an atlas or a layer, for those who may see it."""
+
+from collections.abc import Callable
+from functools import wraps
+from typing import Any
+
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, render
+from django.utils.cache import patch_cache_control
+from django.views.decorators.http import require_safe
+from rest_framework.authentication import TokenAuthentication
+from rest_framework.exceptions import AuthenticationFailed
+
+from estimation.models import Region
+from maps import layers
+from maps.models import Atlas
+from solaratlas.access import Person
+
+PUBLISHED = "published"
+
+_PUBLIC_SECONDS = 3600  # also how long a cache may outlive a region's being made private
+
+
+def person(request: HttpRequest) -> Person:
+    """Whoever is asking. A GIS program sends a token where a browser sends its cookie."""
+    try:
+        signed = TokenAuthentication().authenticate(request)  # type: ignore[arg-type]
+    except AuthenticationFailed:
+        signed = None
+    if signed:
+        request.user = signed[0]
+    return request.user
+
+
+def atlas_at(request: HttpRequest, slug: str, version: str = PUBLISHED) -> Atlas:
+    which = {"is_published": True} if version == PUBLISHED else {"number": int(version)}
+    atlases = Atlas.objects.finished().select_related("region").defer("region__outline")
+    atlas = get_object_or_404(atlases, region__slug=slug, **which)
+    # Looking at the user would make a public file vary by cookie.
+    if not (is_public(atlas) or Atlas.objects.visible_to(person(request)).filter(pk=atlas.pk)):
+        raise Http404
+    return atlas
+
+
+def is_public(atlas: Atlas) -> bool:
+    return atlas.region.is_public and atlas.was_published
+
+
+def atlas_file(view: Callable[..., Any]) -> Callable[..., Any]:
+    """Give a view the atlas in place of `slug` and `version`, and let it be cached if it may."""
+
+    @require_safe
+    @wraps(view)
+    def serve(
+        request: HttpRequest, slug: str, version: str = PUBLISHED, **parts: Any
+    ) -> HttpResponse:
+        atlas = atlas_at(request, slug, version)
+        try:
+            response = view(request, atlas, **parts)
+        except layers.NoSuchLayerError as error:
+            return render(request, "400.html", {"reason": str(error)}, status=404)
+        if not is_public(atlas):
+            patch_cache_control(response, private=True, no_store=True)
+        elif version != PUBLISHED and "Cache-Control" not in response:
+            patch_cache_control(response, public=True, max_age=_PUBLIC_SECONDS)
+        return response
+
+    return serve
+
+
+def layer_file(view: Callable[..., Any]) -> Callable[..., Any]:
+    @atlas_file
+    @wraps(view)
+    def serve(request: HttpRequest, atlas: Atlas, variable: str, period: str, **parts: Any) -> Any:
+        return view(request, layers.find(atlas, variable, period), **parts)
+
+    return serve
+
+
+def chosen_region(request: HttpRequest) -> dict[str, Any]:
+    """A page's `region`, `regions` and published `atlas`. The default is the first with one."""
+    regions = list(Region.objects.visible_to(request.user).defer("outline"))
+    published = {one.region_id: one for one in Atlas.objects.published().filter(region__in=regions)}
+    if slug := request.GET.get("region"):
+        region = next((one for one in regions if one.slug == slug), None)
+        if not region:
+            raise Http404
+    else:
+        region = min(regions, key=lambda one: one.pk not in published, default=None)
+    atlas = published.get(region.pk) if region else None
+    if atlas and region:
+        atlas.region = region
+    simulated = bool(region and region.is_simulated)
+    return {"region": region, "regions": regions, "atlas": atlas, "simulated": simulated}
