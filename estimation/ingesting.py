@@ -1,7 +1,8 @@
 """The job that turns satellite files into a region's scenes."""
 
+import re
 import uuid
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from pathlib import Path, PurePosixPath
 from typing import Any
@@ -10,7 +11,7 @@ from django.core.files.uploadedfile import UploadedFile
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
-from estimation.models import Outcome, Region, SatelliteFile
+from estimation.models import Outcome, Region, SatelliteFile, Source, SourceKind
 from estimation.sources.files import UPLOAD, Offer, offers_in
 from solaratlas import storage
 from solaratlas.access import Person, import_folders, importable_path
@@ -21,7 +22,9 @@ from solaratlas.models import Job
 _SCENES_A_PIECE = 100
 _BYTES_A_PIECE = 200 * 2**20
 _FEWEST_PIECES = 8  # so that workers share a small job too
-_SETTLED = (Outcome.STORED, Outcome.DUPLICATE, Outcome.NIGHT)
+_DERIVED = re.compile(r"_(mean|std)\d+$|^cirrus$|^cloud_mask$")
+_VISIBLE = re.compile(r"(refl|count)_0_\d\d")
+_SETTLED = (Outcome.STORED, Outcome.PARTIAL, Outcome.DUPLICATE, Outcome.NIGHT)
 
 
 def submit_ingest(
@@ -48,16 +51,17 @@ def submit_server_path(region: Region, name: str, *, user: Person, **options: An
 def submit_uploads(
     region: Region, files: Iterable[UploadedFile], *, user: Person, **options: Any
 ) -> Job:
-    """Store uploaded files under their own names, which tell their format, and queue them."""
-    keys = []
-    for file in files:
-        name = "".join(c if c.isalnum() or c in "-_.,+" else "_" for c in file.name or "")
-        keys.append(
-            f"incoming/{uuid.uuid4().hex}/{name.encode()[-200:].decode(errors='ignore').lstrip('.') or 'file'}"
-        )
-        with storage.writing(keys[-1]) as draft, draft.open("wb") as target:
-            target.writelines(file.chunks())
+    keys = [store_upload(file) for file in files]
     return _submit(region, {"uploads": keys, **options}, user, True)
+
+
+def store_upload(file: UploadedFile) -> str:
+    """Keep a file for the workers under its own name, which may tell its format."""
+    name = re.sub(r"[^-\w.,+]", "_", file.name or "", flags=re.ASCII)[-230:].lstrip(".")
+    key = f"incoming/{uuid.uuid4().hex}/{name or 'file'}"
+    with storage.writing(key) as draft, draft.open("wb") as target:
+        target.writelines(file.chunks())
+    return key
 
 
 def _submit(region: Region, params: dict[str, Any], user: Person, announce_now: bool) -> Job:
@@ -132,27 +136,58 @@ def read_piece(job: Job, groups: list[list[Any]]) -> dict[str, Any]:
     return Intake(region_of(job), **options).take([[Offer(*o) for o in group] for group in groups])
 
 
-def summarise(job: Job) -> Counter[str]:
-    """Log what the pieces did, and count the files by outcome."""
+def conclude(job: Job) -> list[Source]:
+    """Do what needs all pieces, log what they did, and return the sources that have changed."""
+    from estimation.composites import update_composites
+
     results = job.results("read")
-    outcomes = sum((Counter(result["outcomes"]) for result in results), Counter[str]())
-    scenes = sum((Counter(result["scenes"]) for result in results), Counter[str]())
-    for source in region_of(job).sources.filter(slug__in=list(scenes)):
-        job.log(f"{source.name} ({source.slug}): {scenes[source.slug]} scenes stored.")
+    changed = []
+    for source in region_of(job).sources.all():
+        starts = {start for result in results for start in result["scenes"].get(source.slug, [])}
+        if starts:
+            job.log(f"{source.name} ({source.slug}): {len(starts)} scenes stored.")
+            _mark_partial(job, source, min(starts), max(starts))
+            changed += [source, *update_composites(source, {start[:7] for start in starts})]
     for remark in sorted({remark for result in results for remark in result["remarks"]})[:20]:
         job.log(remark)
     for example in [line for result in results for line in result["skipped"]][:20]:
         job.log(f"Skipped {example}")
-    if skipped := {o: count for o, count in outcomes.items() if o != Outcome.STORED}:
-        counts = ", ".join(f"{count} {Outcome(o).label.lower()}" for o, count in skipped.items())
+    if skipped := {o: count for o, count in _outcomes(job).items() if o != Outcome.STORED}:
+        counts = ", ".join(f"{Outcome(o).label.lower()} {count}" for o, count in skipped.items())
         job.log(f"Files skipped: {counts}. The region's page lists them.")
-    return outcomes
+    return changed
+
+
+def _outcomes(job: Job) -> Counter[str]:
+    return sum((Counter(result["outcomes"]) for result in job.results("read")), Counter[str]())
+
+
+def _mark_partial(job: Job, source: Source, first: str, last: str) -> None:
+    """Note on their files the scenes that lack a channel which others of the source have."""
+    period = {"start__range": (f"{first}Z", f"{last}Z")}
+    records = SatelliteFile.objects.filter(source=source, **period)
+    records.filter(outcome=Outcome.PARTIAL).update(outcome=Outcome.STORED, message="")
+    expected = {name for name in source.channels if not _DERIVED.search(name)}
+    lacking = defaultdict(list)
+    for start, channels in source.scenes.filter(**period).values_list("start", "channels"):
+        missing = sorted(expected - set(channels))
+        if source.kind == SourceKind.IMAGES and not any(map(_VISIBLE.fullmatch, channels)):
+            missing = missing or ["a visible channel"]
+        if missing:
+            lacking[", ".join(missing)].append(start)
+    for names, starts in lacking.items():
+        job.log(f"{len(starts)} of them lack {names}.")
+        for offset in range(0, len(starts), 500):
+            records.filter(outcome=Outcome.STORED, start__in=starts[offset : offset + 500]).update(
+                outcome=Outcome.PARTIAL, message=f"Its scene lacks {names}."
+            )
 
 
 def _finish(job: Job, argument: None) -> None:
-    outcomes = summarise(job)
+    conclude(job)
     for key in job.params.get("uploads", []):
         storage.delete(key)
+    outcomes = _outcomes(job)
     if outcomes and not any(outcomes[outcome] for outcome in _SETTLED) and not _had_any(job):
         example = next(line for result in job.results("read") for line in result["skipped"])
         raise InputError(f"No file could be used. {example}")

@@ -1,7 +1,11 @@
 """One piece of an ingest: read groups of files, store their scenes, and record each file."""
 
+import tempfile
 from collections import Counter
-from dataclasses import dataclass, field
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
@@ -10,9 +14,10 @@ from django.utils import timezone
 from estimation import readers, storing
 from estimation.imagery.gridding import Gridded, on_grid
 from estimation.models import Outcome, Region, SatelliteFile, Source
-from estimation.readers.base import Origin, Request, Skipped, outside
+from estimation.readers.base import Image, Origin, Request, Skipped, lacks_channel, outside
 from estimation.readers.periods import timing_of
-from estimation.sources.files import UPLOAD, Offer
+from estimation.readers.unpacking import is_archive
+from estimation.sources.files import UPLOAD, Offer, Unreachable
 from solaratlas import storage
 
 _SCENES_AT_ONCE = 400
@@ -25,6 +30,7 @@ class _Result:
 
     offers: list[Offer]
     source: Source | None = None
+    start: datetime | None = None
     skipped: Skipped | None = None
     remark: str = ""
     changes: set[storing.Change] = field(default_factory=set)
@@ -48,37 +54,67 @@ class Intake:
     ) -> None:
         self.region, self.grid, self.replace = region, region.grid, replace
         self.request = Request(self.grid.bounds, daylight_only=True, unit=unit, timing=timing)
+        self.scratch = storage.temporary_folder()
         self.results: list[_Result] = []
         self.sources: dict[tuple[Origin, str], Source] = {}
         self.waiting: dict[Source, list[tuple[Gridded, _Result]]] = {}
         self.waiting_scenes = self.waiting_values = 0
-        self.stored: Counter[str] = Counter()
-        self.months: set[tuple[int, str]] = set()
+        self.stored: dict[str, list[str]] = {}
 
     def take(self, groups: list[list[Offer]]) -> dict[str, Any]:
         """Ingest the groups, and describe what happened as JSON."""
-        for offers in groups:
-            self._read_group({offer: self._local(offer) for offer in offers})
+        try:
+            for offers in groups:
+                with self._local(offers) as files:
+                    self._read_group(files)
+        except Unreachable:  # what was fetched so far need not be fetched again
+            self._store_waiting()
+            self._record()
+            raise
         self._store_waiting()
         return self._record()
 
-    def _local(self, offer: Offer) -> Path:
-        if offer.address.startswith(UPLOAD):
-            return storage.path(offer.address.removeprefix(UPLOAD))
-        return Path(offer.address)
+    @contextmanager
+    def _local(self, offers: list[Offer]) -> Iterator[dict[Path, Offer]]:
+        if offers[0].address.startswith("s3://"):
+            from estimation.sources.bucket import fetch
 
-    def _read_group(self, files: dict[Offer, Path]) -> None:
-        result = _Result(list(files))
+            with tempfile.TemporaryDirectory(dir=storage.temporary_folder()) as folder:
+                yield {fetch(offer, Path(folder), self.request): offer for offer in offers}
+        elif offers[0].address.startswith(UPLOAD):
+            yield {storage.path(offer.address.removeprefix(UPLOAD)): offer for offer in offers}
+        else:
+            yield {Path(offer.address): offer for offer in offers}
+
+    def _read_group(self, files: dict[Path, Offer]) -> None:
+        first = next(iter(files.values()))
+        request = replace(self.request, untrusted=first.address.startswith(UPLOAD))
+        before = len(self.results)
+        for paths, images in readers.readings(list(files), request, self.scratch):
+            members = [first._replace(address=f"{first.address}/{path.name}") for path in paths]
+            self.results.append(_Result(list(map(files.get, paths, members))))  # type: ignore[arg-type]
+            self._read(images, self.results[-1])
+        if is_archive(first.address):
+            self._sum_up_archive(first, self.results[before:])
+
+    def _sum_up_archive(self, archive: Offer, members: list[_Result]) -> None:
+        """An archive shares the fate of its best member, so that it is not read again."""
+        if not members:
+            self.results.append(_Result([archive], skipped=lacks_channel("nothing")))
+        elif archive not in members[0].offers:
+            min(members, key=lambda member: bool(member.skipped)).offers.append(archive)
+
+    def _read(self, images: Iterator[Image], result: _Result) -> None:
         try:
-            for image in readers.read(list(files.values()), self.request):
+            for image in images:
                 if scene := on_grid(image, self.grid):
                     result.source, result.remark = self._source(scene), image.remark
+                    result.start = result.start or storing.moment(scene.start)
                     self._keep(scene, result)
             if not result.source:
                 raise outside()
         except Skipped as skipped:
             result.skipped = skipped
-        self.results.append(result)
 
     def _source(self, scene: Gridded) -> Source:
         key = scene.origin, timing_of(scene.start, scene.end)
@@ -99,36 +135,36 @@ class Intake:
             for (scene, result), change in zip(waiting, changes, strict=True):
                 result.changes.add(change)
                 if change == "stored":
-                    self.stored[source.slug] += 1
-                    self.months.add((source.pk, str(scene.start)[:7]))
+                    self.stored.setdefault(source.slug, []).append(str(scene.start))
         self.waiting, self.waiting_scenes, self.waiting_values = {}, 0, 0
 
     def _record(self) -> dict[str, Any]:
-        records = [
-            SatelliteFile(
+        by_address = {
+            offer.address[-600:]: SatelliteFile(
                 region=self.region,
                 source=result.source,
                 address=offer.address[-600:],
                 version=offer.version,
                 outcome=outcome,
                 message=message.replace("\0", ""),
+                start=result.start,
                 time=timezone.now(),
             )
             for result in self.results
             for outcome, message in [result.verdict()]
             for offer in result.offers
-        ]
+        }
+        records = list(by_address.values())
         SatelliteFile.objects.bulk_create(
             records,
             update_conflicts=True,
             unique_fields=["region", "address"],
-            update_fields=["source", "version", "outcome", "message", "time"],
+            update_fields=["source", "version", "outcome", "message", "start", "time"],
         )
         unusual = [r for r in records if r.outcome not in (Outcome.STORED, Outcome.NIGHT)]
         return {
             "outcomes": Counter(str(record.outcome) for record in records),
             "scenes": self.stored,
-            "months": sorted(self.months),
             "remarks": sorted({result.remark for result in self.results} - {""})[:20],
             "skipped": [f"{record.name}: {record.message}" for record in unusual[:5]],
         }

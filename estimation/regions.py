@@ -49,7 +49,8 @@ def create_region(
     if not re.fullmatch(r"[-\w]{1,50}", slug, re.ASCII) or slug in _TAKEN_BY_ROUTES:
         raise InputError(
             _(
-                "A short name has up to 50 letters, digits, hyphens or underscores, and is not “new”."
+                "A short name has up to 50 letters, digits, hyphens or underscores, and is not "
+                "“new”."
             )
         )
     grid = grid_for(outline.bounds, resolution)

@@ -1,4 +1,4 @@
-"""Adding scenes to a region's sources, and taking them away. Workers may do so at once."""
+"""Adding scenes to a region's sources. Workers may do so at once."""
 
 import hashlib
 from collections.abc import Sequence
@@ -7,7 +7,7 @@ from typing import Literal
 
 import numpy as np
 from django.db import transaction
-from django.db.models import F, QuerySet
+from django.db.models import F
 from django.utils.translation import gettext as _
 
 from estimation.imagery import scene_file
@@ -46,7 +46,7 @@ def source_for(region: Region, origin: Origin, timing: str) -> Source:
 
 def store(source: Source, scenes: Sequence[Gridded], *, replace: bool = False) -> list[Change]:
     """Add scenes, or their channels and cells to those that exist. Say what each one changed."""
-    starts = [_moment(scene.start) for scene in scenes]
+    starts = [moment(scene.start) for scene in scenes]
     there = source.scenes.filter(start__in=starts).order_by()
     while True:
         keys = dict(there.values_list("start", "key"))
@@ -81,13 +81,6 @@ def store(source: Source, scenes: Sequence[Gridded], *, replace: bool = False) -
         return changes
 
 
-def remove_scenes(source: Source, scenes: QuerySet[Scene]) -> None:
-    """Delete some of a source's scenes. Their files go with the next clean-up."""
-    with transaction.atomic():
-        if scenes.delete()[0]:
-            Source.objects.filter(pk=source.pk).update(data_version=F("data_version") + 1)
-
-
 def _stored(key: str | None, replace: bool) -> dict[str, np.ndarray]:
     try:
         return scene_file.read(stored_path(key)) if key else {}
@@ -105,13 +98,13 @@ def _equal(old: dict[str, np.ndarray], new: dict[str, np.ndarray]) -> bool:
 
 
 def _written(source: Source, scene: Gridded) -> Scene:
-    start, content = _moment(scene.start), scene_file.encode(scene.channels)
+    start, content = moment(scene.start), scene_file.encode(scene.channels)
     digest = hashlib.sha256(content).hexdigest()[:16]
     key = f"scenes/{source.pk}/{start:%Y-%m}/{start:%dT%H%M%S}-{digest}.scene"
     storage.write_bytes(key, content)
     channels = sorted(scene.channels.keys() - {SCAN_OFFSET})
-    return Scene(source=source, start=start, end=_moment(scene.end), channels=channels, key=key)
+    return Scene(source=source, start=start, end=moment(scene.end), channels=channels, key=key)
 
 
-def _moment(time: np.datetime64) -> datetime:
+def moment(time: np.datetime64) -> datetime:
     return time.astype("datetime64[s]").item().replace(tzinfo=UTC)

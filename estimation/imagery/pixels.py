@@ -55,12 +55,7 @@ class Axes:
         return self._on_earth(edges(self.x), edges(self.y)[first : last + 1])
 
     def _on_earth(self, x: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        east, north = np.meshgrid(x, y)
-        if self.crs is None:
-            return north, east
-        longitude, latitude = _transformer(self.crs).transform(east, north, direction="INVERSE")
-        seen = np.isfinite(latitude) & np.isfinite(longitude)
-        return np.where(seen, latitude, np.nan), np.where(seen, longitude, np.nan)
+        return Swath.from_projection(*np.meshgrid(x, y), self.crs).centres()
 
     def _columns_in_degrees(
         self, west: float, east: float, margin: int
@@ -73,8 +68,7 @@ class Axes:
             span = _span(around, west, east, margin)
             if span is None:
                 return None
-            columns = np.arange(span.start, span.stop) % count
-            return columns if columns[-1] - columns[0] != len(columns) - 1 else _slice(columns)
+            return np.arange(span.start, span.stop) % count
         spans = [span for turn in _TURNS if (span := _span(x, west + turn, east + turn, margin))]
         return slice(min(s.start for s in spans), max(s.stop for s in spans)) if spans else None
 
@@ -88,6 +82,14 @@ class Swath:
 
     latitude: np.ndarray
     longitude: np.ndarray
+
+    @classmethod
+    def from_projection(cls, x: np.ndarray, y: np.ndarray, crs: str | None) -> "Swath":
+        if crs is None:
+            return cls(y, x)
+        longitude, latitude = _transformer(crs).transform(x, y, direction="INVERSE")
+        seen = np.isfinite(latitude) & np.isfinite(longitude)
+        return cls(np.where(seen, latitude, np.nan), np.where(seen, longitude, np.nan))
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -141,6 +143,13 @@ class Swath:
 
 
 Pixels = Axes | Swath
+
+
+def runs(columns: slice | np.ndarray) -> list[slice]:
+    """A window's columns as slices: two where they wrap round the globe."""
+    if isinstance(columns, slice):
+        return [columns]
+    return [_slice(run) for run in np.split(columns, np.flatnonzero(np.diff(columns) != 1) + 1)]
 
 
 def edges(centres: np.ndarray, axis: int = 0) -> np.ndarray:

@@ -1,27 +1,27 @@
 """The values of the one pixel nearest to a place."""
 
-from collections.abc import Iterator
-from pathlib import Path
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
 
-from estimation import readers
 from estimation.imagery.derived import with_derived
 from estimation.imagery.pixels import nearest
 from estimation.readers.base import Band, Image, Request, outside
 from solaratlas import sun
 
-__all__ = ["read_pixel"]
-
 _REACH = 0.01  # degrees round the place
 
 
-def read_pixel(
-    paths: list[Path], latitude: float, longitude: float, *, unit: str = "", timing: str = ""
-) -> Iterator[dict[str, Any]]:
-    """For each scene in one scene's files, or in one stack: its time, sensor and channels."""
+def request_at(latitude: float, longitude: float, unit: str = "", timing: str = "") -> Request:
     bounds = longitude - _REACH, latitude - _REACH, longitude + _REACH, latitude + _REACH
+    return Request(bounds, unit=unit, timing=timing)
+
+
+def read_pixel(
+    images: Iterable[Image], latitude: float, longitude: float
+) -> Iterator[dict[str, Any]]:
+    """For each image: its time and sensor, and each channel at the place."""
     places: dict[bytes, tuple[int, int] | None] = {}
 
     def value(band: Band) -> float | None:
@@ -31,7 +31,7 @@ def read_pixel(
         number = np.nan if place is None else band.values[place]
         return None if np.isnan(number) else float(f"{number:.6g}")
 
-    for image in readers.read(paths, Request(bounds, unit=unit, timing=timing)):
+    for image in images:
         channels = {name: value(band) for name, band in with_derived(image)}
         if not any(places.values()):
             raise outside()

@@ -16,7 +16,7 @@ _SMITH_LAMBDA = 3.0  # how moisture falls with height, at middle latitudes
 def land_surface_temperature(
     bt_10_8: ArrayLike, bt_12_0: ArrayLike, emissivity: float = 0.97, contrast: float = -0.005
 ) -> np.ndarray:
-    """In K, after Sobrino et al. (1993). `contrast` is the emissivity at 10.8 less that at 12 µm."""
+    """In K (Sobrino et al. 1993). `contrast` is the emissivity at 10.8 less that at 12 µm."""
     difference = np.subtract(bt_10_8, bt_12_0)
     return bt_10_8 + 1.06 * difference + 0.46 * difference**2 + 53 * (1 - emissivity - contrast)
 

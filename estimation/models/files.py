@@ -12,6 +12,7 @@ from solaratlas.models import Job
 
 class Outcome(models.TextChoices):
     STORED = "stored", _("Stored")
+    PARTIAL = "partial", _("Stored without a channel")
     DUPLICATE = "duplicate", _("Duplicate")
     NIGHT = "night", _("Night")
     OUTSIDE = "outside", _("Outside the region")
@@ -30,6 +31,7 @@ class SatelliteFile(models.Model):
     version = models.CharField(max_length=80, help_text="Changes when the file does.")
     outcome = models.CharField(max_length=12, choices=Outcome)
     message = models.TextField(blank=True)
+    start = models.DateTimeField(null=True, blank=True, help_text="Of its first scene.")
     time = models.DateTimeField(default=timezone.now)
 
     class Meta:
@@ -45,7 +47,8 @@ class SatelliteFile(models.Model):
     @classmethod
     def stored_keys(cls) -> Iterable[str]:
         """Uploads that wait for their job."""
-        for params in Job.objects.active().filter(kind="ingest").values_list("params", flat=True):
+        jobs = Job.objects.active().filter(kind__in=["ingest", "terrain"])
+        for params in jobs.values_list("params", flat=True):
             yield from params.get("uploads", [])
 
     @property

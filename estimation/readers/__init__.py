@@ -1,23 +1,39 @@
 """Satellite files to images in our channel names and units. A new reader is a line in READERS."""
 
+import errno
 import logging
+import tempfile
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from functools import partial
 from pathlib import Path, PurePath
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
-from estimation.readers import abi, cf, goes_imager, netcdf
+from estimation.readers import abi, cf, geotiff, goes_imager, netcdf, through_satpy, unpacking
 from estimation.readers.base import Image, Reader, Request, Skipped, damaged
+from estimation.readers.imagers import IMAGERS
 from solaratlas.errors import InputError
 from solaratlas.translation import gettext as _
 
 logger = logging.getLogger(__name__)
 
+# Readers that know their files by name are asked first, and then those that know a signature.
 READERS = {
-    "goes_imager": Reader("GOES imager, CLASS netCDF", goes_imager.scene_of, goes_imager.read),
-    "abi": Reader("GOES ABI, levels 1b and 2", abi.scene_of, abi.read),
+    "goes_imager": Reader(goes_imager.read, goes_imager.scene_of),
+    "abi": Reader(abi.read, abi.scene_of),
+    **{name: Reader(partial(through_satpy.read, name), i.scene_of) for name, i in IMAGERS.items()},
+    "cf": Reader(cf.read, signatures=netcdf.SIGNATURES),
+    "geotiff": Reader(geotiff.read, signatures=geotiff.SIGNATURES),
 }
 
 Name = TypeVar("Name", str, Path)
+
+
+class Reading(NamedTuple):
+    """Files that were read together. A member of an archive is named `archive/member`."""
+
+    files: list[Path]
+    images: Iterator[Image]  # raises Skipped, with the reason, if they give none
 
 
 def group(files: Iterable[Name]) -> list[list[Name]]:
@@ -29,34 +45,124 @@ def group(files: Iterable[Name]) -> list[list[Name]]:
     return [sorted(groups[label]) for label in sorted(groups)]
 
 
-def read(paths: list[Path], request: Request) -> Iterator[Image]:
-    """The images in one group of files. Raises Skipped with the reason if they cannot be read."""
-    try:
-        if label := _recognised(paths[0].name):
-            yield from READERS[label[0]].read(paths, request)
+def readings(paths: list[Path], request: Request, scratch: Path | None = None) -> Iterator[Reading]:
+    """Read one group. A damaged or repeated file is set apart, and the rest go on without it.
+
+    Use each reading before asking for the next: what was unpacked in `scratch` is then removed.
+    """
+    name = paths[0].name
+    if len(paths) == 1 and name == unpacking.plain_name(name) and not unpacking.is_archive(name):
+        yield Reading(paths, _read(paths, request))
+        return
+    with tempfile.TemporaryDirectory(dir=scratch) as folder:
+        if unpacking.is_archive(paths[0].name):
+            yield from _of_archive(paths[0], request, Path(folder))
         else:
-            yield from _read_by_content(paths[0], request)
+            yield from _of_scene(paths, request, Path(folder))
+
+
+def _of_archive(archive: Path, request: Request, folder: Path) -> Iterator[Reading]:
+    try:
+        with _errors_explained():
+            members = unpacking.extracted(archive, folder)
+    except Skipped as skipped:
+        yield Reading([archive], _failing(skipped))
+        return
+    for paths in group(members):
+        with tempfile.TemporaryDirectory(dir=folder) as inner:
+            for files, images in _of_scene(paths, request, Path(inner)):
+                yield Reading([archive / file.name for file in files], images)
+
+
+def _of_scene(paths: list[Path], request: Request, folder: Path) -> Iterator[Reading]:
+    plain: dict[Path, Path] = {}
+    for path in sorted(paths, key=_size, reverse=True):  # of two copies, the longer is the whole
+        try:
+            if any(other.name == unpacking.plain_name(path.name) for other in plain.values()):
+                raise Skipped("duplicate", _("Another file of its scene has the same name."))
+            with _errors_explained():
+                plain[path] = unpacking.decompressed(path, folder)
+        except Skipped as skipped:
+            yield Reading([path], _failing(skipped))
+    if len(plain) > 1:
+        try:
+            images = list(_read(sorted(plain.values()), request))
+        except Skipped as skipped:
+            if skipped.reason != "damaged":
+                yield Reading(list(plain), _failing(skipped))
+                return
+        else:
+            yield Reading(list(plain), iter(images))
+            return
+        for path in list(plain):
+            if fault := _damage(plain[path], request):
+                yield Reading([path], _failing(fault))
+                del plain[path]
+    if plain:
+        yield Reading(list(plain), _read(sorted(plain.values()), request))
+
+
+def _size(path: Path) -> int:
+    return path.stat().st_size if path.exists() else 0
+
+
+def _damage(path: Path, request: Request) -> Skipped | None:
+    try:
+        list(_read([path], request))
+    except Skipped as skipped:
+        return skipped if skipped.reason == "damaged" else None
+    return None
+
+
+def _failing(skipped: Skipped) -> Iterator[Image]:
+    yield from ()
+    raise skipped
+
+
+def _read(paths: list[Path], request: Request) -> Iterator[Image]:
+    with _errors_explained():
+        reader = _reader_for(paths[0])
+        if request.untrusted:
+            for path in paths:
+                netcdf.refuse_links(path)
+        yield from reader.read(paths, request)
+
+
+@contextmanager
+def _errors_explained() -> Iterator[None]:
+    try:
+        yield
     except (InputError, MemoryError):
         raise
     except Exception as error:  # each library has its own errors for a broken file
-        logger.debug("Reading %s", paths[0], exc_info=error)
+        if getattr(error, "errno", None) in (errno.ENOSPC, errno.EDQUOT):
+            raise
+        logger.debug("A file could not be read", exc_info=error)
         cause = getattr(error, "strerror", None) or f"{type(error).__name__}: {error}"
+        if isinstance(error, PermissionError | FileNotFoundError):
+            reason = _("It cannot be opened: {cause}.").format(cause=cause)
+            raise Skipped("unusable", reason) from error
         raise damaged(cause[:150]) from error
 
 
 def _recognised(name: str) -> tuple[str, str] | None:
+    if unpacking.is_archive(name):
+        return None
+    plain = unpacking.plain_name(name)
     for key, reader in READERS.items():
-        if label := reader.scene_of(name):
+        if reader.scene_of and (label := reader.scene_of(plain)):
             return key, label
     return None
 
 
-def _read_by_content(path: Path, request: Request) -> Iterator[Image]:
-    signature = netcdf.signature(path)
-    if signature.startswith((netcdf.CLASSIC, netcdf.HDF5)):
-        return cf.read([path], request)
-    if not signature:
+def _reader_for(path: Path) -> Reader:
+    if label := _recognised(path.name):
+        return READERS[label[0]]
+    if not (signature := netcdf.signature(path)):
         raise damaged(_("it is empty"))
+    for reader in READERS.values():
+        if signature.startswith(reader.signatures):
+            return reader
     raise Skipped(
         "foreign", _("It is not netCDF, GeoTIFF or an imager's file under its original name.")
     )

@@ -69,7 +69,7 @@ def read(paths: list[Path], request: Request) -> Iterator[Image]:
     scan = None
     for path, wanted in _chosen(names).items():
         with netcdf.opened(path) as dataset:
-            axes = _axes(dataset)
+            axes = axes_of(dataset)
             window = request.window(axes, WINDOW_MARGIN if kind == IMAGES else 0)
             pixels = axes.cut(window)
             for channel, variable in wanted.items():
@@ -113,7 +113,7 @@ def _origin(kind: str, longitude: float) -> Origin:
     return Origin(name.lower().replace(" ", "-"), name, kind, "GOES: NOAA", longitude)
 
 
-def _axes(dataset: Any) -> Axes:
+def axes_of(dataset: Any) -> Axes:
     if "x" not in dataset.variables:
         return Axes(_unpacked_axis(dataset["lon"]), _unpacked_axis(dataset["lat"]))
     view = dataset["goes_imager_projection"]
@@ -168,6 +168,10 @@ def _calibrated(dataset: Any, name: str, channel: str, values: np.ndarray) -> np
 def _scan_offsets(dataset: Any, axes: Axes, window: Window, start: np.datetime64) -> np.ndarray:
     """The sector's swaths follow each other evenly from north to south."""
     first, last = floats(dataset["time_bounds"][:], "float64") - (start - _EPOCH).astype(int)
-    share = (axes.y.max() - axes.y[window[0], None]) / np.ptp(axes.y)
+    top, foot = axes.y.max(), axes.y.min()
+    if axes.crs and "y_image_bounds" in dataset.variables:  # the sector's, also in a cut-out
+        height = float(dataset["goes_imager_projection"].perspective_point_height)
+        foot, top = np.sort(floats(dataset["y_image_bounds"][:])) * height
+    share = np.clip((top - axes.y[window[0], None]) / (top - foot), 0, 1)
     offsets = (first + (last - first) * share).astype("float32")
     return np.broadcast_to(offsets, axes.cut(window).shape)

@@ -15,6 +15,7 @@ from solaratlas.translation import gettext as _
 IMAGES, PRODUCT, SURFACE = "images", "product", "surface"
 WINDOW_MARGIN = 12  # pixels beyond a region that its 25 × 25 statistics need
 LARGEST_WINDOW = 40_000_000  # pixels of one channel
+LONGEST_AXIS = 1_000_000
 
 
 class Skipped(InputError):
@@ -63,6 +64,7 @@ class Request:
     daylight_only: bool = False
     unit: str = ""
     timing: str = ""
+    untrusted: bool = False  # uploaded files, which must not lead to others
 
     def window(self, pixels: Pixels, margin: int = 0) -> Window:
         if min(pixels.shape) < 2:
@@ -96,10 +98,10 @@ class Request:
 
 
 class Reader(NamedTuple):
-    title: str
-    # From a file's name: a label that the files of one scene share, or None if it is not ours.
-    scene_of: Callable[[str], str | None]
     read: Callable[[list[Path], Request], Iterator[Image]]
+    # From a file's name: a label that the files of one scene share, or None if it is not ours.
+    scene_of: Callable[[str], str | None] | None = None
+    signatures: tuple[bytes, ...] = ()  # or else, what its files begin with
 
 
 def outside() -> Skipped:

@@ -14,6 +14,7 @@ from estimation.imagery.pixels import Pixels, Window
 from estimation.readers import netcdf, periods, products, quantities
 from estimation.readers.base import (
     IMAGES,
+    LONGEST_AXIS,
     PRODUCT,
     SURFACE,
     WINDOW_MARGIN,
@@ -25,7 +26,7 @@ from estimation.readers.base import (
     lacks_channel,
     night,
 )
-from estimation.readers.cf_layout import LONGEST_AXIS, Layout, layout_of
+from estimation.readers.cf_layout import Layout, layout_of
 from estimation.readers.netcdf import floats, text
 from solaratlas.translation import gettext as _
 
@@ -54,6 +55,7 @@ def read(paths: list[Path], request: Request) -> Iterator[Image]:
             if not is_wanted.any():
                 raise night()
 
+        units = {name: _unit(variable, name, request) for name, variable in variables.items()}
         count = max(_VALUES_AT_ONCE // (pixels.shape[0] * pixels.shape[1] * len(variables)), 1)
         for offset in range(0, len(start), count):
             steps = {time: slice(offset, offset + count)}
@@ -61,7 +63,6 @@ def read(paths: list[Path], request: Request) -> Iterator[Image]:
                 channel: _trusted(dataset, variable, layout, window, steps)
                 for channel, variable in variables.items()
             }
-            units = {channel: _unit(variables[channel], channel, request) for channel in blocks}
             for step in offset + np.flatnonzero(is_wanted[steps[time]]):
                 seconds = float((end[step] - start[step]).astype(int))
                 bands = {
@@ -100,10 +101,8 @@ def _channels(dataset: netCDF4.Dataset) -> dict[str, Any]:
 
 
 def _unit(variable: Any, channel: str, request: Request) -> str:
-    unit = text(variable, "units") or text(variable, "unit")
-    if quantities.kind_of(channel) == PRODUCT:
-        return request.unit or unit or "W/m2"
-    return request.unit or unit if channel.startswith("lst") else unit
+    is_meant = quantities.kind_of(channel) == PRODUCT or channel.startswith("lst")
+    return (request.unit if is_meant else "") or text(variable, "units") or text(variable, "unit")
 
 
 def _trusted(
@@ -228,11 +227,6 @@ def _decoded(values: Any, clock: Any) -> np.ndarray:
 
 def _coverage(dataset: netCDF4.Dataset, request: Request) -> tuple[np.ndarray, np.ndarray]:
     """The time of a file that has it only in its attributes."""
-    stated = [text(dataset, f"time_coverage_{side}") for side in ("start", "end")]
-    if not stated[0]:
+    if not (start := text(dataset, "time_coverage_start")):
         raise Skipped("unusable", _("It has no time. Add a CF time coordinate."))
-    moments = pd.to_datetime([stated[0], stated[1] or stated[0]], utc=True, format="mixed")
-    bounds = moments.tz_localize(None).to_numpy("datetime64[s]")
-    if request.timing or bounds[1] - bounds[0] < np.timedelta64(30, "m"):
-        return periods.periods(bounds[:1], request.timing or "instant")
-    return periods.from_bounds(bounds[None])
+    return periods.from_text(start, text(dataset, "time_coverage_end"), request.timing)

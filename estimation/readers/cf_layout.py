@@ -8,13 +8,11 @@ from typing import Any
 import netCDF4
 import numpy as np
 
-from estimation.imagery.pixels import Axes, Pixels, Swath, Window
+from estimation.imagery.pixels import Axes, Pixels, Swath, Window, runs
 from estimation.readers import projections
-from estimation.readers.base import LARGEST_WINDOW, Skipped
+from estimation.readers.base import LARGEST_WINDOW, LONGEST_AXIS, Skipped
 from estimation.readers.netcdf import floats, text
 from solaratlas.translation import gettext as _
-
-LONGEST_AXIS = 1_000_000
 
 _ROLES = {
     "latitude": r"lat|latitude|nav_lat|xlat|degrees?_?n(orth)?",
@@ -34,8 +32,7 @@ class Layout:
         """A window as (steps, rows, columns). Dimensions that are not named must have length 1."""
         rows, columns = window
         if isinstance(columns, np.ndarray):
-            runs = np.split(columns, np.flatnonzero(np.diff(columns) != 1) + 1)
-            parts = [(rows, slice(run[0], run[-1] + 1)) for run in runs]
+            parts = [(rows, run) for run in runs(columns)]
             return np.concatenate([self.read(variable, part, **others) for part in parts], axis=2)
         chosen = {**others, self.row: rows, self.column: columns}
         names = variable.dimensions

@@ -12,7 +12,7 @@ import numpy as np
 from estimation.readers.base import Skipped, damaged
 from solaratlas.translation import gettext as _
 
-CLASSIC, HDF5 = b"CDF", b"\x89HDF"
+SIGNATURES = (b"CDF", b"\x89HDF")
 
 
 def signature(path: Path) -> bytes:

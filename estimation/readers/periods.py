@@ -3,6 +3,7 @@
 import re
 
 import numpy as np
+import pandas as pd
 
 from estimation.readers.base import Skipped
 from solaratlas.translation import gettext as _
@@ -66,6 +67,15 @@ def from_bounds(bounds: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     if (length >= 23 * _HOUR).all():
         return start, start + _DAY
     return start, end
+
+
+def from_text(start: str, end: str, timing: str = "") -> tuple[np.ndarray, np.ndarray]:
+    """One period from ISO times. What lasts under half an hour is a scan, and so an instant."""
+    moments = pd.to_datetime([start, end or start], utc=True, format="mixed")
+    bounds = moments.tz_localize(None).to_numpy("datetime64[s]")
+    if timing or bounds[1] - bounds[0] < _HOUR // 2:
+        return periods(bounds[:1], timing or "instant")
+    return from_bounds(bounds[None])
 
 
 def timing_of(start: np.datetime64, end: np.datetime64) -> str:

@@ -63,6 +63,9 @@ def converted(values: np.ndarray, channel: str, unit: str, seconds: float) -> np
     """The values in our unit, NaN where impossible. `seconds` is 0 for an instant."""
     family = channel.partition("_")[0]
     is_deviation = "_std" in channel
+    if not unit and kind_of(channel) == PRODUCT:
+        # A day's kWh/m² or MJ/m² would pass for W/m², so small unlabelled means are refused.
+        unit = "" if seconds >= 86400 and 0 < np.fmax.reduce(values, None) < 45 else "W/m2"
     plain = re.sub(r"[\s.*^_()·]|per", "", unit.lower().replace("²", "2").replace("⁻", "-"))
     scale, shift = _conversion(family, plain, seconds) or (None, 0.0)
     if scale is None:

@@ -14,6 +14,10 @@ UPLOAD = "upload:"  # before a storage key
 _UNFINISHED = (".part", ".partial", ".tmp", ".crdownload", ".filepart", ".download", ".!qb")
 
 
+class Unreachable(InputError):
+    """A bucket did not answer. It is worth trying again later."""
+
+
 class Offer(NamedTuple):
     address: str  # a path, "s3://bucket/key" or "upload:key"
     size: int

@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from estimation import readers
-from estimation.imagery.probing import read_pixel
+from estimation.imagery.probing import read_pixel, request_at
 from estimation.management.options import add_reading_options
 from estimation.readers.base import Skipped
 from estimation.sources.files import offers_in
@@ -25,19 +25,23 @@ class Command(commands.Command):
     def handle(self, *args: Any, **options: Any) -> None:
         if not (abs(options["lat"]) <= 90 and -180 <= options["lon"] <= 360):
             raise InputError("--lat must be from -90 to 90, and --lon from -180 to 360.")
-        hints = {name: options[name] for name in ("unit", "timing")}
+        place = options["lat"], options["lon"]
+        request = request_at(*place, options["unit"], options["timing"])
         scenes: dict[tuple[str, ...], dict[str, Any]] = {}
         problems = []
         for paths in readers.group({Path(offer.address) for offer in offers_in(options["paths"])}):
-            try:
-                for pixel in read_pixel(paths, options["lat"], options["lon"], **hints):
-                    key = pixel["time"], pixel["sensor"], pixel.get("end", "")
-                    scenes.setdefault(key, {}).update(pixel)
-            except Skipped as skipped:
-                problems.append(f"{paths[0].name}: {skipped}")
+            for files, images in readers.readings(paths, request):
+                try:
+                    for pixel in read_pixel(images, *place):
+                        key = pixel["time"], pixel["sensor"], pixel.get("end", "")
+                        scenes.setdefault(key, {}).update(pixel)
+                except Skipped as skipped:
+                    problems.append(f"{files[0].name}: {skipped}")
         if not scenes:
             raise InputError(problems[0] if problems else "There are no files there.")
         for problem in problems:
             self.say(f"Skipped {problem}")
         found = [scenes[key] for key in sorted(scenes)]
-        self.stdout.write(json.dumps(found if len(found) > 1 else found[0], indent=2))
+        self.stdout.write(
+            json.dumps(found if len(found) > 1 else found[0], indent=2, ensure_ascii=False)
+        )

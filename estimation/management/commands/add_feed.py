@@ -1,0 +1,46 @@
+from argparse import ArgumentParser
+from datetime import date
+from typing import Any
+
+from django.template.defaultfilters import filesizeformat
+
+from estimation import feeds
+from estimation.models import Feed, FeedKind
+from estimation.regions import region_named
+from solaratlas import commands
+
+
+class Command(commands.Command):
+    help = "Keep a region up to date from a watched folder, or from NOAA's GOES and Himawari data."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("region", metavar="REGION")
+        place = parser.add_mutually_exclusive_group(required=True)
+        place.add_argument("--folder", default="", help="under SOLARATLAS_IMPORT_ROOTS")
+        place.add_argument("--noaa", action="store_true", help="fetch from NOAA's open buckets")
+        day = {"type": date.fromisoformat, "metavar": "DATE"}
+        parser.add_argument("--from", dest="first_day", help="first day to fetch (today)", **day)  # type: ignore[arg-type]
+        parser.add_argument("--to", dest="last_day", help="last day to fetch (none)", **day)  # type: ignore[arg-type]
+        parser.add_argument(
+            "--channels", dest="channel_set", choices=["visible", "all"], default="visible"
+        )
+        parser.add_argument(
+            "--minutes", type=int, choices=[10, 30, 60], default=30, help="between scenes (30)"
+        )
+        parser.add_argument(
+            "--dry-run", action="store_true", help="only say how much it would download"
+        )
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        region = region_named(options["region"])
+        names = ("folder", "first_day", "last_day", "channel_set", "minutes")
+        fields = {name: options[name] for name in names}
+        fields["kind"] = FeedKind.NOAA if options["noaa"] else FeedKind.FOLDER
+        if options["noaa"]:
+            size = feeds.backfill(Feed(region=region, **fields))
+            self.stdout.write(
+                f"About {size.scenes} scenes from {', '.join(size.satellites)}: "
+                f"about {filesizeformat(size.bytes)} to download."
+            )
+        if not options["dry_run"]:
+            self.say(f"{feeds.add_feed(region, **fields)} is polled while the site runs.")

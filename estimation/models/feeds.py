@@ -1,0 +1,51 @@
+from django.db import models
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from estimation.models.regions import Region
+from solaratlas.models import Job
+
+
+class FeedKind(models.TextChoices):
+    FOLDER = "folder", _("Watched folder")
+    NOAA = "noaa", _("NOAA's open GOES and Himawari data")
+
+
+class ChannelSet(models.TextChoices):
+    VISIBLE = "visible", _("The visible channel only")
+    ALL = "all", _("All ten channels")
+
+
+class Feed(models.Model):
+    """A place that the scheduler polls for a region's new satellite files."""
+
+    audited = True
+
+    region = models.ForeignKey(Region, on_delete=models.CASCADE, related_name="feeds")
+    kind = models.CharField(_("kind"), max_length=10, choices=FeedKind)
+    folder = models.CharField(_("folder"), max_length=400, blank=True)
+    first_day = models.DateField(_("first day"), null=True, blank=True)
+    last_day = models.DateField(_("last day"), null=True, blank=True)
+    channel_set = models.CharField(
+        _("channels"), max_length=10, choices=ChannelSet, default=ChannelSet.VISIBLE
+    )
+    minutes = models.PositiveSmallIntegerField(
+        _("minutes between scenes"), choices=[(10, "10"), (30, "30"), (60, "60")], default=30
+    )
+    is_active = models.BooleanField(_("active"), default=True)
+    done_until = models.DateTimeField(
+        null=True, editable=False, help_text="Every earlier scene has been fetched."
+    )
+    polled = models.DateTimeField(null=True, editable=False)
+    next_poll = models.DateTimeField(default=timezone.now, editable=False)
+    failures = models.PositiveIntegerField(default=0, editable=False)
+    error = models.TextField(blank=True, editable=False)
+    job = models.ForeignKey(
+        Job, null=True, editable=False, on_delete=models.SET_NULL, related_name="+"
+    )
+
+    class Meta:
+        ordering = ["id"]
+
+    def __str__(self) -> str:
+        return self.folder or self.get_kind_display()

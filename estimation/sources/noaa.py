@@ -1,0 +1,181 @@
+"""Which of the files in NOAA's open GOES and Himawari buckets a region needs."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import UTC, date, datetime, timedelta
+from functools import cached_property
+from pathlib import PurePosixPath
+from typing import NamedTuple
+
+import numpy as np
+
+from estimation.imagery.pixels import Axes, Bounds
+from estimation.readers import abi
+from estimation.readers.base import WINDOW_MARGIN, Request
+from estimation.sources import bucket
+from estimation.sources.files import Offer
+from solaratlas import sun
+from solaratlas.errors import InputError
+from solaratlas.translation import gettext as _
+
+HOUR = timedelta(hours=1)
+LOWEST_VIEW = 75.0  # degrees of satellite zenith; beyond it pixels are too stretched to use
+
+
+class Satellite(NamedTuple):
+    name: str
+    bucket: str
+    longitude: float
+    since: date  # until the next one at its longitude takes over
+
+
+SATELLITES = (
+    Satellite("Himawari-8", "noaa-himawari8", 140.7, date(2015, 7, 7)),
+    Satellite("GOES-16", "noaa-goes16", -75.2, date(2017, 12, 18)),
+    Satellite("GOES-17", "noaa-goes17", -137.2, date(2019, 2, 12)),
+    Satellite("Himawari-9", "noaa-himawari9", 140.7, date(2022, 12, 13)),
+    Satellite("GOES-18", "noaa-goes18", -137.2, date(2023, 1, 4)),
+    Satellite("GOES-19", "noaa-goes19", -75.2, date(2025, 4, 7)),
+)
+
+_ABI_BANDS = {"visible": {2}, "all": set(abi.BANDS) - {13}}
+_AHI_BANDS = {"visible": {3}, "all": {1, 3, 4, 5, 7, 8, 10, 11, 14, 15}}
+_AHI_NAME = re.compile(r"_\d{8}_\d\d(?P<minute>\d\d)_B(?P<band>\d\d)_FLDK_R\d\d_S(\d\d)(\d\d)\.")
+_DISC_PIXELS, _PIXEL_METRES = 5500, 2000.0  # of a full disc's thermal bands
+_CHUNK_PIXELS = 226  # ABI files are compressed in squares of this side
+_LATE = 180  # seconds that a scan's last file may take to follow the others
+_SAMPLED_DAYS = 3
+
+
+class Backfill(NamedTuple):
+    scenes: int
+    bytes: int
+    satellites: list[str]
+
+
+@dataclass(frozen=True)
+class Selection:
+    """The daylight scans, channels and segments that cover some bounds."""
+
+    bounds: Bounds
+    channel_set: str = "visible"
+    minutes: int = 30
+
+    def satellite(self, day: date) -> Satellite | None:
+        """The working satellite that sees the bounds best on a day."""
+        working = {one.longitude: one for one in SATELLITES if one.since <= day}
+        best = min(working.values(), key=lambda one: self._views[one.longitude], default=None)
+        return best if best and self._views[best.longitude] <= LOWEST_VIEW else None
+
+    def first_day(self) -> date:
+        for one in SATELLITES:
+            if self.satellite(one.since):
+                return one.since
+        raise InputError(
+            _(
+                "No GOES or Himawari satellite sees this region well. Watch a folder of Meteosat "
+                "files, or of a ready product such as SARAH, instead."
+            )
+        )
+
+    def hours(self, start: datetime, end: datetime) -> Iterator[datetime]:
+        """The hours from the one that holds `start` until `end` that have any daylight scan."""
+        hour = start.astimezone(UTC).replace(minute=0, second=0, microsecond=0)
+        while hour < end:
+            if self.satellite(hour.date()) and self._daylight_scans(hour).any():
+                yield hour
+            hour += HOUR
+
+    def offers(self, hour: datetime, now: datetime) -> list[Offer]:
+        """The files to take for an hour. A scan whose files are still arriving is left for now."""
+        scans = self._scans(hour)
+        whole = len(self._bands(hour)) * (len(self._segments) if self._is_ahi(hour) else 1)
+        return [
+            offer
+            for files in scans
+            if len(files) >= whole or max(f.modified for f in files) < now.timestamp() - _LATE
+            for offer in files
+        ]
+
+    def backfill(self, first: date, last: date) -> Backfill:
+        """What these days would cost, from the sizes of the files of a few of them."""
+        days = np.arange(max(first, self.first_day()), last + timedelta(1), dtype="datetime64[D]")
+        if not len(days):
+            return Backfill(0, 0, [])
+        sampled = days[np.linspace(0, len(days) - 1, min(len(days), 48)).astype(int)]
+        midnights = [datetime.combine(day.item(), datetime.min.time(), UTC) for day in sampled]
+        a_day = np.mean([self._daylight_scans(day, 24).sum() for day in midnights])
+        sizes = []
+        for midnight in midnights[:: -(-len(midnights) // _SAMPLED_DAYS)]:
+            hours = list(self.hours(midnight, midnight + 24 * HOUR))
+            noon = (12 - (self.bounds[0] + self.bounds[2]) / 30) % 24
+            for hour in sorted(hours, key=lambda hour: abs(hour.hour + 0.5 - noon))[:1]:
+                sizes += [sum(map(self._bytes_taken, files)) for files in self._scans(hour)]
+        scenes = round(a_day * len(days))
+        names = dict.fromkeys(one.name for day in days if (one := self.satellite(day.item())))
+        return Backfill(scenes, int(scenes * np.mean(sizes)) if sizes else 0, list(names))
+
+    def _scans(self, hour: datetime) -> list[list[Offer]]:
+        """The files of the first scan in each lit part of the hour."""
+        satellite = self.satellite(hour.date())
+        if not satellite:
+            return []
+        is_ahi = self._is_ahi(hour)
+        prefix = f"AHI-L1b-FLDK/{hour:%Y/%m/%d/%H}" if is_ahi else f"ABI-L1b-RadF/{hour:%Y/%j/%H}/"
+        scans: dict[int, list[Offer]] = {}
+        for offer in bucket.listing(satellite.bucket, prefix):
+            minute = self._minute_if_wanted(PurePosixPath(offer.address).name, self._bands(hour))
+            if minute is not None:
+                scans.setdefault(minute, []).append(offer)
+        is_lit = self._daylight_scans(hour)
+        firsts = {minute // self.minutes: minute for minute in sorted(scans, reverse=True)}
+        return [scans[firsts[part]] for part in sorted(firsts) if is_lit[part]]
+
+    def _minute_if_wanted(self, name: str, bands: set[int]) -> int | None:
+        if found := abi.NAME.search(name):
+            return int(found["minute"][-2:]) if int(found["band"] or 0) in bands else None
+        if (found := _AHI_NAME.search(name)) and int(found["band"]) in bands:
+            is_needed = found[4] == "01" or int(found[3]) in self._segments
+            return int(found["minute"]) if is_needed else None
+        return None
+
+    def _daylight_scans(self, start: datetime, hours: int = 1) -> np.ndarray:
+        first = np.datetime64(start.replace(tzinfo=None), "s")
+        times = first + np.arange(0, 60 * hours, self.minutes).astype("timedelta64[m]")
+        return ~Request(self.bounds).is_dark(times)
+
+    def _is_ahi(self, hour: datetime) -> bool:
+        return "himawari" in getattr(self.satellite(hour.date()), "bucket", "")
+
+    def _bands(self, hour: datetime) -> set[int]:
+        return (_AHI_BANDS if self._is_ahi(hour) else _ABI_BANDS)[self.channel_set]
+
+    def _bytes_taken(self, offer: Offer) -> float:
+        """Of an ABI file only the compressed squares under the region are fetched."""
+        found = abi.NAME.search(offer.address)
+        if not found or offer.size <= bucket.WHOLE_BELOW:
+            return offer.size
+        longitude = next(one.longitude for one in SATELLITES if one.bucket in offer.address)
+        finer = {2: 4, 1: 2, 3: 2, 5: 2}.get(int(found["band"]), 1)
+        sides = [part.stop - part.start + _CHUNK_PIXELS / finer for part in self._window(longitude)]
+        share = sides[0] * sides[1] / (np.pi / 4 * _DISC_PIXELS**2)
+        return min(offer.size * share + bucket.HEADER_BYTES, offer.size)
+
+    @cached_property
+    def _segments(self) -> range:
+        """AHI's ten strips, numbered from the north."""
+        rows, height = self._window(140.7)[0], _DISC_PIXELS // 10
+        return range(rows.start // height + 1, (rows.stop - 1) // height + 2)
+
+    def _window(self, longitude: float) -> tuple[slice, slice]:
+        x = (np.arange(_DISC_PIXELS) - (_DISC_PIXELS - 1) / 2) * _PIXEL_METRES
+        disc = Axes(x, -x, f"+proj=geos +h=35785863 +lon_0={longitude} +ellps=WGS84")
+        return disc.window(self.bounds, WINDOW_MARGIN) or (slice(0, 1), slice(0, 1))  # type: ignore[return-value]
+
+    @cached_property
+    def _views(self) -> dict[float, float]:
+        west, south, east, north = self.bounds
+        centre = (south + north) / 2, (west + east) / 2
+        longitudes = {one.longitude for one in SATELLITES}
+        return {above: float(sun.satellite_position(*centre, above)[0]) for above in longitudes}
