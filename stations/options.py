@@ -37,9 +37,9 @@ DESCRIPTIONS = {
     "decimal": (gettext_noop("Decimal mark"), gettext_noop("point or comma")),
     "step": (gettext_noop("Length of an interval"), gettext_noop("such as 10min, 1h, 1d or month")),
     "encoding": (gettext_noop("Encoding"), gettext_noop("such as cp1252 or cp1254")),
-    "site": (
-        gettext_noop("Station in the file"),
-        gettext_noop("which one to take from a file of several"),
+    "select": (
+        gettext_noop("Station or sheet"),
+        gettext_noop("which to take from a file that holds several"),
     ),
     "reference": (
         gettext_noop("Modelled reference"),
@@ -72,7 +72,7 @@ class Options:
     decimal: str = ""
     step: str = ""
     encoding: str = ""
-    site: str = ""
+    select: str = ""
     reference: str = ""
 
     def __post_init__(self) -> None:

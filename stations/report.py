@@ -45,6 +45,12 @@ class Assumption:
     proposal: str = ""
     choices: list[str] = field(default_factory=list)
 
+    def settle(self, value: str, basis: Basis, evidence: str = "", /, **values: Any) -> None:
+        self.value, self.basis, self.evidence = value, basis, Sentence(evidence, values)
+
+    def dispute(self, proposal: str, evidence: str, /, **values: Any) -> None:
+        self.is_disputed, self.proposal, self.evidence = True, proposal, Sentence(evidence, values)
+
     @property
     def needs_person(self) -> bool:
         is_overruled = self.is_disputed and self.basis != Basis.GIVEN
@@ -60,6 +66,7 @@ class Report:
     doubts: list[Sentence] = field(default_factory=list)  # a person must confirm despite them
     warnings: list[Sentence] = field(default_factory=list)
     notes: list[Sentence] = field(default_factory=list)
+    column: str = ""  # the one that holds GHI
     rows: int = 0
     usable: int = 0  # GHI values that passed every check
     flagged: dict[str, int] = field(default_factory=dict)  # GHI values by the check they failed

@@ -1,13 +1,166 @@
 """Reading a table of stations."""
 
-import io
+import csv
+import math
+import re
+import unicodedata
 from typing import Any
 
-import pandas as pd
+from solaratlas.errors import InputError
+from solaratlas.translation import gettext as _
+from stations import limits
+from stations.tables.coordinates import AXES, degrees
+from stations.tables.documents import Document, documents
+from stations.tables.numbers import NO_VALUE, tidied
+from stations.tables.words import shown, words
+
+Rows = dict[int, dict[str, Any]]  # a station's fields by its line
+
+_UNPACKED_BYTES = 50 * 2**20
+_NAMES = {
+    "code": (
+        r"(?:station|site|estacion|estacao|istasyon|poste)s?(?: ?(?:id|code|no|number))?"
+        r"|code|codigo|kod|id|stn|num poste"
+    ),
+    "name": r"(?:station |site )?name|nom|nom usuel|nombre|nome|naam|stationsname|adi?",
+    **{axis: rf"(?:{pattern})(?: .*)?" for axis, pattern in AXES.items()},
+    "instrument": r"instrument|sensor|pyranometer",
+    "owner": r"owner|operator",
+    "licence": r"licen[cs]e",
+    "credit": r"credit|attribution",
+}
+_NEEDED = ("code", "latitude", "longitude")
 
 
-def read_stations(content: bytes, encoding: str) -> tuple[dict[int, dict[str, Any]], list[str]]:
-    table = pd.read_csv(io.BytesIO(content), dtype={"station": str}, encoding=encoding or None)
-    table = table.rename(columns={"station": "code"})
-    table = table.filter(["code", "name", "latitude", "longitude", "altitude"])
-    return {line + 2: row.dropna().to_dict() for line, row in table.iterrows()}, []
+def read_stations(content: bytes, encoding: str = "") -> tuple[Rows, list[str]]:
+    """The stations of the first table that has them, and what the user should know."""
+    refusal = None
+    for _name, document in documents(content, encoding, _UNPACKED_BYTES):
+        if isinstance(document, InputError):
+            refusal = refusal or document
+        elif header := _header(document):
+            return _stations(document, *header)
+    raise refusal or InputError(
+        _("The table needs a row of names with the columns station, latitude and longitude.")
+    )
+
+
+def _header(document: Document) -> tuple[int, str, dict[str, int]] | None:
+    """The line of names, the separator, and each field's place."""
+    for number, line in enumerate(document.lines[:50]):
+        for separator in "\t;,|":
+            names = next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
+            places: dict[str, int] = {}
+            for place, name in enumerate(map(words, names)):
+                for field in (
+                    field for field, known in _NAMES.items() if re.fullmatch(known, name)
+                ):
+                    if field not in places or name == "station":
+                        places[field] = place
+            if set(_NEEDED) <= set(places):
+                return number, separator, places
+    return None
+
+
+def _stations(
+    document: Document, header: int, separator: str, places: dict[str, int]
+) -> tuple[Rows, list[str]]:
+    lines = document.data.decode().splitlines(keepends=True)[header:]
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=False)
+    names = next(reader)
+    in_feet = "altitude" in places and re.search(
+        r"\b(?:ft|feet)\b", words(names[places["altitude"]])
+    )
+    stations: Rows = {}
+    notes = []
+    try:
+        for row in reader:
+            line = header + reader.line_num
+            cells = {field: _text("".join(row[i : i + 1])) for field, i in places.items()}
+            if not any(cells.values()) or row[0].startswith("#"):
+                continue
+            if not any(map(str.isdigit, cells["latitude"] + cells["longitude"])) and _is_remark(
+                cells
+            ):
+                notes.append(_("Line {line} is not a station and is left out.").format(line=line))
+                continue
+            if any(row[len(names) :]):
+                raise InputError(
+                    _(
+                        "Line {line} has more fields than there are columns. Put quotation marks "
+                        "around a value that holds the separator."
+                    ).format(line=line)
+                )
+            stations[line] = _station(cells, line, 0.3048 if in_feet else 1.0)
+            if len(stations) > limits.MAX_STATIONS:
+                raise InputError(
+                    _("The table has over {limit} stations. Split it.").format(
+                        limit=limits.MAX_STATIONS
+                    )
+                )
+    except csv.Error:
+        raise InputError(_("The table opens a quotation mark that is not closed.")) from None
+    if not stations:
+        raise InputError(_("The table has no stations under its row of names."))
+    _refuse_twins(stations)
+    if document.guessed_encoding:
+        text = _("The encoding is not UTF-8 and was taken to be {name}. Check the names.")
+        notes.append(text.format(name=document.guessed_encoding))
+    return stations, notes
+
+
+def _text(cell: str) -> str:
+    plain = "".join(sign if sign.isprintable() else " " for sign in cell)
+    return " ".join(unicodedata.normalize("NFC", plain).split())
+
+
+def _is_remark(cells: dict[str, str]) -> bool:
+    """A row of units or of totals, as against a station that lacks its place."""
+    return not cells["code"] or bool(re.match(r"\W*$|total|sum\b|units?\b", cells["code"].lower()))
+
+
+def _station(cells: dict[str, str], line: int, metres: float) -> dict[str, Any]:
+    station: dict[str, Any] = {field: text for field, text in cells.items() if text}
+    # A spreadsheet may have taken the code 356 for a number.
+    station["code"] = re.sub(r"^(\d+)[.,]0+$", r"\1", unicodedata.normalize("NFKC", cells["code"]))
+    for axis in set(AXES) & set(cells):
+        text = cells[axis]
+        if axis == "altitude" and NO_VALUE.fullmatch(text):
+            station.pop(axis, None)
+            continue
+        station[axis] = _metres(text) * metres if axis == "altitude" else degrees(text)
+        if not math.isfinite(station[axis]):
+            raise InputError(
+                _(
+                    "Line {line}: the {column} “{value}” is not a number. No station was added."
+                ).format(line=line, column=axis, value=shown(text))
+            )
+    return station
+
+
+def _metres(text: str) -> float:
+    plain = tidied(text)
+    if grouped := re.fullmatch(r"([1-8])([.,])(\d{3})(?!\2)([.,]\d+)?", plain):
+        if not grouped[4]:
+            raise InputError(
+                _(
+                    "The altitude “{value}” may or may not have a mark for thousands. Write it without one, or with fewer decimals."
+                ).format(value=text)
+            )
+        plain = grouped[1] + grouped[3] + grouped[4]
+    try:
+        return float(plain.replace(",", "."))
+    except ValueError:
+        return math.nan
+
+
+def _refuse_twins(stations: Rows) -> None:
+    lines: dict[str, int] = {}
+    for line, station in stations.items():
+        first = lines.setdefault(station["code"], line)
+        if stations[first] != station:
+            raise InputError(
+                _("Lines {first} and {line} both have the station “{code}”, but differ.").format(
+                    first=first, line=line, code=shown(station["code"])
+                )
+            )

@@ -22,14 +22,12 @@ from solaratlas.translation import gettext_noop
 from stations import explaining, limits
 from stations.models import Station, Upload, UploadState
 from stations.models.uploads import original_key
-from stations.options import Options, Site
+from stations.options import Options, Site, step_name
 from stations.report import Basis, Report, sentence
 
 if TYPE_CHECKING:
     from stations.reading import Reading
 
-_REMEMBERED = ("tz", "label", "unit", "column", "dni_column", "dhi_column", "dates", "decimal")
-_REMEMBERED_IF_GIVEN = ("step", "encoding", "site")
 _OVERLAPS_NAMED = 5
 
 
@@ -142,15 +140,10 @@ def _prepare(upload: Upload, options: Options, afresh: bool = False) -> bool:
 
 
 def _settings(report: Report) -> dict[str, str]:
-    return {
-        each.option: each.value
-        for each in report.assumptions
-        if each.basis not in (Basis.FILE, Basis.FORMAT)
-        and (
-            each.option in _REMEMBERED
-            or (each.option in _REMEMBERED_IF_GIVEN and each.basis != Basis.DATA)
-        )
-    }
+    """What a person said or confirmed. The next file can state the rest as this one did."""
+    kept = (Basis.GIVEN, Basis.REMEMBERED, Basis.DATA, Basis.DOUBTFUL)
+    settings = {each.option: each.value for each in report.assumptions if each.basis in kept}
+    return {**settings, "for_column": report.column, "for_step": step_name(report.step)}
 
 
 def _read(upload: Upload, confirm: Confirm) -> None:

@@ -1,37 +1,110 @@
-"""Reading KNMI daily files and tables of UTC intervals."""
+"""Reading a ground file of any known kind into checked means over UTC intervals."""
 
-import io
-from typing import Any, NamedTuple
+from pathlib import Path
+from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from solaratlas.errors import InputError
+from solaratlas.translation import gettext_noop
+from stations import explaining, limits, overlaps
 from stations.options import Options, Site
-from stations.quality.flags import IRRADIANCE, VARIABLES
+from stations.quality import checks, flags
+from stations.reading import place, series, sources
+from stations.reading.inquiry import Inquiry
 from stations.report import Report
+from stations.tables.words import shown
+
+__all__ = ["Options", "Reading", "Site", "read"]
+
+_PARTS_NAMED = 10
 
 
 class Reading(NamedTuple):
+    """`table` has `start` and `end` in naive UTC, `ghi`, `dni` and `dhi` in mean W/m², `temp_air`,
+    `relative_humidity`, `wind_speed`, and bits of `Flag` in `ghi_flags`, `dni_flags`, `dhi_flags`.
+    """
+
     table: pd.DataFrame
     report: Report
 
 
-def read_bytes(content: bytes, options: Options, site: Site | None, remembered: Any) -> Reading:
-    if b"# STN,YYYYMMDD,DDVEC" in content:
-        rows = pd.read_csv(io.BytesIO(content[content.index(b"# STN") :]), skipinitialspace=True)
-        start = pd.to_datetime(rows["YYYYMMDD"], format="%Y%m%d")
-        table = pd.DataFrame({"start": start, "end": start + pd.Timedelta(days=1)})
-        table = table.assign(ghi=rows["Q"] / 8.64, temp_air=rows["TG"] / 10)
-    else:
-        table = pd.read_csv(io.BytesIO(content))
-        if not {"start", "end", "ghi"} <= set(table):
-            raise InputError("The table needs the columns start, end and ghi.")
-        for name in ("start", "end"):
-            table[name] = pd.to_datetime(table[name], utc=True).dt.tz_localize(None)
-    table = table.reindex(columns=["start", "end", *VARIABLES])
-    table = table.assign(**{f"{name}_flags": 0 for name in IRRADIANCE})
-    step = int((table["end"] - table["start"]).median().total_seconds()) or 1
-    report = Report("Table", rows=len(table), step=step, reference=options.reference)
-    report.kind = "modelled" if options.reference else "measured"
-    report.start, report.end = (f"{at.isoformat()}Z" for at in (table.start.min(), table.end.max()))
+def read(path: Path | str, options: Options | None = None, site: Site | None = None) -> Reading:
+    """Read and check a file. Raises InputError if it cannot be read without being told more."""
+    with limits.opened(Path(path)) as file:
+        reading = read_bytes(limits.read_all(file, Path(path).name), options or Options(), site)
+    if reading.report.questions:
+        raise InputError(explaining.obstacle(reading.report))
+    return reading
+
+
+def read_bytes(
+    content: bytes,
+    options: Options,
+    site: Site | None,
+    remembered: dict[str, dict[str, str]] | None = None,
+) -> Reading:
+    """As `read`, but an open question is left in the report, and the table is then a sketch."""
+    found, refused = sources.find(content, options, site, remembered or {})
+    inquiry, tables = None, []
+    for source in found:
+        try:
+            with np.errstate(over="ignore", invalid="ignore"):  # a cell may hold 1e308
+                table = series.interpret(source)
+            if inquiry:
+                _join(inquiry, source.inquiry)
+        except InputError as error:
+            if len(found) == 1:
+                raise
+            refused[source.names[0]] = error
+        else:
+            inquiry = inquiry or source.inquiry
+            tables.insert(0, table)
+    if not inquiry:
+        raise sources.nothing_readable(refused)
+    for name, reason in list(refused.items())[:_PARTS_NAMED]:
+        text = gettext_noop("“{name}” is left out. {reason}")
+        inquiry.warn(text, name=shown(name), reason=shown(str(reason), 200))
+    report = inquiry.report
+    merged = overlaps.merge(tables, inquiry.site)
+    with np.errstate(over="ignore", invalid="ignore"):
+        table, warnings = checks.check(merged, inquiry.site, is_measured=not report.reference)
+    report.warnings += warnings
+    _summarise(table, inquiry)
     return Reading(table, report)
+
+
+def _join(main: Inquiry, other: Inquiry) -> None:
+    """Take another part of an archive into the report, if it can go with the main one."""
+    report = other.report
+    if (report.kind, report.reference) != (main.report.kind, main.report.reference):
+        raise InputError("Measured and modelled series must be sent one by one.")
+    if report.needs_person and not main.report.needs_person:
+        reasons = [each.evidence for each in report.assumptions if each.needs_person]
+        raise InputError(" ".join(map(str, [*reasons, *report.doubts])))
+    main.report.warnings += report.warnings
+    if main.site and other.site and main.site != other.site:
+        place.reconcile(other.site, main)
+
+
+def _summarise(table: pd.DataFrame, inquiry: Inquiry) -> None:
+    report = inquiry.report
+    report.rows, report.usable = len(table), int(overlaps.usable(table).sum())
+    report.flagged = flags.counts(table["ghi_flags"].to_numpy())
+    report.start = f"{table['start'].iloc[0].isoformat()}Z"
+    report.end = f"{table['end'].iloc[-1].isoformat()}Z"
+    if report.kind == "typical":
+        inquiry.note(
+            gettext_noop(
+                "This is a typical year, put together from months of different years. It is kept, "
+                "but is not compared with the atlas."
+            )
+        )
+    elif report.reference:
+        text = gettext_noop(
+            "It is modelled, so it is kept as the reference {name} and never trained on."
+        )
+        inquiry.note(text, name=report.reference)
+    elif report.step >= 86400:
+        inquiry.note(gettext_noop("Values this coarse serve only daily or monthly work."))

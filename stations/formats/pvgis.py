@@ -1,0 +1,40 @@
+"""PVGIS's typical years and hourly series."""
+
+from solaratlas.errors import InputError
+from solaratlas.translation import gettext as _
+from stations.formats.description import Description, table_in
+from stations.tables.documents import Document
+
+_WEATHER = {"temp_air": ("T2m",), "relative_humidity": ("RH",), "wind_speed": ("WS10m",)}
+
+
+def describe(document: Document) -> Description | None:
+    if not document.find(r"^\W*time\b.*\bGb?\((?:h|i)\)", lines=40):
+        return None
+    table = table_in(document)
+    is_typical = table.place("G(h)") is not None
+    if is_typical:
+        columns = {"ghi": ("G(h)",), "dni": ("Gb(n)",), "dhi": ("Gd(h)",)}
+    elif not document.find(r"^\W*Slope\W+0(?:\.0+)? deg"):
+        raise InputError(
+            _(
+                "The file has irradiance only on a tilted plane, not global horizontal irradiance "
+                "(GHI). Download it from PVGIS again with a slope of 0."
+            )
+        )
+    else:  # on a level plane, the global is the sum of its parts
+        columns = {"ghi": ("G(i)", "Gb(i)"), "dhi": ("Gd(i)",)}
+    offset = document.find(r"Irradiance Time Offset \(h\):[^\d\n-]*(-?\d\.?\d*)")
+    seconds = round(float(offset[1]) * 3600) if offset else 0
+    return Description(
+        "PVGIS",
+        table,
+        tz="UTC",
+        label="instant",
+        unit="W/m2",
+        columns=columns | _WEATHER,
+        ghi_lacks_diffuse=not is_typical and table.place("G(i)") is None,
+        correct_stamps=lambda stamps: stamps + seconds,
+        reference="PVGIS",
+        is_typical_year=is_typical,
+    )

@@ -1,0 +1,131 @@
+"""How far a series' stamps are from UTC, as the sun tells it.
+
+Each day's curve is matched to the sun's in logarithms. That weighs dawn and dusk, which clouds
+hardly move, over the middle of the day, which they do. The unit of the values does not matter.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.ndimage import median_filter
+
+from solaratlas import sun
+from stations.options import Site
+from stations.quality.sky import FINE
+
+DAY = 86400
+
+_BIN = 900  # seconds
+_SHIFTS = np.arange(0, 1440, 10)  # minutes
+_ROWS_AT_ONCE = 8000
+_WORST_MISFIT = 0.6  # root mean square, in logarithms
+_BIAS = 4.0  # minutes: what a horizon or a sensor out of level may add
+_DAYS_SMOOTHED = 9
+
+
+class Offsets(NamedTuple):
+    """For each day that tells, its noon on the series' clock and that clock's lead in minutes."""
+
+    noon: np.ndarray
+    minutes: np.ndarray
+
+    def less(self, minutes: np.ndarray | float) -> "Offsets":
+        return Offsets(self.noon, wrapped(self.minutes - minutes))
+
+    @property
+    def centre(self) -> float:
+        mean = np.angle(np.exp(2j * np.pi * self.minutes / 1440).sum()) * 720 / np.pi
+        return float(wrapped(mean + np.median(wrapped(self.minutes - mean))))
+
+    @property
+    def spread(self) -> float:
+        return float(np.abs(wrapped(self.minutes - self.centre)).mean())
+
+    @property
+    def error(self) -> float:
+        """The standard error of `centre`, in minutes."""
+        scatter = 1.48 * np.median(np.abs(wrapped(self.minutes - self.centre)))
+        return float(np.hypot(_BIAS, max(1.25 * scatter, 8) / np.sqrt(len(self.minutes))))
+
+    def off_days(self) -> np.ndarray:
+        """Which days are wrong by most of an hour for a while, or by hours on their own."""
+        lasting = median_filter(self.minutes, _DAYS_SMOOTHED, mode="reflect")
+        least = 40 if len(self.minutes) >= 3 else 50
+        return (np.abs(lasting) >= least) | (np.abs(self.minutes) >= 120)
+
+
+def wrapped(minutes: np.ndarray | float) -> np.ndarray:
+    return (np.asarray(minutes) + 720) % 1440 - 720
+
+
+def daily_offsets(seconds: np.ndarray, ghi: np.ndarray, step: float, site: Site) -> Offsets:
+    """`seconds` are the middles of the intervals on the series' clock, in any order.
+
+    A day tells if the sun rises and sets on it and most of its daylight was measured.
+    """
+    is_valid = np.isfinite(ghi)
+    if step > FINE or not (ghi[is_valid] > 0).any():
+        return Offsets(np.empty(0), np.empty(0))
+    times, values = _binned(seconds[is_valid], np.maximum(ghi[is_valid], 0), min(step, _BIN))
+    level = np.quantile(values[values > 0], 0.98)
+    values = np.minimum(values / level, 1.5)
+    peak = np.angle((values * np.exp(2j * np.pi * times / DAY)).sum()) * DAY / (2 * np.pi)
+    days = np.round((times - peak) / DAY)
+    cuts = np.unique(np.searchsorted(days, days[::_ROWS_AT_ONCE]))[1:]
+    parts = zip(*(np.split(each, cuts) for each in (times, values, days)), strict=True)
+    told, minutes = np.concatenate([_fit(*part, max(step, _BIN), site) for part in parts], axis=1)
+    return Offsets(told * DAY + peak, minutes)
+
+
+def _binned(seconds: np.ndarray, values: np.ndarray, step: float) -> tuple[np.ndarray, np.ndarray]:
+    bins = np.unique(seconds // (_BIN if step < _BIN else 1), return_inverse=True)[1]
+    counts = np.bincount(bins)
+    return np.bincount(bins, seconds) / counts, np.bincount(bins, values) / counts
+
+
+def _fit(
+    times: np.ndarray, values: np.ndarray, days: np.ndarray, width: float, site: Site
+) -> np.ndarray:
+    numbers, firsts, day_of = np.unique(days, return_index=True, return_inverse=True)
+    shapes, has_dawn = _shapes(times, width, site)
+    highest = np.maximum.reduceat(values, firsts)
+    seen = (values / np.maximum(highest, 1e-9)[day_of]).astype("float32")
+    sums = np.add.reduceat(shapes, firsts)
+    gains = np.add.reduceat(seen, firsts)[:, None] / np.maximum(sums, 1e-6)
+    floor = np.float32(0.02)
+    misfit = np.log(gains[day_of] * shapes + floor) - np.log(seen + floor)[:, None]
+    costs = np.add.reduceat(misfit * misfit, firsts)
+
+    best, each = costs.argmin(axis=1), np.arange(len(numbers))
+    before, least, after = (costs[each, (best + side) % len(_SHIFTS)] for side in (-1, 0, 1))
+    between = (before - after) / np.maximum(2 * (before + after - 2 * least), 1e-9)
+    # The mean over all shifts is the mean over a day.
+    covered = sums[each, best] * width / np.maximum(shapes[firsts].mean(axis=1) * DAY, 1e-9)
+    lit = np.add.reduceat((seen > floor).astype(int), firsts)
+    tells = (
+        has_dawn[firsts]
+        & (covered > 0.75)
+        & (highest > 0.04)
+        & (np.minimum.reduceat(seen, firsts) < 0.3)
+        & (least < _WORST_MISFIT**2 * lit)
+    )
+    return np.stack([numbers, wrapped(_SHIFTS[best] + 10 * between)])[:, tells]
+
+
+def _shapes(times: np.ndarray, width: float, site: Site) -> tuple[np.ndarray, np.ndarray]:
+    """The sun's curve at each time for each shift, and whether its day has a sunrise."""
+    place = sun.ephemeris(times)
+    latitude = np.radians(site.latitude)
+    steady = np.sin(latitude) * np.sin(place.declination)
+    swing = np.cos(latitude) * np.cos(place.declination)
+    hour, turn = place.hour_angle + np.radians(site.longitude), _SHIFTS * np.pi / 720
+    twilight = 0.02
+    terms = np.column_stack([steady + twilight, swing * np.cos(hour), swing * np.sin(hour)])
+    turns = np.stack([np.ones(len(turn)), np.cos(turn), np.sin(turn)])
+    height = np.maximum(terms.astype("float32") @ turns.astype("float32"), 0)
+    shapes = height * np.sqrt(np.sqrt(height))
+    if width > _BIN:  # a mean over an interval is a mean over neighbouring shifts
+        apart = np.abs(wrapped(_SHIFTS[:, None] - _SHIFTS))
+        weights = np.clip((width / 120 - apart) / 10 + 0.5, 0, 1).astype("float32")
+        shapes = shapes @ (weights / weights.sum(axis=0))
+    return shapes, (steady - swing < -0.03) & (steady + swing > 0.05)

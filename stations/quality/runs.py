@@ -1,0 +1,62 @@
+"""Runs of values that are too even to be weather.
+
+pvanalytics' tests for these call Python for every row, and take a clear noon in whole watts for a
+stuck sensor. Here a run counts only if the sun alone should have broken it.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+_SHORTEST = 1800  # seconds
+_DAY = 80_000  # seconds, or a little less
+
+
+def resolution(values: np.ndarray) -> float:
+    """The smallest step between values, such as 2.8 W/m² for hourly J/cm²."""
+    steps = np.diff(np.unique(values[np.isfinite(values)][:: len(values) // 50_000 + 1]))
+    return float(np.quantile(steps, 0.05)) if len(steps) > 10 else 1.0
+
+
+def stuck(seconds: np.ndarray, values: np.ndarray, top: np.ndarray, quantum: float) -> np.ndarray:
+    """Equal values while the irradiance above the atmosphere, `top`, changed."""
+    is_stuck = np.zeros(len(values), bool)
+    is_same = (np.diff(values) == 0) & (values[1:] > 5)
+    for run in _runs(seconds, is_same, reach=1, fewest=4):
+        is_daily = seconds[run.start + 1] - seconds[run.start] > _DAY
+        change = values[run.start] * np.ptp(top[run]) / max(top[run].max(), 1)
+        if is_daily:
+            is_stuck[run] = run.stop - run.start >= (4 if values[run.start] > 100 * quantum else 8)
+        else:
+            is_long = run.stop - run.start >= 8 or np.ptp(seconds[run]) >= 7200
+            is_stuck[run] = is_long and change > max(10, 4 * quantum)
+    return is_stuck
+
+
+def interpolated(
+    seconds: np.ndarray, values: np.ndarray, top: np.ndarray, quantum: float
+) -> np.ndarray:
+    """Values on a sloping straight line, where the sun's own curve bends."""
+    is_filled = np.zeros(len(values), bool)
+    slack = max(quantum, 1e-3) * 1.01
+    is_straight = (np.abs(np.diff(values, 2)) <= 2 * slack) & (values[1:-1] > 5)
+    for run in _runs(seconds, is_straight, reach=2, fewest=6):
+        line, sun = values[run], top[run]
+        if _bend(line) > slack or np.ptp(line) < 10 * slack:
+            continue
+        is_daily = seconds[run.start + 1] - seconds[run.start] > _DAY
+        if is_daily or _bend(sun) * line.mean() / max(sun.mean(), 1) > 4 * slack + 0.5:
+            is_filled[run.start + 1 : run.stop - 1] = True
+    return is_filled
+
+
+def _bend(values: np.ndarray) -> float:
+    return float(np.abs(values - np.linspace(values[0], values[-1], len(values))).max())
+
+
+def _runs(seconds: np.ndarray, holds: np.ndarray, reach: int, fewest: int) -> Iterator[slice]:
+    """The long stretches over which a condition on `reach` + 1 neighbouring values holds."""
+    edges = np.flatnonzero(np.diff(holds, prepend=False, append=False))
+    first, stop = edges[::2], edges[1::2] + reach
+    is_long = (stop - first >= fewest) & (seconds[stop - 1] - seconds[first] >= _SHORTEST)
+    return map(slice, first[is_long], stop[is_long])

@@ -1,0 +1,41 @@
+"""What is known about the file that is being read, and the report that grows as it is."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from stations.options import Options, Site
+from stations.report import Assumption, Basis, Report, sentence
+
+
+@dataclass
+class Inquiry:
+    options: Options
+    site: Site | None
+    remembered: dict[str, str] = field(default_factory=dict)
+    report: Report = field(default_factory=Report)
+
+    def claim(self, option: str, in_file: str = "", by_format: str = "") -> Assumption:
+        """Record the best word on an option. With no word, it is open and has no value."""
+        words = (
+            (getattr(self.options, option), Basis.GIVEN),
+            (in_file, Basis.FILE),
+            (by_format, Basis.FORMAT),
+            (self.remembered.get(option, ""), Basis.REMEMBERED),
+        )
+        value, basis = next((word for word in words if word[0]), ("", Basis.OPEN))
+        self.report.assumptions.append(Assumption(option, value, basis))
+        return self.report.assumptions[-1]
+
+    def forget(self, *options: str) -> None:
+        self.remembered = {
+            option: value for option, value in self.remembered.items() if option not in options
+        }
+
+    def note(self, text: str, /, **values: Any) -> None:
+        self.report.notes.append(sentence(text, **values))
+
+    def warn(self, text: str, /, **values: Any) -> None:
+        self.report.warnings.append(sentence(text, **values))
+
+    def doubt(self, text: str, /, **values: Any) -> None:
+        self.report.doubts.append(sentence(text, **values))

@@ -1,0 +1,88 @@
+"""The site that a file states, and whether it is the station's."""
+
+import re
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from solaratlas.translation import gettext_noop
+from stations.options import Site
+from stations.reading.inquiry import Inquiry
+from stations.tables.coordinates import AXES, degrees
+from stations.tables.numbers import read_numbers
+from stations.tables.table import Cells, Table
+from stations.tables.words import folded, words
+
+_FARTHEST = {"measured": 10, "modelled": 30}  # km
+_ANGLE = r"(-?\d+(?:[.,]\d+)?(?: ?°(?: ?\d+(?:\.\d+)? ?['′](?: ?\d+(?:\.\d+)?(?:\"|′′)?)?)?)?(?: ?[nsew]\b)?)"
+
+
+def kilometres(site: Site, latitude: ArrayLike, longitude: ArrayLike) -> np.ndarray:
+    here, there = np.radians(site.latitude), np.radians(latitude)
+    apart = np.radians(np.asarray(longitude) - site.longitude)
+    cosine = np.sin(here) * np.sin(there) + np.cos(here) * np.cos(there) * np.cos(apart)
+    return 6371 * np.arccos(np.clip(cosine, -1, 1))
+
+
+def columns(table: Table) -> dict[str, int]:
+    """The places of the latitude, longitude and altitude, if rows carry them."""
+    found = {
+        axis: place
+        for place, name in enumerate(table.names)
+        for axis, pattern in AXES.items()
+        if re.match(rf"(?:{pattern})\b", words(name))
+    }
+    return found if {"latitude", "longitude"} <= set(found) else {}
+
+
+def in_rows(table: Table, cells: Cells) -> Site | None:
+    found = {}
+    for axis, place in columns(table).items():
+        values = read_numbers(cells.columns[place][:200]).values
+        if np.isfinite(values).any():
+            found[axis] = float(np.nanmedian(values))
+    return _site(found)
+
+
+def above(table: Table) -> Site | None:
+    found = {}
+    for axis, pattern in AXES.items():
+        label = rf"\b(?:{pattern})\b\.? ?(?:[(\[][^)\]\n]*[)\]])?[ \t:=;,\"]+"
+        if stated := re.search(label + _ANGLE, folded(table.preamble)):
+            found[axis] = degrees(stated[1])
+    return _site(found)
+
+
+def reconcile(stated: Site | None, inquiry: Inquiry) -> None:
+    """Use the file's site if no other is known, and doubt a file from somewhere else."""
+    site = inquiry.site
+    if not stated:
+        return
+    place = {"latitude": round(stated.latitude, 4), "longitude": round(stated.longitude, 4)}
+    if not site:
+        inquiry.site = stated
+        inquiry.note(gettext_noop("The file gives its site as {latitude}, {longitude}."), **place)
+        return
+    farthest = _FARTHEST["modelled" if inquiry.report.reference else "measured"]
+    distance = float(kilometres(site, stated.latitude, stated.longitude))
+    if distance <= farthest:
+        return
+    text = gettext_noop(
+        "The file gives its site as {latitude}, {longitude}, which is {distance} km from the "
+        "station. It may be another station's file."
+    )
+    if kilometres(site, stated.latitude, -stated.longitude) <= farthest:
+        text = gettext_noop(
+            "The file gives its site as {latitude}, {longitude}: the station's, but for the sign "
+            "of the longitude. West is negative."
+        )
+    inquiry.doubt(text, distance=round(distance), **place)
+
+
+def _site(found: dict[str, float]) -> Site | None:
+    latitude, longitude = found.get("latitude", np.nan), found.get("longitude", np.nan)
+    if not (abs(latitude) <= 90 and -180 <= longitude <= 360):
+        return None
+    altitude = found.get("altitude", np.nan)
+    east = longitude - 360 * (longitude > 180)
+    return Site(latitude, east, altitude if -500 <= altitude <= 9000 else None)

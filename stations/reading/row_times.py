@@ -1,0 +1,186 @@
+"""Each row's stamp, as seconds since 1970 on the file's own clock."""
+
+import re
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from stations.reading import dates
+from stations.reading.inquiry import Inquiry
+from stations.reading.time_columns import TimeColumns
+from stations.tables import stamps
+from stations.tables.layout import interval_halves
+from stations.tables.numbers import read_numbers
+from stations.tables.table import Cells, Table
+from stations.tables.words import folded, words
+
+DAY = 86400
+
+_EXCEL_1970 = 25569
+_INTERVAL = r"^(?P<start>.*?[\dZ])(?:/(?P<iso>\d{4}-.*)| [-–] (?P<end>\d+[-/.].*))$"
+_UNTIL = r"(\d:\d\d) ?[-–] ?(\d\d?:\d\d)$"
+
+
+@dataclass
+class RowTimes:
+    seconds: np.ndarray  # NaN for a row without a stamp
+    offsets: np.ndarray | None = None  # minutes from UTC, if the stamps carry them
+    ends: "RowTimes | None" = None  # if the file gives both ends
+    has_time: bool = True
+    is_monthly: bool = False
+    has_hour_24: bool = False
+    label: str = ""
+
+    def where(self, kept: np.ndarray) -> "RowTimes":
+        return replace(
+            self,
+            seconds=self.seconds[kept],
+            offsets=None if self.offsets is None else self.offsets[kept],
+            ends=self.ends and self.ends.where(kept),
+        )
+
+
+def read(table: Table, columns: TimeColumns, cells: Cells, inquiry: Inquiry) -> RowTimes:
+    texts = {role: cells.columns[place] for role, place in columns.places.items()}
+    label = columns.label
+    for role in {"date", "clock"} & set(texts):
+        examples = table.examples(columns.places[role])
+        if role == "date" and interval_halves(examples[0]):
+            texts["date"], texts["end"] = _halves(texts["date"])
+        # In "10:00-11:00" the second time moves on from row to row, as an offset would not.
+        elif len({found[2] for cell in examples if (found := re.search(_UNTIL, cell))}) > 2:
+            texts[role], label = pc.replace_substring_regex(texts[role], _UNTIL, r"\1"), "start"
+    has_clock = bool({"clock", "hour"} & set(texts))
+    if "date" in texts:
+        times = _dated(texts["date"], columns.dates, has_clock, inquiry)
+    else:
+        times = _from_parts(texts, columns.year)
+    if has_clock:
+        _add_clock(times, texts, words(table.names[columns.places.get("hour", 0)]))
+    if "end" in texts:
+        times.ends = _dated(texts["end"], columns.dates, has_clock, inquiry)
+    times.label = label
+    return times
+
+
+def _halves(cells: pa.Array) -> tuple[pa.Array, pa.Array]:
+    start, iso, end = (
+        pc.fill_null(part, "") for part in pc.extract_regex(cells, _INTERVAL).flatten()
+    )
+    return start, pc.if_else(pc.equal(iso, ""), end, iso)
+
+
+def _dated(cells: pa.Array, order: str, has_clock: bool, inquiry: Inquiry) -> RowTimes:
+    is_blank = pc.equal(cells, "").to_numpy(zero_copy_only=False)
+    head = cells[:200].filter(~is_blank[:200])
+    if (
+        pc.mean(pc.match_substring_regex(head, r"^\d{5,}([.,]\d*)?$|^\d[.,]\d+[eE]")).as_py() or 0
+    ) > 0.5:
+        times = _from_numbers(_numbers(cells))
+    else:
+        fields = stamps.parse_all(cells)
+        has_time = bool((fields[4] > 0).any())
+        days = dates.resolve(fields, order, has_clock or has_time, inquiry)
+        times = RowTimes(
+            days * DAY + np.nan_to_num(fields[4]),  # a spreadsheet leaves out a time of 00:00
+            offsets=fields[5] if np.isfinite(fields[5]).any() else None,
+            has_time=bool(np.isfinite(fields[4]).any()),
+            is_monthly=bool((fields[3] == stamps.WHOLE_MONTH).mean() > 0.5),
+            has_hour_24=bool((fields[4] == DAY).any()),
+        )
+    if has_clock and is_blank.any():  # the date may stand only in its day's first row
+        last_dated = np.maximum.accumulate(np.where(is_blank, 0, np.arange(len(is_blank))))
+        times.seconds = times.seconds[last_dated]
+    return times
+
+
+def _numbers(cells: pa.Array) -> np.ndarray:
+    return read_numbers(pc.replace_substring(cells, ",", "."), "point").values
+
+
+def _from_numbers(values: np.ndarray) -> RowTimes:
+    """Digits such as 202406301400, a spreadsheet's day number, or Unix time."""
+    usual = np.nanmedian(values) if np.isfinite(values).any() else 0
+    for digits in (6, 8, 10, 12, 14):
+        if 19 <= usual / 10 ** (digits - 2) < 21:
+            whole = values * 10.0 ** (14 - digits) + (digits == 6) * 1e6
+            month, day, hour, minute, second = (whole // 10.0**n % 100 for n in (8, 6, 4, 2, 0))
+            clock = np.where(
+                (hour <= 24) & (minute < 60), hour * 3600 + minute * 60 + second, np.nan
+            )
+            year = np.where(whole >= 1e13, whole // 1e10, np.nan)
+            return RowTimes(
+                dates.day_numbers(year, month, day) * DAY + clock,
+                has_time=digits > 8,
+                is_monthly=digits == 6,
+                has_hour_24=bool((hour == 24).any()),
+            )
+    if usual < 80_000:
+        seconds = _whole_minutes((values - _EXCEL_1970) * DAY)
+        return RowTimes(_possible(seconds), has_time=bool((values % 1 > 0).any()))
+    per_second = 1000.0 ** np.clip(np.log10(max(usual, 1) / 1e8) // 3, 0, 3)
+    return RowTimes(_possible(np.round(values / per_second)), offsets=np.zeros(len(values)))
+
+
+def _possible(seconds: np.ndarray) -> np.ndarray:
+    return np.where((seconds > -2.1e9) & (seconds < 4.1e9), seconds, np.nan)
+
+
+def _whole_minutes(seconds: np.ndarray) -> np.ndarray:
+    """Undo the rounding of times that were written as fractions of a day or an hour."""
+    minutes = np.round(seconds / 60) * 60
+    is_near = not (np.abs(seconds - minutes) > 5).any()
+    return minutes if is_near else np.round(seconds)
+
+
+def _from_parts(texts: dict[str, pa.Array], year_above: int) -> RowTimes:
+    count = len(next(iter(texts.values())))
+    year = _numbers(texts["year"]) if "year" in texts else np.full(count, float(year_above))
+    if "doy" in texts:
+        day = _numbers(texts["doy"])
+        days = dates.day_numbers(year, 1, 1) + np.where((day >= 1) & (day < 368), day - 1, np.nan)
+        return RowTimes(_whole_minutes(days * DAY), has_time=bool((day % 1 > 0).any()))
+    month = _numbers(texts["month"])
+    if np.isnan(month).mean() > 0.5:
+        names = pd.Series(texts["month"].to_pylist())
+        month = names.map(
+            {name: stamps.month_number(folded(name)) for name in set(names)}
+        ).to_numpy()
+    days = dates.day_numbers(year, month, _numbers(texts["day"]) if "day" in texts else 1)
+    return RowTimes(days * DAY, has_time=False, is_monthly="day" not in texts)
+
+
+def _add_clock(times: RowTimes, texts: dict[str, pa.Array], hour_name: str) -> None:
+    if "clock" in texts:
+        fields = stamps.parse_all(texts["clock"])
+        clock = fields[4] + DAY * (fields[0] == 1900)  # a spreadsheet's 24:00 is its first day
+        if np.isfinite(fields[5]).any():
+            times.offsets = fields[5]
+    elif "minute" in texts:
+        clock = _numbers(texts["hour"]) * 3600 + _numbers(texts["minute"]) * 60
+        clock = clock + (_numbers(texts["second"]) if "second" in texts else 0)
+    else:
+        is_packed = hour_name.replace(" ", "") == "hhmm" or hour_name in stamps.ZONE_ABBREVIATIONS
+        clock = _clock_from_numbers(_numbers(texts["hour"]), is_packed)
+    clock = np.where((clock >= 0) & (clock <= DAY), np.round(clock), np.nan)
+    times.seconds = np.floor(times.seconds / DAY) * DAY + clock
+    times.has_time, times.has_hour_24 = True, bool((clock == DAY).any())
+
+
+def _clock_from_numbers(values: np.ndarray, is_packed: bool) -> np.ndarray:
+    """Seconds from hours, hhmm, hhmmss, hh.mm or a spreadsheet's fraction of a day."""
+    known = values[np.isfinite(values)]
+    highest = np.quantile(known, 0.99) if len(known) else 0
+    fractions = set(np.unique(np.round(known % 1, 4))) - {0}
+    if highest <= 1 and fractions:
+        return _whole_minutes(values * DAY)
+    if fractions and max(fractions) < 0.6 and fractions != {0.5}:
+        values, highest = np.round(values * 100), 2400
+    elif highest <= 24 and not (is_packed and len(known) <= 25):
+        return _whole_minutes(values * 3600)
+    packed = values * (100 if highest <= 2400 else 1)
+    minutes = packed // 100 % 100
+    return np.where(minutes < 60, packed // 10_000 * 3600 + minutes * 60 + packed % 100, np.nan)

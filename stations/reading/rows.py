@@ -1,0 +1,105 @@
+"""Which rows count: those with a stamp, and one for each time."""
+
+import numpy as np
+import pyarrow.compute as pc
+
+from solaratlas.errors import InputError
+from solaratlas.translation import gettext as _
+from solaratlas.translation import gettext_noop
+from stations.reading.inquiry import Inquiry
+from stations.reading.sources import Source
+from stations.tables.numbers import read_numbers
+from stations.tables.table import Cells
+from stations.tables.words import key, shown
+
+
+def report_lost(source: Source, cells: Cells, stamps: np.ndarray) -> None:
+    """Tell of the lines that are left out, and refuse a file that is mostly such."""
+    inquiry = source.inquiry
+    if cells.cut_line:
+        text = gettext_noop("The file is cut off in line {line}. That line is left out.")
+        inquiry.warn(text, line=cells.cut_line)
+    if len(cells.misshapen) > 0.2 * len(stamps) + 2 or (len(cells.misshapen) and not len(stamps)):
+        raise InputError(
+            _(
+                "Line {line} and many others have more or fewer fields than the table has columns. "
+                "If numbers have decimal commas, save the file with semicolons between fields."
+            ).format(line=cells.misshapen[0])
+        )
+    if len(cells.misshapen):
+        text = gettext_noop(
+            "Lines left out for having too many or too few fields: {count}. The first is {line}."
+        )
+        inquiry.warn(text, count=len(cells.misshapen), line=int(cells.misshapen[0]))
+    lost = cells.where(np.isnan(stamps))
+    ghi = lost.columns[next(iter(source.candidates["ghi"]))]
+    _refuse_other_header(source, lost)
+    has_value = np.isfinite(read_numbers(ghi).values)
+    if not has_value.any() and np.isfinite(stamps).any():
+        return
+    row = int(has_value.argmax()) if len(has_value) else None
+    if row is None:
+        raise InputError(_("The file has no whole row of data."))
+    stamp = " ".join(lost.columns[place][row].as_py() for place in source.times.places.values())
+    first = {"line": int(lost.lines[row]), "stamp": shown(stamp)}
+    if has_value.sum() > 0.25 * np.isfinite(stamps).sum() + 2 or not np.isfinite(stamps).any():
+        raise InputError(
+            _(
+                "Many rows have no date and time that can be read. The first is “{stamp}” on line "
+                "{line}. Write them like 2024-06-30 14:00."
+            ).format(**first)
+        )
+    text = gettext_noop(
+        "Rows left out for having no date and time: {count}. The first is “{stamp}” on line {line}."
+    )
+    inquiry.warn(text, count=int(has_value.sum()), **first)
+
+
+def _refuse_other_header(source: Source, lost: Cells) -> None:
+    """Files that were pasted together may have their columns in different orders."""
+    names = source.about.table.names
+    place = next(iter(source.candidates["ghi"]))
+    others = {key(name) for name in names} - {key(names[place]), ""}
+    for text in pc.unique(lost.columns[place])[:1000].to_pylist():
+        if key(text) in others and not key(text).isdigit() and len(key(text)) > 1:
+            line = lost.lines[pc.index(lost.columns[place], text).as_py()]
+            raise InputError(
+                _(
+                    "Line {line} begins another table with other columns. Split the file there."
+                ).format(line=line)
+            )
+
+
+def in_time_order(
+    stamps: np.ndarray, ghi: np.ndarray, lines: np.ndarray, inquiry: Inquiry
+) -> tuple[np.ndarray, np.ndarray]:
+    """One row for each stamp, the first that has a value, and whether its twins say otherwise."""
+    gaps = np.diff(stamps)
+    if (gaps > 0).all() and np.isfinite(stamps[0]):
+        return np.arange(len(stamps)), np.zeros(len(stamps), bool)
+    if (is_skipped := np.isnan(stamps)).any():
+        text = gettext_noop(
+            "Rows left out because summer time skips their hour: {count}. The first is on line {line}."
+        )
+        inquiry.warn(text, count=int(is_skipped.sum()), line=int(lines[is_skipped][0]))
+    if 0 < (gaps < 0).sum() < len(gaps) / 2 and inquiry.report.kind != "typical":
+        text = gettext_noop(
+            "Places where the stamps run backwards: {count}, first on line {line}. "
+            "The rows are put in order."
+        )
+        inquiry.warn(text, count=int((gaps < 0).sum()), line=int(lines[1:][gaps < 0][0]))
+    rows = np.lexsort((np.isnan(ghi), stamps))[: len(stamps) - is_skipped.sum()]
+    is_first = np.diff(stamps[rows], prepend=-np.inf) > 0
+    kept, twin_of = rows[is_first], np.cumsum(is_first) - 1
+    scale = np.nanmax(np.abs(ghi), initial=0)
+    differs = np.abs(ghi[rows] - ghi[kept][twin_of]) > 0.005 * scale
+    conflicts = np.bincount(twin_of, differs, len(kept)) > 0
+    if not is_first.all():
+        text = gettext_noop(
+            "Rows that repeat a stamp: {count}, first on line {line}. Each time counts once. "
+            "Those with two different values are flagged: {conflicts}."
+        )
+        tell = inquiry.doubt if conflicts.sum() > 0.2 * len(kept) else inquiry.warn
+        line = int(lines[rows[~is_first]].min())
+        tell(text, count=int((~is_first).sum()), line=line, conflicts=int(conflicts.sum()))
+    return kept, conflicts

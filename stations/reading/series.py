@@ -1,0 +1,89 @@
+"""One source, from its cells to a table of mean W/m² over UTC intervals."""
+
+import numpy as np
+import pandas as pd
+
+from solaratlas.errors import InputError
+from solaratlas.translation import gettext as _
+from solaratlas.translation import gettext_noop
+from stations import units
+from stations.quality import sky
+from stations.quality.flags import IRRADIANCE, VARIABLES, Flag
+from stations.reading import columns, place, placing, row_times, rows, scale, sources, values
+from stations.reading.inquiry import Inquiry
+from stations.reading.sources import Source
+from stations.tables.table import Cells
+from stations.tables.words import shown
+
+_LOWEST = -90  # W/m²: no sensor reads this low, so it is some mark for missing
+
+
+def interpret(source: Source) -> pd.DataFrame:
+    about, inquiry = source.about, source.inquiry
+    cells = Cells.joined(source.parts)
+    source.parts.clear()
+    source.times.dates = source.times.dates or about.dates
+    times = row_times.read(about.table, source.times, cells, inquiry)
+    rows.report_lost(source, cells, times.seconds)
+    kept = sources.one_station(source, cells, times.seconds)
+    if not kept.all():
+        cells, times = cells.where(kept), times.where(kept)
+    place.reconcile(source.site or place.in_rows(about.table, cells), inquiry)
+
+    read = _columns(source, cells)
+    placed = placing.place(source, times, read["ghi"].values, cells.lines)
+    if not len(placed.rows):
+        raise InputError(_("None of the file's stamps exists in this time zone."))
+    start, end = (edge.astype("int64").astype("M8[s]") for edge in (placed.start, placed.end))
+    table = {name: np.full(len(start), np.nan) for name in VARIABLES}
+    table |= {name: column.values[placed.rows] for name, column in read.items()}
+    if about.ghi_lacks_diffuse:
+        table["ghi"] += table["dhi"]
+
+    unit = inquiry.claim("unit", read["ghi"].unit, about.unit)
+    scale.settle(unit, table["ghi"], start, end, placed.length, inquiry.site)
+    for name in set(IRRADIANCE) & set(read):
+        # What corrects the unit of GHI corrects that of a column which says the same.
+        own = read[name].unit if read[name].unit != read["ghi"].unit else ""
+        watts = table[name] * units.to_watts(own or unit.value, placed.length)
+        is_mark = (watts < _LOWEST) & (not unit.is_disputed)
+        table[name] = np.where(is_mark, np.nan, watts)
+        if name == "ghi" and is_mark.any():
+            text = gettext_noop("GHI values far below zero, taken as missing: {count}.")
+            inquiry.note(text, count=int(is_mark.sum()))
+    _drop_level_beam(table, start, end, inquiry)
+    flags = (placed.conflicts * Flag.CONFLICT.value).astype("uint16")
+    raised = {f"{name}_flags": flags for name in IRRADIANCE}
+    return pd.DataFrame({"start": start, "end": end, **table, **raised})
+
+
+def _columns(source: Source, cells: Cells) -> dict[str, values.Column]:
+    about, inquiry, found = source.about, source.inquiry, source.candidates
+    read = {}
+    for variable in VARIABLES:
+        column = values.read(variable, found, about, cells, inquiry)
+        if variable == "ghi" and not column:
+            name = shown(about.table.title(next(iter(found["ghi"]))))
+            cause = _("The file has no irradiance: its GHI column “{name}” holds no value.")
+            raise InputError(
+                " ".join([cause.format(name=name), *map(str, inquiry.report.warnings)])
+            )
+        columns.report_choice(variable, column and column.place, found, about.table, inquiry)
+        if column:
+            read[variable] = column
+    inquiry.report.column = columns.name_of(about.table, read["ghi"].place)
+    return read
+
+
+def _drop_level_beam(
+    table: dict[str, np.ndarray], start: np.ndarray, end: np.ndarray, inquiry: Inquiry
+) -> None:
+    """A column named "direct" may be the beam on the horizontal. Then it adds up with DHI."""
+    sunny = np.flatnonzero((table["dni"] > 100) & (table["dhi"] >= 0) & (table["ghi"] > 0))[:20_000]
+    if len(sunny) < 5 or not inquiry.site or inquiry.options.dni_column:
+        return
+    sunny = sunny[sky.over(start[sunny], end[sunny], inquiry.site).cosine < 0.8]
+    misfit = (table["dni"][sunny] + table["dhi"][sunny]) / table["ghi"][sunny] - 1
+    if len(sunny) >= 5 and np.median(np.abs(misfit)) < 0.03:
+        table["dni"][:] = np.nan
+        inquiry.note(gettext_noop("The direct irradiance is on the horizontal, so it is not DNI."))

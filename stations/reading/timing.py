@@ -1,0 +1,176 @@
+"""A file's time zone and interval label: claims are checked against the sun, and gaps filled."""
+
+import numpy as np
+
+from solaratlas.translation import gettext_noop
+from stations import options
+from stations.options import Site
+from stations.quality import clock
+from stations.quality.clock import Offsets
+from stations.reading import zones
+from stations.reading.inquiry import Inquiry
+from stations.report import Assumption, Basis
+
+DAY = 86400
+
+_SURE = 0.9
+_TOLERANCE = 20  # minutes
+_TOO_FINE_TO_TELL, _HARMLESS = 300, 900  # steps, in seconds
+
+
+def settle_coarse(tz: Assumption, label: Assumption, stamps: np.ndarray, site: Site | None) -> None:
+    """For days and months, whose zone moves little energy from one to the next."""
+    if not tz.value:
+        zone = options.fixed_zone(round(site.longitude / 15) * 60 if site else 0)
+        text = gettext_noop("Days are taken to be the standard days of the site's meridian.")
+        if not site:
+            text = gettext_noop("With no site and no zone, days are taken to be those of UTC.")
+        tz.settle(options.zone_name(zone), Basis.ASSUMED, text)
+    if label.value:
+        return
+    usual = np.median(stamps % DAY)
+    if usual == 0:
+        text = gettext_noop("A date is taken to name the period that it begins.")
+        label.settle("start", Basis.ASSUMED, text)
+    elif usual == DAY / 2 or usual >= DAY - 60:
+        label.settle("middle" if usual == DAY / 2 else "end", Basis.ASSUMED)
+    else:
+        text = gettext_noop("The file does not say whether a day starts or ends at its stamp.")
+        label.settle("start", Basis.DOUBTFUL, text)
+
+
+def settle(
+    tz: Assumption,
+    label: Assumption,
+    stamps: np.ndarray,
+    ghi: np.ndarray,
+    step: int,
+    inquiry: Inquiry,
+) -> None:
+    site = inquiry.site
+    if not label.value and step <= _TOO_FINE_TO_TELL:
+        text = gettext_noop("Most loggers stamp the end. The sun cannot tell at so short a step.")
+        label.settle("end", Basis.ASSUMED, text)
+    offsets = clock.daily_offsets(stamps, ghi, step, site) if site else None
+    is_centred = np.median(stamps % step) == step / 2
+    if not site or not offsets or not len(offsets.noon):
+        _without_the_sun(tz, label, step, is_centred, inquiry)
+        return
+    labels = (
+        [label.value] if label.value else ["end", "start", "middle" if is_centred else "instant"]
+    )
+    found = zones.explain(offsets, site, step, labels, options.zone(tz.value) if tz.value else None)
+    evidence = {"days": len(offsets.noon), "minutes": abs(round(found.rest.centre))}
+    fits = abs(found.rest.centre) <= max(_TOLERANCE, 2.5 * found.rest.error)
+    agrees = gettext_noop("Read so, sunrise and sunset fit to {minutes} min (days seen: {days}).")
+    if not tz.value:
+        name = options.zone_name(found.zone)
+        if found.timing_odds >= _SURE and abs(found.rest.centre) <= max(12, 2 * found.rest.error):
+            tz.settle(name, Basis.DATA, agrees, **evidence)
+        else:
+            text = gettext_noop(
+                "This zone fits the sun best, to {minutes} min, but the data leaves room for "
+                "another (days seen: {days})."
+            )
+            tz.settle(name, Basis.DOUBTFUL, text, **evidence)
+    elif fits and not _follows_other_clock(found, offsets, site):
+        tz.settle(tz.value, tz.basis, agrees, **evidence)
+    else:
+        found = _dispute(tz, label, found, offsets, site, step, labels)
+    if not label.value:
+        _settle_label(label, found, step, fits)
+
+
+def _without_the_sun(
+    tz: Assumption, label: Assumption, step: int, is_centred: bool, inquiry: Inquiry
+) -> None:
+    site = inquiry.site
+    if not tz.value:
+        text = gettext_noop(
+            "The file does not state its time zone, and the sun cannot settle it from this data."
+        )
+        if not site:
+            text = gettext_noop(
+                "The file does not state its time zone. With the site (--lat and --lon) it may be "
+                "found from the sun."
+            )
+        guess = options.fixed_zone(round(site.longitude / 15) * 60 if site else 0)
+        tz.settle(options.zone_name(guess), Basis.OPEN, text)
+    elif site:
+        inquiry.note(
+            gettext_noop(
+                "The clock cannot be checked against the sun: no day has a sunrise and a sunset "
+                "with values finer than three hours between them."
+            )
+        )
+    else:
+        inquiry.note(gettext_noop("With no site, nothing is checked against the sun."))
+    if not label.value:
+        text = gettext_noop("The file does not say which end of its interval a stamp marks.")
+        basis = Basis.ASSUMED if step <= _HARMLESS else Basis.DOUBTFUL
+        label.settle("middle" if is_centred else "end", basis, text)
+
+
+def _follows_other_clock(found: zones.Explanation, offsets: Offsets, site: Site) -> bool:
+    """Whether the logger followed summer time though the zone does not, or the reverse."""
+    if found.zone.utcoffset(None) is None:
+        return offsets.spread < 0.6 * found.rest.spread
+    return zones.summer_time(offsets, site) is not None
+
+
+def _dispute(
+    tz: Assumption,
+    label: Assumption,
+    found: zones.Explanation,
+    offsets: Offsets,
+    site: Site,
+    step: int,
+    labels: list[str],
+) -> zones.Explanation:
+    """Say what is wrong with a claim, and return what the sun suggests in its place."""
+    better = zones.explain(offsets, site, step, labels)
+    proposal = options.zone_name(better.zone)
+    values = {"minutes": abs(round(found.rest.centre)), "proposal": proposal, "zone": tz.value}
+    relabelled = zones.explain(offsets, site, step, ["end", "start", "instant"], found.zone)
+    mirrored = clock.wrapped(found.rest.centre - 8 * site.longitude)  # 4 minutes a degree, twice
+    if (better.zone.utcoffset(None) is None) != (found.zone.utcoffset(None) is None) and (
+        better.rest.spread < 0.8 * found.rest.spread
+    ):
+        text = gettext_noop(
+            "The sun disagrees with {zone}: the logger did not change to summer time. {proposal} "
+            "fits."
+        )
+        if better.zone.utcoffset(None) is None:
+            text = gettext_noop(
+                "The sun disagrees with {zone}: the clock shifts by an hour when summer time "
+                "begins or ends, as in {proposal}."
+            )
+        tz.dispute(proposal, text, **values)
+    elif label.value and label.basis != Basis.FORMAT and abs(relabelled.rest.centre) < 10:
+        text = gettext_noop(
+            "The sun disagrees: the curve is shifted by {minutes} minutes. It fits if a stamp "
+            "marks the “{label}”, or in the zone {proposal}."
+        )
+        label.dispute(relabelled.label, text, label=relabelled.label, **values)
+    else:
+        text = gettext_noop(
+            "The sun disagrees with {zone}: the curve is shifted by {minutes} minutes. The zone "
+            "that fits best is {proposal}; or else the clock or the site is wrong."
+        )
+        if abs(mirrored) < _TOLERANCE:
+            text = gettext_noop(
+                "The sun disagrees with {zone}: the curve is shifted by {minutes} minutes. Either "
+                "the site's longitude has the wrong sign (west is negative), or the zone is "
+                "{proposal}."
+            )
+        tz.dispute(proposal, text, **values)
+    return better
+
+
+def _settle_label(label: Assumption, found: zones.Explanation, step: int, fits: bool) -> None:
+    if fits and found.label_odds >= _SURE:
+        text = gettext_noop("In this zone, the other labels fit the sun less well.")
+        label.settle(found.label, Basis.DATA, text)
+    else:
+        text = gettext_noop("The file does not say which end of its interval a stamp marks.")
+        label.settle(found.label, Basis.ASSUMED if step <= _HARMLESS else Basis.DOUBTFUL, text)

@@ -1,0 +1,112 @@
+"""A column's numbers, without the marks that stand for no value."""
+
+import re
+from typing import NamedTuple
+
+import numpy as np
+
+from solaratlas.translation import gettext_noop
+from stations.formats.description import Description
+from stations.quality.flags import IRRADIANCE
+from stations.reading import columns
+from stations.reading.inquiry import Inquiry
+from stations.report import Basis
+from stations.tables.numbers import read_numbers
+from stations.tables.table import Cells, Table
+from stations.tables.words import folded, shown
+
+_MARK = re.compile(r"-9{2,}(\.9*0?)?|-?([67]999|[89]{4,}|32767|32768|65535)(\.9*0?)?|999\.9+")
+_RANGES = {"temp_air": (-90, 65), "relative_humidity": (0, 105), "wind_speed": (0, 100)}
+_METRES_A_SECOND = {r"km ?/? ?h|kph": 1 / 3.6, r"mph": 0.44704, r"\b(?:knots?|kts?|kn)\b": 0.514444}
+
+
+class Column(NamedTuple):
+    place: int
+    values: np.ndarray
+    unit: str  # of irradiance, if the file states it
+
+
+def read(
+    variable: str, found: columns.Candidates, about: Description, cells: Cells, inquiry: Inquiry
+) -> Column | None:
+    """The first of a variable's candidates that holds any value."""
+    for place in found[variable]:
+        column = _read(variable, place, about, cells, inquiry)
+        if np.isfinite(column.values).any():
+            return column
+    return None
+
+
+def flag_place(about: Description, place: int) -> int | None:
+    table = about.table
+    flags = (flag for name, flag in about.flag_columns.items() if table.place(name) == place)
+    return table.place(*flags)
+
+
+def _read(variable: str, place: int, about: Description, cells: Cells, inquiry: Inquiry) -> Column:
+    decimal = inquiry.options.decimal or inquiry.remembered.get("decimal", "")
+    numbers = read_numbers(cells.columns[place], decimal)
+    is_mark = np.isin(numbers.values, [*about.missing, *_marks(numbers.values)])
+    is_bad = np.zeros(len(is_mark), bool)
+    if (flags := flag_place(about, place)) is not None:
+        is_bad = about.is_bad(read_numbers(cells.columns[flags]).values) & ~is_mark
+    values = np.where(is_mark | is_bad, np.nan, numbers.values) * about.scales.get(variable, 1)
+    if variable not in IRRADIANCE:
+        return Column(place, _weather(variable, values, about.table, place), "")
+    if variable == "ghi":
+        if len(numbers.unreadable):
+            row = numbers.unreadable[0]
+            inquiry.warn(
+                gettext_noop(
+                    "GHI cells that hold no number and count as missing: {count}. The first is "
+                    "“{text}” on line {line}."
+                ),
+                count=len(numbers.unreadable),
+                text=shown(cells.columns[place][row].as_py()),
+                line=int(cells.lines[row]),
+            )
+        if is_mark.any():
+            text = gettext_noop("GHI values that are marks for missing, such as {mark}: {count}.")
+            inquiry.note(text, count=int(is_mark.sum()), mark=f"{numbers.values[is_mark][0]:g}")
+        if is_bad.any():
+            text = gettext_noop("GHI values left out because the file flags them as bad: {count}.")
+            inquiry.note(text, count=int(is_bad.sum()))
+        if (decimal or numbers.thousands) and not inquiry.report.assumption("decimal"):
+            mark = inquiry.claim("decimal")
+            if not decimal:
+                text = gettext_noop("Beside the other values, 1{sign}023 is over a thousand.")
+                other = "comma" if numbers.thousands == "." else "point"
+                mark.settle(other, Basis.ASSUMED, text, sign=numbers.thousands)
+    return Column(place, values, columns.stated_unit(about.table, place) or numbers.unit)
+
+
+def _marks(values: np.ndarray) -> list[float]:
+    """Numbers such as -9999 or 9999.9 that lie apart from all the others."""
+    suspects = np.unique(values[(values <= -99) | (values >= 999.9)])
+    suspects = suspects[np.isin(np.abs(suspects) // 1 % 100, (35, 67, 68, 88, 99))]  # for speed
+    marks = [value for value in suspects if _MARK.fullmatch(f"{value:.10g}")]
+    others = values[np.isfinite(values) & ~np.isin(values, marks)]
+    return [
+        mark
+        for mark in marks
+        if mark < 0 or (values == mark).sum() > 5 * (np.abs(others / mark - 1) < 0.05).sum()
+        if mark != 999.9 or (values == mark).sum() > 2
+    ]
+
+
+def _weather(variable: str, values: np.ndarray, table: Table, place: int) -> np.ndarray:
+    """In °C, % or m/s, and NaN where it cannot be."""
+    title = folded(f"{table.names[place]} {table.details[place]}").replace("_", " ")
+    usual = np.nanmedian(values) if np.isfinite(values).any() else 0
+    if variable == "temp_air" and 180 < usual < 340:
+        values = values - 273.15
+    elif variable == "temp_air" and (re.search(r"\b(?:deg|o)?f\b|fahrenheit", title) or usual > 50):
+        values = (values - 32) / 1.8
+    elif variable == "wind_speed":
+        values = values * next(
+            (x for name, x in _METRES_A_SECOND.items() if re.search(name, title)), 1
+        )
+    elif variable == "relative_humidity" and 0 < usual <= 1 and "%" not in title:
+        values = values * 100
+    low, high = _RANGES[variable]
+    return np.where((values >= low) & (values <= high), values, np.nan)

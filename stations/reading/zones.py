@@ -1,0 +1,115 @@
+"""Which clock, and which end of the interval, best explain where the sun is in a series."""
+
+from datetime import UTC, datetime, tzinfo
+from functools import cache
+from importlib import resources
+from typing import NamedTuple
+from zoneinfo import ZoneInfo
+
+import numpy as np
+
+from stations.options import Site, fixed_zone
+from stations.quality.clock import Offsets, wrapped
+from stations.reading.intervals import BEFORE
+from stations.reading.place import kilometres
+
+_FIXED = (*range(-12 * 60, 14 * 60 + 1, 30), 5 * 60 + 45)  # minutes
+_LABEL_ODDS = {"end": 0.5, "start": 0.35, "middle": 0.15, "instant": 0.15}
+_NEAR_ZONES, _TRIED_ZONES = 4, 60
+
+
+class Explanation(NamedTuple):
+    zone: tzinfo
+    label: str
+    rest: Offsets  # what it leaves unexplained
+    timing_odds: float = 1.0  # that the intervals lie within a few minutes of where it puts them
+    label_odds: float = 1.0
+
+
+def remainder(offsets: Offsets, zone: tzinfo, label: str, step: float) -> Offsets:
+    return offsets.less(_minutes(zone, offsets.noon) + _label_minutes(label, step))
+
+
+def explain(
+    offsets: Offsets, site: Site, step: float, labels: list[str], zone: tzinfo | None = None
+) -> Explanation:
+    """The likeliest of the labels, in the zone if one is given."""
+    summer = None if zone else summer_time(offsets, site)
+    if known := zone or summer:
+        zones, odds = [known], [1.0]
+        rest = offsets.less(_minutes(known, offsets.noon))
+        centres = np.array([rest.centre])
+    else:
+        zones, odds = [fixed_zone(minutes) for minutes in _FIXED], _zone_odds(offsets, site)
+        rest, centres = offsets, offsets.centre - np.array(_FIXED)
+    misses = wrapped(centres[:, None] - [_label_minutes(label, step) for label in labels])
+    scores = np.log(np.outer(odds, [_LABEL_ODDS[label] for label in labels]))
+    scores -= (misses / rest.error) ** 2 / 2
+    chances = np.exp(scores - scores.max())
+    chances /= chances.sum()
+    best = np.unravel_index(chances.argmax(), chances.shape)
+    best_zone, label = zones[best[0]], labels[best[1]]
+    return Explanation(
+        best_zone,
+        label,
+        remainder(offsets, best_zone, label, step),
+        timing_odds=float(chances[np.abs(misses - misses[best]) <= 15].sum()),
+        label_odds=float(chances[misses == misses[best]].sum()),
+    )
+
+
+def summer_time(offsets: Offsets, site: Site) -> tzinfo | None:
+    """The nearest zone at whose clock changes the series steps by an hour, if there is one."""
+    best, least = None, 0.8 * offsets.spread
+    if len(offsets.noon) < 4 or np.ptp(offsets.less(offsets.centre).minutes) < 45:
+        return None
+    for name in _nearest(site)[:_TRIED_ZONES]:
+        minutes = _minutes(ZoneInfo(name), offsets.noon)
+        is_summer = minutes > minutes.min()
+        if min(is_summer.sum(), (~is_summer).sum()) < 2:
+            continue
+        rest = offsets.less(minutes)
+        summer, winter = (
+            Offsets(rest.noon[on], rest.minutes[on]) for on in (is_summer, ~is_summer)
+        )
+        fits = abs(wrapped(summer.centre - winter.centre)) < 20 and abs(rest.centre) < 45
+        if fits and rest.spread < least:
+            best, least = ZoneInfo(name), 0.9 * rest.spread
+    return best
+
+
+def _label_minutes(label: str, step: float) -> float:
+    """By how much a stamp is later than its interval's middle."""
+    return (BEFORE[label] - 0.5) * step / 60
+
+
+def _minutes(zone: tzinfo, seconds: np.ndarray) -> np.ndarray:
+    days = (datetime.fromtimestamp(each, UTC).replace(tzinfo=None) for each in seconds)
+    return np.array(
+        [offset.total_seconds() / 60 if (offset := zone.utcoffset(day)) else 0 for day in days]
+    )
+
+
+def _zone_odds(offsets: Offsets, site: Site) -> list[float]:
+    """Loggers mostly keep UTC or the time of the place, and seldom a half hour that is neither."""
+    year = offsets.noon[0] + np.arange(4) * 91 * 86400
+    local = [_minutes(ZoneInfo(name), year) for name in _nearest(site)[:_NEAR_ZONES]]
+    odds = {minutes: 1.0 if minutes % 60 == 0 else 0.1 for minutes in _FIXED}
+    odds |= dict.fromkeys([round(site.longitude / 15) * 60, *np.concatenate(local)], 3.0)
+    odds |= {0: 6.0, local[0].min(): 6.0}
+    return [odds[minutes] for minutes in _FIXED]
+
+
+def _nearest(site: Site) -> list[str]:
+    names, latitudes, longitudes = _cities()
+    return [names[i] for i in np.argsort(kilometres(site, latitudes, longitudes))]
+
+
+@cache
+def _cities() -> tuple[list[str], np.ndarray, np.ndarray]:
+    """Each zone of the IANA database, with the place of the city that it is named after."""
+    text = resources.files("tzdata").joinpath("zoneinfo", "zone.tab").read_text("utf-8")
+    rows = [line.split("\t") for line in text.splitlines() if not line.startswith("#")]
+    places = [(row[1][:3], row[1][len(row[1]) // 2 :][:4]) for row in rows]  # whole degrees
+    latitudes, longitudes = np.array(places, dtype=float).T
+    return [row[2] for row in rows], latitudes, longitudes

@@ -1,0 +1,1 @@
+"""From a file's bytes to columns of text and numbers. Nothing here knows about the sun."""

@@ -1,0 +1,145 @@
+"""Whatever was sent, as texts in one encoding with one kind of line end."""
+
+import codecs
+import csv
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+from solaratlas.errors import InputError
+from solaratlas.translation import gettext as _
+from stations.tables import workbooks
+from stations.tables.unpacking import Unpacker
+
+HEAD_LINES = 600
+LONGEST_LINE = 50_000
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_OTHER_KINDS = {
+    b"%PDF": "PDF",
+    b"\x89PNG": "PNG",
+    b"\xff\xd8\xff": "JPEG",
+    b"\x89HDF": "netCDF/HDF",
+    b"CDF\x01": "netCDF",
+    b"CDF\x02": "netCDF",
+    b"PAR1": "Parquet",
+    b"Rar!": "RAR",
+    b"7z\xbc\xaf": "7z",
+    b'"TOB': "Campbell TOB",
+}
+_LATIN_PAGES = ("cp1252", "cp1254", "cp850", "mac_roman", "cp1250")
+_COMMON_SIGNS = set("°²³µº·’–\xa0éèêëàâãáäåçíîïñóôõöøúùûüßğışłčřšžęąěőÉÇÃÁÍÓÔÕÖÜÄİŞĞÑ")
+
+
+@dataclass
+class Document:
+    data: bytes  # UTF-8, with "\n" between lines
+    name: str = ""  # within its archive or workbook
+    guessed_encoding: str = ""
+
+    @cached_property
+    def lines(self) -> list[str]:
+        """Its first lines."""
+        lines = self.data[: 2**20].split(b"\n", HEAD_LINES)
+        if len(lines) > HEAD_LINES or (len(self.data) > 2**20 and len(lines) > 1):
+            lines.pop()
+        if max(map(len, lines)) > LONGEST_LINE:
+            raise InputError(_("The file is not a table: its lines are far too long."))
+        return [line.decode(errors="replace") for line in lines]
+
+    def find(self, pattern: str, lines: int = 120) -> re.Match[str] | None:
+        """Search its first lines, in any letter case. `^` is the start of any line."""
+        head = "\n".join(line[:3000] for line in self.lines[:lines])
+        return re.search(pattern, head, re.IGNORECASE | re.MULTILINE)
+
+
+def documents(
+    content: bytes, encoding: str = "", most_bytes: int | None = None
+) -> Iterator[tuple[str, Document | InputError]]:
+    """Each text or sheet by name, or why it cannot be read."""
+    for name, member in Unpacker(most_bytes).files(content):
+        try:
+            if workbooks.is_workbook(member):
+                for sheet, text in workbooks.sheets(member):
+                    yield f"{name} {sheet}".strip(), Document(_unwrapped(text), sheet)
+            else:
+                yield name, _decoded(member, name, encoding)
+        except InputError as error:
+            yield name, error
+
+
+def _decoded(content: bytes, name: str, encoding: str) -> Document:
+    if kind := next((k for mark, k in _OTHER_KINDS.items() if content.startswith(mark)), None):
+        raise InputError(
+            _("This is a binary file ({kind}), not a table. Export it as CSV.").format(kind=kind)
+        )
+    encoding = _wide_encoding(content) or encoding
+    guess = "" if encoding else _legacy_encoding(content)
+    if encoding or guess:
+        content = content.decode(encoding or guess, errors="replace").encode(errors="replace")
+    content = content.replace(codecs.BOM_UTF8, b"").rstrip(b"\x1a\0")
+    head = content[:20_000]
+    if len(re.findall(rb"[\x01-\x08\x0e-\x19\x1c-\x1f]", head)) > len(head) / 50:
+        raise InputError(_("This is a binary file, not a table. Export it as CSV."))
+    if b"\r" in content:
+        content = content.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    content = content.replace(b"\0", b"")  # loggers pad with these after a power cut
+    if not content.strip():
+        raise InputError(_("The file is empty."))
+    if re.match(rb"\s*(<!doctype|<html|<\?xml|\{\s*\"|\[\s*\{)", head, re.IGNORECASE):
+        raise InputError(_("This is a web page, XML or JSON, not a table. Export it as CSV."))
+    return Document(_unwrapped(content), name, guess)
+
+
+def _wide_encoding(content: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return encoding
+    even, odd = (content[first:2000:2].count(0) / len(content[:2000] or b" ") for first in (0, 1))
+    if max(even, odd) > 0.3 and min(even, odd) < 0.05:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return ""
+
+
+def _legacy_encoding(content: bytes) -> str:
+    """The code page that gives the most ordinary letters, or "" for UTF-8."""
+    if content.isascii():
+        return ""
+    try:
+        content.decode()
+    except UnicodeDecodeError as error:
+        start = content.rfind(b"\n", 0, error.start) + 1
+    else:
+        return ""
+    lines = content[start : start + 200_000].split(b"\n")
+    sample = b"\n".join(line for line in lines if not line.isascii())[:5000]
+    odd = bytes(byte for byte in sample if byte > 127)
+
+    def ordinary(page: str) -> int:
+        return sum(sign in _COMMON_SIGNS for sign in odd.decode(page, errors="replace"))
+
+    best = max(_LATIN_PAGES, key=ordinary)
+    if ordinary(best) >= 0.7 * len(odd) and not re.search(rb"[\x80-\xff]{4}", sample):
+        return best
+    from charset_normalizer import from_bytes
+
+    found = from_bytes(sample).best()
+    return found.encoding if found and not found.encoding.startswith("utf") else best
+
+
+def _unwrapped(data: bytes) -> bytes:
+    """Undo a spreadsheet's having taken each whole line for one cell."""
+    lines = [line for line in data[:20_000].split(b"\n")[:-1] if line.strip()]
+    wrapped = [line for line in lines if re.fullmatch(rb'"(?:[^"]|"")*"', line)]
+    if len(wrapped) <= 0.8 * len(lines):
+        return data
+    try:
+        return "\n".join("".join(row) for row in csv.reader(data.decode().split("\n"))).encode()
+    except csv.Error:
+        return data

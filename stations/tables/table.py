@@ -1,0 +1,193 @@
+"""A table in a document. Only the columns that are asked for are loaded."""
+
+import csv
+import io
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from solaratlas.errors import InputError
+from solaratlas.translation import gettext as _
+from stations import limits
+from stations.tables import layout
+from stations.tables.documents import Document
+from stations.tables.words import key
+
+_BLOCK = 2**22
+_LINES_IN_A_CELL = 10
+
+
+@dataclass
+class Cells:
+    """Columns of trimmed text by their place in the table, and each row's line in the file."""
+
+    columns: dict[int, pa.Array]
+    lines: np.ndarray
+    misshapen: np.ndarray  # the lines that were left out for their number of fields
+    cut_line: int = 0  # the last line, if it stops short
+
+    @classmethod
+    def joined(cls, parts: Sequence["Cells"]) -> "Cells":
+        check_rows(sum(len(part.lines) for part in parts))
+        return cls(
+            {i: pa.concat_arrays([part.columns[i] for part in parts]) for i in parts[0].columns},
+            np.concatenate([part.lines for part in parts]),
+            np.concatenate([part.misshapen for part in parts]),
+            max(part.cut_line for part in parts),
+        )
+
+    def where(self, kept: np.ndarray) -> "Cells":
+        columns = {place: cells.filter(kept) for place, cells in self.columns.items()}
+        return Cells(columns, self.lines[kept], self.misshapen, self.cut_line)
+
+
+class Table:
+    def __init__(self, document: Document, score: layout.Score = len, skip: int = 0) -> None:
+        """`score` rates a row as the row of names. `skip` lines at the top are no part of it."""
+        self.document = document
+        self.separator, self.first_line, self.sample = found = layout.find_layout(
+            document.lines, skip
+        )
+        self.width = layout.usual_width(self.sample)
+        if self.width > limits.MAX_COLUMNS:
+            raise InputError(
+                _("The table has over {limit} columns.").format(limit=limits.MAX_COLUMNS)
+            )
+        header = layout.find_header(document.lines, found, score, skip)
+        self.names, self.details, self.above = header.names, header.details, header.above
+        self.header_line = header.line
+        self.preamble = "\n".join(line[:2000] for line in document.lines[: header.line])
+
+    def name_columns(self, names: Sequence[str]) -> None:
+        """For formats whose files do not name their columns, or name them oddly."""
+        self.names = [*names, *[""] * self.width][: max(self.width, len(names))]
+        self.details = [""] * len(self.names)
+
+    def place(self, *names: str) -> int | None:
+        """Where the first of these names is, however it is typed."""
+        keys = [key(name) for name in self.names]
+        return next((keys.index(key(name)) for name in names if key(name) in keys), None)
+
+    def title(self, place: int) -> str:
+        return self.names[place] or str(place + 1)
+
+    def examples(self, place: int) -> list[str]:
+        return [row[place] for row in self.sample if place < len(row) and row[place]]
+
+    def load(self, places: Sequence[int]) -> Cells:
+        data, start = self.document.data, 0
+        for _line in range(self.first_line):
+            start = data.index(b"\n", start) + 1
+        check_rows(data.count(b"\n"))
+        if self._needs_quotes(start):
+            cells = Cells.joined(list(self._quoted_blocks(start, places)))
+        else:
+            cells = Cells.joined(list(self._plain_blocks(start, places)))
+        last = data[data.rfind(b"\n") + 1 :].decode()[:100_000]
+        fields = len(layout.split(last, self.separator))
+        is_short = 0 < fields < min(map(len, self.sample[:-1] or self.sample))
+        if is_short and last[:1] != "#" and any(map(str.isdigit, last[:3].strip() or last[:12])):
+            line = data.count(b"\n") + 1
+            cells = cells.where(cells.lines != line)
+            cells.cut_line, cells.misshapen = line, cells.misshapen[cells.misshapen != line]
+        return cells
+
+    def _blocks(self, start: int) -> Iterator[bytes]:
+        data = self.document.data
+        while start < len(data):
+            end = data.find(b"\n", start + _BLOCK) + 1 or len(data)
+            yield data[start:end]
+            start = end
+
+    def _needs_quotes(self, start: int) -> bool:
+        """Whether any quotes hide a separator or a line end. If not, they can be dropped."""
+        if self.separator == layout.SPACES:
+            return False
+        for block in self._blocks(start):
+            if b'"' in block:
+                signs = np.frombuffer(block, np.uint8)
+                is_inside = np.logical_xor.accumulate(signs == ord('"'))
+                if (is_inside & ((signs == ord(self.separator)) | (signs == ord("\n")))).any():
+                    return True
+        return False
+
+    def _plain_blocks(self, start: int, places: Sequence[int]) -> Iterator[Cells]:
+        line = self.first_line + 1
+        for block in self._blocks(start):
+            text = pa.array([block.replace(b'"', b"").removesuffix(b"\n")], pa.large_string())
+            lines = pc.split_pattern(text, "\n").flatten()
+            if self.separator == layout.SPACES:
+                rows = self._split_at_spaces(lines)
+            else:
+                rows = pc.split_pattern(lines, self.separator)
+            yield self._picked(rows, np.arange(line, line + len(lines)), places)
+            line += len(lines)
+
+    def _split_at_spaces(self, lines: pa.Array) -> pa.Array:
+        joined = pc.replace_substring_regex(lines, layout.SPACED_MERIDIEM, r"\1\2")
+        rows = pc.ascii_split_whitespace(pc.ascii_trim_whitespace(joined))
+        lengths = pc.list_value_length(rows).to_numpy()
+        short = np.flatnonzero((lengths > 1) & (lengths < self.width))
+        if not len(short) or self.width not in lengths:
+            return rows
+        # In columns of fixed width, a blank field shows by where the others end.
+        edges = layout.right_edges(lines[int(np.argmax(lengths == self.width))].as_py())
+        mended = rows.to_pylist()
+        for row in short:
+            fields = dict(zip(layout.right_edges(lines[row].as_py()), mended[row], strict=False))
+            if set(fields) <= set(edges):
+                mended[row] = [fields.get(edge, "") for edge in edges]
+        return pa.array(mended, rows.type)
+
+    def _quoted_blocks(self, start: int, places: Sequence[int]) -> Iterator[Cells]:
+        stream = io.BytesIO(self.document.data)
+        stream.seek(start)
+        text = io.TextIOWrapper(stream, "utf-8", newline="\n")
+        reader = csv.reader(text, delimiter=self.separator, skipinitialspace=True)
+        rows: list[list[str]] = []
+        lines: list[int] = []
+        line = self.first_line + 1
+        shape = pa.list_(pa.large_string())
+        try:
+            for row in reader:
+                following = self.first_line + reader.line_num + 1
+                if following - line > _LINES_IN_A_CELL:
+                    raise csv.Error
+                rows.append(row)
+                lines.append(line)
+                line = following
+                if len(rows) == 50_000:
+                    yield self._picked(pa.array(rows, shape), np.array(lines), places)
+                    rows, lines = [], []
+        except csv.Error:
+            raise InputError(
+                _("Line {line} opens a quotation mark that is not closed.").format(line=line)
+            ) from None
+        yield self._picked(pa.array(rows, shape), np.array(lines, int), places)
+
+    def _picked(self, rows: pa.Array, lines: np.ndarray, places: Sequence[int]) -> Cells:
+        offsets = rows.offsets.to_numpy()
+        first, lengths = offsets[:-1], np.diff(offsets)
+
+        def column(place: int) -> pa.Array:
+            taken = rows.values.take(pa.array(first + place, mask=lengths <= place))
+            return pc.utf8_trim_whitespace(pc.fill_null(taken, ""))
+
+        if self.separator == layout.SPACES:
+            is_misshapen = (lengths > 1) & (lengths != self.width)
+        else:  # a stray separator would move every later value to the wrong column
+            is_misshapen = pc.not_equal(column(len(self.names)), "").to_numpy(zero_copy_only=False)
+        cells = Cells({place: column(place) for place in places}, lines, lines[is_misshapen])
+        return cells.where(~is_misshapen) if is_misshapen.any() else cells
+
+
+def check_rows(count: int) -> None:
+    if count > limits.MAX_ROWS:
+        raise InputError(
+            _("The file has over {limit} rows. Split it into smaller files.").format(
+                limit=limits.MAX_ROWS
+            )
+        )

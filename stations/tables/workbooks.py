@@ -1,0 +1,77 @@
+"""Excel sheets as CSV, so that one reader serves both."""
+
+import csv
+import io
+import re
+import zipfile
+from collections.abc import Iterator
+from datetime import datetime, time, timedelta
+from typing import Any
+
+from solaratlas.errors import InputError
+from solaratlas.translation import gettext as _
+from stations import limits
+
+_CELL = re.compile(rb"""<(?:\w+:)?(?:c|row)\s[^>]*?\br\s*=\s*["']([A-Za-z]*)(\d+)""")
+
+
+def is_workbook(content: bytes) -> bool:
+    return content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
+
+
+def sheets(content: bytes) -> Iterator[tuple[str, bytes]]:
+    from python_calamine import CalamineWorkbook
+
+    try:
+        if content.startswith(b"PK"):
+            _check_extent(content)
+        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+        for name in book.sheet_names:
+            rows = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
+            if rows:
+                out = io.StringIO()
+                csv.writer(out, lineterminator="\n").writerows(map(_text, row) for row in rows)
+                yield name, out.getvalue().encode()
+    except (InputError, GeneratorExit, KeyboardInterrupt, SystemExit, MemoryError):
+        raise
+    except BaseException:  # a panic in the library's Rust code is no Exception
+        raise InputError(
+            _("The workbook is damaged or has a password. Save it again as .xlsx or CSV.")
+        ) from None
+
+
+def _check_extent(content: bytes) -> None:
+    """The library fills the rectangle around a sheet's cells, however far apart they are."""
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        if "xl/workbook.xml" not in archive.namelist():
+            raise InputError(_("This kind of workbook is not read. Save it as .xlsx or CSV."))
+        for entry in archive.infolist():
+            with archive.open(entry) as file:
+                width = height = 1
+                while part := file.read(2**24) + file.readline(200):
+                    found = _CELL.findall(part)
+                    width = max([width, *map(_column_number, {cell[0] for cell in found})])
+                    height = max([height, *(int(cell[1][:12]) for cell in found)])
+            if width * height > limits.MAX_WORKBOOK_CELLS:
+                raise InputError(
+                    _("A sheet spans over {limit} million cells. Save it as CSV.").format(
+                        limit=limits.MAX_WORKBOOK_CELLS // 10**6
+                    )
+                )
+
+
+def _column_number(letters: bytes) -> int:
+    return sum((letter - 64) * 26**place for place, letter in enumerate(letters.upper()[::-1][:8]))
+
+
+def _text(value: Any) -> Any:
+    if isinstance(value, float):
+        return int(value) if value.is_integer() else value
+    if isinstance(value, datetime):  # a fraction of a day is seldom a whole second
+        return (value + timedelta(seconds=0.5)).isoformat(" ", "seconds")
+    if isinstance(value, time):
+        value = datetime.combine(datetime.min, value) - datetime.min
+    if isinstance(value, timedelta):
+        minutes, seconds = divmod(round(value.total_seconds()), 60)
+        return f"{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"
+    return value

@@ -1,0 +1,140 @@
+"""What column names mean in English, French, Spanish, Portuguese, German and Turkish.
+
+Patterns are matched against `words(name)`, so letter case, accents and punctuation do not count.
+"""
+
+import re
+from functools import lru_cache
+
+from stations import units
+from stations.tables.stamps import ZONE_ABBREVIATIONS
+from stations.tables.words import folded, words
+
+SURE, LIKELY, POSSIBLE = 3, 2, 1
+
+_STATISTIC = (
+    r"max|\bmin(?:im\w*)?\b|(?<=[a-z])min$|\bhi\b|\blow\b|peak|\bmaks|std|\bsd\b|\bdev|sigma|ecart"
+    r"|desv|flag|\bq[cfn]\b|qual|uncert|status|count|source"
+)
+_OTHER_LIGHT = (
+    r"clear ?sky|ciel clair|despejado|ceu (?:claro|limpo)|\bcs\b|cs ?ghi|ghi ?cs|clrsky|\btoa\b"
+    r"|extra ?terr|\betrn?\b|\bpot\b|potential|theor|forecast|\bpoa|tilt|inclin|geneigt|\begi[mk]"
+    r"|\bgti|\bgni|\bg[bdr]? i\b|array|\bmod ?[ab]\b|modul|panel|\bnet|\bc?nr\b|\brn\b|bilan|saldo"
+    r"|\bup|\buw\b|\bout(?:going)?\b|refle|albedo|\buv|ultrav|^par\b|photosyn|ppfd|\blw|long ?wave"
+    r"|langwell|onda l[ao]|infra|\bir\b|pyrg|\bpir\b|therm|gegenstr|atmos|accum|\btemp(?!s\b|o\b)"
+    r"|zenit|azim|angle|elevation|durat|duree|dauer|sure[s ]|sunshine|inde?x|indice|\blux\b|\bmv\b"
+    r"|south|north|east|west|no corr|heat|\bshf|soil|\brso\b|ratio|fraction|\btime\b|\bhora\b"
+)
+_OTHER_UNIT = r"°|%|\b(?:deg\w*|hpa|mbar|mm|m/s|mv|v|lux|u?mol\S*|h|hours?|min|kwh?|mwh?)\b"
+_LIGHT = (
+    r"irradia|radia|rayonnement|strahlung|isin[im]|radyasyon|eclairement|p[iy]ran|short ?wave"
+    r"|\bslr|\bs(?:ol)? ?rad|\brad\b|solar|solaire"
+)
+_IRRADIANCE = {
+    "dhi": r"dhi|\bdiff?\b|diff?us|daginik|\byayi[nl]|difuz|\bgd h\b|\bsw dif",
+    "dni": r"dni|\bbni\b|\bgb n\b|beam|\bdire[ck]?t[aeo]?\b|direkt|directnormal|dogrudan|\bnip\b",
+    "ghi": (
+        r"\bghi|ghi\b|global|kuresel|\bglob?\b|\bswd|\bsw ?(?:in|down|dn|dwn?)\b|\bg ?h\b|\bigh\b"
+        r"|\bsis\b|\bssrd\b|\brsds\b|\bdw solar|\bswin"
+    ),
+}
+_WEATHER = {
+    "relative_humidity": r"^(?:rh|hr|ur|rf)\b|\brh\b|h?umid|humed|\bhum\b|\bumi\b|feucht|\bnem",
+    "wind_speed": (
+        r"^(?:ws|ff|vv)\b|w(?:ind)? ?sp(?:ee)?d|windgeschw|vitesse.*vent|vel.*v[ie]+nto"
+        r"|v[ie]+nto.*vel|ruzgar hiz|^(?:wind|vent|viento|vento)\b"
+    ),
+    "temp_air": r"\btemp(?!s\b|o\b)|temperat|sicakli|^(?:t|ta|tair|tamb|t ?2 ?m?)\b|\bair ?t|dry bulb",
+}
+_NOT_AIR = (
+    r"dew|orvalho|rocio|rosee|taupunkt|\bwet|soil|\bsol[o]?\b|suelo|boden|toprak|modul|panel|cell"
+    r"|sensor|logger|\bcr \d|\bc[hm]p? \d|case|dome|body|intern|\bin\b|water|surface|chill|spec"
+    r"|abs|gust|rafale|racha|rajada|\bbo[e]?n?\b|dir|richtung|yon|\brun\b|\bptemp"
+)
+_TIME_PARTS = {
+    "doy": r"doy|jday|yday|julian(?: day)?|day of (?:the )?year|dayofyear|(?:dia|jour) juli\w+",
+    "year": r"year|yr|yyyy|yy|annee|an|ano|anio|jahr|yil",
+    "month": r"month|mo|mon|mm|mois|mes|monat|ay",
+    "day": r"day|dd|dy|jour|dia|tag|gun",
+    "hour": r"hours?|hr|hh|h|hhmm|hh mm|hour minute|heure|hora|stunde|saat|uur|hour (?:end|beginn)ing",
+    "minute": r"minutes?|min|mn|mi|minuto|dakika",
+    "second": r"seconds?|sec|ss|seconde|segundo|sekunde|saniye",
+}
+_TIME = (
+    r"date|time|stamp|epoch|unix|period|datum|zeit|fecha|\bhora|\bdata\b|tarih|zaman|saat|heure"
+    r"|horodat|temps\b|tiempo|aaaamm|yyyymm|^ts$|^dt$|measured"
+)
+_STARTS = r"\b(?:start\w*|begin\w*|from|debut|inicio|desde|von|anfang|baslangic)\b|start$"
+_ENDS = r"\b(?:end|ending|endtime|to|until|fin|fim|final|hasta|bis|ende|bitis)\b|(?:time|stamp|period)end$"
+_STATION = (
+    r"(?:station|site|estacion|estacao|istasyon|poste)s?(?: ?(?:id|code|no|name))?|stn|num poste"
+    r"|wbanno"
+)
+
+
+@lru_cache(maxsize=4096)
+def meaning(name: str, details: str = "") -> tuple[str, int]:
+    """The variable that a column holds, and how sure that is; ("", 0) if it is none of ours."""
+    unit = units.find(details) or units.find(name)
+    bare = re.sub(r"\d+ ?min\w*", "", words(name))
+    if re.search(_STATISTIC, bare) or re.search(r"\b(?:max|min|std)\b", words(details)):
+        return "", 0
+    if not re.search(_OTHER_LIGHT, bare) and (found := _irradiance(name, bare, unit, details)):
+        return found
+    if not unit and not re.search(_NOT_AIR, bare):
+        for variable, pattern in _WEATHER.items():
+            if re.search(pattern, bare) and not time_part(name):
+                is_air = re.search(r"\bai?re?\b|amb|luft|hava|\bout|\brel|\b2 m", bare)
+                return variable, SURE if is_air else LIKELY
+    return "", 0
+
+
+def _irradiance(name: str, bare: str, unit: str, details: str) -> tuple[str, int] | None:
+    bracketed = " ".join(re.findall(r"[(\[]([^)\]]*)", folded(name)))
+    if not unit and re.search(_OTHER_UNIT, f"{bracketed} {folded(details)}") and bare[0:1] != "g":
+        return None
+    is_level = re.search(r"hori[sz]|yatay", bare)
+    for variable, pattern in _IRRADIANCE.items():
+        if re.search(pattern, bare) or (variable == "dni" and unit and re.match(r"dir\b", bare)):
+            is_other_plane = is_level if variable == "dni" else "normal" in bare
+            return ("", 0) if is_other_plane else (variable, SURE)
+    if re.search(_LIGHT, bare) or bare in ("g", "rg", "rs", "sr", "irr"):
+        return "ghi", LIKELY
+    if unit and not re.match(r"b[hn]i|lw|sw ?u", bare):
+        is_likely = re.search(r"^(?:g|h|rg|rs|sr|irr|sw)\b|insola|ensoleil|gunes|\bsun|\bsol", bare)
+        return "ghi", LIKELY if is_likely else POSSIBLE
+    return None
+
+
+def is_tilted(name: str) -> bool:
+    return bool(re.search(r"\bpoa|tilt|inclin|geneigt|\bgti|\bg[bdr]? i\b", words(name)))
+
+
+def time_part(name: str) -> str:
+    """ "year", "month", "day", "doy", "hour", "minute" or "second", if that is all it names."""
+    zones = "|".join([*ZONE_ABBREVIATIONS, "local", "locale", "lst", "rtm"])
+    bare = re.sub(rf" (?:{zones})\b.*", "", words(re.sub(r"[(\[].*", "", name)))
+    return next((part for part, names in _TIME_PARTS.items() if re.fullmatch(names, bare)), "")
+
+
+def is_time(name: str) -> bool:
+    bare = words(name)
+    return bool(re.search(_TIME, bare) or bare in (*ZONE_ABBREVIATIONS, "lst") or time_part(name))
+
+
+def edge(name: str) -> str:
+    """ "start" or "end", if the name of a time column says which end of the interval it is."""
+    bare = words(name)
+    return "start" if re.search(_STARTS, bare) else "end" if re.search(_ENDS, bare) else ""
+
+
+def is_station(name: str) -> bool:
+    return bool(re.fullmatch(_STATION, words(name)))
+
+
+def header_score(row: list[str]) -> float:
+    """How much a row looks like the names of a ground file's columns."""
+    cells = [cell for cell in row[:300] if cell]
+    meanings = {meaning(cell) for cell in cells}
+    named = {variable for variable, sureness in meanings if sureness > POSSIBLE}
+    return len(named) + 2 * ("ghi" in named) + 1.5 * any(map(is_time, cells))
