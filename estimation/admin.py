@@ -1,1 +1,2 @@
-import estimation.training.admin  # noqa: F401
+import estimation.training.admin
+import estimation.web.admin  # noqa: F401

@@ -53,6 +53,15 @@ def check(feed: Feed) -> None:
         )
 
 
+def why_not_noaa(region: Region) -> str:
+    """The reason that NOAA's buckets have nothing for a region, or nothing if they do."""
+    try:
+        check(Feed(region=region, kind=FeedKind.NOAA))
+    except InputError as error:
+        return str(error)
+    return ""
+
+
 def add_feed(region: Region, **fields: Any) -> Feed:
     """Start polling. Asking for the same feed twice makes one."""
     feed = Feed(region=region, **fields)

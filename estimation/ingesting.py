@@ -1,5 +1,6 @@
 """The job that turns satellite files into a region's scenes."""
 
+import os
 import re
 import uuid
 from collections import Counter, defaultdict
@@ -38,21 +39,29 @@ def submit_ingest(
     """Queue files and folders of this machine. The options are `replace`, `unit` and `timing`."""
     named = [Path(path).expanduser().absolute() for path in paths]
     for path in named:
-        if not path.exists():
+        if not os.path.exists(path):  # noqa: PTH110 - pathlib raises for a name that is too long
             raise InputError(_("There is no file or folder {path}.").format(path=path))
     return _submit(region, {"paths": list(map(str, named)), **options}, user, announce_now)
 
 
-def submit_server_path(region: Region, name: str, *, user: Person, **options: Any) -> Job:
-    """Queue a path named in the browser or the API, which must lie under an import root."""
-    return submit_ingest(region, [importable_path(name)], user=user, is_confined=True, **options)
-
-
-def submit_uploads(
-    region: Region, files: Iterable[UploadedFile], *, user: Person, **options: Any
+def submit_given(
+    region: Region,
+    *,
+    user: Person,
+    files: Iterable[UploadedFile] = (),
+    path: str = "",
+    **options: Any,
 ) -> Job:
-    keys = [store_upload(file) for file in files]
-    return _submit(region, {"uploads": keys, **options}, user, True)
+    """Queue what an admin gave in the browser or the API: uploads, or a path under an import root."""
+    if bool(files) == bool(path):
+        raise InputError(_("Either choose files to upload, or name a path on the server."))
+    if path:
+        return submit_ingest(
+            region, [importable_path(path)], user=user, is_confined=True, **options
+        )
+    return _submit(
+        region, {"uploads": [store_upload(file) for file in files], **options}, user, True
+    )
 
 
 def store_upload(file: UploadedFile) -> str:

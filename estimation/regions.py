@@ -9,9 +9,11 @@ from django.db import IntegrityError, transaction
 from django.utils.translation import gettext as _
 
 from estimation.grid import Grid
-from estimation.models import Region
+from estimation.models import Region, Source
 from solaratlas.errors import InputError
 from solaratlas.fields import WGS84
+from solaratlas.jobs import queue
+from solaratlas.models import Job
 
 MOST_CELLS = 4_000_000
 FINEST, COARSEST = 0.001, 5.0  # degrees
@@ -112,3 +114,17 @@ def region_named(slug: str) -> Region:
             slug=slug, known=known
         )
     )
+
+
+def delete_region(region: Region) -> None:
+    """Stop its jobs and delete all that it has. The files go with the next clean-up."""
+    for job in Job.objects.active().filter(lock=region.lock):
+        queue.cancel(job)
+    region.delete()
+
+
+def delete_source(source: Source) -> None:
+    """Delete a source and its scenes. Atlases made from them stay."""
+    if Job.objects.active().filter(lock=source.region.lock).exists():
+        raise InputError(_("The region has jobs that may be using it. Wait, or cancel them first."))
+    source.delete()

@@ -22,6 +22,15 @@ class Timing(models.TextChoices):
     MONTH = "month", _("Monthly means")
 
 
+class SourceQuerySet(models.QuerySet["Source"]):
+    def with_periods(self) -> "SourceQuerySet":
+        """Each with its `scene_count`, and the starts of its `first` and `last` scenes."""
+        starts = "scenes__start"
+        return self.annotate(
+            scene_count=models.Count(starts), first=models.Min(starts), last=models.Max(starts)
+        ).order_by("slug")
+
+
 class Source(models.Model):
     """One sensor's or product's scenes of a region, all with one kind of timing."""
 
@@ -39,6 +48,8 @@ class Source(models.Model):
         default=False, help_text="Whether each cell's own scan time is known."
     )
     data_version = models.PositiveIntegerField(default=0, help_text="Grows as its scenes change.")
+
+    objects = SourceQuerySet.as_manager()
 
     class Meta:
         ordering = ["slug"]

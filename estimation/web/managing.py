@@ -1,0 +1,144 @@
+"""The pages on which an admin makes regions and brings them satellite data."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from django.contrib import messages
+from django.core.paginator import Paginator
+from django.forms import BaseForm
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST, require_safe
+from django_htmx.http import HttpResponseClientRefresh
+
+from estimation import feeds, ingesting, regions, terrain_models
+from estimation.models import Feed, FeedKind, Outcome, Region
+from estimation.web import forms
+from estimation.web.views import active_jobs, render_region, visible_region
+from solaratlas.access import admin_required, import_folders
+from solaratlas.errors import InputError
+
+
+@contextmanager
+def _errors_shown_in(form: BaseForm) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        form.add_error(None, str(error))
+
+
+@admin_required
+def new_region(request: HttpRequest) -> HttpResponse:
+    form = forms.NewRegionForm(request.POST or None, request.FILES or None)
+    if form.is_valid():
+        with _errors_shown_in(form):
+            return redirect("estimation:add_data", form.save().slug)
+    context = {"form": form, "simulated": False}
+    return render(
+        request, "estimation/new_region.html", context, status=400 if form.errors else 200
+    )
+
+
+@admin_required
+def add_data(request: HttpRequest, slug: str) -> HttpResponse:
+    """Three forms on one page. The button that was pressed names the one that was sent."""
+    region = visible_region(request, slug)
+    action = request.POST.get("action")
+    ingest = forms.IngestForm(*([request.POST, request.FILES] if action == "ingest" else []))
+    folder = forms.FolderFeedForm(request.POST if action == "watch" else None)
+    noaa = forms.NoaaFeedForm(request.POST if action in ("size", "fetch") else None)
+    size = None
+    if ingest.is_valid():
+        with _errors_shown_in(ingest):
+            return redirect(
+                ingesting.submit_given(region, user=request.user, **ingest.cleaned_data)
+            )
+    for form, kind in ((folder, FeedKind.FOLDER), (noaa, FeedKind.NOAA)):
+        if form.is_valid():
+            with _errors_shown_in(form):
+                if action != "size":
+                    feeds.add_feed(region, kind=kind, **form.cleaned_data)
+                    messages.success(request, _("New scenes will now reach the map by themselves."))
+                    return redirect(region)
+                size = feeds.backfill(Feed(region=region, kind=kind, **form.cleaned_data))
+    return render_region(
+        request,
+        "add_data",
+        region,
+        400 if ingest.errors or folder.errors or noaa.errors else 200,
+        ingest=ingest,
+        folder=folder,
+        noaa=noaa,
+        size=size,
+        roots=import_folders(),
+        no_satellite=feeds.why_not_noaa(region),
+    )
+
+
+@admin_required
+@require_safe
+def region_jobs(request: HttpRequest, slug: str) -> HttpResponse:
+    """The live part of a region's page, which reloads the page when the last job has ended."""
+    region = visible_region(request, slug)
+    if jobs := active_jobs(region):
+        return render_region(request, "region_jobs", region, jobs=jobs)
+    return HttpResponseClientRefresh()
+
+
+@admin_required
+@require_safe
+def skipped_files(request: HttpRequest, slug: str) -> HttpResponse:
+    region = visible_region(request, slug)
+    files = region.files.exclude(outcome=Outcome.STORED)
+    if request.GET.get("outcome") in Outcome.values:
+        files = files.filter(outcome=request.GET["outcome"])
+    page = Paginator(files, 100).get_page(request.GET.get("page"))
+    return render_region(request, "skipped_files", region, page=page)
+
+
+@admin_required
+@require_POST
+def change_feed(request: HttpRequest, slug: str, pk: int) -> HttpResponse:
+    region = visible_region(request, slug)
+    feed = get_object_or_404(region.feeds, pk=pk)
+    if request.POST.get("action") == "delete":
+        feed.delete()
+    else:
+        feeds.set_active(feed, request.POST.get("action") != "pause")
+    return redirect(region)
+
+
+@admin_required
+@require_POST
+def delete_source(request: HttpRequest, slug: str, source: str) -> HttpResponse:
+    region = visible_region(request, slug)
+    regions.delete_source(get_object_or_404(region.sources, slug=source))
+    messages.success(request, _("The source and its scenes were deleted."))
+    return redirect(region)
+
+
+@admin_required
+def region_settings(request: HttpRequest, slug: str) -> HttpResponse:
+    region = visible_region(request, slug)
+    action = request.POST.get("action")
+    # The form changes its own copy, so that the page's heading survives a refused name.
+    copy = Region.objects.get(pk=region.pk)
+    form = forms.RegionSettingsForm(request.POST if action == "save" else None, instance=copy)
+    terrain = forms.TerrainForm(*([request.POST, request.FILES] if action == "terrain" else []))
+    if action == "delete":
+        regions.delete_region(region)
+        messages.success(request, _("{region} was deleted.").format(region=region.name))
+        return redirect("estimation:regions")
+    if terrain.is_valid():
+        file = terrain.cleaned_data["terrain"]
+        return redirect(terrain_models.submit_terrain(region, file, user=request.user))
+    if form.is_valid():
+        form.save()
+    elif action == "no_terrain":
+        terrain_models.set_terrain(region, None)
+    else:
+        status = 400 if form.errors or terrain.errors else 200
+        return render_region(request, "region_settings", region, status, form=form, terrain=terrain)
+    messages.success(request, _("The settings were saved."))
+    return redirect("estimation:region_settings", slug)
