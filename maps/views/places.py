@@ -59,6 +59,7 @@ def site_report(request: HttpRequest, atlas: Atlas) -> HttpResponse:
         "years": list(site.years.items()),
         "profile": charts.profile_table(site) if len(months) else None,
         "is_hourly": is_hourly,
+        "split_note": layers.longest(atlas, "dni").note if len(months) else "",
         "weather_years": list(site.years.index) if is_hourly else [],
         "has_typical_year": is_hourly and site_record.typical_months(site.days),
         "pv": {

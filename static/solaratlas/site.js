@@ -59,3 +59,5 @@ for (const table of document.querySelectorAll("table[data-sortable]")) {
     });
   });
 }
+
+document.querySelector("[data-print]")?.addEventListener("click", () => print());

@@ -1,0 +1,273 @@
+// Keeps the map, its controls and the address in step. Every control calls `go`; `render` does the rest.
+import { Drawing } from "./drawing.js";
+import { drawLegend, formatted, unitsOf } from "./legend.js";
+import { Overlay } from "./overlay.js";
+import { Panel } from "./panel.js";
+import { closest, dateOf, neighbours, periodLabel, stepOf } from "./periods.js";
+import { numbers, readAddress, view, writeAddress } from "./view.js";
+
+const FRAME = 600; // ms
+const element = (id) => document.getElementById(id);
+const on = (id, event, listener) => element(id).addEventListener(event, listener);
+const documents = new Map();
+
+let map, config, stations, left, right, panel;
+let shown = {}; // what the last render settled on
+let renders = 0;
+let isPlaying = false;
+
+export function explore(...parts) {
+  [map, config, stations] = parts;
+  [left, right] = ["left", "right"].map((name) => new Overlay(map, name, config.grid));
+  panel = new Panel(map, config.region);
+  const home = [map.getCenter(), map.getZoom()];
+  const restore = () => {
+    readAddress();
+    const [latitude, longitude, zoom] = numbers(view.at);
+    map.setView(...(zoom ? [[latitude, longitude], zoom] : home), { animate: false });
+    render();
+  };
+  restore();
+  addEventListener("popstate", restore);
+  listenToPickers();
+  listenToTime();
+  listenToMap();
+  listenToSearch();
+}
+
+function go(changes, options) {
+  writeAddress(config.region, changes, options);
+  return render(options);
+}
+
+function load(url) {
+  if (!documents.has(url)) {
+    const loading = fetch(url).then((response) => (response.ok ? response.json() : Promise.reject(response)));
+    documents.set(url, loading);
+    loading.catch(() => documents.delete(url));
+  }
+  return documents.get(url);
+}
+
+const folder = (variable, version = config.version) => `/layers/${config.region}/${version}/${variable.name}`;
+const periodsOf = (variable, step, version) => load(`${folder(variable, version)}/periods/${step}.json`);
+
+async function render({ keepBody = false } = {}) {
+  const mine = ++renders;
+  try {
+    const variable = config.variables.find(({ name }) => name === view.variable) ?? config.variables[0];
+    const step = (variable.steps.find(({ name }) => name === stepOf(view.period)) ?? variable.steps[0]).name;
+    const periods = await periodsOf(variable, step);
+    const period = closest(periods, view.period);
+    const layer = await load(`${folder(variable)}/${period}.json`);
+    const versus = view.versus && await comparison(variable, step);
+    if (mine !== renders) return;
+    const units = unitsOf(variable, layer);
+    const unit = units.find(({ name }) => name === view.unit) ?? units[0];
+    shown = { variable, step, periods, period, layer, unit, versus };
+    element("problem").hidden = true;
+    showControls(units);
+    showTime();
+    showLinks();
+    const tiles = showTiles();
+    panel.show(layer, async (place) => formatted(await left.valueAt(place), unit, Number(unit.digits === 2)), { keepBody });
+    await tiles;
+  } catch (error) {
+    if (!(error instanceof Response || error instanceof TypeError)) throw error;
+    Object.assign(element("problem"), { hidden: false, textContent: gettext("The map could not be loaded. Check your connection, then reload the page.") });
+    isPlaying = false;
+  }
+}
+
+async function comparison(variable, step) {
+  const offered = [...element("versus-version").options].map(({ value }) => value);
+  const version = offered.includes(view.versusVersion) ? view.versusVersion : config.version;
+  const periods = await periodsOf(variable, step, version);
+  return { version, periods, period: periods.length ? closest(periods, view.versus) : null };
+}
+
+function fill(id, options, value) {
+  const select = element(id);
+  if (select.dataset.filled !== String(options)) {
+    select.replaceChildren(...options.map(([name, label]) => new Option(label, name)));
+    select.dataset.filled = options;
+  }
+  select.value = value;
+}
+
+function showControls(units) {
+  const { variable, step, layer, unit } = shown;
+  const named = (things) => things.map(({ name, title, label }) => [name, title ?? label]);
+  fill("variable", named(config.variables), variable.name);
+  fill("step", named(variable.steps), step);
+  fill("unit", named(units), unit.name);
+  element("unit").hidden = !unit.label;
+  element("layer-title").textContent = layer.title;
+  element("note").textContent = layer.note;
+  element("opacity").value = view.opacity;
+  for (const name of ["fit", "clip", "stations"]) element(name).checked = view[name] === "1";
+  element("fit").disabled = Boolean(shown.versus);
+  element("bias-key").hidden = view.stations !== "1" || config.stations.every(({ bias }) => bias === null);
+  map[view.stations === "1" ? "addLayer" : "removeLayer"](stations);
+  drawLegend(variable.colours, isFitted() ? layer.fitted_scale : layer.scale, unit);
+}
+
+// Two maps side by side must share one scale.
+const isFitted = () => view.fit === "1" && !shown.versus;
+
+function showTime() {
+  const { step, periods, period, versus } = shown;
+  const near = (shown.near = neighbours(periods, period, config.utcOffset));
+  const labelled = (names) => names.map((name) => [name, periodLabel(name)]);
+  element("time").hidden = step === "annual" || step === "latest";
+  fill("period", labelled(near), period);
+  element("period").hidden = step === "day";
+  const [min, max, value] = [periods[0], periods.at(-1), period].map((one) => dateOf(one, config.utcOffset));
+  element("date").hidden = step !== "day" && step !== "hour";
+  if (!element("date").hidden) Object.assign(element("date"), { min, max, value });
+  Object.assign(element("slider"), { max: near.length - 1, value: near.indexOf(period), disabled: near.length < 2 });
+  element("slider").setAttribute("aria-valuetext", periodLabel(period));
+  element("play").disabled = periods.length < 2;
+
+  element("compare").setAttribute("aria-pressed", Boolean(versus));
+  element("versus").hidden = element("swipe").hidden = !versus;
+  if (versus) {
+    const choices = versus.period ? neighbours(versus.periods, versus.period, config.utcOffset) : [];
+    fill("versus-period", labelled(choices), versus.period);
+    element("versus-version").value = versus.version;
+  }
+}
+
+function showLinks() {
+  const { variable, period, layer } = shown;
+  const cog = layer.cog.replace(`/${config.region}/${config.version}/`, `/${config.region}/published/`);
+  element("download").href = layer.cog;
+  element("download-outline").href = `${layer.cog}?area=outline`;
+  for (const kind of ["png", "pdf"]) element(`download-${kind}`).href = `${folder(variable)}/${period}.${kind}`;
+  element("statistics").href = `/regions/${config.region}/statistics/?variable=${variable.name}&period=${period}`;
+  element("use-cog").textContent = cog;
+  element("use-python").textContent = `import rasterio\nvalues = rasterio.open("${cog}").read(1)`;
+  element("use-xyz").textContent = cog.replace(/\.tif$/, "/{z}/{x}/{y}.png");
+}
+
+function showTiles() {
+  const { variable, period, versus } = shown;
+  const query = `clip=${Number(view.clip === "1")}&fit=${Number(isFitted())}`;
+  for (const side of [left, right]) side.pane.style.opacity = view.opacity / 100;
+  if (versus?.period) right.show(`${folder(variable, versus.version)}/${versus.period}`, query);
+  else right.hide();
+  swipe();
+  return left.show(`${folder(variable)}/${period}`, query);
+}
+
+const swipeShare = () => (shown.versus ? element("swipe").lastElementChild.value / 100 : 1);
+
+function swipe() {
+  left.clip(0, swipeShare());
+  right.clip(swipeShare(), 1);
+  element("swipe").firstElementChild.style.left = `${swipeShare() * 100}%`;
+}
+
+function listenToPickers() {
+  on("variable", "change", ({ target }) => go({ variable: target.value }));
+  on("step", "change", async ({ target }) => go({ period: closest(await periodsOf(shown.variable, target.value), shown.period) }));
+  on("unit", "change", ({ target }) => go({ unit: target.value }));
+  on("opacity", "input", ({ target }) => go({ opacity: target.value }, { replace: true }));
+  for (const name of ["fit", "clip", "stations"]) on(name, "change", ({ target }) => go({ [name]: target.checked ? "1" : "0" }));
+  on("close", "click", () => go({ point: "", area: "" }));
+  on("more", "click", () => unfold(!element("controls").classList.contains("is-open")));
+  for (const id of ["draw", "compare"]) on(id, "click", () => unfold(false));
+  on("compare", "click", () => {
+    const { near, period } = shown;
+    const opposite = near[(near.indexOf(period) + (near.length >> 1)) % near.length];
+    go({ versus: view.versus ? "" : opposite, versusVersion: "" });
+  });
+  on("versus-period", "change", ({ target }) => go({ versus: target.value }));
+  on("versus-version", "change", ({ target }) => go({ versusVersion: target.value }));
+  on("swipe", "input", swipe);
+}
+
+function unfold(isOpen) {
+  element("controls").classList.toggle("is-open", isOpen);
+  element("more").setAttribute("aria-expanded", isOpen);
+}
+
+function listenToTime() {
+  on("period", "change", ({ target }) => go({ period: target.value }));
+  on("slider", "input", ({ target }) => go({ period: shown.near[target.value] }, { replace: true, keepBody: true }));
+  on("slider", "change", () => render());
+  on("date", "change", ({ target }) => {
+    if (!target.value || !target.validity.valid) return; // half typed
+    const later = shown.periods.filter((one) => dateOf(one, config.utcOffset) >= target.value);
+    go({ period: later.slice(0, 24).find((one) => one.slice(10) === shown.period.slice(10)) ?? later[0] });
+  });
+  on("play", "click", play);
+}
+
+async function play() {
+  const mine = (isPlaying = !isPlaying && Symbol());
+  element("play").setAttribute("aria-pressed", Boolean(mine));
+  while (mine && isPlaying === mine && shown.periods.length > 1) {
+    const { periods, period } = shown;
+    const next = go({ period: periods[(periods.indexOf(period) + 1) % periods.length] }, { replace: true, keepBody: true });
+    await Promise.all([next, new Promise((resolve) => setTimeout(resolve, FRAME))]);
+  }
+  if (mine && isPlaying === mine) isPlaying = false;
+  element("play").setAttribute("aria-pressed", Boolean(isPlaying));
+  if (!isPlaying) render();
+}
+
+function choose(place) {
+  return go({ point: left.cellAt(place) ? `${place.lat.toFixed(4)},${place.lng.toFixed(4)}` : "", area: "" });
+}
+
+function listenToMap() {
+  const drawing = new Drawing(map, (area) => go({ area, point: "" }));
+  const pick = (place) => (drawing.isActive ? drawing.add(place) : choose(place));
+  map.on("click", ({ latlng }) => pick(latlng));
+  on("map", "keydown", ({ key, target }) => key === "Enter" && target === element("map") && pick(map.getCenter()));
+  map.on("move zoom resize", swipe);
+  map.on("moveend", () => {
+    const { lat, lng } = map.getCenter();
+    writeAddress(config.region, { at: [lat.toFixed(4), lng.toFixed(4), map.getZoom()].join() }, { replace: true });
+  });
+
+  const pointer = element("pointer");
+  let moves = 0;
+  map.on("mousemove", async ({ latlng, containerPoint: { x, y } }) => {
+    const mine = ++moves;
+    const value = await (x > swipeShare() * map.getSize().x ? right : left).valueAt(latlng);
+    if (mine !== moves) return;
+    pointer.hidden = !Number.isFinite(value) || matchMedia("(hover: none)").matches;
+    if (!pointer.hidden) pointer.textContent = formatted(value, shown.unit);
+    Object.assign(pointer.style, { left: `${x}px`, top: `${y}px` });
+  });
+  map.on("mouseout", () => { moves++; pointer.hidden = true; });
+}
+
+function listenToSearch() {
+  element("station-names").append(...config.stations.map(({ name }) => new Option(name)));
+  on("place", "input", ({ target }) => target.setCustomValidity(""));
+  on("search", "submit", (event) => {
+    event.preventDefault();
+    const place = find(element("place").value.trim().toLowerCase());
+    if (!place || !left.cellAt(place)) {
+      element("place").setCustomValidity(gettext("Type a station's name, or a latitude and longitude inside the region."));
+      return element("place").reportValidity();
+    }
+    place.lng = L.Util.wrapNum(place.lng, [config.grid.west, config.grid.west + 360]);
+    unfold(false);
+    choose(place).then(() => element("panel").focus());
+    map.panTo(place);
+  });
+}
+
+/** A station by name or code, or "51.86, 5.15", "51,86 5,15" or "33.5 S 59.5 W". */
+function find(text) {
+  const station = config.stations.find(({ name, code }) => [name, code].some((one) => one.toLowerCase() === text))
+    ?? config.stations.find(({ name }) => /\p{L}{2}/u.test(text) && name.toLowerCase().includes(text));
+  if (station) return L.latLng(station.latitude, station.longitude);
+  const number = text.includes(".") || !/[\s;]/.test(text) ? /([-−]?\d+(?:\.\d+)?)°?\s*([nsewo]?)/g : /([-−]?\d+(?:,\d+)?)°?\s*([nsewo]?)/g;
+  const angles = [...text.matchAll(number)].map(([, digits, side]) => Number(digits.replace(",", ".").replace("−", "-")) * (/[swo]/.test(side) ? -1 : 1));
+  return angles.length === 2 ? L.latLng(angles) : null;
+}
