@@ -14,10 +14,12 @@ from stations.quality import flags
 _ROWS_AT_ONCE = 100_000
 
 
-def csv_parts(table: pd.DataFrame, *, blank_flagged: bool = False) -> Iterator[str]:
+def csv_parts(
+    table: pd.DataFrame, *, blank_flagged: bool = False, is_simulated: bool = False
+) -> Iterator[str]:
     """The columns `start`, `end`, `ghi`, any other variable that has values, and `flags`."""
     names = [name for name in flags.VARIABLES if name == "ghi" or table[name].notna().any()]
-    yield ",".join(["start", "end", *names, "flags"]) + "\n"
+    yield ",".join(["start", "end", *names, "flags", *["simulated"] * is_simulated]) + "\n"
     for first in range(0, len(table), _ROWS_AT_ONCE):
         rows = table.iloc[first : first + _ROWS_AT_ONCE]
         values = flags.blanked(rows) if blank_flagged else rows
@@ -26,6 +28,8 @@ def csv_parts(table: pd.DataFrame, *, blank_flagged: bool = False) -> Iterator[s
             **{name: _rounded(values[name].to_numpy()) for name in names},
             "flags": pa.array(flags.as_text(rows), pa.string()),
         }
+        if is_simulated:
+            columns["simulated"] = pa.array(np.ones(len(rows), bool))
         out = io.BytesIO()
         plain = pyarrow.csv.WriteOptions(include_header=False, quoting_style="none")
         pyarrow.csv.write_csv(pa.table(columns), out, plain)

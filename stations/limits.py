@@ -27,11 +27,12 @@ def opened(path: Path) -> IO[bytes]:
 
 def read_all(file: IO[bytes], name: str, most: int | None = None) -> bytes:
     most = most or MAX_BYTES
+    known = 0  # a pipe's size is not
     if file.seekable():
-        check_size(file.seek(0, os.SEEK_END), name, most)
+        check_size(known := file.seek(0, os.SEEK_END), name, most)
         file.seek(0)
     parts, size = [], 0
-    while part := file.read(2**24):
+    while part := file.read(max(known - size, 2**20)):
         size += len(part)
         check_size(size, name, most)
         parts.append(part)

@@ -25,13 +25,21 @@ def references(station: Station) -> dict[str, pd.DataFrame]:
     """Its modelled series by name, shaped as `load` gives. Typical years are left out."""
     modelled = station.uploads.filter(kind=SeriesKind.MODELLED).exclude(counted_key="")
     return {
-        name: flags.blanked(_merged(station, SeriesKind.MODELLED, name))
+        name: flags.blanked(with_flags(station, name))
         for name in sorted(set(modelled.values_list("reference", flat=True)))
     }
 
 
-def with_flags(station: Station) -> pd.DataFrame:
-    """Its measurements as they were read, with `ghi_flags`, `dni_flags` and `dhi_flags`."""
+def fingerprint(station: Station) -> str:
+    """A name that changes whenever its measurements do."""
+    periods = list(station.exclusions.values_list("start", "end"))
+    return storage.fingerprint(_keys(station, SeriesKind.MEASURED, ""), periods, station.place)
+
+
+def with_flags(station: Station, reference: str = "") -> pd.DataFrame:
+    """Its measurements, or a reference, as read: with `ghi_flags`, `dni_flags` and `dhi_flags`."""
+    if reference:
+        return _merged(station, SeriesKind.MODELLED, reference)
     table = _merged(station, SeriesKind.MEASURED, "")
     start, end = table["start"].to_numpy(), table["end"].to_numpy()
     is_excluded = np.zeros(len(table), bool)
@@ -46,9 +54,13 @@ def with_flags(station: Station) -> pd.DataFrame:
     return table
 
 
-def _merged(station: Station, kind: SeriesKind, reference: str) -> pd.DataFrame:
+def _keys(station: Station, kind: SeriesKind, reference: str) -> list[str]:
     counted = station.uploads.filter(kind=kind, reference=reference).exclude(counted_key="")
-    keys = list(counted.order_by("counted_since", "id").values_list("counted_key", flat=True))
+    return list(counted.order_by("counted_since", "id").values_list("counted_key", flat=True))
+
+
+def _merged(station: Station, kind: SeriesKind, reference: str) -> pd.DataFrame:
+    keys = _keys(station, kind, reference)
     if not keys:
         return stored_series.empty()
     site = Site(*station.place)

@@ -41,6 +41,7 @@ class Assumption:
     value: str
     basis: Basis
     evidence: Sentence = Sentence("")
+    stated: str = ""  # by the file or its format
     is_disputed: bool = False  # the sun says otherwise
     proposal: str = ""
     choices: list[str] = field(default_factory=list)
@@ -81,6 +82,11 @@ class Report:
     @property
     def needs_person(self) -> bool:
         return bool(self.doubts) or any(each.needs_person for each in self.assumptions)
+
+    @property
+    def is_untroubled(self) -> bool:
+        is_disputed = any(each.is_disputed for each in self.assumptions)
+        return not (self.needs_person or self.warnings or is_disputed)
 
     def assumption(self, option: str) -> Assumption | None:
         return next((each for each in self.assumptions if each.option == option), None)

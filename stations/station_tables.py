@@ -110,7 +110,7 @@ def _stations(
 
 
 def _text(cell: str) -> str:
-    plain = "".join(sign if sign.isprintable() else " " for sign in cell)
+    plain = re.sub(r"[\x00-\x1f\x7f-\x9f\u200b\ufeff]", " ", cell)
     return " ".join(unicodedata.normalize("NFC", plain).split())
 
 
@@ -144,7 +144,8 @@ def _metres(text: str) -> float:
         if not grouped[4]:
             raise InputError(
                 _(
-                    "The altitude “{value}” may or may not have a mark for thousands. Write it without one, or with fewer decimals."
+                    "The altitude “{value}” may or may not have a mark for thousands. Write it "
+                    "without one, or with fewer decimals."
                 ).format(value=text)
             )
         plain = grouped[1] + grouped[3] + grouped[4]

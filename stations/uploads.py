@@ -1,6 +1,8 @@
 """An upload's life: stored, read on a worker, confirmed, and perhaps withdrawn or read again."""
 
 import hashlib
+import io
+import shutil
 import uuid
 from collections.abc import Sequence
 from datetime import datetime
@@ -9,6 +11,7 @@ from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any
 
 from django.db import transaction
+from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
@@ -57,12 +60,20 @@ def receive_path(station: Station, path: Path) -> Upload:
 
 def receive(station: Station, name: str, file: IO[bytes], user: Person = None) -> Upload:
     """Keep a file's bytes. If the station has them already, that upload is returned."""
-    content = limits.read_all(file, name)
-    sha256 = hashlib.sha256(content).hexdigest()
+    if not file.seekable():
+        file = io.BytesIO(limits.read_all(file, name))
+    limits.check_size(size := file.seek(0, io.SEEK_END), name)
+    file.seek(0)
+    digest = hashlib.sha256()
+    while part := file.read(2**22):
+        digest.update(part)
+    sha256 = digest.hexdigest()
+    file.seek(0)
     # Written even if it is there: the clean-up may be about to remove an old, unused copy.
-    storage.write_bytes(original_key(sha256), content)
+    with storage.writing(original_key(sha256)) as draft, draft.open("wb") as copy:
+        shutil.copyfileobj(file, copy)
     printable = "".join(letter if letter.isprintable() else "_" for letter in name)
-    details = {"name": printable[-255:], "size": len(content), "uploaded_by": user}
+    details = {"name": printable[-255:], "size": size, "uploaded_by": user}
     return station.uploads.get_or_create(sha256=sha256, defaults=details)[0]
 
 
@@ -77,10 +88,11 @@ def submit(
 ) -> Job:
     """Queue the reading of one station's uploads.
 
-    A file that is in use with these options already is left alone, unless `afresh` is set.
+    A file that was confirmed or withdrawn is left alone, unless it is given other options or
+    `afresh` is set.
     """
     station, is_single = uploads[0].station, len(uploads) == 1
-    listing = f"{station.get_absolute_url()}upload/"
+    listing = reverse("stations:upload", args=[station.code])
     with transaction.atomic():
         due = [upload.pk for upload in uploads if _prepare(upload, options, afresh)]
         job = queue.submit(
@@ -132,9 +144,11 @@ def withdraw(upload: Upload) -> None:
 def _prepare(upload: Upload, options: Options, afresh: bool = False) -> bool:
     """Mark an upload for reading, unless that would change nothing."""
     is_same = not options.given() or options.given() == upload.options
-    if upload.state == UploadState.ACCEPTED and is_same and not afresh:
+    if is_same and not afresh and upload.state in (UploadState.ACCEPTED, UploadState.WITHDRAWN):
         return False
-    upload.state, upload.options, upload.error = UploadState.READING, options.given(), ""
+    if afresh or not is_same:
+        upload.options = options.given()
+    upload.state, upload.error = UploadState.READING, ""
     Upload.objects.filter(pk=upload.pk).update(state=upload.state, options=upload.options, error="")
     return True
 
@@ -143,6 +157,9 @@ def _settings(report: Report) -> dict[str, str]:
     """What a person said or confirmed. The next file can state the rest as this one did."""
     kept = (Basis.GIVEN, Basis.REMEMBERED, Basis.DATA, Basis.DOUBTFUL)
     settings = {each.option: each.value for each in report.assumptions if each.basis in kept}
+    settings |= {
+        f"instead_of_{each.option}": each.stated for each in report.assumptions if each.stated
+    }
     return {**settings, "for_column": report.column, "for_step": step_name(report.step)}
 
 
@@ -192,17 +209,21 @@ def _report_overlaps(upload: Upload, result: "Reading") -> None:
 
 
 def _obstacle(upload: Upload) -> str:
+    if upload.state == UploadState.WITHDRAWN:
+        return f"{upload.name} was withdrawn."
     reason = explaining.obstacle(report) if (report := upload.report) else upload.error
     return f"{upload.name}: {reason}"
 
 
 def _read_and_log(job: Job, pk: int) -> None:
     upload = Upload.objects.filter(pk=pk).first()
-    if not upload:
+    if not upload or (upload.job_id or 0) > job.pk:  # a later request has taken it over
         return
     if upload.state == UploadState.ACCEPTED:
         job.log(f"{upload.name} is in use already; nothing changes.")
-    elif upload.state != UploadState.WITHDRAWN:
+    elif upload.state == UploadState.WITHDRAWN:
+        job.log(f"{upload.name} was withdrawn. To use it again, confirm it on its page.")
+    else:
         _prepare(upload, Options(**upload.options))
         _read(upload, Confirm(job.params["confirm"]))
         for line in explaining.lines(upload.report) if upload.report else []:

@@ -44,7 +44,9 @@ _WEATHER = {
         r"^(?:ws|ff|vv)\b|w(?:ind)? ?sp(?:ee)?d|windgeschw|vitesse.*vent|vel.*v[ie]+nto"
         r"|v[ie]+nto.*vel|ruzgar hiz|^(?:wind|vent|viento|vento)\b"
     ),
-    "temp_air": r"\btemp(?!s\b|o\b)|temperat|sicakli|^(?:t|ta|tair|tamb|t ?2 ?m?)\b|\bair ?t|dry bulb",
+    "temp_air": (
+        r"\btemp(?!s\b|o\b)|temperat|sicakli|^(?:t|ta|tair|tamb|t ?2 ?m?)\b|\bair ?t|dry bulb"
+    ),
 }
 _NOT_AIR = (
     r"dew|orvalho|rocio|rosee|taupunkt|\bwet|soil|\bsol[o]?\b|suelo|boden|toprak|modul|panel|cell"
@@ -56,7 +58,7 @@ _TIME_PARTS = {
     "year": r"year|yr|yyyy|yy|annee|an|ano|anio|jahr|yil",
     "month": r"month|mo|mon|mm|mois|mes|monat|ay",
     "day": r"day|dd|dy|jour|dia|tag|gun",
-    "hour": r"hours?|hr|hh|h|hhmm|hh mm|hour minute|heure|hora|stunde|saat|uur|hour (?:end|beginn)ing",
+    "hour": r"hour(?:s| minute| ending| beginning)?|hr|hh?|hh ?mm|hrmn|heure|hora|stunde|saat|uur",
     "minute": r"minutes?|min|mn|mi|minuto|dakika",
     "second": r"seconds?|sec|ss|seconde|segundo|sekunde|saniye",
 }
@@ -65,7 +67,7 @@ _TIME = (
     r"|horodat|temps\b|tiempo|aaaamm|yyyymm|^ts$|^dt$|measured"
 )
 _STARTS = r"\b(?:start\w*|begin\w*|from|debut|inicio|desde|von|anfang|baslangic)\b|start$"
-_ENDS = r"\b(?:end|ending|endtime|to|until|fin|fim|final|hasta|bis|ende|bitis)\b|(?:time|stamp|period)end$"
+_ENDS = r"\b(?:end(?:e|ing|time|date)?|to|until|fi[nm]|final|hasta|bis|bitis)\b|(?:time|period)end$"
 _STATION = (
     r"(?:station|site|estacion|estacao|istasyon|poste)s?(?: ?(?:id|code|no|name))?|stn|num poste"
     r"|wbanno"
@@ -120,6 +122,16 @@ def time_part(name: str) -> str:
 def is_time(name: str) -> bool:
     bare = words(name)
     return bool(re.search(_TIME, bare) or bare in (*ZONE_ABBREVIATIONS, "lst") or time_part(name))
+
+
+def is_time_of_day(name: str) -> bool:
+    """Whether a column of plain numbers under this name would be the hour."""
+    plain = (
+        r"(?:(?:local|utc|lst|std|decimal) )?(?:time|zeit|uhrzeit|zaman|hora medicao)(?: \w+){0,2}"
+    )
+    bare = words(name)
+    is_zone = bare in (*ZONE_ABBREVIATIONS, "lst") and len(bare) > 2
+    return time_part(name) == "hour" or is_zone or bool(re.fullmatch(plain, bare))
 
 
 def edge(name: str) -> str:

@@ -4,8 +4,8 @@ import re
 
 from solaratlas.errors import InputError
 from solaratlas.translation import gettext as _
-from stations.options import Site
 from stations.formats.description import Description, table_in
+from stations.options import Site
 from stations.tables.documents import Document
 
 _NAMES = b"year month day hour minute ghi dni dhi temp_air relative_humidity"

@@ -1,10 +1,10 @@
 """Davis WeatherLink exports. Each name takes two rows, and only the unit of radiation is fixed."""
 
 from solaratlas.translation import gettext_noop
+from stations.formats.description import Description
 from stations.report import sentence
-from stations.tables.table import Table
-from stations.formats.description import Description, table_in
 from stations.tables.documents import Document
+from stations.tables.table import Table
 
 _COLUMNS = {
     "ghi": ("Solar Rad.", "Rad. Solar"),
@@ -14,10 +14,10 @@ _COLUMNS = {
 
 
 def describe(document: Document) -> Description | None:
-    names = document.find(r"\bTemp\b.*\n\W*(?:Date\W+Time\W+Out|Fecha\W+Hora\W+Ext)\W", lines=10)
-    if not names:
+    lower_names = r"(?=.*\b(?:Date|Fecha)\b)(?=.*\b(?:Time|Hora)\b)(?=.*\b(?:Out|Ext)\b)"
+    if not document.find(rf"^(?=.*\bTemp\b)(?!.*\b(?:Date|Fecha)\b).*\n{lower_names}", lines=10):
         return None
-    table = Table(document, score=lambda row: row[0].lower() in ("date", "fecha"))
+    table = Table(document, score=lambda row: len({"date", "fecha"} & set(map(str.lower, row))))
     table.name_columns(
         [" ".join(pair).strip() for pair in zip(table.above, table.names, strict=True)]
     )

@@ -1,14 +1,14 @@
 """NREL's National Solar Radiation Database: two rows on the site, then modelled instants."""
 
+from stations.formats.description import Description, table_in
 from stations.options import Site, fixed_zone, zone_name
 from stations.tables import layout
-from stations.tables.words import key
-from stations.formats.description import Description, table_in
 from stations.tables.documents import Document
+from stations.tables.words import key
 
 
 def describe(document: Document) -> Description | None:
-    opening = document.find(r"^\W*Source\W+Location.ID\b", lines=8)
+    opening = document.find(r"^(?=.*\bSource\b).*\bLocation.ID\b", lines=8)
     if not opening:
         return None
     line = opening.string.count("\n", 0, opening.end())

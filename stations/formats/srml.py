@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from stations.tables import layout
 from stations.formats.description import Description, table_in
+from stations.tables import layout
 from stations.tables.documents import Document
 
 # The last digit of an element's number tells its instruments apart.
@@ -19,11 +19,12 @@ _BAD = 99
 
 
 def describe(document: Document) -> Description | None:
-    opening = document.find(r"\A\d{4,5}\W+((?:19|20)\d\d)(?:\W+\d{4}\W+0)+\W*$", lines=1)
+    opening = document.find(r'^"?\d{4,5}\W+((?:19|20)\d\d)(?:\W+\d{4}\W+0)+\W*$', lines=6)
     if not opening:
         return None
-    table = table_in(document, skip=1)
-    elements = layout.split(document.lines[0], table.separator)[2::2]
+    line = opening.string.count("\n", 0, opening.start())
+    table = table_in(document, skip=line + 1)
+    elements = layout.split(document.lines[line], table.separator)[2::2]
     names = [each for element in elements for each in (element, f"{element} flag")]
     table.name_columns(["doy", "hhmm", *names])
     table.preamble = f"Year: {opening[1]}"

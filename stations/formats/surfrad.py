@@ -1,7 +1,7 @@
 """NOAA's SURFRAD and SOLRAD daily files: two lines on the site, then values with their flags."""
 
-from stations.options import Site
 from stations.formats.description import Description, table_in
+from stations.options import Site
 from stations.tables.documents import Document
 
 _TIME = ("year", "doy", "month", "day", "hour", "minute", "decimal_time", "zenith")

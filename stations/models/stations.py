@@ -2,6 +2,7 @@ import re
 from typing import Any
 
 from django.conf import settings
+from django.contrib.auth import get_user_model
 from django.contrib.gis.geos import Point
 from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator
@@ -13,8 +14,8 @@ from solaratlas.fields import WGS84
 from stations.signals import data_changed
 
 CODE_PATTERN = r"[A-Za-z0-9][A-Za-z0-9_.-]*"
-# Our own addresses under /stations/, and the last row of `validate`.
-RESERVED_CODES = ("new", "import", "all")
+# Our own addresses under /stations/ and in the API, and the last row of `validate`.
+RESERVED_CODES = ("new", "import", "geojson", "all")
 
 
 def validate_code(code: str) -> None:
@@ -71,6 +72,10 @@ class Station(models.Model):
     def get_absolute_url(self) -> str:
         return f"/stations/{self.code}/"
 
+    def delete(self, *args: Any, **kwargs: Any) -> tuple[int, dict[str, int]]:
+        self.announce_change()
+        return super().delete(*args, **kwargs)
+
     @property
     def location(self) -> Point:
         return Point(self.longitude, self.latitude, srid=WGS84)
@@ -92,6 +97,10 @@ class Station(models.Model):
     def shows_measurements_to(self, user: Person) -> bool:
         return self.measurements_public or self.is_managed_by(user)
 
+    def may_be_deleted_by(self, user: Person) -> bool:
+        """Its uploads go with it, so one that has any takes an admin."""
+        return is_admin(user) or (self.is_managed_by(user) and not self.uploads.exists())
+
     def announce_change(self) -> None:
         """Mark all that rests on its place or data as out of date."""
         Station.objects.filter(pk=self.pk).update(data_version=models.F("data_version") + 1)
@@ -109,3 +118,10 @@ def showing_measurements_to(user: Person) -> models.QuerySet[Station]:
     return Station.objects.filter(
         models.Q(measurements_public=True) | models.Q(pk__in=managed_by(user).values("pk"))
     )
+
+
+def users_named(names: list[str]) -> list[Any]:
+    users = list(get_user_model().objects.filter(username__in=names))
+    if unknown := set(names) - {user.get_username() for user in users}:
+        raise ValidationError(_("There is no user “%(name)s”."), params={"name": min(unknown)})
+    return users

@@ -2,6 +2,7 @@ from collections.abc import Iterator
 
 from django.conf import settings
 from django.db import models
+from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
@@ -65,11 +66,16 @@ class Upload(models.Model):
         return self.name
 
     def get_absolute_url(self) -> str:
-        return f"{self.station.get_absolute_url()}uploads/{self.pk}/"
+        return reverse("stations:preview", args=[self.station.code, self.pk])
 
     @property
     def original_key(self) -> str:
         return original_key(self.sha256)
+
+    @property
+    def is_being_read(self) -> bool:
+        """False also if the job that should read it was cancelled or has failed."""
+        return self.state == UploadState.READING and self.job is not None and self.job.is_active
 
     @property
     def report(self) -> Report | None:

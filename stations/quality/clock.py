@@ -71,6 +71,8 @@ def daily_offsets(seconds: np.ndarray, ghi: np.ndarray, step: float, site: Site)
     values = np.minimum(values / level, 1.5)
     peak = np.angle((values * np.exp(2j * np.pi * times / DAY)).sum()) * DAY / (2 * np.pi)
     days = np.round((times - peak) / DAY)
+    if np.ptp(times) <= DAY:  # an evening and the next morning make up one day
+        days[:] = days[len(days) // 2]
     cuts = np.unique(np.searchsorted(days, days[::_ROWS_AT_ONCE]))[1:]
     parts = zip(*(np.split(each, cuts) for each in (times, values, days)), strict=True)
     told, minutes = np.concatenate([_fit(*part, max(step, _BIN), site) for part in parts], axis=1)

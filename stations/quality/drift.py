@@ -20,7 +20,7 @@ class Drift(NamedTuple):
 
 
 def find(start: np.ndarray, end: np.ndarray, ghi: np.ndarray, sky: Sky, longitude: float) -> Drift:
-    """Only a record of two years can tell drift from the seasons, so a shorter one is not flagged."""
+    """It takes two years to tell drift from the seasons, so a shorter record is not flagged."""
     levels = _monthly_levels(start, end, ghi, sky, longitude)
     nothing = np.empty(0, "datetime64[M]")
     seasons = levels.groupby(levels.index % 12)

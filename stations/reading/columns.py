@@ -26,7 +26,9 @@ def candidates(description: Description, inquiry: Inquiry, taken: set[int]) -> C
     table = description.table
     found = _by_format(description) if description.columns else _by_names(table, taken)
     if _place(table, inquiry.remembered.get("for_column", "")) is None:  # another logger
-        inquiry.forget("label", "unit", "step", "decimal", "select", *OPTIONS.values())
+        inquiry.forget(
+            "instead_of_tz", "label", "unit", "step", "decimal", "select", *OPTIONS.values()
+        )
     for variable, option in OPTIONS.items():
         given = getattr(inquiry.options, option)
         wanted = given or inquiry.remembered.get(option, "")

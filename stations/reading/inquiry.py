@@ -16,14 +16,19 @@ class Inquiry:
 
     def claim(self, option: str, in_file: str = "", by_format: str = "") -> Assumption:
         """Record the best word on an option. With no word, it is open and has no value."""
+        # A logger whose header was corrected once goes on writing the same header.
+        was_overruled = self.remembered.get(f"instead_of_{option}") == (in_file or by_format)
         words = (
             (getattr(self.options, option), Basis.GIVEN),
+            (self.remembered.get(option, "") if was_overruled else "", Basis.REMEMBERED),
             (in_file, Basis.FILE),
             (by_format, Basis.FORMAT),
             (self.remembered.get(option, ""), Basis.REMEMBERED),
         )
         value, basis = next((word for word in words if word[0]), ("", Basis.OPEN))
-        self.report.assumptions.append(Assumption(option, value, basis))
+        self.report.assumptions.append(
+            Assumption(option, value, basis, stated=in_file or by_format)
+        )
         return self.report.assumptions[-1]
 
     def forget(self, *options: str) -> None:

@@ -14,7 +14,10 @@ from stations.tables.table import Cells, Table
 from stations.tables.words import folded, words
 
 _FARTHEST = {"measured": 10, "modelled": 30}  # km
-_ANGLE = r"(-?\d+(?:[.,]\d+)?(?: ?°(?: ?\d+(?:\.\d+)? ?['′](?: ?\d+(?:\.\d+)?(?:\"|′′)?)?)?)?(?: ?[nsew]\b)?)"
+_ANGLE = (
+    r"(-?\d+(?:[.,]\d+)?"
+    r"(?: ?°(?: ?\d+(?:\.\d+)? ?['′](?: ?\d+(?:\.\d+)?(?:\"|′′)?)?)?)?(?: ?[nsew]\b)?)"
+)
 
 
 def kilometres(site: Site, latitude: ArrayLike, longitude: ArrayLike) -> np.ndarray:

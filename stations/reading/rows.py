@@ -64,9 +64,9 @@ def _refuse_other_header(source: Source, lost: Cells) -> None:
         if key(text) in others and not key(text).isdigit() and len(key(text)) > 1:
             line = lost.lines[pc.index(lost.columns[place], text).as_py()]
             raise InputError(
-                _(
-                    "Line {line} begins another table with other columns. Split the file there."
-                ).format(line=line)
+                _("Line {line} begins a table with other columns. Split the file there.").format(
+                    line=line
+                )
             )
 
 

@@ -61,7 +61,7 @@ def _check(unit: Assumption, seen: Brightness) -> None:
     text = gettext_noop("In {unit}, the brightest values are {percent} % of clear sky.")
     if fitting:
         text = gettext_noop(
-            "In {unit}, the brightest values are {percent} % of clear sky. The unit {proposal} fits."
+            "In {unit}, the brightest values are {percent} % of clear sky. {proposal} would fit."
         )
     proposal = fitting[0] if fitting else ""
     unit.dispute(proposal, text, unit=unit.value, percent=_percent(share), proposal=proposal)

@@ -165,8 +165,8 @@ def _add_clock(
 
 def _is_hour(table: Table, place: int) -> bool:
     name = table.names[place]
-    is_named = vocabulary.time_part(name) in ("hour", "") and vocabulary.is_time(name)
-    return is_named and 0 < len(values := _numbers(table, place)) and values.max() <= 240_000
+    is_named = vocabulary.is_time_of_day(name)
+    return is_named and len(values := _numbers(table, place)) > 0 and values.max() <= 240_000
 
 
 def _read_names(table: Table, found: TimeColumns) -> None:

@@ -77,7 +77,9 @@ def settle(
         tz.settle(tz.value, tz.basis, agrees, **evidence)
     else:
         found = _dispute(tz, label, found, offsets, site, step, labels)
-    if not label.value:
+    if not label.value and tz.is_disputed:  # the zone is the question to put
+        label.settle(found.label, Basis.ASSUMED)
+    elif not label.value:
         _settle_label(label, found, step, fits)
 
 

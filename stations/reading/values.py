@@ -16,6 +16,7 @@ from stations.tables.table import Cells, Table
 from stations.tables.words import folded, shown
 
 _MARK = re.compile(r"-9{2,}(\.9*0?)?|-?([67]999|[89]{4,}|32767|32768|65535)(\.9*0?)?|999\.9+")
+_SMALL_UNITS = ("Wh/m2", "Wh/m2/day", "kJ/m2", "kJ/m2/day", "J/cm2", "J/cm2/day")
 _RANGES = {"temp_air": (-90, 65), "relative_humidity": (0, 105), "wind_speed": (0, 100)}
 _METRES_A_SECOND = {r"km ?/? ?h|kph": 1 / 3.6, r"mph": 0.44704, r"\b(?:knots?|kts?|kn)\b": 0.514444}
 
@@ -45,7 +46,8 @@ def flag_place(about: Description, place: int) -> int | None:
 
 def _read(variable: str, place: int, about: Description, cells: Cells, inquiry: Inquiry) -> Column:
     decimal = inquiry.options.decimal or inquiry.remembered.get("decimal", "")
-    numbers = read_numbers(cells.columns[place], decimal)
+    unit = columns.stated_unit(about.table, place)
+    numbers = read_numbers(cells.columns[place], decimal, are_large=unit in _SMALL_UNITS)
     is_mark = np.isin(numbers.values, [*about.missing, *_marks(numbers.values)])
     is_bad = np.zeros(len(is_mark), bool)
     if (flags := flag_place(about, place)) is not None:
@@ -77,7 +79,7 @@ def _read(variable: str, place: int, about: Description, cells: Cells, inquiry: 
                 text = gettext_noop("Beside the other values, 1{sign}023 is over a thousand.")
                 other = "comma" if numbers.thousands == "." else "point"
                 mark.settle(other, Basis.ASSUMED, text, sign=numbers.thousands)
-    return Column(place, values, columns.stated_unit(about.table, place) or numbers.unit)
+    return Column(place, values, unit or numbers.unit)
 
 
 def _marks(values: np.ndarray) -> list[float]:

@@ -9,11 +9,12 @@ from stations.tables.words import folded
 AXES = {
     "latitude": r"lat|latitude?|breite(?:ngrad)?|geobreite|enlem",
     "longitude": r"lon|long|lng|longitude?|lae?nge(?:ngrad)?|geolaenge|boylam",
-    "altitude": r"alti?|altitude?|altura|elev|elevation|elevacion|hoe?he|stationshoehe|rakim|yukseklik",
+    "altitude": r"alti?|altitude?|altura|elev(?:a[tc]ion)?|(?:stations)?hoe?he|rakim|yukseklik",
 }
 
 _SEXAGESIMAL = re.compile(
-    r"([-+]?)(\d+(?:\.\d+)?) ?[°o: ]? ?(?:(\d+(?:\.\d+)?) ?['′’: ]? ?(?:(\d+(?:\.\d+)?)[\"″”′' ]*)?)?"
+    r"([-+]?)(\d+(?:\.\d+)?) ?[°o: ]? ?"
+    r"(?:(\d+(?:\.\d+)?) ?['′’: ]? ?(?:(\d+(?:\.\d+)?)[\"″”′' ]*)?)?"
 )
 
 

@@ -80,6 +80,8 @@ def _decoded(content: bytes, name: str, encoding: str) -> Document:
             _("This is a binary file ({kind}), not a table. Export it as CSV.").format(kind=kind)
         )
     encoding = _wide_encoding(content) or encoding
+    if not encoding and not content.isascii():
+        content = _without_stray_bytes(content)
     guess = "" if encoding else _legacy_encoding(content)
     if encoding or guess:
         content = content.decode(encoding or guess, errors="replace").encode(errors="replace")
@@ -105,6 +107,16 @@ def _wide_encoding(content: bytes) -> str:
     if max(even, odd) > 0.3 and min(even, odd) < 0.05:
         return "utf-16-be" if even > odd else "utf-16-le"
     return ""
+
+
+def _without_stray_bytes(content: bytes) -> bytes:
+    """Mend a file that is UTF-8 but for a few signs, which were typed in as Windows' code page."""
+    text = content.decode(errors="surrogateescape")
+    strays = len(content) - len(text.encode(errors="ignore"))
+    if not strays or len(content) - len(text) < strays:
+        return content
+    page = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
+    return text.translate(page).encode()
 
 
 def _legacy_encoding(content: bytes) -> str:

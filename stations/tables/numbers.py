@@ -30,8 +30,11 @@ class Numbers(NamedTuple):
     unit: str = ""  # if it is typed beside the numbers
 
 
-def read_numbers(cells: pa.Array, decimal: str = "") -> Numbers:
-    """NaN where a cell holds no number. `decimal` is "point", "comma", or "" to find out."""
+def read_numbers(cells: pa.Array, decimal: str = "", *, are_large: bool = False) -> Numbers:
+    """NaN where a cell holds no number. `decimal` is "point", "comma", or "" to find out.
+
+    `are_large` says that the unit makes thousands likelier than three decimals.
+    """
     if decimal != "comma" and (quick := _plain_numbers(cells)) is not None:
         fractions = quick[np.isfinite(quick) & (quick != np.floor(quick))]
         if decimal or not len(fractions) or not (1 <= fractions.min() <= fractions.max() < 100):
@@ -41,7 +44,7 @@ def read_numbers(cells: pa.Array, decimal: str = "") -> Numbers:
     odd = pc.invert(pc.match_substring_regex(texts, r"^[-+]?[\d.,]+$"))
     odd_texts = texts.filter(odd).to_pylist()
     texts = pc.replace_with_mask(texts, odd, pa.array(map(tidied, odd_texts), texts.type))
-    mark, is_guess = (decimal, False) if decimal else _decimal_mark(texts)
+    mark, is_guess = (decimal, False) if decimal else _decimal_mark(texts, are_large)
     point, thousands = (".", ",") if mark == "point" else (",", ".")
     grouped = rf"^[-+]?[1-9]\d{{0,2}}(\{thousands}\d{{3}})+(\{point}\d*)?$"
     ungrouped = pc.replace_substring(texts, thousands, "")
@@ -76,7 +79,7 @@ def _plain_numbers(cells: pa.Array) -> np.ndarray | None:
     return np.where(np.isfinite(values), values, np.nan)
 
 
-def _decimal_mark(texts: pa.Array) -> tuple[str, bool]:
+def _decimal_mark(texts: pa.Array, are_large: bool) -> tuple[str, bool]:
     """The column's decimal mark, and whether only the size of its numbers tells."""
 
     def count(pattern: str) -> int:
@@ -87,5 +90,6 @@ def _decimal_mark(texts: pa.Array) -> tuple[str, bool]:
     if sure["."] or sure[","]:
         return ("comma" if sure[","] > sure["."] else "point"), False
     # 1,023 among whole numbers such as 987 is a thousand and more; among 0 and 2,500 it is not.
-    is_thousands = count(r"^[1-9]\d\d$") > 0 and any(grouped.values())
+    are_large = are_large and max(grouped.values()) >= 5 and not count(r"^([4-9]\d|\d{3})[.,]")
+    is_thousands = (are_large or count(r"^[1-9]\d\d$") > 0) and any(grouped.values())
     return ("comma" if (grouped[","] > grouped["."]) != is_thousands else "point"), is_thousands

@@ -1,10 +1,16 @@
+import re
+from datetime import datetime, timedelta
 from typing import Any
 
 from django import template
-from django.utils.translation import pgettext
+from django.utils.translation import gettext, pgettext
 
 from solaratlas.templatetags.figures import figure
+from stations.explaining import BASES
 from stations.models import Station
+from stations.options import DESCRIPTIONS, step_name
+from stations.quality.flags import MEANINGS
+from stations.report import Assumption
 
 register = template.Library()
 
@@ -26,3 +32,48 @@ def place(station: Station) -> str:
     if station.altitude is not None:
         parts.append(f"{figure(station.altitude, 0)} m")
     return ", ".join(parts)
+
+
+@register.filter
+def step(seconds: int) -> str:
+    """Such as "10 min"."""
+    if seconds > 27 * 86400:
+        return gettext("1 month")
+    return re.sub(r"(\d+)", r"\1 ", step_name(max(seconds, 1)))
+
+
+@register.filter
+def day(iso: str) -> datetime:
+    return datetime.fromisoformat(iso)
+
+
+@register.filter
+def flag_meaning(name: str) -> str:
+    return gettext(MEANINGS.get(name, name))
+
+
+@register.filter
+def basis(assumption: Assumption) -> str:
+    return gettext(BASES[assumption.basis])
+
+
+@register.filter
+def option_title(option: str) -> str:
+    return gettext(DESCRIPTIONS[option][0])
+
+
+@register.filter
+def for_browser(message: str) -> str:
+    """A message with the titles of the form's fields in place of the command's options."""
+
+    def title(found: re.Match[str]) -> str:
+        option = found[1].replace("-", "_")
+        return f"“{option_title(option)}”" if option in DESCRIPTIONS else found[0]
+
+    return re.sub(r"--([a-z-]+)", title, message)
+
+
+@register.filter
+def last_moment(end: datetime) -> datetime:
+    """So that a period which ends at midnight is shown to end on the day before."""
+    return end - timedelta(seconds=1)

@@ -1,3 +1,0 @@
-from rest_framework import routers
-
-router = routers.SimpleRouter()

@@ -1,0 +1,112 @@
+from typing import Any
+
+from django import forms
+from django.utils.text import capfirst
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from solaratlas.errors import InputError
+from stations import options, units
+from stations.models import Exclusion, Station
+from stations.models.stations import users_named
+from stations.report import Report
+
+CHOICE_TITLES = {
+    "start": _("the start of its interval"),
+    "middle": _("the middle of its interval"),
+    "end": _("the end of its interval"),
+    "instant": _("an instant"),
+    "dmy": _("day, month, year"),
+    "mdy": _("month, day, year"),
+    "ymd": _("year, month, day"),
+    "point": _("point"),
+    "comma": _("comma"),
+}
+
+
+class StationForm(forms.ModelForm):
+    class Meta:
+        model = Station
+        fields = [
+            *("code", "name", "latitude", "longitude", "altitude"),
+            *("instrument", "owner", "licence", "credit", "measurements_public"),
+        ]
+        labels = {"code": _("Code"), "altitude": _("Altitude (m)")}
+        help_texts = {
+            "code": _("Short, as in its address: such as de-bilt or 260."),
+            "latitude": _("South is negative."),
+            "longitude": _("West is negative."),
+            "instrument": _("Such as Kipp & Zonen CMP11."),
+            "credit": _("The line that users of its data should quote."),
+            "measurements_public": _("The atlas's error figures here are public either way."),
+        }
+
+
+class SettingsForm(StationForm):
+    manager_names = forms.CharField(
+        label=_("Managers"),
+        required=False,
+        help_text=_("The user names, with commas between, of those who may change it and upload."),
+    )
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.fields["code"].disabled = True  # addresses and loggers rely on it
+        self.fields["code"].help_text = ""
+        names = (user.get_username() for user in self.instance.managers.all())
+        self.initial["manager_names"] = ", ".join(sorted(names))
+
+    def clean_manager_names(self) -> list[Any]:
+        return users_named(self.cleaned_data["manager_names"].replace(",", " ").split()[:100])
+
+    def save(self, commit: bool = True) -> Station:
+        station = super().save(commit)
+        station.managers.set(self.cleaned_data["manager_names"])
+        return station
+
+
+class ImportForm(forms.Form):
+    file = forms.FileField(label=_("Table of stations"), help_text=_("A CSV or Excel file."))
+
+
+class ExclusionForm(forms.ModelForm):
+    class Meta:
+        model = Exclusion
+        fields = ["start", "end", "reason"]
+        labels = {"start": _("From (UTC)"), "end": _("Until (UTC)")}
+        widgets = {edge: forms.TextInput({"type": "datetime-local"}) for edge in ("start", "end")}
+
+
+class OptionsForm(forms.Form):
+    """A field for each reading option. An empty one shows what was found without it."""
+
+    def __init__(self, *args: Any, report: Report | None = None, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        for option, (title, help_text) in options.DESCRIPTIONS.items():
+            found = report.assumption(option) if report else None
+            choices = units.NAMES if option == "unit" else options.CHOICES.get(option, ())
+            choices = tuple(found.choices) if found and found.choices else choices
+            automatic = gettext("Automatic")
+            if found and option not in self.initial and found.basis != "open":
+                automatic = f"{automatic}: {CHOICE_TITLES.get(found.value, found.value)}"
+            field = forms.CharField(label=gettext(title), required=False)
+            if choices:
+                given = [self.initial[option]] if option in self.initial else []
+                listed = [
+                    (each, CHOICE_TITLES.get(each, each))
+                    for each in dict.fromkeys([*choices, *given])
+                ]
+                field.widget = forms.Select(choices=[("", automatic), *listed])
+            else:
+                field.widget.attrs["placeholder"] = "" if option == "reference" else automatic
+                field.help_text = f"{capfirst(gettext(help_text))}."
+            self.fields[option] = field
+        self.fields["tz"].widget.attrs["list"] = "zones"
+
+    def clean(self) -> dict[str, Any]:
+        for option, value in list(self.cleaned_data.items()):
+            try:
+                self.cleaned_data[option] = options.checked(option, value)
+            except InputError as error:
+                self.add_error(option, str(error))
+        return self.cleaned_data

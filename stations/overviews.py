@@ -1,0 +1,114 @@
+"""What pages and the API show of a station's series and of an upload. Both are cached."""
+
+import json
+from collections.abc import Callable
+from dataclasses import asdict
+from datetime import datetime
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from solaratlas import storage
+from stations import charts, measurements, overlaps, stored_series
+from stations.models import Station, Upload
+from stations.options import Site
+from stations.quality import drift, flags, sky
+
+_VERSION = 1  # part of each cache's key: raise it when the contents change
+_ROWS_SHOWN = 6
+_LONGEST_IN_DETAIL = 125 * charts.DAY
+
+
+def of_station(station: Station) -> dict[str, Any] | None:
+    """Its record in figures, and day by day. None if it has no measurements."""
+    return _cached(["station", measurements.fingerprint(station)], lambda: _station(station))
+
+
+def of_upload(upload: Upload) -> dict[str, Any] | None:
+    """The first rows and the charts of its latest reading. None if there is none."""
+    if not upload.table_key:
+        return None
+    return _cached(["upload", upload.table_key], lambda: _upload(upload))
+
+
+def series(station: Station, start: datetime | None, end: datetime | None) -> dict[str, Any]:
+    """GHI for a chart of a period: as measured if the period is short, else in means."""
+    nothing = {"step": 0, **{name: [] for name in ("time", "ghi", "flagged", "clear", "flags")}}
+    if not (overview := of_station(station)):
+        return nothing
+    daily = pd.DataFrame(overview["days"], dtype=float)
+    if start:
+        daily = daily[daily["start"] + charts.DAY > start.timestamp()]
+    if end:
+        daily = daily[daily["start"] < end.timestamp()]
+    if len(daily) * charts.DAY > _LONGEST_IN_DETAIL and overview["step"] < charts.DAY:
+        return charts.daily_series(daily)
+    rows = within(measurements.with_flags(station), start, end)
+    if rows.empty:
+        return nothing
+    most = 40_000 if overview["step"] >= charts.DAY else 3000
+    return charts.series(rows, Site(*station.place), most) or charts.daily_series(daily)
+
+
+def within(table: pd.DataFrame, start: datetime | None, end: datetime | None) -> pd.DataFrame:
+    """The rows that start in a period."""
+    seconds = table["start"].to_numpy().astype("int64")
+    first = np.searchsorted(seconds, start.timestamp()) if start else 0
+    return table.iloc[first : np.searchsorted(seconds, end.timestamp()) if end else None]
+
+
+def records(table: pd.DataFrame) -> list[dict[str, Any]]:
+    columns = {
+        **{edge: [f"{at.isoformat()}Z" for at in table[edge]] for edge in ("start", "end")},
+        **{name: charts.plain(table[name], 3) for name in flags.VARIABLES},
+        "flags": flags.as_text(table),
+    }
+    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+
+
+def _cached(name: list[str], make: Callable[[], Any]) -> Any:
+    key = f"derived/stations/{storage.fingerprint(_VERSION, name)}.json"
+    try:
+        return json.loads(storage.read_bytes(key))
+    except FileNotFoundError:
+        made = make()
+    if made is not None:
+        storage.write_bytes(key, json.dumps(made).encode())
+    return made
+
+
+def _station(station: Station) -> dict[str, Any] | None:
+    table, site = measurements.with_flags(station), Site(*station.place)
+    if table.empty:
+        return None
+    daily = charts.days(table, site)
+    first, last = overlaps.spans(table)
+    # Drift shows only over years, which may have come a day at a time.
+    start = daily["start"].to_numpy().astype("int64").astype("M8[s]")
+    end = start + np.timedelta64(charts.DAY, "s")
+    found = drift.find(start, end, daily["ghi"].to_numpy(), sky.over(start, end, site), site[1])
+    return {
+        "start": f"{table['start'].iloc[0].isoformat()}Z",
+        "end": f"{table['end'].iloc[-1].isoformat()}Z",
+        "step": round(np.median(last - first)),
+        "values": int(table["ghi"].count()),
+        "usable": int(overlaps.usable(table).sum()),
+        "complete_days": int(daily["ghi"].count()),
+        "flagged": flags.counts(table["ghi_flags"].to_numpy()),
+        "drift": found.warning and asdict(found.warning),
+        "days": {name: charts.plain(daily[name], 3) for name in daily},
+    }
+
+
+def _upload(upload: Upload) -> dict[str, Any]:
+    table, site = stored_series.read(upload.table_key)
+    heat_map = charts.heat_map(table, site)
+    sunny = int(np.argmax(table["ghi"].to_numpy() > 50))
+    shown = sorted({*range(_ROWS_SHOWN // 2), *range(sunny, sunny + _ROWS_SHOWN)})[:_ROWS_SHOWN]
+    return {
+        "rows": records(table.iloc[[row for row in shown if row < len(table)]]),
+        "heat_map": heat_map,
+        "clearest_days": charts.clearest_days(table, site) if heat_map else [],
+        "series": None if heat_map else charts.series(table, site, most=40_000),
+    }

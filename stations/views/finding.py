@@ -1,0 +1,23 @@
+"""Finding the station of a page, for those who may see it."""
+
+from typing import Any
+
+from django.core.exceptions import PermissionDenied
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, render
+
+from stations.models import Station
+
+
+def managed(request: HttpRequest, code: str) -> Station:
+    station = get_object_or_404(Station, code=code)
+    if not station.is_managed_by(request.user):
+        raise PermissionDenied
+    return station
+
+
+def tab(
+    request: HttpRequest, station: Station, name: str, status: int = 200, **context: Any
+) -> HttpResponse:
+    shared = {"station": station, "simulated": station.is_simulated}
+    return render(request, f"stations/{name}.html", shared | context, status=status)
