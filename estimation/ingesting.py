@@ -52,7 +52,7 @@ def submit_given(
     path: str = "",
     **options: Any,
 ) -> Job:
-    """Queue what an admin gave in the browser or the API: uploads, or a path under an import root."""
+    """Queue what an admin gave on the web: uploads, or a path under an import root."""
     if bool(files) == bool(path):
         raise InputError(_("Either choose files to upload, or name a path on the server."))
     if path:

@@ -10,7 +10,7 @@ from estimation.readers.base import Band, Image
 from solaratlas import sun
 
 _VISIBLE = ("refl_0_47", "refl_0_64", "refl_0_86")
-_ANGLES_EVERY = 16  # pixels; the sun and the satellite move little between them
+_ANGLES_EVERY = 8  # pixels; the sun and the satellite move little between them
 
 
 def with_derived(image: Image) -> Iterator[tuple[str, Band]]:
@@ -47,11 +47,8 @@ def _statistics(bands: dict[str, Band]) -> Iterator[tuple[str, Band]]:
 def _cloud_tests(image: Image, bands: dict[str, Band]) -> Iterator[tuple[str, Band]]:
     pixels = bands["bt_10_8"].pixels
     used = ("refl_0_64", "refl_0_47", "refl_1_6", "bt_3_9", "bt_10_8", "bt_10_8_std3", "bt_12_0")
-    channels = {
-        name: values
-        for name in (*used, "cirrus", "satellite_zenith")
-        if name in bands and (values := _sampled(bands[name], pixels)) is not None
-    }
+    names = bands.keys() & {*used, "cirrus", "satellite_zenith"}
+    channels = {name: _sampled(bands[name], pixels) for name in names}
     coarse, spread = _thinned(pixels)
     latitude, longitude = coarse.centres()
     if "bt_12_0" in channels and "cirrus" not in bands:
@@ -73,21 +70,15 @@ def _cloud_tests(image: Image, bands: dict[str, Band]) -> Iterator[tuple[str, Ba
             yield "cloud_mask", Band(pixels, mask)
 
 
-def _sampled(band: Band, pixels: Pixels) -> np.ndarray | None:
+def _sampled(band: Band, pixels: Pixels) -> np.ndarray:
     """A band's values at the centres of other pixels of the same image."""
-    if band.pixels.key == pixels.key:
-        return band.values
-    index = pixel_under(pixels, band.pixels)
-    return None if index is None else band.values[index[0]][:, index[1]]
+    is_same = band.pixels.key == pixels.key
+    return band.values if is_same else band.values[pixel_under(pixels, band.pixels)]
 
 
 def _thinned(pixels: Pixels) -> tuple[Pixels, tuple[np.ndarray | slice, ...]]:
     """Fewer pixels for smooth fields, and the index that spreads their values over all again."""
     if not isinstance(pixels, Axes) or pixels.crs is None:
         return pixels, (slice(None),)
-    rows, columns = (np.arange(count) // _ANGLES_EVERY for count in pixels.shape)
-    y, x = (
-        np.bincount(block, axis) / np.bincount(block)
-        for block, axis in ((rows, pixels.y), (columns, pixels.x))
-    )
-    return Axes(x, y, pixels.crs), np.ix_(rows, columns)
+    coarse = pixels.coarsened(_ANGLES_EVERY)
+    return coarse, pixel_under(pixels, coarse)

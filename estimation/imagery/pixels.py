@@ -46,6 +46,14 @@ class Axes:
         x = self.x[window[1]]
         return Axes(x if self.crs else np.unwrap(x, period=360), self.y[window[0]], self.crs)
 
+    def coarsened(self, factor: int) -> "Axes":
+        """The same extent in larger pixels, for smooth fields. A small image is left as it is."""
+        if min(self.shape) < 8 * factor:
+            return self
+        sides = (np.linspace(*edges(a)[[0, -1]], len(a) // factor + 1) for a in (self.x, self.y))
+        x, y = ((side[1:] + side[:-1]) / 2 for side in sides)
+        return Axes(x, y, self.crs)
+
     def centres(self, rows: slice = slice(None)) -> tuple[np.ndarray, np.ndarray]:
         """Latitude and longitude of each pixel; NaN off the earth."""
         return self._on_earth(self.x, self.y[rows])
@@ -179,11 +187,20 @@ def nearest(pixels: Pixels, latitude: float, longitude: float) -> tuple[int, int
     return (row, column) if np.isfinite(shortest) and not shortest > 0.55 * diagonal else None
 
 
-def pixel_under(fine: Pixels, coarse: Pixels) -> tuple[np.ndarray, np.ndarray] | None:
-    """For each row and column of `fine`, that of `coarse`; None if they are not so related."""
-    if not (isinstance(fine, Axes) and isinstance(coarse, Axes)) or fine.crs != coarse.crs:
-        return None
-    return _index_on(coarse.y, fine.y), _index_on(coarse.x, fine.x)
+def pixel_under(pixels: Pixels, others: Pixels) -> tuple[np.ndarray, ...]:
+    """An index into `others` that gives the one nearest to each of `pixels`."""
+    if isinstance(pixels, Axes) and isinstance(others, Axes) and pixels.crs == others.crs:
+        return np.ix_(_index_on(others.y, pixels.y), _index_on(others.x, pixels.x))
+    return _nearest_in_space(pixels, others)
+
+
+@lru_cache(maxsize=2)
+def _nearest_in_space(pixels: Pixels, others: Pixels) -> tuple[np.ndarray, ...]:
+    from scipy.spatial import KDTree
+
+    here, there = (np.nan_to_num(_unit_vectors(*p.centres())).T for p in (pixels, others))
+    tree = KDTree(there.reshape(-1, 3), balanced_tree=False)
+    return np.unravel_index(tree.query(here)[1].T, others.shape, order="F")
 
 
 def _index_on(centres: np.ndarray, points: np.ndarray) -> np.ndarray:

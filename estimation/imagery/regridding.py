@@ -20,6 +20,7 @@ LEAST_COVER = 0.5  # a cell has a value if valid pixels cover this share of it
 
 _ROUNDING = 2e-3  # of a cell: what coordinates stored as float32 are out by
 _PIXELS_AT_ONCE = 250_000
+_WORTH_COMPILING = 200_000  # weights
 _CACHED_BYTES = 400 * 2**20
 _LARGEST_PIXEL = 20.0  # degrees of longitude; wider ones are torn by a seam or a pole
 
@@ -36,27 +37,36 @@ def regrid(values: np.ndarray, pixels: Pixels, grid: Grid) -> np.ndarray:
     """The mean of `values`, shaped like the pixels, in each cell; flat, and NaN where unseen."""
     shares, cover = _weights(pixels, grid)
     flat = np.asarray(values, dtype="float32").ravel()
-    sums = shares @ flat
+    sums = _product(shares, flat)
     if np.isnan(sums).any():
         valid = np.isfinite(flat)
-        sums, cover = shares @ np.where(valid, flat, np.float32(0)), shares @ valid.astype("f4")
+        sums = _product(shares, np.where(valid, flat, np.float32(0)))
+        cover = _product(shares, valid.astype("float32"))
     covered = cover >= LEAST_COVER - _ROUNDING
     return np.divide(sums, cover, out=np.full(grid.size, np.nan, "float32"), where=covered)
 
 
+def _product(shares: sparse.csr_array, values: np.ndarray) -> np.ndarray:
+    if shares.nnz < _WORTH_COMPILING:
+        return shares @ values
+    from estimation.imagery.weighted_sums import weighted_sums  # numba is slow to import
+
+    return weighted_sums(shares, values)
+
+
 def _weights(pixels: Pixels, grid: Grid) -> _Weights:
     key = pixels.key, grid
-    if key not in _cache:
-        is_plain = isinstance(pixels, Axes) and pixels.crs is None
-        shares = _rectangles(pixels, grid) if is_plain else _quadrilaterals(pixels, grid)  # type: ignore[arg-type]
-        shares = sparse.csr_array(shares, dtype="float32")
-        shares.indices, shares.indptr = sparse.safely_cast_index_arrays(shares, np.int32)
-        _cache[key] = _Weights(shares, shares @ np.ones(shares.shape[1], "float32"))
-    _cache.move_to_end(key)
-    while len(_cache) > 1 and (
-        len(_cache) > 32 or sum(8 * kept.shares.nnz for kept in _cache.values()) > _CACHED_BYTES
-    ):
+    if key in _cache:
+        _cache.move_to_end(key)
+        return _cache[key]
+    if isinstance(pixels, Axes) and pixels.crs is None:
+        shares = sparse.csr_array(_rectangles(pixels, grid), dtype="float32")
+    else:
+        shares = sparse.csr_array(_quadrilaterals(pixels, grid), dtype="float32")
+    shares.indices, shares.indptr = sparse.safely_cast_index_arrays(shares, np.int32)
+    while len(_cache) > 32 or sum(8 * kept.shares.nnz for kept in _cache.values()) > _CACHED_BYTES:
         _cache.popitem(last=False)
+    _cache[key] = _Weights(shares, shares @ np.ones(shares.shape[1], "float32"))
     return _cache[key]
 
 

@@ -39,9 +39,7 @@ def encode(channels: Mapping[str, np.ndarray]) -> bytes:
 
 def read(path: Path) -> dict[str, np.ndarray]:
     """Every channel of one scene."""
-    with path.open("rb") as file:
-        *_, length = _LEAD.unpack(file.read(_LEAD.size))
-        names = list(json.loads(file.read(length))["channels"])
+    names = list(_open(path)[0])
     return {name: values[0] for name, values in read_many([path], names, slice(None)).items()}
 
 

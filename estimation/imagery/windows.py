@@ -16,8 +16,41 @@ def window_statistics(values: np.ndarray, size: int) -> tuple[np.ndarray, np.nda
     """
     values = np.ascontiguousarray(values, dtype="float32")
     mean, deviation = np.empty_like(values), np.empty_like(values)
-    _slide(values, size // 2, mean, deviation)
+    half = size // 2
+    if size not in (3, 5) or min(values.shape) < 4 * size or np.isnan(values.sum()):
+        _slide(values, half, mean, deviation)
+        return mean, deviation
+    _whole_squares(values, (0,) * size, mean, deviation)
+    for edge, rim in (
+        (slice(None, size), slice(None, half)),
+        (slice(-size, None), slice(-half, None)),
+    ):
+        for strip, kept in ((np.s_[edge, :], np.s_[rim, :]), (np.s_[:, edge], np.s_[:, rim])):
+            mean[kept], deviation[kept] = (a[kept] for a in window_statistics(values[strip], size))
     return mean, deviation
+
+
+@numba.njit(cache=True, nogil=True, fastmath=True)
+def _whole_squares(
+    values: np.ndarray, side: tuple[int, ...], mean: np.ndarray, deviation: np.ndarray
+) -> None:
+    """Small squares with nothing missing. The length of `side` is known when it is compiled."""
+    size, half = len(side), len(side) // 2
+    share = np.float32(1 / size**2)
+    for row in range(values.shape[0] - 2 * half):
+        rows = values[row : row + size]
+        means, deviations = mean[row + half, half:], deviation[row + half, half:]
+        centres = rows[half, half:]
+        for column in range(values.shape[1] - 2 * half):
+            total = square = np.float32(0)
+            for down in range(len(side)):
+                for across in range(len(side)):
+                    # Differences from the centre are small, so single precision is enough.
+                    step = rows[down, np.uint64(column + across)] - centres[column]
+                    total += step
+                    square += step * step
+            means[column] = centres[column] + total * share
+            deviations[column] = np.sqrt(max(square * share - (total * share) ** 2, np.float32(0)))
 
 
 @numba.njit(cache=True, nogil=True, error_model="numpy")

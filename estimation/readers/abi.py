@@ -74,8 +74,7 @@ def read(paths: list[Path], request: Request) -> Iterator[Image]:
             pixels = axes.cut(window)
             for channel, variable in wanted.items():
                 bands[channel] = Band(pixels, _values(dataset, variable, channel, window))
-            if scan is None or pixels.shape < scan.pixels.shape:
-                scan = Band(pixels, _scan_offsets(dataset, axes, window, start))
+            scan = scan or _scan(dataset, axes, pixels.coarsened(16), start)
             longitude = round(float(dataset["nominal_satellite_subpoint_lon"][...]), 1)
     if not bands or not kind:
         raise lacks_channel(
@@ -165,13 +164,13 @@ def _calibrated(dataset: Any, name: str, channel: str, values: np.ndarray) -> np
     return (fk2 / np.log1p(fk1 / np.maximum(values, least)) - bc1) / bc2
 
 
-def _scan_offsets(dataset: Any, axes: Axes, window: Window, start: np.datetime64) -> np.ndarray:
+def _scan(dataset: Any, axes: Axes, pixels: Axes, start: np.datetime64) -> Band:
     """The sector's swaths follow each other evenly from north to south."""
     first, last = floats(dataset["time_bounds"][:], "float64") - (start - _EPOCH).astype(int)
     top, foot = axes.y.max(), axes.y.min()
     if axes.crs and "y_image_bounds" in dataset.variables:  # the sector's, also in a cut-out
         height = float(dataset["goes_imager_projection"].perspective_point_height)
         foot, top = np.sort(floats(dataset["y_image_bounds"][:])) * height
-    share = np.clip((top - axes.y[window[0], None]) / (top - foot), 0, 1)
+    share = np.clip((top - pixels.y[:, None]) / (top - foot), 0, 1)
     offsets = (first + (last - first) * share).astype("float32")
-    return np.broadcast_to(offsets, axes.cut(window).shape)
+    return Band(pixels, np.broadcast_to(offsets, pixels.shape))

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import netCDF4
@@ -27,13 +27,17 @@ class Layout:
     pixels: Pixels
     row: str  # the names of dimensions
     column: str
+    first_column: int = 0  # the file's column at which `pixels` begins
 
     def read(self, variable: Any, window: Window, **others: slice) -> np.ndarray:
         """A window as (steps, rows, columns). Dimensions that are not named must have length 1."""
-        rows, columns = window
-        if isinstance(columns, np.ndarray):
-            parts = [(rows, run) for run in runs(columns)]
-            return np.concatenate([self.read(variable, part, **others) for part in parts], axis=2)
+        columns = np.roll(np.arange(self.pixels.shape[1]), -self.first_column)[window[1]]
+        parts = [self._read_part(variable, window[0], run, others) for run in runs(columns)]
+        return parts[0] if len(parts) == 1 else np.concatenate(parts, axis=2)
+
+    def _read_part(
+        self, variable: Any, rows: slice, columns: slice, others: dict[str, slice]
+    ) -> np.ndarray:
         chosen = {**others, self.row: rows, self.column: columns}
         names = variable.dimensions
         values = floats(variable[tuple(chosen.get(name, slice(None)) for name in names)])
@@ -48,7 +52,12 @@ def layout_of(dataset: netCDF4.Dataset, variable: Any) -> Layout:
     if ("latitude", 1) in found and ("longitude", 1) in found:
         y, x = found["latitude", 1], found["longitude", 1]
         if y.dimensions != x.dimensions:
-            return _on_axes(Axes(np.unwrap(_axis(x), period=360), _axis(y)), y, x)
+            # An area across the seam of its longitudes may be stored with its eastern part first.
+            steps = np.diff(np.unwrap(_axis(x), period=360))
+            back = np.flatnonzero(steps * np.sign(np.median(steps)) < 0) if len(steps) else []
+            first = int(back[0]) + 1 if len(back) == 1 else 0
+            axes = Axes(np.unwrap(np.roll(_axis(x), -first), period=360), _axis(y))
+            return replace(_on_axes(axes, y, x), first_column=first)
     mapping = _grid_mapping(dataset, variable)
     if mapping and ("y", 1) in found and ("x", 1) in found:
         y, x = found["y", 1], found["x", 1]

@@ -120,7 +120,10 @@ def _pixels(raster: Any) -> Pixels:
         return Axes(step.c + step.a * columns, step.f + step.e * rows, crs)
     if raster.width * raster.height > LARGEST_WINDOW:
         raise Skipped("unusable", _("It is rotated and very large. Warp it to north up first."))
-    x, y = step * tuple(np.meshgrid(columns, rows))
+    x, y = (
+        step.c + step.a * columns + step.b * rows[:, None],
+        step.f + step.d * columns + step.e * rows[:, None],
+    )
     return Swath.from_projection(x, y, crs)
 
 

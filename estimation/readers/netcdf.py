@@ -1,8 +1,9 @@
 """Opening netCDF files with care, and reading windows of their variables."""
 
 import warnings
+from collections import deque
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +15,8 @@ from solaratlas.translation import gettext as _
 
 SIGNATURES = (b"CDF", b"\x89HDF")
 
+_whole: deque[object] = deque(maxlen=16)  # the sizes and contents of files found to be whole
+
 
 def signature(path: Path) -> bytes:
     with path.open("rb") as file:
@@ -22,23 +25,24 @@ def signature(path: Path) -> bytes:
 
 @contextmanager
 def opened(path: Path) -> Iterator[netCDF4.Dataset]:
-    if signature(path)[:4] in (b"CDF\x01", b"CDF\x02"):
-        _refuse_if_cut_off(path)
     with netCDF4.Dataset(path.resolve()) as dataset:
+        if dataset.data_model in ("NETCDF3_CLASSIC", "NETCDF3_64BIT_OFFSET"):
+            _refuse_if_cut_off(path, dataset)
         yield dataset
 
 
-def _refuse_if_cut_off(path: Path) -> None:
+def _refuse_if_cut_off(path: Path, dataset: netCDF4.Dataset) -> None:
     """The netCDF library reads zeros past the end of a classic file; scipy's reader notices."""
     from scipy.io import netcdf_file
 
-    with warnings.catch_warnings(action="ignore"):
-        try:
+    lengths = tuple(map(len, dataset.dimensions.values()))
+    build = path.stat().st_size, lengths, tuple(dataset.variables)
+    if build not in _whole:
+        with warnings.catch_warnings(action="ignore"), suppress(ValueError, IndexError, TypeError):
             netcdf_file(path, mmap=True).close()
-            return
-        except (ValueError, IndexError, TypeError):
-            pass
-    raise damaged(_("it is shorter than its header says"))
+            _whole.append(build)
+    if build not in _whole:
+        raise damaged(_("it is shorter than its header says"))
 
 
 def refuse_links(path: Path) -> None:

@@ -97,6 +97,7 @@ def _conversion(family: str, unit: str, seconds: float) -> tuple[float, float] |
 
 
 def _to_watts(unit: str, seconds: float) -> float | None:
+    unit = re.sub(r"squarem|msquared", "m2", re.sub(r"met(er|re)s?", "m", unit))
     unit = re.sub(r"watts?", "w", unit).replace("-hr", "h")
     found = re.fullmatch(r"([a-z]+?)/?(c?m)-?2(?:/?([a-z]+)(?:-1)?)?", unit)
     if not found:

@@ -1,0 +1,224 @@
+"""Small made-up satellite files in the real formats. Their values describe no real sky."""
+
+import bz2
+import json
+from datetime import datetime, timedelta
+
+import netCDF4
+import numpy as np
+import pyproj
+import rasterio
+import xarray as xr
+from affine import Affine
+
+ABI_HEIGHT = 35786023.0
+PLANCK = {"planck_fk1": 8510.22, "planck_fk2": 1286.27, "planck_bc1": 0.2, "planck_bc2": 0.999}
+
+
+def box(west, south, east, north):
+    ring = [[west, south], [east, south], [east, north], [west, north], [west, south]]
+    return {"type": "Polygon", "coordinates": [ring]}
+
+
+def outline(folder, *bounds):
+    path = folder / "outline.geojson"
+    path.write_text(json.dumps(box(*bounds)))
+    return path
+
+
+def grid(times, lat=None, lon=None, attrs=None, **variables):
+    """A CF dataset. Each variable is a value, or a value and its attributes."""
+    lat = np.arange(9.525, 11.5, 0.05) if lat is None else lat
+    lon = np.arange(-0.475, 1.5, 0.05) if lon is None else lon
+    times = np.array(times, "datetime64[ns]", ndmin=1)
+    shape = len(times), len(lat), len(lon)
+    described = {n: v if isinstance(v, tuple) else (v, {}) for n, v in variables.items()}
+    return xr.Dataset(
+        {
+            name: (("time", "lat", "lon"), np.broadcast_to(values, shape).astype("f4"), more)
+            for name, (values, more) in described.items()
+        },
+        {"time": times, "lat": lat, "lon": lon},
+        attrs,
+    )
+
+
+def saved(dataset, path, **options):
+    path.parent.mkdir(parents=True, exist_ok=True)
+    dataset.to_netcdf(path, **options)
+    return path
+
+
+def geotiff(path, values, transform=None, crs="EPSG:4326", nodata=None, **tags):
+    values = np.broadcast_to(values, (40, 40) if np.ndim(values) < 2 else np.shape(values))
+    transform = transform or Affine(0.05, 0, -0.5, 0, -0.05, 11.5)
+    height, width = values.shape
+    with rasterio.open(
+        path, "w", "GTiff", width, height, 1, crs, transform, "float32", nodata
+    ) as raster:
+        raster.write(values.astype("float32"), 1)
+        raster.update_tags(**tags)
+    return path
+
+
+def abi_name(time, product="L1b-RadF", band=2, satellite=16):
+    stamp = f"{time:%Y%j%H%M%S}0"
+    channel = f"C{band:02}" if band else ""
+    return f"OR_ABI-{product}-M6{channel}_G{satellite}_s{stamp}_e{stamp}_c{stamp}.nc"
+
+
+def abi(folder, time, place, value, band=2, *, satellite=16, size=120, product="L1b-RadF"):
+    """A square of `size` 2 km pixels round a place. `value` is a reflectance, or in K."""
+    longitude = -137.0 if satellite in (17, 18) else -75.0
+    view = pyproj.Proj(proj="geos", h=ABI_HEIGHT, lon_0=longitude, sweep="x", ellps="GRS80")
+    finer = 4 if band == 2 else 1
+    step, count = 56e-6 / finer, size * finer
+    middle = np.round(np.array(view(place[1], place[0])) / ABI_HEIGHT / 56e-6) * 56e-6
+    folder.mkdir(parents=True, exist_ok=True)
+    path = folder / abi_name(time, product, band, satellite)
+    with netCDF4.Dataset(path, "w") as file:
+        for axis, centre, scale in (("x", middle[0], step), ("y", middle[1], -step)):
+            file.createDimension(axis, count)
+            first = centre - scale * (count - 1) / 2
+            _packed(file, axis, (axis,), np.arange(count), scale_factor=scale, add_offset=first)
+        _abi_frame(file, time, longitude)
+        file.createVariable("y_image_bounds", "f4", "two")[:] = [
+            middle[1] + side * step * count / 2 for side in (1, -1)
+        ]
+        name, scale, physical = _abi_quantity(product, band, np.asarray(value, float))
+        counts = np.broadcast_to(np.nan_to_num(np.rint(physical / scale), nan=-1), (count, count))
+        _packed(file, name, ("y", "x"), counts, -1, scale_factor=scale, add_offset=0)
+        _packed(file, "DQF", ("y", "x"), np.zeros((count, count)))
+    return path
+
+
+def _abi_quantity(product, band, value):
+    if "Rad" not in product:
+        name = {"CMI": "CMI", "ACM": "BCM", "DSR": "DSR", "LST": "LST"}[product[3:6]]
+        return name, {"BCM": 1.0, "DSR": 0.05}.get(name, 1e-4 if value.max() < 2 else 0.01), value
+    if band < 7:
+        return "Rad", 0.02, value / 0.002
+    fk1, fk2, bc1, bc2 = PLANCK.values()
+    return "Rad", 0.01, fk1 / np.expm1(fk2 / (bc1 + bc2 * value))
+
+
+def _abi_frame(file, time, longitude):
+    file.createDimension("two", 2)
+    seconds = (time.replace(tzinfo=None) - datetime(2000, 1, 1, 12)).total_seconds()
+    file.createVariable("time_bounds", "f8", "two")[:] = [seconds, seconds + 60]
+    scalars = {"kappa0": 0.002, "nominal_satellite_subpoint_lon": longitude - 0.2, **PLANCK}
+    for name, number in scalars.items():
+        file.createVariable(name, "f4")[...] = number
+    file.createVariable("goes_imager_projection", "i4").setncatts(
+        {
+            "perspective_point_height": ABI_HEIGHT,
+            "longitude_of_projection_origin": longitude,
+            "semi_major_axis": 6378137.0,
+            "semi_minor_axis": 6356752.31414,
+        }
+    )
+
+
+def _packed(file, name, dimensions, counts, fill=None, **packing):
+    chunks = [min(226, length) for length in counts.shape]
+    variable = file.createVariable(
+        name, "i2", dimensions, zlib=True, complevel=1, chunksizes=chunks, fill_value=fill
+    )
+    variable.set_auto_maskandscale(False)
+    variable.setncatts({key: np.float32(number) for key, number in packing.items()})
+    variable[:] = counts.astype("i2")
+
+
+def goes_imager(folder, time, stored, lat, lon, band=1, kilometres=1):
+    """A CLASS file. `stored` is 32 times the count."""
+    dims = ("yc", "xc")
+    counts = np.broadcast_to(stored, lat.shape).astype("f4")[None]
+    dataset = xr.Dataset(
+        {
+            "data": (("time", *dims), counts),
+            "lat": (dims, lat.astype("f4")),
+            "lon": (dims, lon.astype("f4")),
+            "bands": band,
+            "lineRes": kilometres,
+        },
+        {"time": [int((time - datetime(1970, 1, 1)).total_seconds())]},
+        {"Satellite Sensor": "G-13 IMG    "},
+    )
+    path = folder / f"goes13.{time:%Y.%j.%H%M%S}.BAND_{band:02}.nc"
+    return saved(dataset, path, format="NETCDF3_CLASSIC")
+
+
+def ahi(folder, time, segment, value, band=3, *, satellite=9):
+    """One of ten compressed HSD segments, of a disc with 8 km pixels to keep it small."""
+    from satpy.readers import ahi_hsd as layout
+
+    columns, lines = 1380, 138
+    days = (time.replace(tzinfo=None) - datetime(1858, 11, 17)) / timedelta(days=1)
+    factor = round(20466275 * columns / 5500)
+    if band < 7:
+        counts = value / 0.002 / 0.1
+        calibration = _block(layout._VISCAL_INFO_TYPE, coeff_rad2albedo_conversion=0.002)
+    else:
+        h, c, k, wave = 6.62606957e-34, 299792458.0, 1.3806488e-23, 11.2e-6
+        counts = 2 * h * c**2 / wave**5 / np.expm1(h * c / (k * wave * value)) / 1e6 / 0.001
+        constants = {"speed_of_light": c, "planck_constant": h, "boltzmann_constant": k}
+        calibration = _block(layout._IRCAL_INFO_TYPE, c1_rad2tb_conversion=1, **constants)
+    blocks = [
+        _block(layout._DATA_INFO_TYPE, number_of_columns=columns, number_of_lines=lines),
+        _block(
+            layout._PROJ_INFO_TYPE,
+            sub_lon=140.7,
+            CFAC=factor,
+            LFAC=factor,
+            COFF=columns / 2 + 0.5,
+            LOFF=columns / 2 + 0.5,
+            distance_from_earth_center=42164,
+            earth_equatorial_radius=6378.137,
+            earth_polar_radius=6356.7523,
+        ),
+        _block(
+            layout._NAV_INFO_TYPE, SSP_longitude=140.7, distance_earth_center_to_satellite=42164
+        ),
+        _block(
+            layout._CAL_INFO_TYPE,
+            calibration,
+            band_number=band,
+            central_wave_length=11.2,
+            count_value_error_pixels=65535,
+            count_value_outside_scan_pixels=65534,
+            gain_count2rad_conversion=0.1 if band < 7 else 0.001,
+        ),
+        _block(layout._INTER_CALIBRATION_INFO_TYPE),
+        _block(layout._SEGMENT_INFO_TYPE),
+        _block(layout._NAVIGATION_CORRECTION_INFO_TYPE, bytes(40)),
+        _block(layout._OBSERVATION_TIME_INFO_TYPE, bytes(40)),
+        _block(layout._ERROR_INFO_TYPE, bytes(40)),
+        _block(layout._SPARE_TYPE),
+    ]
+    basic = _block(
+        layout._BASIC_INFO_TYPE,
+        hblock_number=1,
+        satellite=f"Himawari-{satellite}",
+        observation_area="FLDK",
+        observation_timeline=int(f"{time:%H%M}"),
+        observation_start_time=days + 57 * (segment - 1) / 86400,
+        observation_end_time=days + 57 * segment / 86400,
+        total_header_length=282 + sum(map(len, blocks)),
+        total_data_length=2 * columns * lines,
+    )
+    data = np.full((lines, columns), round(counts), "<u2").tobytes()
+    resolution = {3: "05", 1: "10", 2: "10", 4: "10"}.get(band, "20")
+    name = f"HS_H{satellite:02}_{time:%Y%m%d_%H%M}_B{band:02}_FLDK_R{resolution}_S{segment:02}10"
+    folder.mkdir(parents=True, exist_ok=True)
+    path = folder / f"{name}.DAT.bz2"
+    path.write_bytes(bz2.compress(b"".join([basic, *blocks, data])))
+    return path
+
+
+def _block(dtype, tail=b"", **fields):
+    block = np.zeros(1, dtype)
+    if "blocklength" in dtype.names:
+        block["blocklength"] = dtype.itemsize + len(tail)
+    for name, value in fields.items():
+        block[name] = value
+    return block.tobytes() + tail

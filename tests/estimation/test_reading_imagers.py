@@ -1,0 +1,151 @@
+import json
+from datetime import datetime
+
+import numpy as np
+import pytest
+
+from estimation import readers
+from estimation.readers import goes_imager
+from solaratlas import sun
+from solaratlas.errors import InputError
+from tests.estimation import satellite_files as made
+
+LIMA, NOON = (-12.0, -77.0), datetime(2024, 1, 3, 17, 0, 20)
+
+
+@pytest.fixture
+def pixel(command, tmp_path):
+    return lambda lat, lon: json.loads(command("read_scene", tmp_path, "--lat", lat, "--lon", lon))
+
+
+@pytest.mark.parametrize(
+    ("day", "factor"),
+    [("2009-01-01", 1.125), ("2015-02-09", 1.312), ("2015-02-10", 1.314), ("2012-07-28", 1.229)],
+)
+def test_an_ageing_factor_takes_effect_on_the_second_tuesday(day, factor):
+    assert goes_imager.ageing_factor(np.datetime64(day)) == factor
+
+
+def test_goes_13_with_ageing_and_distance(pixel, tmp_path):
+    time, (lat, lon) = datetime(2012, 7, 28, 15, 45), np.mgrid[5:4:-0.01, -53:-52:0.01]
+    made.goes_imager(tmp_path, time, np.where((lon < -52.3) & (lat > 4.2), 9600, 2000), lat, lon)
+    made.goes_imager(tmp_path, time, 16000, lat[::4, ::4], lon[::4, ::4], band=4, kilometres=4)
+    found = pixel(4.5, -52.5)
+    assert found["refl_0_64"] == pytest.approx(0.3856 / sun.eccentricity(time), rel=1e-3)
+    assert found["bt_10_8"] == pytest.approx(288.66, abs=0.05)  # Planck: 92.63 mW at 937.2 cm⁻¹
+    assert found["time_is_nominal"]
+    assert [pixel(*at)["cloud_mask"] for at in ((4.5, -52.5), (4.5, -52.2), (4.1, -52.5))] == [
+        1,
+        0,
+        0,
+    ]
+
+
+def test_a_whole_goes_13_sector_is_searched_and_dated_by_line(pixel, tmp_path):
+    lat, lon = np.mgrid[60:-20:1827j, -110:-30:2600j]
+    lat[:300, :300] = lon[:300, :300] = 2.1e9  # space
+    counts = 32 * (300 + np.rint(lat))
+    made.goes_imager(tmp_path, datetime(2012, 7, 28, 15, 45), counts, lat, lon, 4, kilometres=4)
+    assert pixel(0, -52.5)["time"] == "2012-07-28T15:55:41Z"  # three quarters of 855 s
+    assert pixel(0, -52.5)["bt_10_8"] < pixel(40, -52.5)["bt_10_8"] - 5
+
+
+def test_abi_prefers_band_14_and_noaas_own_mask(pixel, tmp_path):
+    for band, value in ((2, 0.7), (13, 280), (4, 0.01)):
+        made.abi(tmp_path, NOON, LIMA, value, band, size=30)
+    assert (pixel(*LIMA)["bt_10_8"], pixel(*LIMA)["cloud_mask"]) == pytest.approx(
+        (280, 1), abs=0.02
+    )
+    made.abi(tmp_path, NOON, LIMA, 285, 14, size=30)
+    made.abi(tmp_path, NOON, LIMA, 0, None, size=30, product="L2-ACMF")
+    found = pixel(*LIMA)
+    assert (found["bt_10_8"], found["cloud_mask"]) == pytest.approx((285, 0), abs=0.02)
+    assert found["refl_0_64"] == pytest.approx(0.7, abs=1e-4)
+    assert "2024-01-03T17:00:48Z" <= found["time"] <= "2024-01-03T17:00:52Z"  # mid-scan
+
+
+@pytest.mark.parametrize(
+    ("product", "band", "channel", "value"),
+    [("L2-CMIPF", 2, "refl_0_64", 0.31), ("L2-DSRF", 0, "ghi", 912), ("L2-LSTF", 0, "lst", 310)],
+)
+def test_abi_level_2(pixel, tmp_path, product, band, channel, value):
+    made.abi(tmp_path, NOON, LIMA, value, band, size=30, product=product)
+    assert pixel(*LIMA)[channel] == pytest.approx(value)
+
+
+def test_abi_irradiance_on_a_latitude_grid_is_placed_by_its_coordinates(pixel, tmp_path):
+    lat, lon = np.arange(0, -20, -0.5), np.arange(-90, -70, 0.5)
+    dataset = made.grid(NOON, lat, lon, DSR=500 - lat[:, None], DQF=lon > -72).isel(
+        time=0, drop=True
+    )
+    dataset["time_bounds"] = "two", [757573220.0, 757573220.0]
+    dataset["nominal_satellite_subpoint_lon"] = -75.2
+    made.saved(dataset, tmp_path / made.abi_name(NOON, "L2-DSRF", 0))
+    assert (pixel(*LIMA)["ghi"], pixel(*LIMA)["time"]) == (512, "2024-01-03T17:00:20Z")
+    assert pixel(-12, -71)["ghi"] is None
+
+
+def test_himawari_with_distance_and_line_time(pixel, tmp_path):
+    time = datetime(2024, 1, 3, 3, 0)
+    for segment in (7, 8):
+        made.ahi(tmp_path, time, segment, segment / 20)
+        made.ahi(tmp_path, time, segment, 295.0, band=14)
+    found = pixel(-23.7, 133.9)  # Alice Springs, 72.8 % down the disc
+    assert found["refl_0_64"] == pytest.approx(0.4 / 1.034, rel=2e-3)
+    assert found["bt_10_8"] == pytest.approx(295, abs=0.02)
+    assert found["time"][:18] == "2024-01-03T03:06:5"
+    assert pixel(-15, 133.9)["refl_0_64"] == pytest.approx(0.35 / 1.034, rel=2e-3)
+
+
+def test_a_format_that_needs_another_package_names_it(pixel, tmp_path, monkeypatch):
+    monkeypatch.setattr("importlib.util.find_spec", lambda name: None)
+    (tmp_path / "NSS.GHRR.NA.D81089.S0423.E0609.B0912223.GC").write_bytes(bytes(999))
+    with pytest.raises(InputError, match="pip install pygac"):
+        pixel(0, 0)
+
+
+FCI = (
+    "W_XX-EUMETSAT-Darmstadt,IMG+SAT,MTI1+FCI-1C-RRAD-FDHSI-FD--CHK-BODY---NC4E_C_EUMT_"
+    "20250301120414_IDPFI_OPE_202503011{}_20250301120044_N__O_{}_{}.nc"
+)
+SCENES = {
+    "seviri_l1b_hrit": [
+        "H-000-MSG4__-MSG4________-VIS006___-000007___-202201011200-C_",
+        "H-000-MSG4__-MSG4________-_________-PRO______-202201011200-__",
+    ],
+    "seviri_l1b_native": ["MSG4-SEVI-MSG15-0100-NA-20220101121242.766000000Z-NA.nat"],
+    "seviri_l1b_nc": [
+        "W_XX-EUMETSAT-Darmstadt,VIS+IR+HRV+IMAGERY,MSG4+SEVIRI_C_EUMG_20220101120010.nc"
+    ],
+    "fci_l1c_nc": [FCI.format("20007", "0073", "0001"), FCI.format("20824", "0073", "0036")],
+    "ahi_hsd": [
+        "HS_H09_20240103_0300_B03_FLDK_R05_S0710.DAT",
+        "HS_H09_20240103_0300_B14_FLDK_R20_S0810.DAT",
+    ],
+    "ahi_hrit": ["IMG_DK01VIS_201801110900_003", "IMG_DK01IR1_201801110900_004"],
+    "avhrr_l1b_aapp": ["hrpt_noaa19_20200101_1203_56123.l1b"],
+    "avhrr_l1b_eps": ["AVHR_xxx_1B_M01_20200101090103Z_20200101104303Z_N_O_20200101095015Z.nat"],
+    "avhrr_l1b_gaclac": ["NSS.GHRR.NA.D81089.S0423.E0609.B0912223.GC"],
+}
+
+
+def test_a_mixed_folder_is_grouped_into_scenes():
+    others = [[FCI.format("21007", "0074", "0001")], ["a.nc"], ["b.nc"]]
+    expected = [*map(sorted, SCENES.values()), *others]
+    assert sorted(readers.group(name for names in expected for name in names)) == sorted(expected)
+
+
+@pytest.mark.parametrize("reader", SCENES)
+def test_satpy_knows_the_files_and_channels_that_we_describe(reader):
+    from satpy.readers.core.config import configs_for_reader
+    from satpy.readers.core.loading import load_reader
+
+    from estimation.readers.imagers import IMAGERS
+
+    if IMAGERS[reader].needs == ("pygac", "pygac"):
+        pytest.importorskip("pygac")
+    theirs = load_reader(next(configs_for_reader(reader)))
+    assert all(map(IMAGERS[reader].scene_of, SCENES[reader]))
+    assert sorted(theirs.filter_selected_filenames(SCENES[reader])) == sorted(SCENES[reader])
+    for names in IMAGERS[reader].channels.values():
+        assert set(names) & set(theirs.all_dataset_names)
