@@ -6,6 +6,7 @@ background comes from the scenes of that period and the two beside it. No ground
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import NamedTuple
 
 import numba
@@ -115,8 +116,8 @@ def composite(slots: Iterable[Slot], sites: int) -> Background:
     """The background from a window's slots, which are needed only one at a time.
 
     A slot's value is the mean of its darkest scenes. One that was never clear would be far too
-    bright, so it is capped by the darker slots of the same place: tightly while there are few
-    days, loosely once the ground's real change with the sun's angle can show.
+    bright, so it may rise only so fast from the darker slots beside it: slowly while there are few
+    days, freely once the ground's real change with the sun's angle can show.
     """
     rows = [
         (
@@ -135,11 +136,19 @@ def composite(slots: Iterable[Slot], sites: int) -> Background:
 
     is_high = cosine >= np.minimum(_HIGH_SUN, 0.8 * cosine.max(axis=0))
     ground = _darkest(np.ascontiguousarray(np.where(is_high, values, np.nan).T, "float32"))
-    trust = min((days.max() - 1) / (ENOUGH_DAYS - 1), 1.0)
-    ground = np.fmin(ground, _BRIGHTEST_LAND + trust)
-    haze = 0.03 + 0.04 / np.maximum(cosine, _LOWEST_SUN) - 0.04
-    cap = ground * (1.2 + trust) + haze * (1 + trust)
-    return Background(seconds, np.minimum(values, cap).astype("float32"))
+    trust = np.clip((days.max() - 3) / (ENOUGH_DAYS - 3), 0, 1)
+    ground = np.minimum(ground, _BRIGHTEST_LAND + trust)
+    haze = (0.03 + 0.1 * trust) * (1 / np.maximum(cosine, _LOWEST_SUN) - 1)
+    haze -= haze.min(axis=0)
+    cap = np.fmax(values - haze, ground)
+    cap[np.isnan(values)] = np.inf
+    cap = np.minimum(cap, ground * (1.6 + trust) + 0.03)
+    rise = (0.06 + 0.4 * trust) * np.maximum(ground, 0.1) / 3600  # a second
+    order = list(range(len(seconds))) * 2  # twice, as daylight may span midnight UTC
+    for previous, slot in pairwise(order + order[::-1]):
+        apart = abs((seconds[slot] - seconds[previous] + 43200) % 86400 - 43200)
+        cap[slot] = np.minimum(cap[slot], cap[previous] + rise * apart)
+    return Background(seconds, np.minimum(values, cap + haze).astype("float32"))
 
 
 def with_background(observations: Observations, brightness: Brightness) -> Observations:

@@ -1,9 +1,11 @@
 """Choosing among a source's channels, and the angles that several methods use."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 
+from estimation.background import Brightness
 from estimation.observations import Observations
 from estimation.study import Offer
 from solaratlas import sun
@@ -60,3 +62,17 @@ def cos_backscatter(observations: Observations, times: np.ndarray) -> np.ndarray
     zenith, azimuth = map(np.radians, sun.position(times[:, None], sites.latitude, sites.longitude))
     across = np.sin(zenith) * np.sin(view) * np.cos(azimuth - view_azimuth)
     return np.cos(zenith) * np.cos(view) + across
+
+
+def image_channels(offer: Offer) -> list[str]:
+    """Every channel of an imager, with its window statistics."""
+    return sorted(name for name in offer.channels if name.startswith(("refl_", "count_", "bt_")))
+
+
+def comparable(observations: Observations, channel: str, main: Brightness | None) -> np.ndarray:
+    """A channel with the sun's height taken out of it, where it is reflected sunlight."""
+    if channel.startswith("refl_"):
+        return Brightness(channel)(observations)
+    if main and band_of(channel) == band_of(main.channel):
+        return (replace(main, dark=0.0) if is_deviation(channel) else main)(observations, channel)
+    return observations.channels[channel]

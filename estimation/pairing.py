@@ -98,7 +98,13 @@ def hourly_means(ground: pd.DataFrame, latitude: float, longitude: float) -> pd.
 
 def extraterrestrial_of(rows: pd.DataFrame, record: Record) -> np.ndarray:
     start, end = (rows[name].to_numpy("datetime64[s]") for name in ("start", "end"))
-    return sun.mean_extraterrestrial(start, end, record.latitude, record.longitude)
+    # Months are cut into days, which makes one long array of what would be many short ones.
+    parts = np.maximum(hours_of(start, end) // 24, 1).astype(int)
+    row = np.repeat(np.arange(len(rows)), parts)
+    width = ((end - start) // parts)[row]
+    first = start[row] + (np.arange(len(row)) - (np.cumsum(parts) - parts)[row]) * width
+    means = sun.mean_extraterrestrial(first, first + width, record.latitude, record.longitude)
+    return np.bincount(row, means, len(rows)) / parts
 
 
 def require_hours(found: int, needed: int, method: str) -> None:

@@ -18,6 +18,7 @@ from solaratlas.errors import InputError
 from solaratlas.spreadsheets import as_text
 from solaratlas.translation import gettext as _
 from stations import limits
+from stations.tables.words import folded
 
 __all__ = ["read_study", "to_zip", "write_study"]
 
@@ -176,6 +177,9 @@ def _series(table: Table, stations: pd.DataFrame, names: tuple[str, ...] = ()) -
     rows = pd.DataFrame(
         {"station": table.codes(), "start": table.times("start"), "end": table.times("end")}
     )
+    spellings = {folded(code): code for code in stations.index}
+    strays = set(rows["station"].unique()) - set(stations.index)
+    rows["station"] = rows["station"].replace({c: spellings.get(folded(c), c) for c in strays})
     is_known = rows["station"].isin(stations.index).to_numpy()
     table.require(is_known, "station", _("a station of stations.csv"))
     length = rows["end"] - rows["start"]

@@ -17,6 +17,14 @@ METHODS = {
     "osisaf": "OsiSaf",
     "heliosat": "Heliosat",
     "ckde": "Ckde",
+    "gam": "Gam",
+    "ann": "Ann",
+    "elm": "Elm",
+    "svr": "Svr",
+    "nusvr": "NuSvr",
+    "knn": "Knn",
+    "linear": "Linear",
+    "ensemble": "Ensemble",
 }
 
 

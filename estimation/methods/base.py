@@ -12,6 +12,7 @@ from estimation.integration import Index, integrate
 from estimation.methods.panels import Panel
 from estimation.observations import Observations
 from estimation.study import Offer, Study
+from solaratlas import sun
 from solaratlas.errors import InputError
 from solaratlas.translation import gettext as _
 
@@ -98,7 +99,7 @@ class Method:
 
     @property
     def name(self) -> str:
-        return type(self).__module__.rpartition(".")[2]
+        return type(self).__module__.removeprefix("estimation.methods.").partition(".")[0]
 
     @property
     def uses_ground(self) -> bool:
@@ -122,8 +123,12 @@ class Method:
         def mean(share: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
             if scenes is None:
                 return integrate(observations, share, start, end, index=self.index)
-            top = observations.extraterrestrial[scenes]
-            values = np.where(top > 0, share[scenes] * top, 0).astype("float32")
+            top, share, lone = observations.extraterrestrial[scenes], share[scenes], scenes < 0
+            if lone.any():
+                place = observations.sites.latitude, observations.sites.longitude
+                top[lone] = sun.mean_extraterrestrial(start[lone, None], end[lone, None], *place)
+                share[lone] = np.nan
+            values = np.where(top > 0, share * top, 0).astype("float32")
             return values, np.isfinite(values).astype("float32"), top
 
         ghi, observed, top = mean(estimate.clearness)
@@ -182,9 +187,15 @@ class Method:
 def _same_intervals(
     observations: Observations, start: np.ndarray, end: np.ndarray
 ) -> np.ndarray | None:
-    """The scene with each interval's very bounds, if every interval has one."""
+    """The scene that is each interval's mean, or -1 where none touches it. None if some interval
+    is neither. A month is the same month whether its bounds are in UTC or in local time."""
     if observations.are_instants:
         return None
-    scenes = np.minimum(np.searchsorted(observations.start, start), len(observations.start) - 1)
-    same = (observations.start[scenes] == start) & (observations.end[scenes] == end)
-    return scenes if same.all() else None
+    slack = (end - start) // 45
+    first = np.searchsorted(observations.end, start + slack, "right")
+    last = np.searchsorted(observations.start, end - slack)
+    scenes = np.minimum(first, len(observations.start) - 1)
+    apart = np.maximum(abs(observations.start[scenes] - start), abs(observations.end[scenes] - end))
+    is_same = apart <= slack
+    is_lone = (last <= first) & (end - start > np.timedelta64(22, "h"))
+    return np.where(is_same, scenes, -1) if np.all(is_same | is_lone) else None

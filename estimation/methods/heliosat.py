@@ -11,7 +11,7 @@ from estimation.study import Offer
 from solaratlas.translation import gettext as _
 from solaratlas.translation import gettext_noop
 
-CLOUD_REFLECTANCE = 0.8
+CLOUD_REFLECTANCE = 0.95  # of deep cloud in a narrow visible band
 LOWEST_SUN = float(np.cos(np.radians(80)))
 
 _LEAST_CONTRAST = 0.2  # between cloud and ground, so that snow does not divide by nothing

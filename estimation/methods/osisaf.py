@@ -25,7 +25,9 @@ CONTINENTAL = (0.066, 0.704, 0.088, 0.456)  # a, b, a', b' of eq. 6
 MARITIME = (0.059, 0.359, 0.089, 0.503)
 
 _CLEAR_BELOW = 0.02  # cloud albedo that stands for the paper's 10 % of cloud cover
-_THINNEST = 0.03  # transmittance of the thickest cloud
+_ABOVE_CLOUD = 0.5  # share of the air
+_VAPOUR_ABOVE_CLOUD = 0.3
+_THINNEST = 0.05  # transmittance of the thickest cloud
 _ALBEDO_TOLERANCE = 0.35  # beyond the model's range, for the anisotropy that is not corrected
 _BRIGHT_GROUND = 0.55
 _NEEDED_HOURS = 100
@@ -128,9 +130,10 @@ class OsiSaf(Method):
         vapour = water_vapour(observations.time, sites)
         path = 1 / mu + 1 / view.astype("float32")
         rayleigh = rayleigh_albedo(mu)
-        passed = 1 - ozone_absorption(OZONE * path) - rayleigh - 0.0685
-        to_ground = passed - vapour_absorption(vapour * path)  # T2
-        to_cloud = passed - vapour_absorption(0.3 * vapour * path)  # T2'
+        passed, scattered = 1 - ozone_absorption(OZONE * path), rayleigh + 0.0685
+        to_ground = passed - scattered - vapour_absorption(vapour * path)  # T2
+        to_cloud = passed - _ABOVE_CLOUD * scattered  # T2'
+        to_cloud -= vapour_absorption(_VAPOUR_ABOVE_CLOUD * vapour * path)
 
         # Eqs 9–11. The surface albedo is what eq. 14 asks for with the background and no cloud.
         albedo, clear_albedo = (

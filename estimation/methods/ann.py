@@ -1,0 +1,22 @@
+"""The bagged neural network that Ouarda et al. (2016) compare their GAM with."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from estimation.methods import networks
+from estimation.methods.base import SEED
+from estimation.methods.regression import Regression, Sample
+from solaratlas.translation import gettext_noop
+
+
+class Ann(Regression):
+    title = gettext_noop("Bagged neural network (ANN)")
+
+    def fit_target(self, sample: Sample) -> networks.Networks:
+        means = sample.averaging @ np.column_stack(sample.columns)
+        return networks.fit(means, sample.y, sample.weights, seed=SEED)
+
+    def predict(self, model: Any, columns: Sequence[np.ndarray]) -> np.ndarray:
+        return networks.Networks(*model).predict(np.column_stack(columns))

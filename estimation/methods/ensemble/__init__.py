@@ -1,0 +1,52 @@
+"""A blend of several learners with a calibrated P10 and P90, for images or for monthly data."""
+
+from functools import cached_property
+
+import numpy as np
+
+from estimation.background import Brightness
+from estimation.methods.base import Estimate, IntervalEstimate, Method, Options, State
+from estimation.methods.ensemble.hours import HourlyEnsemble
+from estimation.methods.ensemble.months import MonthlyEnsemble
+from estimation.methods.panels import Panel
+from estimation.observations import Observations
+from estimation.study import Offer, Study
+from solaratlas.translation import gettext as _
+from solaratlas.translation import gettext_noop
+
+
+class Ensemble(Method):
+    title = gettext_noop("Ensemble")
+
+    @classmethod
+    def inputs(cls, offer: Offer, options: Options) -> list[str]:
+        kind = MonthlyEnsemble if offer.timing == "month" else HourlyEnsemble
+        return kind.inputs(offer, options)
+
+    @cached_property
+    def _own(self) -> Method:
+        kind = MonthlyEnsemble if "lst" in self.channels else HourlyEnsemble
+        return kind(self.channels, self.options, self.state)
+
+    @property
+    def background(self) -> Brightness | None:
+        return self._own.background
+
+    def learn(self, study: Study) -> State:
+        return self._own.learn(study)
+
+    def estimate(self, observations: Observations) -> Estimate:
+        return self._own.estimate(observations)
+
+    def over(
+        self, observations: Observations, start: np.ndarray, end: np.ndarray
+    ) -> IntervalEstimate:
+        return self._own.over(observations, start, end)
+
+    def notes(self) -> list[str]:
+        shares = ", ".join(f"{name} {share:.0%}" for name, share in self.state["shares"].items())
+        return [_("The blend: {shares}.").format(shares=shares)]
+
+    def panels(self) -> list[Panel]:
+        title = _("Held out within the training data")
+        return [Panel(title, _("Estimated index"), _("Residual"), **self.state["residuals"])]

@@ -1,0 +1,26 @@
+"""k nearest neighbours (Bolat and Şahin, section 2.4)."""
+
+import numpy as np
+
+from estimation.methods.base import State
+from estimation.methods.monthly import Monthly, Months, tune
+from solaratlas.translation import gettext_noop
+
+
+class Knn(Monthly):
+    title = gettext_noop("Nearest neighbours (k-NN)")
+
+    def fit_months(self, months: Months) -> State:
+        count = tune(
+            months, (3, 5, 10, 20), lambda k, rows, x: _neighbours(k, rows.x, rows.clearness, x)
+        )
+        return {"tuned": {"k": count}, "x": months.x, "clearness": months.clearness}
+
+    def predict(self, x: np.ndarray) -> np.ndarray:
+        return _neighbours(self.state["tuned"]["k"], self.state["x"], self.state["clearness"], x)
+
+
+def _neighbours(count: int, known: np.ndarray, clearness: np.ndarray, x: np.ndarray) -> np.ndarray:
+    from sklearn.neighbors import KNeighborsRegressor
+
+    return KNeighborsRegressor(min(count, len(known))).fit(known, clearness).predict(x)

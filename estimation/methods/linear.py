@@ -1,0 +1,20 @@
+"""Least-squares linear regression (Bolat and Şahin, section 2.3)."""
+
+import numpy as np
+
+from estimation.methods.base import State
+from estimation.methods.monthly import Monthly, Months
+from solaratlas.translation import gettext_noop
+
+
+class Linear(Monthly):
+    title = gettext_noop("Linear regression")
+
+    def fit_months(self, months: Months) -> State:
+        from sklearn.linear_model import LinearRegression
+
+        line = LinearRegression().fit(months.x, months.clearness, months.extraterrestrial**2)
+        return {"tuned": {}, "slopes": line.coef_, "intercept": line.intercept_}
+
+    def predict(self, x: np.ndarray) -> np.ndarray:
+        return x @ self.state["slopes"] + self.state["intercept"]
