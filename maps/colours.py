@@ -13,7 +13,7 @@ def palette(variable: Variable) -> np.ndarray:
     """RGB rows from the low end to the high."""
     is_energy = variable.has_total or variable.name == "clearness"
     # Inferno's blackest end would hide outlines and markers.
-    return _sampled("inferno", 0.1) if is_energy else _sampled("viridis", 0.0)
+    return _sampled("inferno", 0.16) if is_energy else _sampled("viridis", 0.0)
 
 
 def stops(variable: Variable, count: int = 11) -> list[str]:

@@ -24,9 +24,7 @@ class PointForm(forms.Form):
 class SystemForm(PointForm):
     size = forms.FloatField(label=_("Size (kWp)"), min_value=0.001, max_value=1e7, required=False)
     tilt = forms.FloatField(label=_("Tilt (°)"), min_value=0, max_value=90, required=False)
-    azimuth = forms.FloatField(
-        label=_("Azimuth (° from north)"), min_value=0, max_value=360, required=False
-    )
+    azimuth = forms.FloatField(label=_("Azimuth (°)"), min_value=0, max_value=360, required=False)
 
 
 class YearForm(forms.Form):

@@ -1,8 +1,8 @@
-"""A web process's memory of what it has read or drawn. Entries are named by content."""
+"""A process's memory of what it has read or drawn. Entries are named by content."""
 
 from collections.abc import Callable, Hashable
 from threading import Lock
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 import shapely
@@ -10,8 +10,10 @@ from cachetools import LRUCache
 from shapely.geometry.base import BaseGeometry
 
 from estimation.models import Region
-from maps.layers import Layer
 from maps.science.areas import Area
+
+if TYPE_CHECKING:
+    from maps.layers import Layer
 
 T = TypeVar("T")
 
@@ -45,8 +47,15 @@ def forget_all() -> None:
         _entries.clear()
 
 
-def values_of(layer: Layer) -> np.ndarray:
+def values_of(layer: "Layer") -> np.ndarray:
     return remembered(("values", layer.identity), layer.values)
+
+
+def range_inside(region: Region, values: np.ndarray) -> tuple[float, float]:
+    """Of maps that have a value somewhere. Colours are spent on the region, not on its sea."""
+    inside = values.reshape(-1, region.grid.size)[:, area_of(region).cells]
+    counted = inside if np.isfinite(inside).any() else values
+    return round(float(np.nanmin(counted)), 4), round(float(np.nanmax(counted)), 4)
 
 
 def outline_of(region: Region) -> BaseGeometry:

@@ -33,7 +33,7 @@ class LayerSet(models.Model):
     fingerprint = models.CharField(max_length=40)
     origin = models.JSONField(help_text="Lists of its methods, models and credits.")
     variables = models.JSONField(
-        default=list, help_text="In band order: name, min, max, note. Empty if too little was seen."
+        default=list, help_text="In band order: name, range, note. Empty if too little was seen."
     )
     hours = models.JSONField(default=list, help_text="Which of its 24 hours have daylight values.")
     key = models.CharField(max_length=200, blank=True)

@@ -8,7 +8,7 @@ import numpy as np
 import rasterio
 from rasterio.windows import Window
 
-from maps import cog
+from maps import cog, memory
 from maps.models import LayerSet
 from maps.periods import Step, iso
 from maps.science.averaging import Fields
@@ -41,8 +41,7 @@ def save(layer_set: LayerSet, fields: Fields, notes: Mapping[str, str] | None = 
     layer_set.variables = [
         {
             "name": name,
-            "min": round(float(np.nanmin(fields[name])), 4),
-            "max": round(float(np.nanmax(fields[name])), 4),
+            "range": memory.range_inside(layer_set.region, fields[name]),
             "note": (notes or {}).get(name, ""),
         }
         for name in names

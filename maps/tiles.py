@@ -29,7 +29,7 @@ def own_range(layer: Layer) -> tuple[float, float]:
     values = memory.values_of(layer)
     if not np.isfinite(values).any():
         return layer.scale
-    edges = class_edges(float(np.nanmin(values)), float(np.nanmax(values)), classes=20)
+    edges = class_edges(*memory.range_inside(layer.atlas.region, values), classes=20)
     return edges[0], edges[-1]
 
 

@@ -7,6 +7,8 @@ from solaratlas import translation
 class SolarAtlasConfig(AppConfig):
     name = "solaratlas"
     verbose_name = "Solar Atlas"
+    job_kinds = {"clean_up": "solaratlas.upkeep.cleaning.STAGES"}
+    periodic_tasks = {"clean_up": ("solaratlas.upkeep.cleaning.ask_if_due", 3600)}
 
     def ready(self) -> None:
         from solaratlas import audit

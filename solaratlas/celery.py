@@ -81,6 +81,15 @@ def periodic(name: str) -> None:
     Heartbeat.objects.update_or_create(name=name, defaults={"time": timezone.now()})
 
 
+@app.task(name="solaratlas.answer")
+def answer(queue_name: str) -> None:
+    """Show `doctor` that a worker listens to this queue."""
+    from solaratlas.models import Heartbeat
+
+    close_old_connections()
+    Heartbeat.objects.update_or_create(name=queue_name, defaults={"time": timezone.now()})
+
+
 def periodic_tasks() -> dict[str, tuple[str, float]]:
     """Each app's `periodic_tasks`: a name for a quick function and the seconds between its runs."""
     tasks = {"sweep": ("solaratlas.jobs.queue.sweep", settings.JOB_LEASE_SECONDS / 4)}

@@ -1,6 +1,8 @@
 """Setting up the data folder and the database, which every command does for itself."""
 
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from django.conf import settings
 from django.core.management import call_command
@@ -10,6 +12,7 @@ from filelock import FileLock
 
 from solaratlas import environment
 from solaratlas.errors import InputError, NewerFormatError, check_format
+from solaratlas.upkeep import ownership
 
 FORMAT_VERSION = 1
 
@@ -18,6 +21,21 @@ _OUR_APPS = {"solaratlas", "stations", "estimation", "maps"}
 
 def prepare() -> None:
     """Make whatever is missing, and migrate. Data from a newer release is refused untouched."""
+    prepare_folder()
+    with FileLock(settings.DATA_DIR / "setup.lock"), _database_lock():
+        _migrate()
+        try:
+            ownership.claim_storage()
+        except (DatabaseError, InputError):
+            raise
+        except Exception as error:  # a folder and a bucket have different errors
+            raise InputError(
+                f"The storage cannot be used ({error}). Check SOLARATLAS_STORAGE_URL."
+            ) from error
+
+
+def prepare_folder() -> None:
+    """The data folder and a connection to the database, but no tables."""
     folder = settings.DATA_DIR
     try:
         folder.mkdir(parents=True, exist_ok=True)
@@ -25,12 +43,28 @@ def prepare() -> None:
             _check_folder_format()
             (folder / "incoming").mkdir(exist_ok=True)
             _keep_secret_key()
-            _migrate()
+            connection.ensure_connection()
     except OSError as error:
         raise InputError(
             f"The data folder {folder} cannot be used: {error.strerror}. "
             "Name another in SOLARATLAS_DATA_DIR."
         ) from error
+    except DatabaseError as error:
+        reason = str(error).splitlines()[0]
+        raise InputError(f"The database cannot be opened: {reason}. Check DATABASE_URL.") from error
+
+
+@contextmanager
+def _database_lock() -> Iterator[None]:
+    """Keeps machines that start together from migrating at once."""
+    if connection.vendor != "postgresql":
+        yield
+        return
+    connection.cursor().execute("SELECT pg_advisory_lock(hashtext('solaratlas'))")
+    try:
+        yield
+    finally:
+        connection.cursor().execute("SELECT pg_advisory_unlock(hashtext('solaratlas'))")
 
 
 def _check_folder_format() -> None:
@@ -55,11 +89,7 @@ def _keep_secret_key() -> None:
 
 
 def _migrate() -> None:
-    try:
-        executor = MigrationExecutor(connection)
-    except DatabaseError as error:
-        reason = str(error).splitlines()[0]
-        raise InputError(f"The database cannot be opened: {reason}. Check DATABASE_URL.") from error
+    executor = MigrationExecutor(connection)
     loader = executor.loader
     unknown = set(loader.applied_migrations) - set(loader.disk_migrations)
     if any(app in _OUR_APPS for app, _ in unknown):

@@ -1,9 +1,11 @@
+import uuid
+
 from django.db import models
 from django.utils import timezone
 
 from solaratlas.jobs.models import Job, LogLine, Piece
 
-__all__ = ["Change", "Heartbeat", "Job", "LogLine", "Piece"]
+__all__ = ["Change", "Heartbeat", "Installation", "Job", "LogLine", "Piece"]
 
 
 class Change(models.Model):
@@ -20,6 +22,15 @@ class Change(models.Model):
 
     def __str__(self) -> str:
         return f"{self.who} {self.action} {self.kind} {self.thing}"
+
+
+class Installation(models.Model):
+    """The one row that names this database to its storage."""
+
+    name = models.UUIDField(default=uuid.uuid4)
+
+    def __str__(self) -> str:
+        return str(self.name)
 
 
 class Heartbeat(models.Model):

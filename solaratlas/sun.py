@@ -122,7 +122,7 @@ def mean_extraterrestrial(
         a, b = np.sin(lat) * np.sin(sun.declination), np.cos(lat) * np.cos(sun.declination)
         integral = _daylight_integral(a, b, middle + half) - _daylight_integral(a, b, middle - half)
         total += (part < parts) * sun.eccentricity * integral / (2 * half * parts)
-    return SOLAR_CONSTANT * np.maximum(total, 0)
+    return SOLAR_CONSTANT * np.where(total > 1e-7, total, 0)  # night is 0, not rounding error
 
 
 def sunrise_sunset(

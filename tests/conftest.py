@@ -1,13 +1,32 @@
 import io
+import os
 from pathlib import Path
 
 import pytest
 from django.core.cache import cache
 from django.core.management import call_command
+from django.db import transaction
+from django.test import override_settings
 
 from tests.installation import Installation
 
 REAL_DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        uses_rows = {"db", "transactional_db"} & set(item.fixturenames)
+        if uses_rows or item.get_closest_marker("django_db"):
+            item.add_marker("database")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    report = yield
+    if report.skipped and os.environ.get("CI") == "true":
+        report.outcome, report.longrepr = "failed", f"No test may skip in CI: {report.longrepr}"
+    return report
 
 
 @pytest.fixture(scope="session")
@@ -19,10 +38,23 @@ def real_data():
 
 
 @pytest.fixture(autouse=True)
-def _own_files(settings, tmp_path):
-    """Give each test its own stored files and its own rate limits."""
-    settings.STORAGE_URL = str(tmp_path / "stored")
+def _own_files(request, settings, tmp_path):
+    """Give each test its own stored files, memory and rate limits."""
+    from maps import memory
+
+    if "module_db" not in request.fixturenames:
+        settings.STORAGE_URL = str(tmp_path / "stored")
+    memory.forget_all()
     cache.clear()
+
+
+@pytest.fixture(scope="module")
+def module_db(django_db_setup, django_db_blocker, tmp_path_factory):
+    """A database and storage that a module's fixtures fill once. Use it with `django_db`."""
+    stored = override_settings(STORAGE_URL=str(tmp_path_factory.mktemp("stored")))
+    with django_db_blocker.unblock(), stored, transaction.atomic():
+        yield
+        transaction.set_rollback(True)
 
 
 @pytest.fixture

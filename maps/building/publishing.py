@@ -16,7 +16,7 @@ from solaratlas.errors import InputError
 from solaratlas.jobs.models import Job
 
 # Steps that share a colour scale, so that a colour means the same from one to the next.
-_SAME_SCALE = {Step.CALENDAR_MONTH: Step.MONTH, Step.YEAR: Step.ANNUAL, Step.LATEST: Step.HOUR}
+_SAME_SCALE = {Step.CALENDAR_MONTH: Step.MONTH, Step.LATEST: Step.HOUR}
 
 
 def run(job: Job, piece: None) -> None:
@@ -52,8 +52,8 @@ def _summary(atlas: Atlas, sets: Sequence[LayerSet]) -> dict[str, Any]:
     for one in sets:
         for variable in one.variables:
             group = variable["name"], _SAME_SCALE.get(Step(one.step), one.step)
-            low, high = ranges.get(group, (variable["min"], variable["max"]))
-            ranges[group] = min(low, variable["min"]), max(high, variable["max"])
+            low, high = ranges.get(group, variable["range"])
+            ranges[group] = min(low, *variable["range"]), max(high, *variable["range"])
             offered.add((variable["name"], Step(one.step)))
     layers: dict[str, dict[str, list[float]]] = {}
     for name, step in sorted(offered):

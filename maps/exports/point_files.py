@@ -28,7 +28,7 @@ def as_csv(site: Site, step: str) -> str:
     names = [name for name in VARIABLES if name in table]
     notes = [
         _origin(site),
-        "Each value is the mean from start up to end, in UTC. Periods without a value are left out.",
+        "Each value is the mean from start up to end, in UTC. Missing periods are left out.",
         "Units: " + " | ".join(f"{name} in {VARIABLES[name].unit(step)}" for name in names),
         _what_was_modelled(site),
     ]
@@ -74,15 +74,15 @@ class WeatherYear:
 
     @property
     def notes(self) -> tuple[str, str]:
-        temperature = "each month's mean at the region's stations"
+        is_known = self.site.atlas.air_temperature
+        temperature = "each month's mean at the region's stations" if is_known else "a constant"
         return (
             _one_cell(f"{_origin(self.site)} {self.title}"),
             _one_cell(
                 "Irradiance is each hour's mean in W/m2; times are local standard time. "
                 f"{_what_was_modelled(self.site)} {self.hours['filled'].sum()} missing hours were "
-                "filled from the same hour of the month's other days. NOT MEASURED: air temperature "
-                f"is {temperature if self.site.atlas.air_temperature else 'a constant'} and wind "
-                "speed is a constant."
+                "filled from the same hour of the month's other days. NOT MEASURED: air "
+                f"temperature is {temperature} and wind speed is a constant."
             ),
         )
 

@@ -39,7 +39,7 @@ class Migration(migrations.Migration):
                 ('end', models.DateTimeField()),
                 ('fingerprint', models.CharField(max_length=40)),
                 ('origin', models.JSONField(help_text='Lists of its methods, models and credits.')),
-                ('variables', models.JSONField(default=list, help_text='In band order: name, min, max, note. Empty if too little was seen.')),
+                ('variables', models.JSONField(default=list, help_text='In band order: name, range, note. Empty if too little was seen.')),
                 ('hours', models.JSONField(default=list, help_text='Which of its 24 hours have daylight values.')),
                 ('key', models.CharField(blank=True, max_length=200)),
                 ('profile_key', models.CharField(blank=True, help_text="A month's mean day.", max_length=200)),

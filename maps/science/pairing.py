@@ -17,9 +17,8 @@ from stations.aggregation import Step, middle
 
 __all__ = ["Place", "pair", "without_filled"]
 
-# Pairs that count as "without filled values". Dawn and dusk are always filled, so a day is
-# allowed a little more than an hour is.
-_OBSERVED = {"hour": 0.95, "day": 0.9}
+_OBSERVED_HOUR = 0.95
+_OBSERVED_DAY = 0.9  # lower, because dawn and dusk are always filled
 
 
 @dataclass(frozen=True)
@@ -86,11 +85,23 @@ def pair(
 
 
 def without_filled(pairs: Mapping[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
-    """The pairs that rest on what the satellite saw: the paper's "original" data set."""
-    kept = {
-        step: pairs[step][pairs[step]["observed"] >= least] for step, least in _OBSERVED.items()
+    """The paper's "original" data set: the observed hours, and days and months summed from them.
+
+    A station that measures only days keeps the days that were nearly all observed.
+    """
+    hours, days = pairs["hour"], pairs["day"]
+    seen = hours[hours["observed"] >= _OBSERVED_HOUR]
+    if len(hours):
+        day_of = np.searchsorted(days["start"].to_numpy(), middle(seen), side="right") - 1
+        sums = seen[["measured", "estimated"]].groupby(day_of).sum() / 24
+        days = days.iloc[sums.index].assign(**{name: sums[name].to_numpy() for name in sums})
+    else:
+        days = days[days["observed"] >= _OBSERVED_DAY]
+    return {
+        "hour": seen,
+        "day": days,
+        "month": _months_of(days) if len(pairs["day"]) else pairs["month"],
     }
-    return {**kept, "month": _months_of(kept["day"]) if len(pairs["day"]) else pairs["month"]}
 
 
 def _months_of(days: pd.DataFrame) -> pd.DataFrame:

@@ -48,7 +48,8 @@ def _scatter(axes: Any, pairs: pd.DataFrame, step: str, station: Station) -> Non
     axes.plot([0, top], [0, top], color=INK, lw=1, ls="--", label="1:1")
     if len(x) > 2 and np.ptp(x) > 0:
         slope, intercept = np.polyfit(x, y, 1)
-        label = f"y = {slope:.3f} x {'+' if intercept >= 0 else '−'} {abs(intercept):.3g}"
+        sign, digits = "+" if intercept >= 0 else "−", 1 if step == "hour" else 3
+        label = f"y = {slope:.3f} x {sign} {abs(intercept):.{digits}f}"
         axes.plot([0, top], [intercept, intercept + slope * top], color=ORANGE, lw=1.3, label=label)
     unit = scoring.unit(step)
     axes.set(xlim=(0, top), ylim=(0, top), aspect=1)

@@ -66,7 +66,7 @@ def score(pairs: Pairs) -> dict[str, Any]:
         if table.empty:
             continue
         scores[step] = {"atlas": figures(table, "estimated", step), "references": {}}
-        if len(observed[step]) < len(table):
+        if (table["observed"] < 1).any():
             scores[step]["observed"] = figures(observed[step], "estimated", step)
         for column in table.columns[table.notna().any()]:
             if column == "cross_validated":

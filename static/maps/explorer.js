@@ -218,6 +218,9 @@ async function play() {
 }
 
 function choose(place) {
+  const { x, y } = map.getSize();
+  // The panel is about to cover the foot of a phone, or the right of a wider screen.
+  if (left.cellAt(place)) map.panInside(place, { paddingBottomRight: x <= 760 ? [0, y * 0.64] : [410, 0] });
   return go({ point: left.cellAt(place) ? `${place.lat.toFixed(4)},${place.lng.toFixed(4)}` : "", area: "" });
 }
 
@@ -257,8 +260,8 @@ function listenToSearch() {
     }
     place.lng = L.Util.wrapNum(place.lng, [config.grid.west, config.grid.west + 360]);
     unfold(false);
+    map.panTo(place, { animate: false });
     choose(place).then(() => element("panel").focus());
-    map.panTo(place);
   });
 }
 

@@ -38,16 +38,15 @@ const Graticule = L.GridLayer.extend({
       const first = Math.floor(from / spacing);
       return Array.from({ length: Math.ceil(to / spacing) - first + 1 }, (_, i) => (first + i) * spacing);
     };
-    for (const latitude of lines(southEast.lat, northWest.lat).filter((value) => Math.abs(value) < 85)) {
-      for (const longitude of lines(northWest.lng, southEast.lng)) {
-        const at = this._map.project([latitude, longitude], z).subtract(origin).round().add([0.5, 0.5]);
-        pen.moveTo(at.x, 0);
-        pen.lineTo(at.x, 256);
-        pen.moveTo(0, at.y);
-        pen.lineTo(256, at.y);
-        if (Math.round(latitude / spacing + longitude / spacing) % 2 === 0) {
-          pen.fillText(coordinates(latitude, longitude), at.x + 4, at.y - 4);
-        }
+    const pixel = (latitude, longitude) => this._map.project([latitude, longitude], z).subtract(origin).round().add([0.5, 0.5]);
+    const latitudes = lines(southEast.lat, northWest.lat).filter((value) => Math.abs(value) < 85);
+    const longitudes = lines(northWest.lng, southEast.lng);
+    for (const latitude of latitudes) pen.rect(-1, pixel(latitude, 0).y, 258, 0);
+    for (const longitude of longitudes) {
+      pen.rect(pixel(0, longitude).x, -1, 0, 258);
+      for (const latitude of latitudes.filter((value) => Math.round((value + longitude) / spacing) % 2 === 0)) {
+        const at = pixel(latitude, longitude);
+        pen.fillText(coordinates(latitude, longitude), at.x + 4, at.y - 4);
       }
     }
     pen.stroke();

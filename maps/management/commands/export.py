@@ -16,7 +16,8 @@ _KINDS = (".tif", ".tiff", ".png", ".pdf", ".zip", ".nc")
 class Command(commands.Command):
     help = (
         "Write part of the published atlas. The name's ending chooses: .tif for one layer, .png or "
-        ".pdf for a finished map, .zip for the monthly atlas of a year or of `annual`, .nc for a cube."
+        ".pdf for a finished map, .zip for the monthly atlas of a year or of `annual`, and .nc for "
+        "a cube."
     )
 
     def add_arguments(self, parser: ArgumentParser) -> None:

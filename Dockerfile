@@ -1,0 +1,20 @@
+FROM python:3.12-slim-bookworm
+
+# LightGBM's wheel needs OpenMP and rasterio's needs expat. GDAL itself is inside the wheel.
+RUN apt-get update && apt-get install -y --no-install-recommends libgomp1 libexpat1 \
+    && rm -rf /var/lib/apt/lists/* \
+    && useradd --create-home --uid 1000 atlas \
+    && install -d -o atlas -g atlas /data
+
+COPY requirements/base.txt /src/requirements/
+RUN pip install --no-cache-dir --only-binary :all: -r /src/requirements/base.txt
+COPY . /src
+RUN pip install --no-cache-dir --no-deps /src
+
+USER atlas
+WORKDIR /data
+ENV SOLARATLAS_DATA_DIR=/data PYTHONUNBUFFERED=1
+VOLUME /data
+EXPOSE 8000
+ENTRYPOINT ["solaratlas"]
+CMD ["serve", "--host", "0.0.0.0"]

@@ -1,0 +1,18 @@
+from argparse import ArgumentParser
+from pathlib import Path
+from typing import Any
+
+from solaratlas import commands
+from solaratlas.upkeep import backups
+
+
+class Command(commands.Command):
+    help = "Bring a backup into a new installation, on SQLite or PostgreSQL."
+    stores_data = False  # it sets up the database itself, in the backup's shape
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("file", type=Path)
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        rows, files = backups.restore(options["file"])
+        self.say(f"Restored {rows} rows and {files} files.")
