@@ -136,8 +136,9 @@ def heat_map(table: pd.DataFrame, site: Site) -> dict[str, Any] | None:
 
 
 def clearest_days(table: pd.DataFrame, site: Site) -> list[dict[str, Any]]:
-    """The brightest days against clear sky, flagged or not, since a flag may be a wrong setting."""
-    daily = days(table.assign(ghi_flags=0), site)
+    """The brightest days against clear sky, also with flags that a wrong setting can cause."""
+    faults = flags.Flag.STUCK | flags.Flag.INTERPOLATED
+    daily = days(table.assign(ghi_flags=table["ghi_flags"] & faults.value), site)
     best = daily.assign(index=daily["ghi"] / daily["clear"].where(daily["clear"] > 5))
     best = best.dropna().nlargest(_CLEAR_DAYS, "index")
     if best.empty:

@@ -123,7 +123,7 @@ def _station(cells: dict[str, str], line: int, metres: float) -> dict[str, Any]:
     station: dict[str, Any] = {field: text for field, text in cells.items() if text}
     # A spreadsheet may have taken the code 356 for a number.
     station["code"] = re.sub(r"^(\d+)[.,]0+$", r"\1", unicodedata.normalize("NFKC", cells["code"]))
-    for axis in set(AXES) & set(cells):
+    for axis in (axis for axis in AXES if axis in cells):
         text = cells[axis]
         if axis == "altitude" and NO_VALUE.fullmatch(text):
             station.pop(axis, None)

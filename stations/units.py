@@ -29,13 +29,13 @@ SUMS = {
 }
 NAMES = (*RATES, *SUMS)
 
-_AMOUNT = r"(k?w(?:atts?)?(?:[ .·*_-]?h(?:rs?|ours?)?)?|[km]?j(?:oules?)?|cal)"
-_AREA = (
-    r"(?:(?:sq\.?|square) ?(c?m)(?:et(?:er|re)s?)?|(c?m)(?:et(?:er|re)s?)?[ ^*_(-]*2|(m)(?=\W*$))"
-)
+_AMOUNT = r"(k?w(?:atts?)?(?:[ .·*_-]?(?:h(?:rs?|ours?)?|saat))?|[km]?j(?:oules?)?|cal)"
+_METRE = r"(c?m)(?:et(?:er|re)s?)?"
+# The square is often lost to a wrong encoding.
+_AREA = rf"(?:(?:sq\.?|square) ?{_METRE}|{_METRE}(?:[ ^*_({{a-]*2|\*m)|(m)(?=\W*$))"
 _DAY = r"(?:d|day|dia|jour|j|tag|gun)"
 _UNIT = re.compile(
-    rf"(?<![a-z]){_AMOUNT}[ /._·*(-]*(?:per|par|por|pro|p)?[ _]*{_AREA}"
+    rf"(?:(?<![a-z])|(?<=ghi)){_AMOUNT}[ /÷._·*(-]*(?:per|par|por|pro|p)?[ _]*{_AREA}"
     rf"(?:[ /._·*-]*(?:per|par|por|pro)?[ _]*({_DAY}|h|hr|hour)(?![a-z]))?"
 )
 
@@ -44,12 +44,16 @@ def find(text: str) -> str:
     """The unit that a text names, such as "GHI (W m⁻²)", or "" if it names none."""
     plain = unicodedata.normalize("NFKD", text[:300]).lower().replace("−", "-")
     plain = "".join(letter for letter in plain if not unicodedata.combining(letter))
-    if re.search(r"langley|[(\[]ly[)\]]|^ly$", plain):
-        return "cal/cm2"
+    if re.search(r"langley|[-(\[] ?ly\b|^ly\b", plain):
+        return "cal/cm2/day" if "day" in plain else "cal/cm2"
+    if campbell := re.match(r"slr_?(k?w|[km]j)(?![a-z])(?!.*m.?2)", plain):
+        plain = f"{campbell[1]}/m2"
     found = _UNIT.search(plain)
     if not found:
         return ""
-    amount = re.sub(r"(?<=w)atts?|(?<=j)oules?|(?<=h)(rs?|ours?)|[^a-z]", "", found[1])
+    amount = re.sub(
+        r"(?<=w)atts?|(?<=j)oules?|(?<=h)(rs?|ours?)|[^a-z]", "", found[1].replace("saat", "h")
+    )
     name = f"{amount}/{found[2] or found[3] or found[4]}2"
     if found[5] in ("h", "hr", "hour"):
         name = name.replace("wh", "w")

@@ -13,7 +13,7 @@ from stations.tables.words import folded, words
 SURE, LIKELY, POSSIBLE = 3, 2, 1
 
 _STATISTIC = (
-    r"max|\bmin(?:im\w*)?\b|(?<=[a-z])min$|\bhi\b|\blow\b|peak|\bmaks|std|\bsd\b|\bdev|sigma|ecart"
+    r"max|\bmin(?:im\w*)?\b|(?<=[a-z])min$|\bhi(?:gh)?\b|\blow\b|peak|\bmaks|std|\bsd\b|\bdev|sigma|ecart"
     r"|desv|flag|\bq[cfn]\b|qual|uncert|status|count|source"
 )
 _OTHER_LIGHT = (
@@ -22,19 +22,21 @@ _OTHER_LIGHT = (
     r"|\bgti|\bgni|\bg[bdr]? i\b|array|\bmod ?[ab]\b|modul|panel|\bnet|\bc?nr\b|\brn\b|bilan|saldo"
     r"|\bup|\buw\b|\bout(?:going)?\b|refle|albedo|\buv|ultrav|^par\b|photosyn|ppfd|\blw|long ?wave"
     r"|langwell|onda l[ao]|infra|\bir\b|pyrg|\bpir\b|therm|gegenstr|atmos|accum|\btemp(?!s\b|o\b)"
-    r"|zenit|azim|angle|elevation|durat|duree|dauer|sure[s ]|sunshine|inde?x|indice|\blux\b|\bmv\b"
-    r"|south|north|east|west|no corr|heat|\bshf|soil|\brso\b|ratio|fraction|\btime\b|\bhora\b"
+    r"|zenit|azim|angle|elevation|durat|duree|dauer|\bsure|sunshine|inde?x|indice|\blux\b|\bmv\b"
+    r"|\d (?:south|north|east|west)|no corr|heat|\bshf|soil|\brso\b|ratio|fraction|\btime\b"
+    r"|\bclear\b|volt|batt|photom|illum|klux|active|\bpv\b"
 )
 _OTHER_UNIT = r"°|%|\b(?:deg\w*|hpa|mbar|mm|m/s|mv|v|lux|u?mol\S*|h|hours?|min|kwh?|mwh?)\b"
 _LIGHT = (
     r"irradia|radia|rayonnement|strahlung|isin[im]|radyasyon|eclairement|p[iy]ran|short ?wave"
-    r"|\bslr|\bs(?:ol)? ?rad|\brad\b|solar|solaire"
+    r"|\bslr|\bs(?:ol)? ?rad|radsol|\brs in\b|\brad\b|solar|solaire"
 )
 _IRRADIANCE = {
-    "dhi": r"dhi|\bdiff?\b|diff?us|daginik|\byayi[nl]|difuz|\bgd h\b|\bsw dif",
+    "dhi": r"dhi|\bdiff?(?:hor)?\b|diff?us|daginik|\byayi[nl]|difuz|\bgd h\b|\bsw dif",
     "dni": r"dni|\bbni\b|\bgb n\b|beam|\bdire[ck]?t[aeo]?\b|direkt|directnormal|dogrudan|\bnip\b",
     "ghi": (
-        r"\bghi|ghi\b|global|kuresel|\bglob?\b|\bswd|\bsw ?(?:in|down|dn|dwn?)\b|\bg ?h\b|\bigh\b"
+        r"\bghi|ghi\b|global|kuresel|\bglob?(?:hor)?\b|\bswd|\bsw ?(?:in|down|dn|dwn?)\b"
+        r"|\bg ?h\b|\bigh\b"
         r"|\bsis\b|\bssrd\b|\brsds\b|\bdw solar|\bswin"
     ),
 }
@@ -54,7 +56,10 @@ _NOT_AIR = (
     r"|abs|gust|rafale|racha|rajada|\bbo[e]?n?\b|dir|richtung|yon|\brun\b|\bptemp"
 )
 _TIME_PARTS = {
-    "doy": r"doy|jday|yday|julian(?: day)?|day of (?:the )?year|dayofyear|(?:dia|jour) juli\w+",
+    "doy": (
+        r"doy|[jy]day|jd|julian ?(?:day)?|day ?of ?(?:the )?year|(?:dia|jour) juli\w+|day number"
+        r"|dia (?:del|do) ano|jour de l annee|tag (?:des|im) jahr(?:es)?|yilin gunu"
+    ),
     "year": r"year|yr|yyyy|yy|annee|an|ano|anio|jahr|yil",
     "month": r"month|mo|mon|mm|mois|mes|monat|ay",
     "day": r"day|dd|dy|jour|dia|tag|gun",
@@ -93,7 +98,7 @@ def meaning(name: str, details: str = "") -> tuple[str, int]:
 
 def _irradiance(name: str, bare: str, unit: str, details: str) -> tuple[str, int] | None:
     bracketed = " ".join(re.findall(r"[(\[]([^)\]]*)", folded(name)))
-    if not unit and re.search(_OTHER_UNIT, f"{bracketed} {folded(details)}") and bare[0:1] != "g":
+    if not unit and re.search(_OTHER_UNIT, f"{bracketed} {folded(details)}") and "ghi" not in bare:
         return None
     is_level = re.search(r"hori[sz]|yatay", bare)
     for variable, pattern in _IRRADIANCE.items():
@@ -114,8 +119,10 @@ def is_tilted(name: str) -> bool:
 
 def time_part(name: str) -> str:
     """ "year", "month", "day", "doy", "hour", "minute" or "second", if that is all it names."""
+    if units.find(name):  # H is irradiation too
+        return ""
     zones = "|".join([*ZONE_ABBREVIATIONS, "local", "locale", "lst", "rtm"])
-    bare = re.sub(rf" (?:{zones})\b.*", "", words(re.sub(r"[(\[].*", "", name)))
+    bare = re.sub(rf" (?:{zones})\b.*", "", words(re.sub(r"[(\[][^)\]]*.", " ", name)))
     return next((part for part, names in _TIME_PARTS.items() if re.fullmatch(names, bare)), "")
 
 

@@ -39,7 +39,7 @@ class StationViewSet(viewsets.ModelViewSet):
     parser_classes = [JSONParser]  # in a form, a switch that is left out would be turned off
     lookup_field = "code"
     lookup_value_regex = CODE_PATTERN
-    filter_backends = [*api_settings.DEFAULT_FILTER_BACKENDS, filters.SearchFilter]  # type: ignore[list-item]
+    filter_backends = [*api_settings.DEFAULT_FILTER_BACKENDS, filters.SearchFilter]
     search_fields = ["code", "name"]
     filterset_fields = {
         "is_simulated": ["exact"],
@@ -100,7 +100,7 @@ class StationViewSet(viewsets.ModelViewSet):
         station, query = self._readable(serializers.MeasurementQuerySerializer)
         table = measurements.with_flags(station, query.get("reference", ""))
         table = overviews.within(table, query.get("start"), query.get("end"))
-        rows: Any = self.paginate_queryset(range(len(table)))  # type: ignore[arg-type]
+        rows: Any = self.paginate_queryset(range(len(table)))
         return self.get_paginated_response(overviews.records(table.iloc[rows]))
 
     @extend_schema(

@@ -15,6 +15,7 @@ from stations.formats import (
     midc,
     nsrdb,
     pangaea,
+    power,
     pvgis,
     srml,
     surfrad,
@@ -39,6 +40,7 @@ FORMATS: dict[str, Callable[[Document], Description | None]] = {
     "nsrdb": nsrdb.describe,
     "pvgis": pvgis.describe,
     "cams": cams.describe,
+    "power": power.describe,
     "midc": midc.describe,
 }
 

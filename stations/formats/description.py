@@ -1,6 +1,6 @@
 """What a format says about its files. Whatever it leaves out is found as for any table."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -27,7 +27,7 @@ class Description:
     step: str = ""
     dates: str = ""
     # For each variable, the names it may have. With these, no other column is considered.
-    columns: dict[str, tuple[str, ...]] | None = None
+    columns: Mapping[str, tuple[str, ...]] | None = None
     scales: dict[str, float] = field(default_factory=dict)  # by variable, such as 0.1 for tenths
     ghi_lacks_diffuse: bool = False  # its "ghi" column is the beam alone, so DHI must be added
     missing: tuple[float, ...] = ()
@@ -38,7 +38,6 @@ class Description:
     correct_stamps: Callable[[np.ndarray], np.ndarray] | None = None
     site: Site | None = None
     reference: str = ""  # the series' name, if it is modelled
-    is_typical_year: bool = False
     notes: list[Sentence] = field(default_factory=list)
 
 

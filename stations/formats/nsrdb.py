@@ -31,5 +31,4 @@ def describe(document: Document) -> Description | None:
         unit="W/m2",
         site=site,
         reference="NSRDB",
-        is_typical_year="tmy" in about.get("version", "").lower(),
     )

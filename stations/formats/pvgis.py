@@ -1,18 +1,29 @@
-"""PVGIS's typical years and hourly series."""
+"""PVGIS's typical years, and its hourly and monthly series."""
 
 from solaratlas.errors import InputError
 from solaratlas.translation import gettext as _
 from stations.formats.description import Description, table_in
 from stations.tables.documents import Document
 
-_WEATHER = {"temp_air": ("T2m",), "relative_humidity": ("RH",), "wind_speed": ("WS10m",)}
+_WEATHER: dict[str, tuple[str, ...]] = {
+    "temp_air": ("T2m",),
+    "relative_humidity": ("RH",),
+    "wind_speed": ("WS10m",),
+}
 
 
 def describe(document: Document) -> Description | None:
+    if document.find(r"^year\W+month\b.*\bH\(h\)_m", lines=40):
+        monthly = {"ghi": ("H(h)_m",), "dni": ("Hb(n)_m",)} | _WEATHER
+        table = table_in(document)
+        return Description(
+            "PVGIS", table, tz="UTC", unit="kWh/m2", columns=monthly, reference="PVGIS"
+        )
     if not document.find(r"^\W*time\b.*\bGb?\((?:h|i)\)", lines=40):
         return None
     table = table_in(document)
     is_typical = table.place("G(h)") is not None
+    columns: dict[str, tuple[str, ...]]
     if is_typical:
         columns = {"ghi": ("G(h)",), "dni": ("Gb(n)",), "dhi": ("Gd(h)",)}
     elif not document.find(r"^\W*Slope\W+0(?:\.0+)? deg"):
@@ -36,5 +47,4 @@ def describe(document: Document) -> Description | None:
         ghi_lacks_diffuse=not is_typical and table.place("G(i)") is None,
         correct_stamps=lambda stamps: stamps + seconds,
         reference="PVGIS",
-        is_typical_year=is_typical,
     )

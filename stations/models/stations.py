@@ -6,7 +6,7 @@ from django.contrib.auth import get_user_model
 from django.contrib.gis.geos import Point
 from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator
-from django.db import models
+from django.db import models, transaction
 from django.utils.translation import gettext_lazy as _
 
 from solaratlas.access import Person, is_admin
@@ -73,8 +73,9 @@ class Station(models.Model):
         return f"/stations/{self.code}/"
 
     def delete(self, *args: Any, **kwargs: Any) -> tuple[int, dict[str, int]]:
-        self.announce_change()
-        return super().delete(*args, **kwargs)
+        with transaction.atomic():  # so that the jobs this starts find it gone
+            self.announce_change()
+            return super().delete(*args, **kwargs)
 
     @property
     def location(self) -> Point:

@@ -5,7 +5,6 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from solaratlas import sun
 from solaratlas.translation import gettext_noop
 from stations.options import Site
 from stations.quality import clock, drift, runs, sky
@@ -26,11 +25,17 @@ class Checked(NamedTuple):
     warnings: list[Sentence]
 
 
-def check(table: pd.DataFrame, site: Site | None, *, is_measured: bool = True) -> Checked:
+def check(
+    table: pd.DataFrame,
+    site: Site | None,
+    *,
+    is_measured: bool = True,
+    offsets: clock.Offsets | None = None,
+) -> Checked:
     """Set `ghi_flags`, `dni_flags` and `dhi_flags` in a copy of a table that `read` gave.
 
     Without a site only what is impossible anywhere is flagged. A modelled series is held to the
-    limits alone.
+    limits alone. `offsets` spares measuring the clock against the sun a second time.
     """
     values = {name: table[name].to_numpy() for name in IRRADIANCE if table[name].notna().any()}
     flags = {name: table[f"{name}_flags"].to_numpy() & Flag.CONFLICT.value for name in IRRADIANCE}
@@ -45,10 +50,12 @@ def check(table: pd.DataFrame, site: Site | None, *, is_measured: bool = True) -
         above = sky.over(start, end, site)
         _check_limits(values, flags, above, length)
         if is_measured:
-            middle = sun.unix_seconds(start) + length / 2
-            _check_sensors(values, flags, above, middle)
+            middle = start.astype("M8[s]", copy=False).view("int64") + length / 2
+            step = np.median(np.diff(middle[:10_000], append=np.inf))
+            offsets = offsets or clock.daily_offsets(middle, values["ghi"], step, site)
+            _check_sensors(values, flags, above, middle, is_daily=step > 80_000)
             warnings += _check_parts(values, flags, above, length)
-            warnings += _check_clock(values, flags, middle, site)
+            warnings += _check_clock(values, flags, middle, offsets)
             sound = np.where(flags["ghi"] == 0, values["ghi"], np.nan)
             months, warning = drift.find(start, end, sound, above, site.longitude)
             if len(months):
@@ -64,45 +71,52 @@ def _raise(flags: np.ndarray, flag: Flag, where: np.ndarray) -> None:
 
 def _check_limits(values: Columns, flags: Columns, above: sky.Sky, length: np.ndarray) -> None:
     """BSRN's limits (Long and Shi 2008), and for long intervals the top of the atmosphere."""
-    is_fine = length <= sky.FINE
-    is_night = (above.top == 0) & (above.cosine < -0.05 - length * np.pi / 86400)
+    is_coarse = length > sky.FINE
+    is_night = (above.top == 0) & (above.cosine < -0.05 - length * (np.pi / 86400))
+    is_low = above.top < _LOW_SUN * above.normal
+    # Every limit lies above these, so pvanalytics need see only the few values that exceed them.
+    beam = 0.95 * above.normal * np.sqrt(np.sqrt(above.top / above.normal))
+    safe = {"ghi": above.top + 10, "dhi": 0.5 * above.top + 10, "dni": beam + 5}
     for name, column in values.items():
-        ceiling = above.normal if name == "dni" else above.top + 10
-        is_impossible, is_rare = (column < -4) | (column > ceiling), column > 0.92 * ceiling + 5
-        if is_fine.any():
-            # A thermopile reads below zero under a dark sky, and that is no fault.
-            is_offset = (above.top < _LOW_SUN * above.normal) & (column >= -_NIGHT_OFFSET)
-            lifted = np.where(is_offset, np.maximum(column, 0), column)
-            is_impossible = np.where(
-                is_fine, _fails(name, lifted, above, "physical"), is_impossible
-            )
-            is_rare = np.where(is_fine, _fails(name, lifted, above, "extreme"), is_rare)
-        _raise(flags[name], Flag.IMPOSSIBLE, is_impossible)
-        _raise(flags[name], Flag.RARE, is_rare & ~is_impossible)
+        # A thermopile reads below zero under a dark sky, and that is no fault.
+        is_under = (column <= -2) & (~is_low | (column < -_NIGHT_OFFSET))
+        if len(rows := np.flatnonzero((is_under | (column > safe[name])) & ~is_coarse)):
+            is_impossible = _fails(name, column, above, rows, "physical")
+            _raise(flags[name], Flag.IMPOSSIBLE, rows[is_impossible])
+            is_rare = _fails(name, column, above, rows, "extreme")
+            _raise(flags[name], Flag.RARE, rows[is_rare & ~is_impossible])
+        if is_coarse.any():
+            ceiling = above.normal if name == "dni" else above.top + 10
+            is_impossible = is_coarse & (is_under | (column > ceiling))
+            _raise(flags[name], Flag.IMPOSSIBLE, is_impossible)
+            _raise(flags[name], Flag.RARE, is_coarse & ~is_impossible & (column > 0.92 * ceiling))
         _raise(flags[name], Flag.NIGHT, is_night & (column > 20))
 
 
-def _fails(name: str, column: np.ndarray, above: sky.Sky, limits: str) -> np.ndarray:
+def _fails(
+    name: str, column: np.ndarray, above: sky.Sky, rows: np.ndarray, limits: str
+) -> np.ndarray:
     from pvanalytics.quality import irradiance
 
     within = getattr(irradiance, f"check_{name}_limits_qcrad")
-    return ~np.asarray(within(column, _zenith(above), above.normal, limits=limits))
+    return ~within(column[rows], _zenith(above, rows), above.normal[rows], limits=limits)
 
 
-def _zenith(above: sky.Sky) -> np.ndarray:
+def _zenith(above: sky.Sky, rows: np.ndarray) -> np.ndarray:
     """The zenith angle whose cosine is the interval's mean."""
-    return np.degrees(np.arccos(np.minimum(above.top / above.normal, 1)))
+    return np.degrees(np.arccos(np.minimum(above.top[rows] / above.normal[rows], 1)))
 
 
-def _check_sensors(values: Columns, flags: Columns, above: sky.Sky, middle: np.ndarray) -> None:
+def _check_sensors(
+    values: Columns, flags: Columns, above: sky.Sky, middle: np.ndarray, is_daily: bool
+) -> None:
     for name, column in values.items():
         quantum = runs.resolution(column)
         # The direct beam changes far less with the sun's height than the others do.
-        curve = above.top**0.3 * 150 if name == "dni" else above.top
+        curve = np.sqrt(np.sqrt(above.top)) if name == "dni" else above.top
         _raise(flags[name], Flag.STUCK, runs.stuck(middle, column, curve, quantum))
         _raise(flags[name], Flag.INTERPOLATED, runs.interpolated(middle, column, curve, quantum))
         if name != "dni":
-            is_daily = np.median(np.diff(middle, append=np.inf)) > 80_000
             is_high = above.top > (60 if is_daily else _HIGH_SUN * above.normal)
             _raise(flags[name], Flag.DARK, is_high & (column < 0.002 * above.top))
     if len(values) == len(IRRADIANCE):  # the tracker is off the sun that the other two see
@@ -114,25 +128,31 @@ def _check_parts(
     values: Columns, flags: Columns, above: sky.Sky, length: np.ndarray
 ) -> list[Sentence]:
     """Closure and the diffuse ratio (Long and Shi 2008), among values that passed so far."""
+    if "dhi" not in values:
+        return []
     is_tested = (length <= 900) | ((length <= 3700) & (above.cosine > _HIGH_SUN))
-    is_tested &= above.top > 0
-    if "dhi" not in values or not is_tested.any():
+    day = np.flatnonzero(is_tested & (above.top > 0) & (flags["ghi"] == 0) & (values["ghi"] >= 0))
+    sound = {
+        name: np.where(flags[name][day] == 0, values[name][day], np.nan)
+        if name in values
+        else np.full(len(day), np.nan)
+        for name in IRRADIANCE
+    }
+    total = sound["dni"] * (above.top / above.normal)[day] + sound["dhi"]
+    is_near_limit = (np.abs(sound["ghi"] - total) > 0.07 * total) & (total > 49)
+    is_near_limit |= (sound["dhi"] > 1.04 * sound["ghi"]) & (sound["ghi"] > 49)
+    if not len(rows := day[is_near_limit]):
         return []
     from pvanalytics.quality.irradiance import check_irradiance_consistency_qcrad
 
-    sound = {
-        name: pd.Series(np.where(flags[name] == 0, values.get(name, np.nan), np.nan)[is_tested])
-        for name in IRRADIANCE
-    }
-    zenith = pd.Series(_zenith(above)[is_tested])
-    closes, is_in_ratio = check_irradiance_consistency_qcrad(zenith, **sound, outside_domain=True)
-    is_open, is_diffuse = np.zeros((2, len(length)), bool)
-    is_open[is_tested] = ~closes & sound["ghi"].notna()
-    is_diffuse[is_tested] = ~is_in_ratio & (sound["dhi"] > sound["ghi"])
+    near = {name: pd.Series(column[is_near_limit]) for name, column in sound.items()}
+    zenith = pd.Series(_zenith(above, rows))
+    closes, is_in_ratio = check_irradiance_consistency_qcrad(zenith, **near, outside_domain=True)
+    is_diffuse = ~is_in_ratio & (near["dhi"] > near["ghi"])
     for name in values:
-        _raise(flags[name], Flag.CLOSURE, is_open)
-        _raise(flags[name], Flag.DIFFUSE_RATIO, is_diffuse & (name != "dni"))
-    share = (is_open | is_diffuse).sum() / max((sound["ghi"] > 50).sum(), 20)
+        _raise(flags[name], Flag.CLOSURE, rows[~closes])
+        _raise(flags[name], Flag.DIFFUSE_RATIO, rows[is_diffuse & (name != "dni")])
+    share = (~closes | is_diffuse).sum() / max((sound["ghi"] > 50).sum(), 20)
     text = gettext_noop(
         "{percent} % of the daytime GHI disagrees with DNI and DHI and is flagged. If the fault is "
         "in those, read the file again with their columns set to none."
@@ -140,9 +160,9 @@ def _check_parts(
     return [sentence(text, percent=min(round(share * 100), 100))] if share > 0.2 else []
 
 
-def _check_clock(values: Columns, flags: Columns, middle: np.ndarray, site: Site) -> list[Sentence]:
-    step = np.median(np.diff(middle, append=np.inf))
-    offsets = clock.daily_offsets(middle, values["ghi"], step, site)
+def _check_clock(
+    values: Columns, flags: Columns, middle: np.ndarray, offsets: clock.Offsets
+) -> list[Sentence]:
     if not len(offsets.noon) or not (is_off := offsets.off_days()).any():
         return []
     # Days that tell nothing are off if those on both sides are.

@@ -8,16 +8,16 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.ndimage import median_filter
+from scipy.sparse import csr_array
 
-from solaratlas import sun
 from stations.options import Site
-from stations.quality.sky import FINE
+from stations.quality.sky import FINE, path
 
 DAY = 86400
 
 _BIN = 900  # seconds
 _SHIFTS = np.arange(0, 1440, 10)  # minutes
-_ROWS_AT_ONCE = 8000
+_ROWS_AT_ONCE = 1500
 _WORST_MISFIT = 0.6  # root mean square, in logarithms
 _BIAS = 4.0  # minutes: what a horizon or a sensor out of level may add
 _DAYS_SMOOTHED = 9
@@ -28,9 +28,10 @@ class Offsets(NamedTuple):
 
     noon: np.ndarray
     minutes: np.ndarray
+    doubt: float = 0.0  # the error of one such day in minutes, judged by how cloudy they are
 
     def less(self, minutes: np.ndarray | float) -> "Offsets":
-        return Offsets(self.noon, wrapped(self.minutes - minutes))
+        return self._replace(minutes=wrapped(self.minutes - minutes))
 
     @property
     def centre(self) -> float:
@@ -45,7 +46,9 @@ class Offsets(NamedTuple):
     def error(self) -> float:
         """The standard error of `centre`, in minutes."""
         scatter = 1.48 * np.median(np.abs(wrapped(self.minutes - self.centre)))
-        return float(np.hypot(_BIAS, max(1.25 * scatter, 8) / np.sqrt(len(self.minutes))))
+        return float(
+            np.hypot(_BIAS, max(1.25 * scatter, self.doubt, 6) / np.sqrt(len(self.minutes)))
+        )
 
     def off_days(self) -> np.ndarray:
         """Which days are wrong by most of an hour for a while, or by hours on their own."""
@@ -75,28 +78,37 @@ def daily_offsets(seconds: np.ndarray, ghi: np.ndarray, step: float, site: Site)
         days[:] = days[len(days) // 2]
     cuts = np.unique(np.searchsorted(days, days[::_ROWS_AT_ONCE]))[1:]
     parts = zip(*(np.split(each, cuts) for each in (times, values, days)), strict=True)
-    told, minutes = np.concatenate([_fit(*part, max(step, _BIN), site) for part in parts], axis=1)
-    return Offsets(told * DAY + peak, minutes)
+    fits = [_fit(max(step, _BIN), site, *part) for part in parts]
+    told, minutes, misfits = np.concatenate(fits, axis=1)
+    return Offsets(told * DAY + peak, minutes, 35 * float(np.median(misfits)) if len(told) else 0)
 
 
 def _binned(seconds: np.ndarray, values: np.ndarray, step: float) -> tuple[np.ndarray, np.ndarray]:
-    bins = np.unique(seconds // (_BIN if step < _BIN else 1), return_inverse=True)[1]
+    slots = np.floor(seconds / (_BIN if step < _BIN else 1))
+    moves = np.diff(slots, prepend=slots[0])
+    is_in_order = (moves >= 0).all()
+    bins = np.cumsum(moves > 0) if is_in_order else np.unique(slots, return_inverse=True)[1]
     counts = np.bincount(bins)
     return np.bincount(bins, seconds) / counts, np.bincount(bins, values) / counts
 
 
 def _fit(
-    times: np.ndarray, values: np.ndarray, days: np.ndarray, width: float, site: Site
+    width: float, site: Site, times: np.ndarray, values: np.ndarray, days: np.ndarray
 ) -> np.ndarray:
     numbers, firsts, day_of = np.unique(days, return_index=True, return_inverse=True)
     shapes, has_dawn = _shapes(times, width, site)
     highest = np.maximum.reduceat(values, firsts)
     seen = (values / np.maximum(highest, 1e-9)[day_of]).astype("float32")
-    sums = np.add.reduceat(shapes, firsts)
+    of_day = csr_array((np.ones(len(days), "float32"), np.arange(len(days)), [*firsts, len(days)]))
+    sums = of_day @ shapes
     gains = np.add.reduceat(seen, firsts)[:, None] / np.maximum(sums, 1e-6)
     floor = np.float32(0.02)
-    misfit = np.log(gains[day_of] * shapes + floor) - np.log(seen + floor)[:, None]
-    costs = np.add.reduceat(misfit * misfit, firsts)
+    misfit = gains[day_of]  # worked on in place, since it is large
+    misfit *= shapes
+    misfit += floor
+    np.log(misfit, out=misfit)
+    misfit -= np.log(seen + floor)[:, None]
+    costs = of_day @ np.square(misfit, out=misfit)
 
     best, each = costs.argmin(axis=1), np.arange(len(numbers))
     before, least, after = (costs[each, (best + side) % len(_SHIFTS)] for side in (-1, 0, 1))
@@ -104,23 +116,21 @@ def _fit(
     # The mean over all shifts is the mean over a day.
     covered = sums[each, best] * width / np.maximum(shapes[firsts].mean(axis=1) * DAY, 1e-9)
     lit = np.add.reduceat((seen > floor).astype(int), firsts)
+    misfits = np.sqrt(least / np.maximum(lit, 1))
     tells = (
         has_dawn[firsts]
         & (covered > 0.75)
         & (highest > 0.04)
         & (np.minimum.reduceat(seen, firsts) < 0.3)
-        & (least < _WORST_MISFIT**2 * lit)
+        & (misfits < _WORST_MISFIT)
     )
-    return np.stack([numbers, wrapped(_SHIFTS[best] + 10 * between)])[:, tells]
+    return np.stack([numbers, wrapped(_SHIFTS[best] + 10 * between), misfits])[:, tells]
 
 
 def _shapes(times: np.ndarray, width: float, site: Site) -> tuple[np.ndarray, np.ndarray]:
     """The sun's curve at each time for each shift, and whether its day has a sunrise."""
-    place = sun.ephemeris(times)
-    latitude = np.radians(site.latitude)
-    steady = np.sin(latitude) * np.sin(place.declination)
-    swing = np.cos(latitude) * np.cos(place.declination)
-    hour, turn = place.hour_angle + np.radians(site.longitude), _SHIFTS * np.pi / 720
+    steady, swing, hour, _normal = path(times, site)
+    turn = _SHIFTS * np.pi / 720
     twilight = 0.02
     terms = np.column_stack([steady + twilight, swing * np.cos(hour), swing * np.sin(hour)])
     turns = np.stack([np.ones(len(turn)), np.cos(turn), np.sin(turn)])

@@ -52,13 +52,15 @@ def _monthly_levels(
     start: np.ndarray, end: np.ndarray, ghi: np.ndarray, sky: Sky, longitude: float
 ) -> pd.Series:
     """The clear-sky index of each month's clearest days, by months since 1970."""
-    days = (start + (end - start) // 2 + np.timedelta64(round(longitude * 240), "s")).astype(
-        "M8[D]"
+    first, last = (edge.astype("M8[s]", copy=False).view("int64") for edge in (start, end))
+    days = ((first + last) // 2 + round(longitude * 240)) // 86400
+    is_valid, firsts = np.isfinite(ghi), np.flatnonzero(np.diff(days, prepend=days[0] - 1))
+    rows = {"ghi": np.where(is_valid, ghi, 0), "clear": is_valid * sky.clear, "count": is_valid}
+    sums = pd.DataFrame(
+        {name: np.add.reduceat(each, firsts, dtype=float) for name, each in rows.items()},
+        days[firsts],
     )
-    is_valid = np.isfinite(ghi)
-    rows = pd.DataFrame({"ghi": ghi, "clear": sky.clear})[is_valid]
-    by_day = rows.groupby(days[is_valid].astype("int64"))
-    sums, means = by_day.sum(), by_day["clear"].mean()
+    means = sums["clear"] / sums["count"]
     is_whole = sums["clear"] > 0.7 * sums["clear"].rolling(15, center=True, min_periods=1).max()
     index = (sums["ghi"] / sums["clear"])[is_whole & (means > _LOW_SUN)]
     months = index.groupby(index.index.to_numpy().astype("M8[D]").astype("M8[M]").astype("int64"))

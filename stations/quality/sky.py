@@ -19,18 +19,34 @@ class Sky(NamedTuple):
     clear: np.ndarray  # mean GHI without clouds
 
 
+def path(seconds: np.ndarray, site: Site) -> tuple[np.ndarray, ...]:
+    """The terms of cos z = steady + swing · cos(hour), and the normal irradiance in space.
+
+    They change slowly, so for a long series they are worked out four times a day.
+    """
+    count = int(np.ptp(seconds) // 21_600) + 2 if len(seconds) else 0
+    nodes = np.linspace(seconds.min(), seconds.max(), count) if count < len(seconds) else seconds
+    place, latitude = sun.ephemeris(nodes), np.radians(site.latitude)
+    terms = [
+        np.sin(latitude) * np.sin(place.declination),
+        np.cos(latitude) * np.cos(place.declination),
+        place.hour_angle + np.radians(site.longitude),
+        sun.SOLAR_CONSTANT * place.eccentricity,
+    ]
+    if nodes is not seconds:
+        terms = [np.interp(seconds, nodes, term) for term in terms]
+    terms[2] -= 2 * np.pi * np.floor(terms[2] / (2 * np.pi))
+    return tuple(term.astype("float32") for term in terms)
+
+
 def over(start: np.ndarray, end: np.ndarray, site: Site) -> Sky:
     """Clear sky is Haurwitz's (1945), with a tenth of its loss taken off for each kilometre up.
 
     It is a yardstick for checks, good to about 10 %, and makes no part of any map.
     """
-    first, last = sun.unix_seconds(start), sun.unix_seconds(end)
-    place = sun.ephemeris((first + last) / 2)
-    latitude = np.radians(site.latitude)
-    steady = np.sin(latitude) * np.sin(place.declination)
-    swing = np.cos(latitude) * np.cos(place.declination)
-    cosine = steady + swing * np.cos(place.hour_angle + np.radians(site.longitude))
-    normal = sun.SOLAR_CONSTANT * place.eccentricity
+    first, last = (edge.astype("M8[s]", copy=False).view("int64") for edge in (start, end))
+    steady, swing, hour, normal = path((first + last) / 2, site)
+    cosine = steady + swing * np.cos(hour)
     top = normal * np.maximum(cosine, 0)
     if (is_long := last - first > _SHORT).any():
         top[is_long] = sun.mean_extraterrestrial(start[is_long], end[is_long], *site[:2])

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from solaratlas.errors import InputError
+from solaratlas.translation import gettext as _
 from solaratlas.translation import gettext_noop
 from stations import explaining, limits, overlaps
 from stations.options import Options, Site
@@ -47,7 +48,8 @@ def read_bytes(
 ) -> Reading:
     """As `read`, but an open question is left in the report, and the table is then a sketch."""
     found, refused = sources.find(content, options, site, remembered or {})
-    inquiry, tables = None, []
+    inquiry: Inquiry | None = None
+    tables: list[pd.DataFrame] = []
     for source in found:
         try:
             with np.errstate(over="ignore", invalid="ignore"):  # a cell may hold 1e308
@@ -69,7 +71,12 @@ def read_bytes(
     report = inquiry.report
     merged = overlaps.merge(tables, inquiry.site)
     with np.errstate(over="ignore", invalid="ignore"):
-        table, warnings = checks.check(merged, inquiry.site, is_measured=not report.reference)
+        table, warnings = checks.check(
+            merged,
+            inquiry.site,
+            is_measured=not report.reference,
+            offsets=inquiry.offsets if len(tables) == 1 else None,
+        )
     report.warnings += warnings
     _summarise(table, inquiry)
     return Reading(table, report)
@@ -79,7 +86,7 @@ def _join(main: Inquiry, other: Inquiry) -> None:
     """Take another part of an archive into the report, if it can go with the main one."""
     report = other.report
     if (report.kind, report.reference) != (main.report.kind, main.report.reference):
-        raise InputError("Measured and modelled series must be sent one by one.")
+        raise InputError(_("Measured and modelled series must be sent one by one."))
     if report.needs_person and not main.report.needs_person:
         reasons = [each.evidence for each in report.assumptions if each.needs_person]
         raise InputError(" ".join(map(str, [*reasons, *report.doubts])))

@@ -1,5 +1,10 @@
 """Which columns hold which variables."""
 
+import re
+
+import numpy as np
+import pyarrow as pa
+
 from solaratlas.errors import InputError
 from solaratlas.translation import gettext as _
 from solaratlas.translation import gettext_noop
@@ -10,6 +15,7 @@ from stations.quality.flags import VARIABLES
 from stations.reading.inquiry import Inquiry
 from stations.report import Basis
 from stations.tables.layout import cell_kind
+from stations.tables.numbers import read_numbers
 from stations.tables.table import Table
 from stations.tables.words import key, shown
 
@@ -119,6 +125,8 @@ def _by_names(table: Table, taken: set[int]) -> Candidates:
             if (meaning := vocabulary.meaning(whole))[1] > meanings[place][1]:
                 meanings[place] = meaning
 
+    _prefer_the_sky(table, meanings)
+
     def rank(place: int) -> tuple[int, bool, bool, str]:
         name = key(table.names[place])
         is_sum = stated_unit(table, place) in units.SUMS
@@ -135,6 +143,21 @@ def _by_names(table: Table, taken: set[int]) -> Candidates:
         lone = free if len(free) == 1 and not table.names[free[0]] else []
         found["ghi"] = dict.fromkeys(bare or lone, vocabulary.POSSIBLE)
     return found
+
+
+def _prefer_the_sky(table: Table, meanings: dict[int, tuple[str, int]]) -> None:
+    """On a net radiometer, "up" may be the way the sensor faces. The sky is the brighter side."""
+
+    def brightest(place: int) -> float:
+        cells = pa.array(table.examples(place), pa.large_string())
+        return np.nanmax(read_numbers(cells).values, initial=0)
+
+    for place, (variable, sureness) in list(meanings.items()):
+        name = key(table.names[place])
+        twins = {re.sub("down|dn", "up", name), name.replace("lower", "upper")} - {name}
+        twin = table.place(*twins) if variable == "ghi" else None
+        if twin in meanings and twin is not None and brightest(twin) > 1.5 * brightest(place) + 10:
+            meanings[twin], meanings[place] = (variable, sureness), ("", 0)
 
 
 def _is_text(table: Table, place: int) -> bool:

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from stations.options import Options, Site
+from stations.quality.clock import Offsets
 from stations.report import Assumption, Basis, Report, sentence
 
 
@@ -13,6 +14,7 @@ class Inquiry:
     site: Site | None
     remembered: dict[str, str] = field(default_factory=dict)
     report: Report = field(default_factory=Report)
+    offsets: Offsets | None = None  # of the series from the sun, once it is in UTC
 
     def claim(self, option: str, in_file: str = "", by_format: str = "") -> Assumption:
         """Record the best word on an option. With no word, it is open and has no value."""

@@ -17,13 +17,15 @@ _LONGER_RUN, _SHORTER_RUN = 12, 4  # equal gaps in a row that make a change of s
 
 def usual_step(stamps: np.ndarray) -> int:
     """The commonest gap between stamps, or 0 if there is only one."""
-    gaps = np.diff(np.unique(stamps))
+    gaps = np.diff(stamps)
+    if not (gaps > 0).all():
+        gaps = np.diff(np.unique(stamps))
     if not len(gaps):
         return 0
     if gaps.min() >= 27 * DAY and np.quantile(gaps, 0.25) <= 32 * DAY:
         return MONTH
-    sizes, counts = np.unique(_rounded(gaps), return_counts=True)
-    return int(sizes[counts.argmax()])
+    sizes, counts = np.unique(gaps, return_counts=True)
+    return int(pd.Series(counts).groupby(_rounded(sizes)).sum().idxmax())
 
 
 def lengths(stamps: np.ndarray, step: int, label: str) -> np.ndarray:
@@ -31,9 +33,10 @@ def lengths(stamps: np.ndarray, step: int, label: str) -> np.ndarray:
 
     A long gap is missing data, unless it repeats often enough to be a new step.
     """
-    gaps = _rounded(np.diff(stamps))
-    if not len(gaps):
+    gaps = np.diff(stamps)
+    if np.count_nonzero(gaps != step) < _SHORTER_RUN:
         return np.full(len(stamps), float(step))
+    gaps[gaps != step] = _rounded(gaps[gaps != step])
     firsts = np.flatnonzero(np.diff(gaps, prepend=-1))
     repeats = np.diff(firsts, append=len(gaps))
     needed = np.where(gaps[firsts] > step, _LONGER_RUN, _SHORTER_RUN)

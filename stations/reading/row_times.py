@@ -21,6 +21,7 @@ DAY = 86400
 
 _EXCEL_1970 = 25569
 _INTERVAL = r"^(?P<start>.*?[\dZ])(?:/(?P<iso>\d{4}-.*)| [-–] (?P<end>\d+[-/.].*))$"
+_ISO = r"(?:19|20)\d\d-\d\d-\d\d[T ]\d\d:\d\d(:\d\d)?(Z|[-+]\d\d:?\d\d)?"
 _UNTIL = r"(\d:\d\d) ?[-–] ?(\d\d?:\d\d)$"
 
 
@@ -74,7 +75,10 @@ def _halves(cells: pa.Array) -> tuple[pa.Array, pa.Array]:
 
 
 def _dated(cells: pa.Array, order: str, has_clock: bool, inquiry: Inquiry) -> RowTimes:
+    if times := _from_iso(cells):
+        return times
     is_blank = pc.equal(cells, "").to_numpy(zero_copy_only=False)
+    cells = _with_dashes(cells)
     head = cells[:200].filter(~is_blank[:200])
     if (
         pc.mean(pc.match_substring_regex(head, r"^\d{5,}([.,]\d*)?$|^\d[.,]\d+[eE]")).as_py() or 0
@@ -95,6 +99,32 @@ def _dated(cells: pa.Array, order: str, has_clock: bool, inquiry: Inquiry) -> Ro
         last_dated = np.maximum.accumulate(np.where(is_blank, 0, np.arange(len(is_blank))))
         times.seconds = times.seconds[last_dated]
     return times
+
+
+def _with_dashes(cells: pa.Array) -> pa.Array:
+    """Dates such as 2021079, 210320 or 20032021, written so that their parts show."""
+    head = [cell for cell in cells[:200].to_pylist() if cell]
+    if not head or not all(cell.isdecimal() and 6 <= len(cell) <= 8 for cell in head):
+        return cells
+    if all(re.fullmatch(r"(?:19|20)\d\d(?:0[1-9]|1[0-2])(?:\d\d)?", cell) for cell in head):
+        return cells
+    if all(re.fullmatch(r"(?:19|20)\d\d[0-3]\d\d", cell) for cell in head):
+        return pc.replace_substring_regex(cells, r"^(\d{4})(\d{3})$", r"\1-\2")
+    return pc.replace_substring_regex(cells, r"^(\d\d?)(\d\d)(\d\d|\d{4})$", r"\1-\2-\3")
+
+
+def _from_iso(cells: pa.Array) -> RowTimes | None:
+    """The quick way, for ISO stamps that all have one offset or none."""
+    first = re.fullmatch(_ISO, cells[0].as_py()) if len(cells) else None
+    if not first or (first[2] and not pc.all(pc.ends_with(cells, first[2])).as_py()):
+        return None
+    try:
+        times = cells.cast(pa.timestamp("s", "UTC" if first[2] else None))
+    except pa.ArrowInvalid:
+        return None
+    offset = stamps.offset_of(first[2].lower()) if first[2] else 0
+    seconds = _possible(times.cast(pa.int64()).to_numpy() + offset * 60.0)
+    return RowTimes(seconds, np.full(len(cells), float(offset)) if first[2] else None)
 
 
 def _numbers(cells: pa.Array) -> np.ndarray:
@@ -118,7 +148,7 @@ def _from_numbers(values: np.ndarray) -> RowTimes:
                 is_monthly=digits == 6,
                 has_hour_24=bool((hour == 24).any()),
             )
-    if usual < 80_000:
+    if usual < 1e8:
         seconds = _whole_minutes((values - _EXCEL_1970) * DAY)
         return RowTimes(_possible(seconds), has_time=bool((values % 1 > 0).any()))
     per_second = 1000.0 ** np.clip(np.log10(max(usual, 1) / 1e8) // 3, 0, 3)
@@ -156,7 +186,9 @@ def _from_parts(texts: dict[str, pa.Array], year_above: int) -> RowTimes:
 def _add_clock(times: RowTimes, texts: dict[str, pa.Array], hour_name: str) -> None:
     if "clock" in texts:
         fields = stamps.parse_all(texts["clock"])
-        clock = fields[4] + DAY * (fields[0] == 1900)  # a spreadsheet's 24:00 is its first day
+        # Among times without a date, a spreadsheet's 24:00 is the start of its first day.
+        is_hour_24 = (fields[0] == 1900) & (np.mean(fields[0] == 1900) < 0.5)
+        clock = fields[4] + DAY * is_hour_24
         if np.isfinite(fields[5]).any():
             times.offsets = fields[5]
     elif "minute" in texts:

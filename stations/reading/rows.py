@@ -31,6 +31,8 @@ def report_lost(source: Source, cells: Cells, stamps: np.ndarray) -> None:
             "Lines left out for having too many or too few fields: {count}. The first is {line}."
         )
         inquiry.warn(text, count=len(cells.misshapen), line=int(cells.misshapen[0]))
+    if len(stamps) and np.isfinite(stamps).all():
+        return
     lost = cells.where(np.isnan(stamps))
     ghi = lost.columns[next(iter(source.candidates["ghi"]))]
     _refuse_other_header(source, lost)
@@ -61,7 +63,7 @@ def _refuse_other_header(source: Source, lost: Cells) -> None:
     place = next(iter(source.candidates["ghi"]))
     others = {key(name) for name in names} - {key(names[place]), ""}
     for text in pc.unique(lost.columns[place])[:1000].to_pylist():
-        if key(text) in others and not key(text).isdigit() and len(key(text)) > 1:
+        if len(name := key(str(text))) > 1 and name in others and not name.isdigit():
             line = lost.lines[pc.index(lost.columns[place], text).as_py()]
             raise InputError(
                 _("Line {line} begins a table with other columns. Split the file there.").format(
@@ -79,7 +81,7 @@ def in_time_order(
         return np.arange(len(stamps)), np.zeros(len(stamps), bool)
     if (is_skipped := np.isnan(stamps)).any():
         text = gettext_noop(
-            "Rows left out because summer time skips their hour: {count}. The first is on line {line}."
+            "Rows left out because summer time skips their hour: {count}, first on line {line}."
         )
         inquiry.warn(text, count=int(is_skipped.sum()), line=int(lines[is_skipped][0]))
     if 0 < (gaps < 0).sum() < len(gaps) / 2 and inquiry.report.kind != "typical":

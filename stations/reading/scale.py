@@ -118,5 +118,5 @@ def _brightness(
         name: units.to_watts(name, 1.0) * (rate if name in units.RATES else amount)
         for name in names
     }
-    days = max(len(np.unique(start.astype("M8[D]"))), int(length.sum() // DAY))
-    return Brightness(shares, days, (0.45, 1.15) if step > MONTH / 2 else (0.65, 1.35))
+    count = max(len(np.unique(start.astype("M8[D]"))), int(length.sum() // DAY))
+    return Brightness(shares, count, (0.45, 1.15) if step > MONTH / 2 else (0.65, 1.35))

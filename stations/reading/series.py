@@ -30,6 +30,8 @@ def interpret(source: Source) -> pd.DataFrame:
         cells, times = cells.where(kept), times.where(kept)
     place.reconcile(source.site or place.in_rows(about.table, cells), inquiry)
 
+    if inquiry.report.reference and _is_typical_year(times.seconds):
+        inquiry.report.kind = "typical"
     read = _columns(source, cells)
     placed = placing.place(source, times, read["ghi"].values, cells.lines)
     if not len(placed.rows):
@@ -55,6 +57,15 @@ def interpret(source: Source) -> pd.DataFrame:
     flags = (placed.conflicts * Flag.CONFLICT.value).astype("uint16")
     raised = {f"{name}_flags": flags for name in IRRADIANCE}
     return pd.DataFrame({"start": start, "end": end, **table, **raised})
+
+
+def _is_typical_year(stamps: np.ndarray) -> bool:
+    """Whether it has each calendar month once, and takes them from years far apart."""
+    months, counts = np.unique(
+        stamps.astype("int64").astype("M8[s]").astype("M8[M]"), return_counts=True
+    )
+    whole = months[counts > counts.max() / 2].astype(int)
+    return len(whole) == len(set(whole % 12)) > 1 and bool(np.ptp(whole) > 12)
 
 
 def _columns(source: Source, cells: Cells) -> dict[str, values.Column]:

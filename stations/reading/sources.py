@@ -50,7 +50,11 @@ class Source:
         flags = [values.flag_place(about, each) for each in measured]
         others = [*place.columns(about.table).values(), self.station_column]
         wanted = {*self.times.places.values(), *measured, *flags, *others}
-        self.parts.append(about.table.load([each for each in wanted if each is not None]))
+        # Parts are joined as text, since one may be tidy and the next not.
+        is_alone = not about.table.document.name and not self.inquiry.options.decimal
+        places = [each for each in wanted if each is not None]
+        numeric = set(measured) - {*self.times.places.values(), *others} if is_alone else ()
+        self.parts.append(about.table.load(places, list(numeric)))
         self.names.append(about.table.document.name)
 
 
@@ -128,7 +132,7 @@ def _source(
     inquiry = Inquiry(options, site, {} if reference else remembered.get(about.format, {}))
     report = inquiry.report
     report.format, report.reference, report.notes = about.format, reference, list(about.notes)
-    report.kind = "typical" if about.is_typical_year else "modelled" if reference else "measured"
+    report.kind = "modelled" if reference else "measured"
     times = time_columns.find(about.table, about.time_columns)
     candidates = columns.candidates(about, inquiry, set(times.places.values()))
     return Source(about, inquiry, times, candidates, about.site or place.above(about.table))

@@ -17,7 +17,9 @@ _OFFSET = r"(?:utc|gmt) ?[-+] ?\d\d?(?::?[0-5]\d|\.\d+)?"
 _ZONE_WORDS = (
     r"time ?zone|\btz\b|utc offset|fuseau(?: horaire)?|zeitzone|zona horaria|fuso\b|saat dilimi"
 )
-_OTHER_TIMES = r"sun(?:rise|set)|max|min\b|creat|updat|modif|export|solar|woz|durat|peak"
+_OTHER_TIMES = (
+    r"sun(?:rise|set)|max|min\b|creat|updat|modif|export|insert|refer|solar|woz|durat|peak"
+)
 
 
 @dataclass
@@ -61,7 +63,8 @@ def find(table: Table, only: tuple[str, ...] = ()) -> TimeColumns:
                 "day."
             ).format(line=table.first_line + 1, row=shown(table.document.lines[table.first_line]))
         )
-    if not (dated and _has_times(table, found.places["date"])):
+    has_days = bool({"date", "day", "doy"} & set(found.places))
+    if has_days and not (dated and _has_times(table, found.places["date"])):
         _add_clock(table, found, kinds, parts)
     _read_names(table, found)
     return found
@@ -157,8 +160,9 @@ def _add_clock(
         found.places["clock"] = clock
         return
     found.places["hour"] = clock
+    is_minimum = table.place("max") is not None and table.place("min") == parts.get("minute")
     for part in ("minute", "second"):
-        if part not in parts or (_numbers(table, parts[part]) % 1).any():
+        if part not in parts or (_numbers(table, parts[part]) % 1).any() or is_minimum:
             break
         found.places[part] = parts[part]
 

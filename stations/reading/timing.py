@@ -52,7 +52,7 @@ def settle(
         text = gettext_noop("Most loggers stamp the end. The sun cannot tell at so short a step.")
         label.settle("end", Basis.ASSUMED, text)
     offsets = clock.daily_offsets(stamps, ghi, step, site) if site else None
-    is_centred = np.median(stamps % step) == step / 2
+    is_centred = np.median(stamps[:1000] % step) == step / 2
     if not site or not offsets or not len(offsets.noon):
         _without_the_sun(tz, label, step, is_centred, inquiry)
         return
@@ -81,6 +81,7 @@ def settle(
         label.settle(found.label, Basis.ASSUMED)
     elif not label.value:
         _settle_label(label, found, step, fits)
+    inquiry.offsets = zones.in_utc(offsets, options.zone(tz.value), label.value, step)
 
 
 def _without_the_sun(

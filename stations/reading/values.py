@@ -87,6 +87,8 @@ def _marks(values: np.ndarray) -> list[float]:
     suspects = np.unique(values[(values <= -99) | (values >= 999.9)])
     suspects = suspects[np.isin(np.abs(suspects) // 1 % 100, (35, 67, 68, 88, 99))]  # for speed
     marks = [value for value in suspects if _MARK.fullmatch(f"{value:.10g}")]
+    if not marks:
+        return []
     others = values[np.isfinite(values) & ~np.isin(values, marks)]
     return [
         mark
@@ -99,7 +101,8 @@ def _marks(values: np.ndarray) -> list[float]:
 def _weather(variable: str, values: np.ndarray, table: Table, place: int) -> np.ndarray:
     """In °C, % or m/s, and NaN where it cannot be."""
     title = folded(f"{table.names[place]} {table.details[place]}").replace("_", " ")
-    usual = np.nanmedian(values) if np.isfinite(values).any() else 0
+    known = values[np.isfinite(values)]
+    usual = np.median(known[:: len(known) // 5000 + 1]) if len(known) else 0
     if variable == "temp_air" and 180 < usual < 340:
         values = values - 273.15
     elif variable == "temp_air" and (re.search(r"\b(?:deg|o)?f\b|fahrenheit", title) or usual > 50):

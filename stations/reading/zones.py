@@ -30,6 +30,12 @@ def remainder(offsets: Offsets, zone: tzinfo, label: str, step: float) -> Offset
     return offsets.less(_minutes(zone, offsets.noon) + _label_minutes(label, step))
 
 
+def in_utc(offsets: Offsets, zone: tzinfo, label: str, step: float) -> Offsets:
+    """The offsets that the series has once it is read in this way."""
+    noon = offsets.noon - _minutes(zone, offsets.noon) * 60
+    return remainder(offsets, zone, label, step)._replace(noon=noon)
+
+
 def explain(
     offsets: Offsets, site: Site, step: float, labels: list[str], zone: tzinfo | None = None
 ) -> Explanation:
@@ -95,7 +101,8 @@ def _zone_odds(offsets: Offsets, site: Site) -> list[float]:
     year = offsets.noon[0] + np.arange(4) * 91 * 86400
     local = [_minutes(ZoneInfo(name), year) for name in _nearest(site)[:_NEAR_ZONES]]
     odds = {minutes: 1.0 if minutes % 60 == 0 else 0.1 for minutes in _FIXED}
-    odds |= dict.fromkeys([round(site.longitude / 15) * 60, *np.concatenate(local)], 3.0)
+    near = [round(site.longitude / 15) * 60, *np.concatenate(local)]
+    odds |= {minutes: 3.0 if minutes % 60 == 0 else 1.0 for minutes in near}
     odds |= {0: 6.0, local[0].min(): 6.0}
     return [odds[minutes] for minutes in _FIXED]
 

@@ -150,18 +150,31 @@ def _is_alike(kinds: str, model: str) -> bool:
 def _header_row(lines: list[str], number: int, layout: Layout, width: int) -> Row:
     line = re.sub(r"^\s*#+", lambda found: " " * len(found[0]), lines[number])
     if layout.separator != SPACES:
-        return split(line, layout.separator)
+        names = split(line, layout.separator)
+        return _with_time_name(names, layout) if len(names) == width - 1 else names
     # A unit in brackets belongs to the name before it.
-    names = re.findall(r"\S+(?: [(\[][^)\]]*[)\]])?", line.replace('"', " "))
-    if len(names) == width:
-        return names
-    kinds = "".join(map(cell_kind, layout.sample[0]))
-    if len(names) == width - 1 and "dt" in kinds and width < 15:
-        return [*names[: kinds.index("dt") + 1], "", *names[kinds.index("dt") + 1 :]]
+    names = [name.strip('"') for name in re.findall(r'"[^"]*"|\S+(?: [(\[][^)\]]*[)\]])?', line)]
+    if '"' in line and [row[0] for row in layout.sample[:2]] == ["1", "2"]:
+        names.insert(0, "")  # R gives its row numbers no name
+    if len(names) == width - 1 and width < 15:
+        names = _with_time_name(names, layout)
     edges = right_edges(lines[layout.first_line])
+    if len(names) == width and line[: edges[0] + 2].strip():
+        return names
     row = [""] * len(edges)
     for word in re.finditer(r"\S+", line):
         middle = (word.start() + word.end()) / 2
         column = next((i for i, edge in enumerate(edges) if middle <= edge), len(edges) - 1)
         row[column] = f"{row[column]} {word[0]}".strip()
     return row
+
+
+def _with_time_name(names: Row, layout: Layout) -> Row:
+    """One name may stand over both the date and the time that follows it."""
+    after = "".join(map(cell_kind, layout.sample[0])).find("dt") + 1
+    is_shared = (
+        after
+        and layout.sample[0][-1]
+        and (layout.separator == SPACES or " " in "".join(names[after - 1 : after]))
+    )
+    return [*names[:after], "", *names[after:]] if is_shared else names

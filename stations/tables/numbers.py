@@ -35,6 +35,8 @@ def read_numbers(cells: pa.Array, decimal: str = "", *, are_large: bool = False)
 
     `are_large` says that the unit makes thousands likelier than three decimals.
     """
+    if pa.types.is_floating(cells.type):
+        return Numbers(_finite(cells), np.empty(0, int))
     if decimal != "comma" and (quick := _plain_numbers(cells)) is not None:
         fractions = quick[np.isfinite(quick) & (quick != np.floor(quick))]
         if decimal or not len(fractions) or not (1 <= fractions.min() <= fractions.max() < 100):
@@ -52,11 +54,16 @@ def read_numbers(cells: pa.Array, decimal: str = "", *, are_large: bool = False)
     if mark == "comma":
         plain = pc.replace_substring(plain, ",", ".")
     is_number = pc.match_substring_regex(plain, _PLAIN)
-    values = pc.if_else(is_number, plain, None).cast(pa.float64()).to_numpy(zero_copy_only=False)
-    values = np.where(np.isfinite(values), values, np.nan)
+    values = _finite(pc.if_else(is_number, plain, None).cast(pa.float64()))
     is_other = np.isnan(values) & pc.not_equal(texts, "").to_numpy(zero_copy_only=False)
     typed = next((units.find(text) for text in odd_texts[:50] if _UNIT_AFTER.search(text)), "")
     return Numbers(values[rows], np.flatnonzero(is_other[rows]), thousands * is_guess, typed)
+
+
+def plain_decimal_mark(cells: list[str]) -> str:
+    """ "." or ",", if these cells show a decimal mark that cannot be one for thousands."""
+    found = re.search(r"^-?\d*([.,])(?:\d\d?|\d{4,})$", "\n".join(cells), re.MULTILINE)
+    return found[1] if found else ""
 
 
 def tidied(text: str) -> str:
@@ -72,11 +79,14 @@ def tidied(text: str) -> str:
 
 def _plain_numbers(cells: pa.Array) -> np.ndarray | None:
     try:
-        values = pc.if_else(pc.equal(cells, ""), None, cells).cast(pa.float64())
+        return _finite(pc.if_else(pc.equal(cells, ""), None, cells).cast(pa.float64()))
     except pa.ArrowInvalid:
         return None
-    values = values.to_numpy(zero_copy_only=False)
-    return np.where(np.isfinite(values), values, np.nan)
+
+
+def _finite(numbers: pa.Array) -> np.ndarray:
+    values = numbers.to_numpy(zero_copy_only=False)
+    return np.where(np.isinf(values), np.nan, values) if np.isinf(values).any() else values
 
 
 def _decimal_mark(texts: pa.Array, are_large: bool) -> tuple[str, bool]:

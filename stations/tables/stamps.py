@@ -43,7 +43,7 @@ _COMPACT = re.compile(
     r"(?:\.0+)?(?P<rest> ?[-+a-z].*)?"
 )
 _DATE_THEN_DIGITS = re.compile(
-    r"(\d+[-/.]\d+[-/.]\d+)[ t](\d\d?)\.?(\d\d)?(?:\.?(\d\d))?( ?[a-z]+)?"
+    r"(\d+[-/._]\d+[-/._]\d+)\.?[- t_](\d\d?)[-._]?(\d\d)?(?:[-._]?(\d\d))?( ?[a-z]+)?"
 )
 
 # What the three numbers of a date are known to be.
@@ -74,9 +74,10 @@ NO_STAMP = Stamp()
 
 def parse(text: str) -> Stamp:
     """A date, a time of day, or both."""
-    if len(text) > 60:
+    if len(text) > 90:
         return NO_STAMP
     text = " ".join((text.lower() if text.isascii() else folded(text)).split())
+    text = re.sub(r" ?[(\[][a-z /_]{5,}[)\]]$", "", text)  # a zone's name after its offset
     if found := _COMPACT.fullmatch(text):
         digits = (found["time"] or "").replace(":", "")
         clock = f" {digits[:2]}:{digits[2:4] or 0}:{digits[4:] or 0}" if digits else ""
@@ -183,7 +184,7 @@ def _date(text: str) -> tuple[float, ...]:
     if re.search(r"[a-z]{3}", text) and (worded := _worded_date(text)):
         return worded
     weekday = r"(?:[a-z]{2,10}\.?,? )?"
-    if found := re.fullmatch(rf"{weekday}(\d{{1,4}})([-/.]) ?(\d\d?)\2 ?(\d{{1,4}})\.?", text):
+    if found := re.fullmatch(rf"{weekday}(\d{{1,4}})([-/._]) ?(\d\d?)\2 ?(\d{{1,4}})\.?", text):
         order = YEAR_FIRST if len(found[1]) == 4 else DOTTED if found[2] == "." else UNKNOWN_ORDER
         return int(found[1]), int(found[3]), int(found[4]), order
     if found := re.fullmatch(r"(\d{4})[-/](\d\d?)|(\d\d?)[-/](\d{4})", text):

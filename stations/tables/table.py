@@ -8,21 +8,24 @@ from dataclasses import dataclass
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
+import pyarrow.csv
 
 from solaratlas.errors import InputError
 from solaratlas.translation import gettext as _
 from stations import limits
 from stations.tables import layout
 from stations.tables.documents import Document
+from stations.tables.numbers import plain_decimal_mark
 from stations.tables.words import key
 
 _BLOCK = 2**22
 _LINES_IN_A_CELL = 10
+_WORTH_A_TRY = 2000  # rows
 
 
 @dataclass
 class Cells:
-    """Columns of trimmed text by their place in the table, and each row's line in the file."""
+    """Columns of trimmed text, or of numbers, by their place; and each row's line in the file."""
 
     columns: dict[int, pa.Array]
     lines: np.ndarray
@@ -31,6 +34,8 @@ class Cells:
 
     @classmethod
     def joined(cls, parts: Sequence["Cells"]) -> "Cells":
+        if len(parts) == 1:
+            return parts[0]
         check_rows(sum(len(part.lines) for part in parts))
         return cls(
             {i: pa.concat_arrays([part.columns[i] for part in parts]) for i in parts[0].columns},
@@ -58,7 +63,6 @@ class Table:
             )
         header = layout.find_header(document.lines, found, score, skip)
         self.names, self.details, self.above = header.names, header.details, header.above
-        self.header_line = header.line
         self.preamble = "\n".join(line[:2000] for line in document.lines[: header.line])
 
     def name_columns(self, names: Sequence[str]) -> None:
@@ -77,11 +81,14 @@ class Table:
     def examples(self, place: int) -> list[str]:
         return [row[place] for row in self.sample if place < len(row) and row[place]]
 
-    def load(self, places: Sequence[int]) -> Cells:
+    def load(self, places: Sequence[int], numeric: Sequence[int] = ()) -> Cells:
+        """Those of the columns that are `numeric` come as numbers if the table is tidy."""
         data, start = self.document.data, 0
         for _line in range(self.first_line):
             start = data.index(b"\n", start) + 1
-        check_rows(data.count(b"\n"))
+        check_rows(count := data.count(b"\n", start))
+        if count > _WORTH_A_TRY and (tidy := self._tidy(start, count, places, numeric)):
+            return tidy
         if self._needs_quotes(start):
             cells = Cells.joined(list(self._quoted_blocks(start, places)))
         else:
@@ -94,6 +101,40 @@ class Table:
             cells = cells.where(cells.lines != line)
             cells.cut_line, cells.misshapen = line, cells.misshapen[cells.misshapen != line]
         return cells
+
+    def _tidy(
+        self, start: int, count: int, places: Sequence[int], numeric: Sequence[int]
+    ) -> Cells | None:
+        """The quick way, for a table in which every line is a whole row."""
+        if self.separator == layout.SPACES or not max(places) < self.width <= len(self.names):
+            return None
+        marks = {place: plain_decimal_mark(self.examples(place)) for place in numeric}
+        mark = "," if "," in marks.values() else "."
+        types = {
+            str(i): pa.float64() if marks.get(i) == mark else pa.large_string() for i in places
+        }
+        names = [str(place) for place in range(self.width)]
+        try:
+            table = pyarrow.csv.read_csv(
+                pa.BufferReader(pa.py_buffer(self.document.data)[start:]),
+                pyarrow.csv.ReadOptions(use_threads=False, block_size=_BLOCK, column_names=names),
+                pyarrow.csv.ParseOptions(delimiter=self.separator),
+                pyarrow.csv.ConvertOptions(
+                    check_utf8=False,
+                    column_types=types,
+                    include_columns=list(types),
+                    null_values=["", "NaN", "nan", "NAN", "NA", "---"],
+                    decimal_point=mark,
+                ),
+            )
+        except pa.ArrowInvalid:
+            return None
+        if len(table) != count + (not self.document.data.endswith(b"\n")):
+            return None
+        columns = {place: table[str(place)].combine_chunks() for place in places}
+        for place in (place for place in places if marks.get(place) != mark):
+            columns[place] = pc.utf8_trim(columns[place], ' \t\xa0"')
+        return Cells(columns, np.arange(len(table)) + self.first_line + 1, np.empty(0, int))
 
     def _blocks(self, start: int) -> Iterator[bytes]:
         data = self.document.data

@@ -16,8 +16,6 @@ def managed(request: HttpRequest, code: str) -> Station:
     return station
 
 
-def tab(
-    request: HttpRequest, station: Station, name: str, status: int = 200, **context: Any
-) -> HttpResponse:
+def tab(request: HttpRequest, station: Station, name: str, **context: Any) -> HttpResponse:
     shared = {"station": station, "simulated": station.is_simulated}
-    return render(request, f"stations/{name}.html", shared | context, status=status)
+    return render(request, f"stations/{name}.html", shared | context)

@@ -135,6 +135,14 @@ def test_a_random_series_in_a_random_dialect_reads_back(data):
     [
         ("time,ghi", ["2021-06-01T10:00:00-07:00", "2021-06-01T18:00:00Z"]),
         ("time,ghi", ["20210601T170000Z", "20210601T180000Z"]),
+        (
+            "time,ghi",
+            ["Tue Jun 01 2021 10:00:00 GMT-0700 (Pacific Daylight Time)", "01JUN2021:18:00:00Z"],
+        ),
+        ("time utc,ghi", ["2021_06_01_17_00", "2021.06.01. 18.00.00"]),
+        ("date,time utc,ghi", ["2021152,1700", "2021152,1800"]),
+        ("Jahr,Tag des Jahres,Stunde UTC,ghi", ["2021,152,17", "2021,152,18"]),
+        ("Date Time (UTC),ghi", ["2021-06-01,17:00", "2021-06-01,18:00"]),
         ("epoch,ghi", ["1622566800", "1622570400"]),
         ("timestamp,ghi", ["1622566800000", "1622570400000"]),
         ("time_utc,ghi", ["202106011700", "202106011800"]),
@@ -165,6 +173,43 @@ def test_spellings_of_the_same_two_hours(names, rows):
     assert list(table.end.astype(str)) == ["2021-06-01 17:00:00", "2021-06-01 18:00:00"]
     assert list(table.end - table.start) == [pd.Timedelta("1h")] * 2
     assert list(table.ghi) == [700, 850]
+
+
+@pytest.mark.parametrize("spelling", ["%y%m%d", "%d%m%Y", "%m%d%y"])
+def test_dates_of_bare_digits_in_any_order(spelling):
+    text = logged(series(), -7, names="date,time,ghi", spelling=f"{spelling},%H%M")
+    assert_same(read(text).table, series())
+
+
+@pytest.mark.parametrize("change", ["", "an empty line", "a word", "decimal commas", "an offset"])
+def test_the_quick_way_for_long_tidy_tables_gives_the_same(change):
+    truth = series(days=2, step="1min")
+    text = logged(truth, -7, spelling="%Y-%m-%dT%H:%M:%S" + "-07:00" * (change == "an offset"))
+    if change == "an empty line":
+        text = text.replace("\n2021-03-21T12:00", "\n\n2021-03-21T12:00")
+    elif change == "a word":
+        text = text.replace("2021-03-21T01:00:00,0", "2021-03-21T01:00:00,off")
+        truth.loc[1499, "ghi"] = np.nan
+    elif change == "decimal commas":
+        text = text.replace(",", ";").replace(".", ",")
+    assert_same(read(text).table, truth)
+
+
+@pytest.mark.parametrize(
+    "names",
+    [
+        "SlrW_Avg,SlrMJ_Tot,NR_Wm2_Avg",
+        "SW_IN,SW_IN_POT,SW_OUT",
+        "Solar Rad - W/m^2,High Solar Rad - W/m^2,Solar Energy - Ly",
+        "SWup_Avg,SWdn_Avg,LWup_Avg",
+        "Global LI-200 [W/m^2],Global 40-South LI-200 [W/m^2],Global UVA [W/m^2]",
+        "Irradiancia,Radiación máxima,Radiación UV",
+        "ghi,ghi_clear,GHI (mV)",
+    ],
+)
+def test_ghi_is_told_from_its_decoys(names):
+    rows = "2021-06-01T19:00Z,950,190,180\n2021-06-01T20:00Z,940,190,180\n"
+    assert list(read(f"time,{names}\n{rows}").table.ghi) == [950, 940]
 
 
 def test_hours_written_as_ranges_are_not_taken_for_offsets():
@@ -314,7 +359,7 @@ GOOD = logged(series(), -7)
         ("id,ghi\n1,700\n2,800\n", "No column holds dates.*line 2"),
         (GOOD.replace(".", ","), "decimal commas"),
         (
-            GOOD.replace("03-21 05", '03-21 "05').replace('2021-03-21 "05', '"2021-03-21 05'),
+            GOOD.replace("2021-03-21 05", '"2021-03-21 05'),
             "Line 30 opens a quotation",
         ),
         (GOOD.replace("03-21", "03-41").replace("03-22", "03-42"), "“2021-03-41 00:00” on line 25"),

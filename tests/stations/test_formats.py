@@ -48,7 +48,8 @@ CASES = {
         800,
     ),
     "KNMI script": (
-        "# STN         LON(east)   LAT(north)  ALT(m)      NAME\n# 260         5.180       52.100      1.90        De Bilt\n"
+        "# STN         LON(east)   LAT(north)  ALT(m)      NAME\n"
+        "# 260         5.180       52.100      1.90        De Bilt\n"
         "# STN,YYYYMMDD,H,    Q\n  260,20210601,   12,  288\n",
         "2021-06-01 11:00",
         "2021-06-01 12:00",
@@ -75,13 +76,15 @@ CASES = {
         300,
     ),
     "USCRN daily": (
-        f"53131 20190601  2.6 -111.17   32.24 35.0 18.0 26.5 27.0 0.0 30.24 C 55.0 15.0 33.0 30.0 5.0 14.0{SOIL}\n",
+        f"53131 20190601  2.6 -111.17   32.24 35.0 18.0 26.5 27.0 0.0 30.24 C "
+        f"55.0 15.0 33.0 30.0 5.0 14.0{SOIL}\n",
         "2019-06-01 07:00",
         "2019-06-02 07:00",
         350,
     ),
     "INMET before 2019": (
-        "LATITUDE:;-23,49\nLONGITUDE:;-46,62\nDATA (YYYY-MM-DD);HORA (UTC);RADIACAO GLOBAL (KJ/m²);\n"
+        "LATITUDE:;-23,49\nLONGITUDE:;-46,62\n"
+        "DATA (YYYY-MM-DD);HORA (UTC);RADIACAO GLOBAL (KJ/m²);\n"
         "2015-01-01;15:00;3240,0;\n2015-01-01;16:00;-9999;\n",
         "2015-01-01 14:00",
         "2015-01-01 15:00",
@@ -95,7 +98,8 @@ CASES = {
         900,
     ),
     "MIDC hourly": (
-        "DATE (MM/DD/YYYY),HOUR-MST,Avg Global CMP22 [W/m^2]\n06/01/2021,12,950\n06/01/2021,13,940\n",
+        "DATE (MM/DD/YYYY),HOUR-MST,Avg Global CMP22 [W/m^2]\n06/01/2021,12,950\n"
+        "06/01/2021,13,940\n",
         "2021-06-01 18:00",
         "2021-06-01 19:00",
         950,
@@ -106,6 +110,22 @@ CASES = {
         "2016-06-01 11:10",
         "2016-06-01 11:10",
         850,
+    ),
+    "PVGIS monthly": (
+        "Latitude (decimal degrees):\t45.000\nyear\t\tmonth\t\tH(h)_m\n"
+        "2016\t\tJun\t\t180.0\n2016\t\tJul\t\t200.0\n",
+        "2016-06-01 00:00",
+        "2016-07-01 00:00",
+        250,
+    ),
+    "NASA POWER": (
+        "-BEGIN HEADER-\nNASA/POWER Source Native Resolution Daily Data\n"
+        "Location: Latitude  32.23   Longitude -110.95\n"
+        "ALLSKY_SFC_SW_DWN  All Sky Surface Shortwave Downward Irradiance (kW-hr/m^2/day)\n"
+        "-END HEADER-\nYEAR,MO,DY,ALLSKY_SFC_SW_DWN\n2021,6,1,8.4\n2021,6,2,-999\n",
+        "2021-06-01 07:00",
+        "2021-06-02 07:00",
+        350,
     ),
     "SRML": (
         "94255\t2018\t1000\t0\t2010\t0\n152\t1200\t900\t12\t800\t12\n152\t1205\t5\t99\t800\t12\n",
@@ -120,7 +140,7 @@ CASES = {
 def test_a_product_is_recognised_and_placed_in_time(name):
     text, start, end, ghi = CASES[name]
     table, report = read(text, None)
-    assert report.format == name.split()[0]
+    assert name.startswith(report.format)
     assert [f"{table[edge][0]:%Y-%m-%d %H:%M}" for edge in ("start", "end")] == [start, end]
     assert table.ghi[0] == pytest.approx(ghi)
     assert not report.needs_person

@@ -14,7 +14,8 @@ PLAIN = "station,name,latitude,longitude,altitude\n007,São José,-23.5,-46.62,1
         PLAIN.encode(),
         PLAIN.encode("utf-16"),
         PLAIN.replace(",", ";").replace(".", ",").encode("cp1252"),
-        "Rede\n\nLon\tLat\tCódigo\tNome\tAltitude (m)\n46°37'12\"W\t23.5 S\t007\t São José \t1.785,5\n\t\t\t\t\n".encode(),
+        "Rede\n\nLon\tLat\tCódigo\tNome\tAltitude (m)\n"
+        "46°37'12\"W\t23.5 S\t007\t São José \t1.785,5\n\t\t\t\t\n".encode(),
     ],
 )
 def test_a_table_as_people_save_it(content, saved, command):
@@ -36,7 +37,7 @@ def test_a_second_import_updates_and_only_a_move_is_a_change(saved, command):
     ("row", "cause"),
     [
         ("b,,95,0,", "Line 3, latitude"),
-        ("b,,,,", "Line 3: the l\\w+ “”"),
+        ("b,,,,", "Line 3: the latitude “”"),
         ("b,,nan,0,", "Line 3: the latitude “nan”"),
         ("new,,1,1,", "reserved"),
         ("a/b,,1,1,", "Line 3, station “a/b”"),
