@@ -103,14 +103,22 @@ def _layers(content: bytes, *, is_packed: bool = False) -> Iterator[_Shapes]:
         yield list(_kml(text)), None
     else:
         raise InputError(
-            _("The outline must be GeoJSON, KML, KMZ, a GeoPackage or a zipped shapefile.")
+            _(
+                "The outline must be GeoJSON, KML, KMZ, a GeoPackage or a zipped shapefile, but "
+                "it begins with {start}."
+            ).format(start=ascii(text[:20]) if text else _("nothing: it is empty"))
         )
 
 
 def _decoded(content: bytes) -> str:
-    # Only names can lie outside ASCII, and they are not used.
     encoding = json.detect_encoding(content)
-    return content.decode(encoding, errors="replace").strip("\ufeff\x1a\x1e\0 \t\r\n")
+    try:
+        text = content.decode(encoding)
+    except UnicodeDecodeError:
+        # Only names lie outside ASCII, and they are not used. In East Asian code pages the second
+        # byte of a letter can be a backslash.
+        text = re.sub(rb"[\x80-\xff]\\?", b"?", content).decode(encoding, errors="replace")
+    return text.strip("\ufeff\x1a\x1e\0 \t\r\n")
 
 
 def _geojson(item: Any) -> Iterator[Any]:

@@ -50,6 +50,8 @@ def _image(reader: str, imager: Imager, paths: list[Path], request: Request) -> 
     from satpy import Scene
 
     scene = Scene(reader=reader, filenames=[str(path) for path in paths])
+    if reader == "seviri_l1b_native":
+        _flatten_line_times(scene._readers[reader])
     arrays = _loaded(scene, imager)
     first = next(iter(arrays.values()))
     start = np.datetime64(first.attrs["start_time"], "m").astype("datetime64[s]")
@@ -84,6 +86,14 @@ def _image(reader: str, imager: Imager, paths: list[Path], request: Request) -> 
     if offsets is not None:
         scan = Band(pixels, np.broadcast_to(offsets.astype("float32")[:, None], pixels.shape))
     return Image(_origin(imager, first.attrs), start, start, bands, scan, derive=True)
+
+
+def _flatten_line_times(reader: Any) -> None:
+    """satpy 0.60 gives the line times of a file with one channel an extra axis, and then fails."""
+    for handlers in reader.file_handlers.values():
+        for handler in handlers:
+            if own := getattr(handler, "_get_acq_time_visir", None):
+                handler._get_acq_time_visir = lambda name, own=own: own(name).ravel()
 
 
 def _loaded(scene: Any, imager: Imager) -> dict[str, Any]:

@@ -64,7 +64,9 @@ def region_detail(request: HttpRequest, slug: str) -> HttpResponse:
 def _chosen_scene(request: HttpRequest, region: Region, sources: list[Any]) -> dict[str, Any]:
     """The scene that the address asks for, or the last of the year or source that it names."""
     wanted = request.GET.get("source")
-    source = next((one for one in sources if one.slug == wanted), sources[0])
+    source = next(
+        (one for one in sources if one.slug == wanted), max(sources, key=lambda one: one.last)
+    )
     first, last = (coverage.local_day(source, time) for time in (source.first, source.last))
     years = range(first.year, last.year + 1)
     scene = source.scenes.filter(pk=_number(request, "scene")).first()

@@ -2,6 +2,7 @@
 
 import bz2
 import json
+import struct
 from datetime import datetime, timedelta
 
 import netCDF4
@@ -222,3 +223,129 @@ def _block(dtype, tail=b"", **fields):
     for name, value in fields.items():
         block[name] = value
     return block.tobytes() + tail
+
+
+def seviri_native(folder, time, counts):
+    """A cut-out of 40 × 40 pixels round 0° N, 0° E, with the 0.6 µm channel alone."""
+    from satpy.readers import seviri_l1b_native_hdr as layout
+
+    def clock(seconds):
+        since = time + timedelta(seconds=seconds) - datetime(1958, 1, 1)
+        return since.days, since.seconds * 1000
+
+    header, trailer = (
+        np.zeros((), layout.get_native_header(True)),
+        np.zeros((), layout.native_trailer),
+    )
+    header["15_MAIN_PRODUCT_HEADER"]["FormatName"] = "FormatName                  : ", "NATIVE"
+    cut_out = {"SelectedBandIDs": "X" + 11 * "-", "NumberLinesHRV": 120, "NumberColumnsHRV": 120}
+    cut_out |= {"NumberLinesVISIR": 40, "NumberColumnsVISIR": 40}
+    for side, number in {
+        "SouthLine": 1837,
+        "NorthLine": 1876,
+        "EastColumn": 1837,
+        "WestColumn": 1876,
+    }.items():
+        cut_out[f"{side}SelectedRectangle"] = number
+    for name, value in cut_out.items():
+        header["15_SECONDARY_PRODUCT_HEADER"][name]["Value"] = str(value)
+    data = header["15_DATA_HEADER"]
+    data["SatelliteStatus"]["SatelliteDefinition"]["SatelliteId"] = 324
+    data["GeometricProcessing"]["EarthModel"] = 2, 6378.169, 6356.5838, 6356.5838
+    data["ImageDescription"]["ReferenceGridVIS_IR"] = 3712, 3712, 3.0004032, 3.0004032, 2
+    data["RadiometricProcessing"]["Level15ImageCalibration"]["CalSlope"] = 0.02
+    planned = data["ImageAcquisition"]["PlannedAcquisitionTime"]
+    planned["TrueRepeatCycleStart"], planned["PlannedRepeatCycleEnd"] = (
+        (*clock(s), 0, 0) for s in (9, 909)
+    )
+    scan = trailer["15TRAILER"]["ImageProductionStats"]["ActualScanningSummary"]
+    scan["NominalImageScanning"], scan["ForwardScanStart"], scan["ForwardScanEnd"] = (
+        1,
+        clock(9),
+        clock(751),
+    )
+    pixels = np.packbits(np.tile([int(bit) for bit in f"{counts:010b}"], 40)).tobytes()
+    line = bytes(56) + struct.pack(">HI3B", *clock(380), 1, 1, 1) + pixels
+    path = folder / f"MSG4-SEVI-MSG15-0100-NA-{time:%Y%m%d%H}1242.000000000Z-NA.nat"
+    path.write_bytes(header.tobytes() + 40 * line + trailer.tobytes())
+    return path
+
+
+def fci(folder, time, radiance, chunk=21):
+    """One of the 40 chunks of a disc, just north of the equator."""
+    stamp = f"{time:%Y%m%d%H%M%S}"
+    cycle = (60 * time.hour + time.minute) // 10 + 1
+    path = folder / (
+        "W_XX-EUMETSAT-Darmstadt,IMG+SAT,MTI1+FCI-1C-RRAD-FDHSI-FD--CHK-BODY---NC4E_C_EUMT_"
+        f"{stamp}_IDPFI_OPE_{stamp}_{stamp}_N__O_{cycle:04}_{chunk:04}.nc"
+    )
+    with netCDF4.Dataset(path, "w") as file:
+        file.platform = "MTI1"
+        file.createDimension("index", 1)
+        state = {
+            "celestial/earth_sun_distance": 149597870.7 * 0.99,
+            "platform/platform_altitude": 35786400,
+        }
+        state |= {f"platform/subsatellite_{name}": 0 for name in ("latitude", "longitude")}
+        unused = ("subsolar_latitude", "subsolar_longitude", "sun_satellite_distance")
+        state |= {f"celestial/{name}": 0 for name in unused}
+        for name in ("index", "time", "data/swath_direction", "data/swath_number"):
+            file.createVariable(name, "f8", "index")[:] = 0
+        for name, value in state.items():
+            file.createVariable(f"state/{name}", "f4", "index")[:] = value
+        file.createVariable("data/mtg_geos_projection", "i4").setncatts(
+            {
+                "semi_major_axis": 6378137.0,
+                "inverse_flattening": 298.257223563,
+                "perspective_point_height": 35786400.0,
+                "longitude_of_projection_origin": 0.0,
+                "sweep_angle_axis": "y",
+            }
+        )
+        solar = "vis_04 vis_05 vis_06 vis_08 vis_09 nir_13 nir_16 nir_22"
+        thermal = "ir_38 wv_63 wv_73 ir_87 ir_97 ir_105 ir_123 ir_133"
+        for channels, columns, value in ((solar, 11136, radiance), (thermal, 5568, 100)):
+            for channel in channels.split():
+                _fci_channel(file.createGroup(f"data/{channel}/measured"), columns, value)
+    return path
+
+
+def _fci_channel(group, columns, radiance):
+    lines, step, middle = columns // 40, 0.3111792 / columns, columns // 2
+    for axis, numbers, scale in (
+        ("x", np.arange(columns), -step),
+        ("y", middle + np.arange(lines), step),
+    ):
+        group.createDimension(axis, len(numbers))
+        _packed(
+            group,
+            axis,
+            (axis,),
+            numbers + 1,
+            scale_factor=scale,
+            add_offset=-scale * (middle + 0.5),
+        )
+    counts = np.full((lines, columns), radiance * 20)
+    packing = {
+        f"{warm}{name}": v
+        for warm in ("", "warm_")
+        for name, v in (("scale_factor", 0.05), ("add_offset", 0))
+    }
+    _packed(group, "effective_radiance", ("y", "x"), counts, **packing)
+    group["effective_radiance"].setncatts(
+        {
+            "ancillary_variables": "pixel_quality",
+            "units": "",
+            "long_name": "",
+            "valid_range": [0, 4095],
+        }
+    )
+    for name in ("pixel_quality", "index_map"):
+        group.createVariable(name, "u2", ("y", "x"), zlib=True)
+    planck = {"coefficient_wavenumber": 950, "coefficient_a": 1, "coefficient_b": 0}
+    planck |= {"constant_c1": 1.191043e-5, "constant_c2": 1.438775}
+    scalars = {f"radiance_to_bt_conversion_{name}": value for name, value in planck.items()}
+    scalars |= {"channel_effective_solar_irradiance": 66, "radiance_unit_conversion_coefficient": 1}
+    scalars |= {"start_position_row": middle + 1, "end_position_row": middle + lines}
+    for name, value in scalars.items():
+        group.createVariable(name, "i4" if name.endswith("row") else "f4")[...] = value

@@ -236,7 +236,7 @@ def test_new_scenes_reach_the_latest_map_with_a_real_worker(installation, bucket
             assert error.code == 404  # there is no atlas yet
 
     first, second = (datetime(day.year, day.month, day.day, hour, 0, 20) for hour in (16, 17))
-    buckets.put(made.abi(tmp_path, first, LIMA, 0.1, size=30), first)
+    buckets.put(made.abi(tmp_path, first, LIMA, 0.1, size=30, satellite=19), first)
     with installation.serving() as url:
         for time in (first, second):
             made.abi(watched, time, LIMA, 0.1, size=30)

@@ -1,5 +1,4 @@
 import gzip
-import os
 import shutil
 import tarfile
 import zipfile
@@ -207,7 +206,7 @@ def test_an_upload_cannot_lead_to_another_file(region, tmp_path, work):
 
 def test_a_link_does_not_lead_out_of_the_import_roots(region, tmp_path, folder, settings, work):
     settings.IMPORT_ROOTS = [str(folder)]
-    os.symlink(saved(grid(NOON, ghi=700), tmp_path / "private.nc"), folder / "link.nc")
+    (folder / "link.nc").symlink_to(saved(grid(NOON, ghi=700), tmp_path / "private.nc"))
     saved(grid("2024-06-02T12", ghi=600), folder / "open.nc")
     ingesting.submit_given(region, user=None, path=str(folder))
     work()

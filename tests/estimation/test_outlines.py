@@ -67,6 +67,11 @@ def test_text_in_any_encoding(encoding):
     assert parse_outline(f"\r\n{KML}".encode(encoding)).area == 3.5
 
 
+def test_a_japanese_name_that_ends_in_a_backslash_byte():
+    text = json.dumps({**box(*BOUNDS), "name": "表"}, ensure_ascii=False)
+    assert parse_outline(text.encode("cp932")).area == 4
+
+
 def test_kmz():
     assert parse_outline(zipped(**{"doc.kml": KML})).area == 3.5
 

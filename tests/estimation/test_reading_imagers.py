@@ -27,7 +27,7 @@ def test_an_ageing_factor_takes_effect_on_the_second_tuesday(day, factor):
 
 
 def test_goes_13_with_ageing_and_distance(pixel, tmp_path):
-    time, (lat, lon) = datetime(2012, 7, 28, 15, 45), np.mgrid[5:4:-0.01, -53:-52:0.01]
+    time, (lat, lon) = datetime(2012, 7, 28, 12, 45), np.mgrid[5:4:-0.01, -53:-52:0.01]
     made.goes_imager(tmp_path, time, np.where((lon < -52.3) & (lat > 4.2), 9600, 2000), lat, lon)
     made.goes_imager(tmp_path, time, 16000, lat[::4, ::4], lon[::4, ::4], band=4, kilometres=4)
     found = pixel(4.5, -52.5)
@@ -95,6 +95,21 @@ def test_himawari_with_distance_and_line_time(pixel, tmp_path):
     assert found["bt_10_8"] == pytest.approx(295, abs=0.02)
     assert found["time"][:18] == "2024-01-03T03:06:5"
     assert pixel(-15, 133.9)["refl_0_64"] == pytest.approx(0.35 / 1.034, rel=2e-3)
+
+
+def test_a_native_seviri_cut_out(pixel, tmp_path):
+    made.seviri_native(tmp_path, datetime(2022, 1, 3, 12), 300)
+    found = pixel(0.2, -0.2)
+    assert found["refl_0_64"] == pytest.approx(np.pi * 6 / 65.2656 / 1.034, rel=2e-3)
+    assert (found["sensor"], found["time"]) == ("SEVIRI 0E", "2022-01-03T12:06:20Z")
+
+
+def test_one_chunk_of_fci(pixel, tmp_path):
+    made.fci(tmp_path, datetime(2025, 3, 1, 12, 4, 40), 6)
+    found = pixel(1, 10)
+    assert found["refl_0_64"] == pytest.approx(np.pi * 6 / 66 * 0.99**2, rel=1e-3)
+    assert found["bt_10_8"] == pytest.approx(294.84, abs=0.05)  # Planck: 100 mW at 950 cm⁻¹
+    assert found["time"][:18] == "2025-03-01T12:04:5"
 
 
 def test_a_format_that_needs_another_package_names_it(pixel, tmp_path, monkeypatch):
