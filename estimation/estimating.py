@@ -100,7 +100,9 @@ class Estimator:
 
     def prepare(self, item: int) -> None:
         assert self.fitted.background
-        Backgrounds(self.source, self.fitted.background, item, item).get(item)
+        backgrounds = Backgrounds(self.source, self.fitted.background, item, item)
+        if item in backgrounds.periods() and not storage.exists(backgrounds.key(item)):
+            backgrounds.make(item)
 
     def fingerprints(self, start: np.ndarray, end: np.ndarray) -> list[str | None]:
         """For each interval, a hash of all that its estimate depends on. None if no scene does."""

@@ -17,10 +17,12 @@ from estimation.methods.base import Method
 from estimation.observations import Observations
 from estimation.pairing import LONGEST_ROW
 from estimation.study import COMPONENTS, Record, Study, hours_of
+from estimation.study_folders import stamps
 from solaratlas.errors import InputError
+from solaratlas.spreadsheets import to_csv
 from solaratlas.translation import gettext as _
 
-__all__ = ["cross_validate", "train_and_test"]
+__all__ = ["cross_validate", "estimate_test", "fit"]
 
 ESTIMATES = ("ghi", "p10", "p90", "dni", "dhi")
 
@@ -48,20 +50,18 @@ def cross_validate(
     return in_order(tables)
 
 
-def train_and_test(method: Method, train: Study, test: Study) -> tuple[Method, pd.DataFrame]:
-    """Train on one study and estimate every interval of another.
+def estimate_test(fitted: Method, train: Study, test: Study) -> pd.DataFrame:
+    """Estimate every interval of one study with a method that was fitted to another.
 
     A station's scenes from both serve its background and its gaps, as an archive's would. An
     interval that an atlas would leave empty gets the usual clearness and is marked `filled`.
     """
-    fitted, usual = fit(method, train), Climatology.of(train)
-    tables = []
+    tables, usual = [], Climatology.of(train)
     for record in test:
         known = [other.observations for other in train if _is_same_station(record, other)]
         whole = Record(record.code, _joined(record.observations, *known), record.ground)
         tables.append(_table(fitted, usual, whole))
-    table = in_order(tables)
-    return fitted, _filled(table, method.uses_ground)
+    return _filled(in_order(tables), fitted.uses_ground)
 
 
 def fit(method: Method, study: Study) -> Method:
@@ -80,6 +80,13 @@ def with_measurements(study: Study) -> list[Record]:
 
 def in_order(tables: list[pd.DataFrame]) -> pd.DataFrame:
     return pd.concat(tables).sort_values(["station", "start"], kind="stable", ignore_index=True)
+
+
+def estimates_as_csv(table: pd.DataFrame) -> str:
+    """`station,start,end,ghi` and any quantiles."""
+    columns = ["station", "start", "end", *table.columns.intersection(["ghi", "p10", "p90"])]
+    stamped = table.assign(**{name: stamps(table[name].to_numpy()) for name in ("start", "end")})
+    return to_csv([columns, *stamped[columns].itertuples(index=False)], digits=2)
 
 
 def _table(method: Method, usual: Climatology, record: Record) -> pd.DataFrame:

@@ -10,6 +10,7 @@ from datetime import UTC, datetime
 
 import numpy as np
 import pandas as pd
+from django.utils.translation import gettext as _
 
 from estimation import scenes as stored_scenes
 from estimation.models import Scene, Source
@@ -17,6 +18,7 @@ from estimation.observations import Observations
 from estimation.pairing import hourly_means
 from estimation.study import COMPONENTS, Record
 from solaratlas import storage
+from solaratlas.errors import InputError
 from stations import measurements
 from stations.aggregation import by_step, middle
 from stations.models import Station
@@ -30,7 +32,7 @@ def study_of(source: Source) -> list[Record]:
     ground = [_ground(station, source.timing) for station in stations]
     parts = [sample(source, month) for month in _months(source, ground)]
     if not parts:
-        return []
+        raise _nothing_in_common(source)
     joined = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
     observations = Observations(
         joined.pop("start"),
@@ -44,7 +46,9 @@ def study_of(source: Source) -> list[Record]:
         Record(station.code, observations.at_sites(slice(i, i + 1)), _seen(rows, observations))
         for i, (station, rows) in enumerate(zip(stations, ground, strict=True))
     )
-    return [record for record in records if len(record.ground)]
+    if study := [record for record in records if len(record.ground)]:
+        return study
+    raise _nothing_in_common(source)
 
 
 def months_to_sample(source: Source) -> list[str]:
@@ -79,6 +83,15 @@ def aware(time: np.datetime64) -> datetime:
 
 def naive(times: Sequence[datetime]) -> np.ndarray:
     return np.array([round(time.timestamp()) for time in times], "int64").astype("datetime64[s]")
+
+
+def _nothing_in_common(source: Source) -> InputError:
+    return InputError(
+        _(
+            "No station has complete measurements at a time that {source} has scenes for. "
+            "Upload ground data of the scenes' period, or ingest scenes of the ground data's."
+        ).format(source=source)
+    )
 
 
 def _stations(source: Source) -> list[Station]:

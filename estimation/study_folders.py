@@ -3,9 +3,9 @@
 import io
 import zipfile
 import zlib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path, PurePosixPath
-from typing import IO
+from typing import IO, Any
 
 import numpy as np
 import pandas as pd
@@ -43,9 +43,9 @@ def read_study(path: Path | str) -> list[Record]:
     return parse(files_at(Path(path)))
 
 
-def write_study(study: Study, folder: Path | str) -> None:
+def write_study(study: Study, folder: Path | str, *, is_simulated: bool = False) -> None:
     Path(folder).mkdir(parents=True, exist_ok=True)
-    for name, content in to_files(study).items():
+    for name, content in to_files(study, is_simulated).items():
         (Path(folder) / name).write_bytes(content)
 
 
@@ -77,6 +77,19 @@ def unzip(file: IO[bytes], name: str) -> Files:
             _("{name} is neither a study folder nor a readable zip file of one.").format(name=name)
         ) from None
     return complete(found, name)
+
+
+def from_uploads(uploads: Sequence[Any]) -> tuple[str, Files]:
+    """A name and the files, from one zip file or the three files themselves."""
+    names = [upload.name.lower() for upload in uploads]
+    if len(uploads) == 1 and names[0] not in FILES:
+        return PurePosixPath(uploads[0].name).stem, unzip(uploads[0], uploads[0].name)
+    files = {
+        name: limits.read_all(upload, name, MAX_BYTES)
+        for name, upload in zip(names, uploads, strict=True)
+        if name in FILES
+    }
+    return "study", complete(files, _("The upload"))
 
 
 def complete(files: Files, name: str) -> Files:
@@ -117,7 +130,7 @@ def parse(files: Files) -> list[Record]:
     return study
 
 
-def to_files(study: Study) -> Files:
+def to_files(study: Study, is_simulated: bool = False) -> Files:
     stations, satellite, ground = [], [], []
     for record in study:
         code, seen = as_text(record.code), record.observations
@@ -136,7 +149,9 @@ def to_files(study: Study) -> Files:
         satellite.append(_stamped(code, seen.start + late, seen.end + late, channels))
         measured = record.ground.filter(COMPONENTS).dropna(axis="columns", how="all")
         ground.append(_stamped(code, *record.bounds, measured))
-    tables = pd.DataFrame(stations), pd.concat(satellite), pd.concat(ground)
+    tables = [pd.DataFrame(stations), pd.concat(satellite), pd.concat(ground)]
+    if is_simulated:
+        tables = [table.assign(simulated="true") for table in tables]
     return {
         name: table.to_csv(index=False, float_format="%.8g", lineterminator="\n").encode()
         for name, table in zip(FILES, tables, strict=True)

@@ -14,6 +14,7 @@ from estimation import methods
 from estimation.models.regions import Region
 from estimation.models.scenes import Scene, Source
 from solaratlas import storage
+from solaratlas.access import Person, is_admin
 from solaratlas.errors import check_format
 from stations.models import Station
 
@@ -34,6 +35,7 @@ class HeldOut(models.TextChoices):
     STATIONS = "stations", _("the station")
     YEARS = "years", _("the year")
     WEEKS = "weeks", _("blocks of a week")
+    TEST = "test", _("the test folder")
     EVERYTHING = "everything", _("all ground data")
 
 
@@ -93,6 +95,12 @@ class TrainedModel(models.Model):
         return gettext(methods.named(self.method).title)
 
     @property
+    def own_options(self) -> dict[str, str]:
+        """The options that differ from the method's defaults."""
+        usual = {name: each.values[0] for name, each in methods.named(self.method).settings.items()}
+        return {name: value for name, value in self.options.items() if value != usual.get(name)}
+
+    @property
     def held_out(self) -> str:
         """What its cross-validation held out, as a short phrase."""
         return str(self.get_scheme_display())
@@ -133,6 +141,16 @@ class TrainedModel(models.Model):
     def score(self, group: str = "all", name: str = "all") -> dict[str, Any] | None:
         rows = (row for row in self.scores if (row["group"], row["name"]) == (group, name))
         return next(rows, None)
+
+    def shows_measurements_to(self, user: Person) -> bool:
+        """Whether they may see the ground values that it was scored on."""
+        if is_admin(user) or self.study:
+            return is_admin(user)
+        stations = Station.objects.filter(code__in=self.stations_seen)
+        closed = stations.filter(measurements_public=False)
+        return len(stations) == len(self.stations_seen) and all(
+            station.shows_measurements_to(user) for station in closed
+        )
 
     def load(self) -> "Method":
         return _load(self.key)

@@ -126,6 +126,10 @@ def source_for_method(
     return _only(fitting, method)
 
 
+def source_to_export(region: Region, slug: str | None) -> Source:
+    return _only(sources_of(region, slug), _("a study"))
+
+
 def fits(method: str, source: Source) -> bool:
     try:
         methods.named(method).on(offer_of(source))

@@ -30,14 +30,7 @@ def train_on_region(
     source: Source, name: str, options: Mapping[str, str], scheme: str = "", log: Log = print
 ) -> TrainedModel:
     versions = data_versions(source.region.stations())
-    study = evaluation.with_measurements(matchups.study_of(source))
-    if not study:
-        raise InputError(
-            _(
-                "No station has complete measurements at a time that {source} has scenes for. "
-                "Upload ground data of the scenes' period, or ingest scenes of the ground data's."
-            ).format(source=source)
-        )
+    study = matchups.study_of(source)
     # A channel that the source has only elsewhere, or at other times, cannot be learnt from.
     offer = replace(offer_of(source), channels=Offer.of(study).channels)
     model = TrainedModel(region=source.region, source=source, stations_seen=versions)
@@ -53,9 +46,14 @@ def train_on_study(
     options: Mapping[str, str],
     scheme: str = "",
     log: Log = print,
+    test: Study = (),
 ) -> TrainedModel:
-    """Only the channels that `source` has too are used, so that the model can map it."""
+    """Only the channels that `source` has too are used, so that the model can map it.
+
+    With a `test` study it is scored on that and not by cross-validation.
+    """
     offer = shared_offer(study, source)
+    offer = offer.shared_with(Offer.of(test)) if test else offer
     stations = region.stations()
     renamed = []
     for record in evaluation.with_measurements(study):
@@ -71,7 +69,7 @@ def train_on_study(
     if not renamed:
         raise InputError(_("There is no ground measurement to train on."))
     model = TrainedModel(region=region, source=source, study=title[:200])
-    return _train(model, methods.named(name).on(offer, options), offer, renamed, scheme, log)
+    return _train(model, methods.named(name).on(offer, options), offer, renamed, scheme, log, test)
 
 
 def shared_offer(study: Study, source: Source | None) -> Offer:
@@ -80,7 +78,13 @@ def shared_offer(study: Study, source: Source | None) -> Offer:
 
 
 def _train(
-    model: TrainedModel, method: Method, offer: Offer, study: Study, scheme: str, log: Log
+    model: TrainedModel,
+    method: Method,
+    offer: Offer,
+    study: Study,
+    scheme: str,
+    log: Log,
+    test: Study = (),
 ) -> TrainedModel:
     log(
         _("Training {method} on {channels} at {stations}.").format(
@@ -100,8 +104,11 @@ def _train(
     if method.uses_ground:
         model.trained_on = {each.code: model.stations_seen.get(each.code, 0) for each in study}
     try:
-        used = scheme or splits.usual_scheme(study)
-        table = evaluation.cross_validate(method, study, used, log)
+        if test:
+            used, table = HeldOut.TEST.value, evaluation.estimate_test(fitted, study, test)
+        else:
+            used = scheme or splits.usual_scheme(study)
+            table = evaluation.cross_validate(method, study, used, log)
     except InputError as error:
         if scheme:
             raise
@@ -114,14 +121,15 @@ def _train(
 
 
 def _add_scores(model: TrainedModel, table: pd.DataFrame, log: Log) -> None:
-    scores = scoring.scores(table)
-    if scores[0]["rrmse"] is None:
-        log(_("It could not be scored: no ground interval has an estimate."))
-        return
     table.attrs["format"] = HELD_OUT_FORMAT
     out = io.BytesIO()
     table.to_parquet(out, index=False)
-    model.scores, model.held_out_key = scores, _store(model, out.getvalue(), "parquet")
+    model.held_out_key = _store(model, out.getvalue(), "parquet")
+    scores = scoring.scores(table)
+    if scores[0]["rrmse"] is None:
+        log(_("No interval has both an estimate and a measurement to score."))
+        return
+    model.scores = scores
     log(
         _(
             "{method}: rRMSE {rrmse:.1f} %, bias {rmbe:+.1f} % over {n} intervals. "

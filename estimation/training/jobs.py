@@ -31,6 +31,7 @@ def submit(
     options: Mapping[str, str] | None = None,
     hold_out: str = "",
     study: tuple[str, study_folders.Files] | None = None,
+    test: study_folders.Files | None = None,
     user: Person = None,
     announce_now: bool = True,
 ) -> Job:
@@ -42,10 +43,12 @@ def submit(
     params: dict[str, Any] = {"options": dict(options or {}), "hold_out": hold_out}
     if study:
         work = _for_study(region, method, source, params["options"], study_folders.parse(study[1]))
-        content = study_folders.to_zip(study[1])
-        key = f"studies/{hashlib.sha256(content).hexdigest()[:24]}.zip"
-        storage.write_bytes(key, content)
-        params["study"] = {"name": study[0] or "study", "key": key}
+        params["study"] = {"name": study[0] or "study", "key": _kept(study[1])}
+        if test:
+            study_folders.parse(test)
+            params["study"]["test"] = _kept(test)
+    elif test:
+        raise InputError(_("A test study needs a study to train on."))
     else:
         work = _for_stations(region, method, source, params["options"])
     params["work"] = [[name, own and own.pk] for name, own in work]
@@ -61,6 +64,14 @@ def submit(
         join_running=True,
         announce_now=announce_now,
     )
+
+
+def _kept(files: study_folders.Files) -> str:
+    """Stored for the workers. No row names it, so it is cleared away after a day."""
+    content = study_folders.to_zip(files)
+    key = f"studies/{hashlib.sha256(content).hexdigest()[:24]}.zip"
+    storage.write_bytes(key, content)
+    return key
 
 
 def _for_stations(
@@ -122,7 +133,8 @@ def _train(job: Job, piece: list) -> int | None:
     try:
         if given := job.params.get("study"):
             region = Region.objects.get(pk=job.params["region"])
-            return fitting.train_on_study(region, source, _study(given), given["name"], *how).pk
+            study, test = _study(given["key"]), _study(given["test"]) if "test" in given else []
+            return fitting.train_on_study(region, source, study, given["name"], *how, test).pk
         return fitting.train_on_region(source, *how).pk
     except InputError as error:
         if len(job.params["work"]) == 1:
@@ -131,9 +143,9 @@ def _train(job: Job, piece: list) -> int | None:
         return None
 
 
-def _study(given: dict[str, str]) -> Study:
+def _study(key: str) -> Study:
     try:
-        return study_folders.read_study(storage.path(given["key"]))
+        return study_folders.read_study(storage.path(key))
     except FileNotFoundError:
         raise InputError(_("The study's files are no longer kept. Send them again.")) from None
 

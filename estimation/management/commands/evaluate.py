@@ -9,11 +9,10 @@ from estimation import evaluation, methods, scoring, splits
 from estimation.methods.base import Method
 from estimation.models.trained import HeldOut
 from estimation.study import Offer, Study
-from estimation.study_folders import read_study, stamps
+from estimation.study_folders import read_study
 from estimation.training.arguments import add_method_arguments, method_options, scores_as_csv
 from solaratlas import commands
 from solaratlas.errors import InputError
-from solaratlas.spreadsheets import to_csv
 
 
 class Command(commands.Command):
@@ -41,8 +40,8 @@ class Command(commands.Command):
         if options["test"]:
             test = read_study(options["test"])
             method = kind.on(offer.shared_with(Offer.of(test)), method_options(options))
-            fitted, table = evaluation.train_and_test(method, train, test)
-            held_out = _("the test folder")
+            fitted = evaluation.fit(method, train)
+            table, held_out = evaluation.estimate_test(fitted, train, test), str(HeldOut.TEST.label)
             for note in fitted.notes():
                 self.say(note)
         else:
@@ -89,11 +88,8 @@ class Command(commands.Command):
 
 
 def _write(table: pd.DataFrame, path: Path) -> None:
-    columns = ["station", "start", "end", *table.columns.intersection(["ghi", "p10", "p90"])]
-    stamped = table.assign(**{name: stamps(table[name].to_numpy()) for name in ("start", "end")})
     try:
-        text = to_csv([columns, *stamped[columns].itertuples(index=False)], digits=2)
-        path.write_text(text, encoding="utf-8")
+        path.write_text(evaluation.estimates_as_csv(table), encoding="utf-8")
     except OSError as error:
         raise InputError(
             _("{name} cannot be written: {reason}.").format(name=path, reason=error.strerror)
