@@ -29,11 +29,12 @@ def wait_until(condition, seconds=120, what="the condition"):
 
 
 class Installation:
-    def __init__(self, folder, **environment):
+    def __init__(self, folder, python=sys.executable, **environment):
+        self.python = python
         self.folder = Path(folder)
         self.folder.mkdir(parents=True, exist_ok=True)
         self.data = self.folder / "data"
-        ours = ("DJANGO_", "SOLARATLAS_", "DATABASE_URL", "CELERY_")
+        ours = ("AWS_", "DJANGO_", "SOLARATLAS_", "DATABASE_URL", "CELERY_")
         inherited = {name: text for name, text in os.environ.items() if not name.startswith(ours)}
         self.environment = {**inherited, "SOLARATLAS_DATA_DIR": str(self.data), **environment}
 
@@ -102,4 +103,4 @@ class Installation:
             return False
 
     def _command(self, arguments):
-        return [sys.executable, "-m", "solaratlas", *map(str, arguments)]
+        return [self.python, "-m", "solaratlas", *map(str, arguments)]

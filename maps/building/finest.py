@@ -15,6 +15,7 @@ from maps.periods import Step, aware, naive
 from maps.science import averaging, mean_day
 from maps.science.averaging import TO_DAILY, Fields
 from maps.science.filling import fill_in_space
+from solaratlas import sun
 from solaratlas.errors import InputError
 from solaratlas.jobs.models import Job
 
@@ -45,6 +46,15 @@ def plan(job: Job) -> list[Any]:
     if not is_asked.all() and published:
         _keep_the_rest(atlas, published, first, last)
     inputs = draft.estimator_of(atlas).fingerprints(start[is_asked], end[is_asked])
+    if atlas.step == Step.HOUR:
+        # Polar night has no images, and is known all the same.
+        grid = atlas.region.grid
+        edges = grid.latitudes[[0, -1]], grid.longitudes.mean()
+        top = sun.mean_extraterrestrial(start[is_asked, None], end[is_asked, None], *edges)
+        dark = f"polar night by {atlas.method}"
+        inputs = [
+            name or (None if lit.any() else dark) for name, lit in zip(inputs, top, strict=True)
+        ]
     wanted = [
         Wanted(
             draft.unit_step(atlas),

@@ -22,7 +22,7 @@ LEAST_GAIN = 0.02  # the share of the held-out RMSE that a correction must remov
 LARGEST_FACTOR = 1.5
 
 _RANGES = np.array([25.0, 50, 100, 200, 400, 2000])  # km; the last is the regional term's
-_SHARES = (0.1, 0.3, 0.5, 0.7, 0.9)
+_SHARES = (0.02, 0.1, 0.3, 0.5, 0.7, 0.9, 0.98)
 _EARTH_RADIUS = 6371.0  # km
 
 
@@ -187,12 +187,12 @@ def _candidates() -> tuple[np.ndarray, np.ndarray]:
 
 
 def _krige(fields: np.ndarray, apart: np.ndarray) -> np.ndarray:
-    """Weights (fields, ranges, stations) for fields (fields, stations) that share a covariance."""
+    """Weights (fields, ranges, stations) for fields (fields, stations)."""
     shares, noise = _candidates()
     covariance = np.tensordot(shares, np.exp(-apart / _RANGES[:, None, None]), axes=1)
     covariance += noise[:, None, None] * np.eye(len(apart))
     solved = np.zeros((len(noise), *fields.shape))
-    log_likelihood = np.zeros(len(noise))
+    log_likelihood = np.zeros((len(noise), len(fields)))
     present = np.isfinite(fields)
     for pattern in np.unique(present[present.any(axis=1)], axis=0):
         rows, columns = np.flatnonzero((present == pattern).all(axis=1)), np.flatnonzero(pattern)
@@ -201,11 +201,13 @@ def _krige(fields: np.ndarray, apart: np.ndarray) -> np.ndarray:
         solution = np.linalg.solve(matrix, values.T[None]).swapaxes(1, 2)
         solved[:, rows[:, None], columns] = solution
         # Each field's own variance is integrated out. A field of zeros says nothing.
-        misfit = (solution * values).sum(axis=2)[:, np.abs(values).max(axis=1) > 1e-9]
-        log_likelihood -= 0.5 * len(columns) * np.log(misfit).sum(axis=1)
-        log_likelihood -= 0.5 * misfit.shape[1] * np.linalg.slogdet(matrix)[1]
-    belief = np.exp(log_likelihood - log_likelihood.max())
-    return np.einsum("cr,cfs->frs", shares * (belief / belief.sum())[:, None], solved)
+        speaks = np.abs(values).max(axis=1) > 1e-9
+        misfit = (solution * values).sum(axis=2)[:, speaks]
+        volume = np.linalg.slogdet(matrix)[1][:, None]
+        log_likelihood[:, rows[speaks]] = -0.5 * (len(columns) * np.log(misfit) + volume)
+    belief = np.exp(log_likelihood - log_likelihood.max(axis=0))
+    belief /= belief.sum(axis=0)
+    return np.einsum("cr,cf,cfs->frs", shares, belief, solved, optimize=True)
 
 
 def distance(lat1: Any, lon1: Any, lat2: Any, lon2: Any) -> np.ndarray:

@@ -15,7 +15,12 @@ POWER_COEFFICIENT = -0.0037  # per kelvin, crystalline silicon
 SYSTEM_LOSSES = 0.14  # soiling, wiring, mismatch and outages, as PVWatts assumes
 INVERTER_EFFICIENCY = 0.96
 DEFAULT_AIR_TEMPERATURE = 20.0  # °C
+DAYTIME_WARMING = 3.0  # K by which the sunny hours exceed the mean of day and night
 
+# Most energy comes in hours that are brighter, and so hotter, than the mean day's. An index that
+# averages k is taken to vary with a variance of this share of its largest possible, k (0.8 − k).
+_SKY_VARIANCE = 0.5
+_CLEAREST = 0.8
 _TILTS = np.arange(0, 81, 10)
 
 
@@ -77,8 +82,11 @@ class MeanDays:
             + plane["poa_sky_diffuse"] * sky
             + plane["poa_ground_diffuse"] * ground
         )
-        air = np.broadcast_to(air_temperature, 12)[self._month, None]
-        cell = pvlib.temperature.faiman(plane["poa_global"], air, WIND_SPEED)
+        air = np.broadcast_to(air_temperature, 12)[self._month, None] + DAYTIME_WARMING
+        top = self._normal * np.maximum(np.cos(np.radians(self._zenith)), 0.05)
+        clearness = np.clip(self._ghi / top, 0.2, _CLEAREST)
+        when_sunny = 1 + _SKY_VARIANCE * (_CLEAREST - clearness) / clearness
+        cell = pvlib.temperature.faiman(plane["poa_global"] * when_sunny, air, WIND_SPEED)
         watts = pvlib.pvsystem.pvwatts_dc(absorbed, cell, 1000, POWER_COEFFICIENT)
         delivered = watts * (1 - SYSTEM_LOSSES) * INVERTER_EFFICIENCY
         return self._daily(plane["poa_global"]), self._daily(delivered)

@@ -312,7 +312,10 @@ def test_the_api_gives_what_the_layers_hold(atlas, client):
         "/regions/land/statistics/", "/regions/land/statistics/?variable=tilt",
         "/regions/land/statistics/panel/?area=10,45,10.1,45.1&period=2024-06-01",
         f"/regions/land/site/?{POINT}", "/wmts/land/WMTSCapabilities.xml",
-        *(f"/regions/land/site/panel/?{POINT}&period={p}" for p in ("annual", "2024", "2024-06-01", "2024-06-01T11", "latest")),
+        *(
+            f"/regions/land/site/panel/?{POINT}&period={period}"
+            for period in ("annual", "2024", "2024-06-01", "2024-06-01T11", "latest")
+        ),
     ],
 )  # fmt: skip
 def test_names_stay_text_on_every_page(atlas, admin_client, path, language):

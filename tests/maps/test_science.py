@@ -73,7 +73,7 @@ def network(ratio, seed=0):
 def test_a_shared_seasonal_error_is_learnt_and_fades_with_distance():
     ratio = np.tile(np.where(np.arange(12) == 5, 1.1, 1.0), 2)[:, None]
     adaptation = network(ratio)
-    assert adaptation.rrmse_after < 0.6 * adaptation.rrmse_before
+    assert adaptation.rrmse_before > 1.8 and adaptation.rrmse_after < 1.25  # the noise is 1 %
 
     def factor(month, latitude):
         place = np.array([latitude]), np.array([52.0])
@@ -113,7 +113,7 @@ def test_only_complete_days_count_and_months_need_twenty():
     assert (pairs["hour"]["extraterrestrial"] > 0).all()
     assert pairs["month"]["start"].tolist() == [pd.Timestamp("2024-03-01")]
     for table in pairs.values():
-        assert table["estimated"].to_numpy() == pytest.approx(1.1 * table["measured"], abs=1e-3)
+        assert table["estimated"].to_numpy() == pytest.approx(1.1 * table["measured"], rel=2e-4)
 
 
 def test_a_daily_station_keeps_its_own_days():

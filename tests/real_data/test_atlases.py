@@ -1,0 +1,142 @@
+"""Whole atlases from real satellite and ground files, through the commands."""
+
+import io
+
+import numpy as np
+import pandas as pd
+import pytest
+import rasterio
+from rio_cogeo.cogeo import cog_validate
+
+from estimation import scenes
+from estimation.models import Region
+from maps import layers, memory
+from maps.science import pairing
+from solaratlas import metrics, sun
+from solaratlas.errors import InputError
+from stations import measurements
+from stations.models import Station
+from tests.maps.making import values
+
+pytestmark = pytest.mark.django_db
+
+HERWIJNEN = 51.858, 5.145
+
+
+@pytest.fixture
+def make(command, real_data):
+    def atlas(country, *satellite, slug=None, options=()):
+        slug = slug or country
+        command("add_region", slug, "--outline", real_data / country / "outline.geojson")
+        command("ingest", slug, *(real_data / country / path for path in satellite))
+        command("build", slug, *options)
+        return published(slug)
+
+    return atlas
+
+
+def published(slug):
+    return layers.published_atlas(Region.objects.get(slug=slug))
+
+
+def inside(atlas, period):
+    return memory.area_of(atlas.region).statistics(values(atlas, period))
+
+
+def validation(command, slug, step):
+    return pd.read_csv(io.StringIO(command("validate", slug, "--step", step)), index_col="station")
+
+
+def test_the_netherlands_from_monthly_sarah(make, command, real_data, tmp_path):
+    command("add_stations", real_data / "netherlands/stations.csv")
+    for path in (real_data / "netherlands/ground").iterdir():
+        command("upload", path.stem.removeprefix("etmgeg_"), path)
+    atlas = make("netherlands", "sarah_monthly")
+
+    command("export", "netherlands", "--period", "2024-06", "--out", tmp_path / "june.tif")
+    assert cog_validate(tmp_path / "june.tif", strict=True, quiet=True)[0]
+    with rasterio.open(tmp_path / "june.tif") as june:
+        assert next(june.sample([HERWIJNEN[::-1]]))[0] == pytest.approx(5.568, abs=5e-4)
+    pooled = validation(command, "netherlands", "month").loc["all"]
+    assert (pooled["n"], pooled["held_out"]) == (216, True)
+    assert (pooled["rrmse"], pooled["rmbe"]) == pytest.approx((3.26, 0.53), abs=0.005)
+    assert inside(atlas, "2024-06").mean == pytest.approx(5.427, rel=0.005)
+    assert inside(atlas, "annual").mean == pytest.approx(3.077, rel=0.005)
+    with pytest.raises(InputError, match="--step month"):
+        command("validate", "netherlands", "--step", "day")
+
+    command("build", "netherlands", "--adapt")
+    adapted = validation(command, "netherlands", "month").loc["all"]
+    assert adapted["held_out"] and adapted["n"] == 216
+    assert adapted["rrmse"] <= 2.8
+    assert adapted["rrmse"] == pytest.approx(
+        published("netherlands").adaptation["rrmse_after"], abs=0.01
+    )
+
+
+def test_djibouti_statistics(make):
+    atlas = make("djibouti", "sarah_monthly")
+    annual = inside(atlas, "annual")
+    assert (annual.mean, annual.deviation) == pytest.approx((6.209, 0.135), rel=0.005)
+    assert inside(atlas, "month-04").mean == pytest.approx(7.02, rel=0.005)
+    assert inside(atlas, "month-12").mean == pytest.approx(5.58, rel=0.005)
+
+
+def test_a_half_hourly_sarah_day_with_a_missing_slot(make):
+    atlas = make("netherlands", "sarah_half_hourly")
+    cell = atlas.region.grid.cell_at(*HERWIJNEN)
+    assert 0.775 < values(atlas, "2015-01-01").ravel()[cell] < 0.830
+    assert layers.find(atlas, "dni", "2015-01-01").note == ""  # the product's own
+
+
+def test_argentina_from_goes_13_images(make):
+    atlas = make("argentina", "goes13", options=["--method", "osisaf"])
+    day = values(atlas, "2015-02-16")
+    assert np.isfinite(day).mean() > 0.95  # the images miss two corners
+    assert np.nanmin(day) > 4 and np.nanmax(day) < 8.2  # clear sky gives about 7.6
+    hours = [
+        layer.values() for layer in layers.listing(atlas, "hour") if "02-16" in layer.period.name
+    ]
+    assert np.nanmax(np.abs(sum(hours) / 1000 - day)) < 1e-3
+
+    both = atlas.source.scenes.filter(start__range=("2015-02-16T17:00Z", "2015-02-16T18:00Z"))
+    brightness = (
+        scenes.load_observations(atlas.source, list(both)).channels["refl_0_64"].mean(axis=0)
+    )
+    assert pd.Series(brightness).corr(pd.Series(values(atlas, "2015-02-16T17").ravel())) < -0.8
+
+    assert np.nanmin(values(atlas, "2015-02-09T22")) > 0
+    with pytest.raises(InputError, match="too little"):
+        values(atlas, "2015-02-09")
+
+
+@pytest.mark.parametrize("hidden", [0, 1, 2])
+def test_hiding_a_third_of_the_scenes_hardly_moves_the_day(make, real_data, hidden):
+    files = sorted(path.name for path in (real_data / "argentina/goes13").iterdir())
+    whole = make("argentina", "goes13")
+    kept = [f"goes13/{name}" for number, name in enumerate(files) if number % 3 != hidden]
+    thinned = make("argentina", *kept, slug="thinned")
+    change = inside(thinned, "2015-02-16").mean / inside(whole, "2015-02-16").mean - 1
+    print(f"The day's mean moves by {change:+.2%}")
+    assert abs(change) < 0.03
+
+
+def test_nsrdb_at_bondville(command, real_data):
+    station = Station.objects.create(code="bon", latitude=40.05192, longitude=-88.37309)
+    reading = ["--tz", "UTC", "--label", "start"]  # the rule groups values by their stamp's hour
+    command("upload", "bon", real_data / "bondville/measured_2019.csv", *reading)
+    command(
+        "upload", "bon", real_data / "bondville/nsrdb_2019.csv", *reading, "--reference", "NSRDB"
+    )
+    station.refresh_from_db()
+    measured, nsrdb = measurements.load(station), measurements.references(station)["NSRDB"]
+    place = pairing.Place(station.latitude, station.longitude, -6)
+
+    # The data's own rule: zenith under 80°, GHI above 0, and all twelve values of an hour.
+    is_high = sun.position(measured["start"].to_numpy(), place.latitude, place.longitude)[0] < 80
+    kept = measured[is_high & (measured["ghi"] > 0)]
+    kept = kept[kept.groupby(kept["start"].dt.floor("h"))["ghi"].transform("size") == 12]
+    hours = place.by_step(kept, "hour")
+    rrmse = metrics.score(place.mean_over(nsrdb, hours), hours["ghi"]).rrmse
+    print(f"NSRDB scores {rrmse:.2f} % over {len(hours)} hours")
+    assert rrmse == pytest.approx(15.5, abs=0.15)
