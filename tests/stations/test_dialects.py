@@ -279,7 +279,7 @@ def test_monthly_values_get_calendar_bounds(stamps, unit, value):
 
 
 def test_weather_comes_in_degrees_celsius_and_metres_a_second():
-    names = "time,Dew point (°F),Air temperature (°F),Humedad relativa,Wind dir,Wind speed (km/h),GHI,DNI,Diffus"
+    names = "time,Dew point (°F),Air temp (°F),Humedad,Wind dir,Wind speed (km/h),GHI,DNI,Diffus"
     table = read(f"{names}\n2021-06-01T19:00Z,20,41,35,270,36,900,850,100\n", step="1h").table
     assert list(table.iloc[0, 2:8]) == pytest.approx([900, 850, 100, 5, 35, 10])
 
