@@ -26,6 +26,7 @@ QUIET_SECONDS = 5  # a file that changed more lately may still be being copied
 LONGEST_BACKOFF = timedelta(hours=1)
 
 _PAUSES = {FeedKind.FOLDER: timedelta(seconds=5), FeedKind.NOAA: timedelta(minutes=1)}
+_PAUSE_A_FILE = timedelta(milliseconds=1)  # so that looking takes a small part of the time
 _RECENT = timedelta(hours=3)  # files can reach a bucket this late
 _SCENES_A_JOB = 500  # so that builds get a turn during a backfill
 _SECONDS_A_POLL = 4
@@ -96,7 +97,7 @@ def poll(feed: Feed) -> Job | None:
     """Queue a job for what is new. After a failure the pause doubles each time."""
     if feed.job and feed.job.is_active:
         return None
-    began, job, error = timezone.now(), None, ""
+    job, error = None, ""
     if feed.job and feed.job.state != JobState.DONE:
         error = feed.job.error or "Its last job was cancelled."
     else:
@@ -105,8 +106,9 @@ def poll(feed: Feed) -> Job | None:
         except (InputError, OSError) as problem:
             error = str(problem)
     now = timezone.now()
-    # A large folder is looked at less often, so that looking takes a small part of the time.
-    pause = max(_PAUSES[FeedKind(feed.kind)], 10 * (now - began))
+    pause = _PAUSES[FeedKind(feed.kind)]
+    if feed.kind == FeedKind.FOLDER:
+        pause += _PAUSE_A_FILE * feed.region.files.count()
     failures = feed.failures + 1 if error else feed.failures if job and not feed.job else 0
     if error:
         pause = min(timedelta(seconds=30) * 2 ** min(failures - 1, 10), LONGEST_BACKOFF)

@@ -92,7 +92,7 @@ class Intake:
         before = len(self.results)
         for paths, images in readers.readings(list(files), request, self.scratch):
             members = [first._replace(address=f"{first.address}/{path.name}") for path in paths]
-            self.results.append(_Result(list(map(files.get, paths, members))))  # type: ignore[arg-type]
+            self.results.append(_Result(list(map(files.get, paths, members))))
             self._read(images, self.results[-1])
         if is_archive(first.address):
             self._sum_up_archive(first, self.results[before:])

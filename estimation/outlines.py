@@ -14,7 +14,7 @@ import zlib
 from collections.abc import Iterator
 from contextlib import closing
 from pathlib import Path, PurePosixPath
-from typing import Any
+from typing import Any, TypeAlias
 from xml.etree import ElementTree
 
 import numpy as np
@@ -31,7 +31,7 @@ from solaratlas.translation import gettext as _
 LARGEST_FILE = 50 * 2**20  # also when unpacked
 MOST_POINTS = 1_000_000
 
-Outline = shapely.Polygon | shapely.MultiPolygon
+Outline: TypeAlias = shapely.Polygon | shapely.MultiPolygon
 _Shapes = tuple[list[Any], str | None]  # geometries and their coordinate system
 
 _SHAPEFILE = b"\x00\x00\x27\x0a"

@@ -31,7 +31,9 @@ def with_derived(image: Image) -> Iterator[tuple[str, Band]]:
 def _statistics(bands: dict[str, Band]) -> Iterator[tuple[str, Band]]:
     from estimation.imagery.windows import window_statistics  # numba is slow to import
 
-    wanted = [(name, 3, ("mean", "std")) for name in _VISIBLE]
+    wanted: list[tuple[str, int, tuple[str, ...]]] = [
+        (name, 3, ("mean", "std")) for name in _VISIBLE
+    ]
     wanted += [(name, 5, ("mean",)) for name in _VISIBLE]
     wanted.append(("bt_10_8", 3, ("std",)))
     main = next((name for name in ("refl_0_64", "refl_0_47", "count_0_64") if name in bands), "")

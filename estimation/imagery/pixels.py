@@ -50,7 +50,9 @@ class Axes:
         """The same extent in larger pixels, for smooth fields. A small image is left as it is."""
         if min(self.shape) < 8 * factor:
             return self
-        sides = (np.linspace(*edges(a)[[0, -1]], len(a) // factor + 1) for a in (self.x, self.y))
+        sides = (
+            np.linspace(a[0], a[-1], len(a) // factor + 1) for a in map(edges, (self.x, self.y))
+        )
         x, y = ((side[1:] + side[:-1]) / 2 for side in sides)
         return Axes(x, y, self.crs)
 
@@ -63,7 +65,8 @@ class Axes:
         return self._on_earth(edges(self.x), edges(self.y)[first : last + 1])
 
     def _on_earth(self, x: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        return Swath.from_projection(*np.meshgrid(x, y), self.crs).centres()
+        east, north = np.meshgrid(x, y)
+        return Swath.from_projection(east, north, self.crs).centres()
 
     def _columns_in_degrees(
         self, west: float, east: float, margin: int

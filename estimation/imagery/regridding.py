@@ -14,8 +14,6 @@ from scipy import sparse
 from estimation.grid import Grid
 from estimation.imagery.pixels import Axes, Pixels, edges
 
-__all__ = ["regrid"]
-
 LEAST_COVER = 0.5  # a cell has a value if valid pixels cover this share of it
 
 _ROUNDING = 2e-3  # of a cell: what coordinates stored as float32 are out by

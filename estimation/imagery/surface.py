@@ -18,7 +18,8 @@ def land_surface_temperature(
 ) -> np.ndarray:
     """In K (Sobrino et al. 1993). `contrast` is the emissivity at 10.8 less that at 12 µm."""
     difference = np.subtract(bt_10_8, bt_12_0)
-    return bt_10_8 + 1.06 * difference + 0.46 * difference**2 + 53 * (1 - emissivity - contrast)
+    moisture = 1.06 * difference + 0.46 * difference**2
+    return np.asarray(bt_10_8) + moisture + 53 * (1 - emissivity - contrast)
 
 
 def saturation_pressure(celsius: ArrayLike) -> np.ndarray:
@@ -32,9 +33,9 @@ def vapour_pressure_deficit(
 ) -> np.ndarray:
     """In kPa, at the surface's own temperature, so by day it exceeds the deficit of the air.
 
-    The split window gives precipitable water (Dalu 1986), and that the dew point (Smith 1966).
+    The split window gives water in cm (Dalu 1986), and that the dew point (Smith 1966).
     """
-    water = np.maximum(1.96 * np.subtract(bt_10_8, bt_12_0) * cos_satellite_zenith, 0.1)  # cm
+    water = np.maximum(1.96 * np.subtract(bt_10_8, bt_12_0) * np.asarray(cos_satellite_zenith), 0.1)
     fahrenheit = (np.log(water) - 0.1133 + np.log(_SMITH_LAMBDA + 1)) / 0.0393
     deficit = saturation_pressure(np.asarray(lst) - _FREEZING) - saturation_pressure(
         (fahrenheit - 32) / 1.8

@@ -128,7 +128,7 @@ def _product(dataset: netCDF4.Dataset, name: str, kind: str) -> products.Product
         )
     if longitude := text(dataset, "satellite_longitude"):
         origin = replace(origin, satellite_longitude=(float(longitude) + 180) % 360 - 180)
-    is_simulated = text(dataset, "simulated").lower() in ("true", "yes", "1")
+    is_simulated = products.says_simulated(text(dataset, "simulated"))
     return product._replace(origin=replace(origin, is_simulated=is_simulated))
 
 
@@ -214,7 +214,7 @@ def _decoded(values: Any, clock: Any) -> np.ndarray:
         if unit.startswith("months"):
             first = np.datetime64(pd.Timestamp(unit.partition("since")[2]), "M")
             return (first + np.floor(numbers).astype(int)).astype("datetime64[s]")
-        dates = netCDF4.num2date(numbers.ravel(), unit, text(clock, "calendar") or "standard")
+        dates: Any = netCDF4.num2date(numbers.ravel(), unit, text(clock, "calendar") or "standard")
         exact = np.array([date.isoformat() for date in dates], "datetime64[ms]")
     except (ValueError, OverflowError, AttributeError):
         exact = np.array(["NaT"], "datetime64[ms]")

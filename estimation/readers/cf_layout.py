@@ -52,19 +52,17 @@ def layout_of(dataset: netCDF4.Dataset, variable: Any) -> Layout:
     if ("latitude", 1) in found and ("longitude", 1) in found:
         y, x = found["latitude", 1], found["longitude", 1]
         if y.dimensions != x.dimensions:
-            # An area across the seam of its longitudes may be stored with its eastern part first.
-            steps = np.diff(np.unwrap(_axis(x), period=360))
-            back = np.flatnonzero(steps * np.sign(np.median(steps)) < 0) if len(steps) else []
-            first = int(back[0]) + 1 if len(back) == 1 else 0
+            first = _first_column(_axis(x))
             axes = Axes(np.unwrap(np.roll(_axis(x), -first), period=360), _axis(y))
             return replace(_on_axes(axes, y, x), first_column=first)
+    latitude, longitude = found.get(("latitude", 2)), found.get(("longitude", 2))
     mapping = _grid_mapping(dataset, variable)
     if mapping and ("y", 1) in found and ("x", 1) in found:
-        y, x = found["y", 1], found["x", 1]
-        crs = projections.parse(mapping)
-        scale = 1.0 if crs.is_geographic else _metres(x, crs)
-        return _on_axes(Axes(_axis(x) * scale, _axis(y) * scale, projections.for_axes(crs)), y, x)
-    latitude, longitude = found.get(("latitude", 2)), found.get(("longitude", 2))
+        try:
+            return _projected(projections.parse(mapping), found["y", 1], found["x", 1])
+        except Skipped:
+            if latitude is None:  # otherwise they serve in place of a mapping that CF lacks
+                raise
     if latitude is not None and longitude is not None and latitude.size <= LARGEST_WINDOW:
         lat, lon = floats(latitude[:]), floats(longitude[:])
         lat[~(np.abs(lat) <= 90) | ~(np.abs(lon) <= 360)] = np.nan
@@ -75,6 +73,18 @@ def layout_of(dataset: netCDF4.Dataset, variable: Any) -> Layout:
             "It does not say where {name} lies. Add latitude and longitude, or a grid mapping."
         ).format(name=variable.name),
     )
+
+
+def _first_column(longitudes: np.ndarray) -> int:
+    """An area across the seam of its longitudes may be stored with its eastern part first."""
+    steps = np.diff(np.unwrap(longitudes, period=360))
+    back = np.flatnonzero(steps * np.sign(np.sign(steps).sum()) < 0)
+    return int(back[0]) + 1 if len(back) == 1 else 0
+
+
+def _projected(crs: Any, y: Any, x: Any) -> Layout:
+    scale = 1.0 if crs.is_geographic else _metres(x, crs)
+    return _on_axes(Axes(_axis(x) * scale, _axis(y) * scale, projections.for_axes(crs)), y, x)
 
 
 def _coordinates(dataset: netCDF4.Dataset, variable: Any) -> Iterator[tuple[str, Any]]:

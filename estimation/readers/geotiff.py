@@ -69,7 +69,7 @@ def read(paths: list[Path], request: Request) -> Iterator[Image]:
     kind = quantities.kind_of(next(iter(channels)))
     title, credit = tags.get("title", ""), tags.get("credit", tags.get("tifftag_copyright", ""))
     origin = products.identify(f"{paths[0].name} {title}", kind, title, credit).origin
-    is_simulated = tags.get("simulated", "").lower() in ("true", "yes", "1")
+    is_simulated = products.says_simulated(tags.get("simulated", ""))
     yield Image(replace(origin, is_simulated=is_simulated), start, end, bands)
 
 
@@ -94,7 +94,7 @@ def _channels(raster: Any, tags: dict[str, str], stem: str) -> dict[str, int]:
 
 
 def _period(tags: dict[str, str], stem: str, timing: str) -> tuple[np.datetime64, np.datetime64]:
-    for first, last in (("time_coverage_start", "time_coverage_end"), ("start", "end")):
+    for first, last in (("time_coverage_start", "time_coverage_end"), ("time_start", "time_end")):
         if first in tags:
             start, end = periods.from_text(tags[first], tags.get(last, ""), timing)
             return start[0], end[0]

@@ -7,6 +7,7 @@ costs many times more for each scene than reading a region's window does.
 import re
 from collections import OrderedDict
 from collections.abc import Iterator
+from datetime import datetime
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -22,6 +23,7 @@ from estimation.readers.base import (
     Image,
     Origin,
     Request,
+    Skipped,
     lacks_channel,
     outside,
 )
@@ -71,7 +73,7 @@ def scene_of(name: str) -> str | None:
 
 def ageing_factor(time: np.datetime64) -> float:
     """What GOES-13's visible channel must be multiplied by. The table's ends hold beyond it."""
-    day = np.datetime64(time, "D")
+    day = time.astype("datetime64[D]")
     return float(_AGEING[max(np.searchsorted(_TAKES_EFFECT, day, "right") - 1, 0)])
 
 
@@ -82,10 +84,12 @@ def read(paths: list[Path], request: Request) -> Iterator[Image]:
             dataset.set_auto_mask(False)
             number = int(re.findall(r"\d+", dataset.getncattr("Satellite Sensor"))[0])
             band = int(dataset["bands"][...].item())
-            start = np.datetime64(int(dataset["time"][...].item()), "s")
+            start = _start(dataset)
             request.refuse_night(start)
             if band not in _BANDS:
                 continue
+            if "dataWidth" in dataset.variables and dataset["dataWidth"][...] == 1:
+                raise Skipped("unusable", _("It has 8 bits a pixel. Order it with 16."))
             window, pixels = _window(dataset, request)
             counts = floats(dataset["data"][(0, *window)]) / np.float32(32)
             counts[~(counts > 0) | (counts > 1023)] = np.nan  # lines that were not received
@@ -100,9 +104,19 @@ def read(paths: list[Path], request: Request) -> Iterator[Image]:
     yield Image(origin, start, start, bands, scan, derive=True, remark=remark)
 
 
+def _start(dataset: Any) -> np.datetime64:
+    if "time" in dataset.variables:
+        return np.datetime64(int(dataset["time"][...].item()), "s")
+    day, clock = (int(dataset[name][...].item()) for name in ("imageDate", "imageTime"))
+    return np.datetime64(datetime.strptime(f"{day}{clock:06}", "%Y%j%H%M%S"), "s")
+
+
 def _window(dataset: Any, request: Request) -> tuple[Window, Swath]:
     """A full disc's coordinates fill gigabytes, so a coarse search comes first."""
-    latitude, longitude = dataset["lat"], dataset["lon"]
+    latitude, longitude = (
+        dataset.variables.get(name[:3], dataset.variables.get(name))
+        for name in ("latitude", "longitude")
+    )
     near: tuple[slice, ...] = (slice(0, latitude.shape[0]), slice(0, latitude.shape[1]))
     if min(latitude.shape) > 16 * _COARSE:
         lines = range(0, latitude.shape[0], _COARSE)
@@ -134,7 +148,7 @@ def _swath(latitude: np.ndarray, longitude: np.ndarray) -> Swath:
 
 def _scan(dataset: Any, window: Window, pixels: Swath) -> Band | None:
     """Lines are scanned from north to south. A cut-out does not say where its sector began."""
-    lines, columns = dataset["lat"].shape
+    lines, columns = dataset["data"].shape[-2:]
     kilometres = int(dataset["lineRes"][...].item())
     if columns * kilometres < 10_000:
         return None
@@ -166,6 +180,6 @@ def _coefficients(number: int, band: int) -> dict[str, float]:
     """Means over the detectors, because a file does not say which one took a line."""
     from satpy.readers.goes_imager_nc import CALIB_COEFS
 
-    channels = CALIB_COEFS[f"GOES-{number}"]
+    channels: Any = CALIB_COEFS[f"GOES-{number}"]
     name = next(name for name in _BANDS[band][1] if name in channels)
     return {key: float(np.mean(value)) for key, value in channels[name].items()}

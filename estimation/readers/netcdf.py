@@ -1,9 +1,12 @@
 """Opening netCDF files with care, and reading windows of their variables."""
 
+import ctypes
+import os
 import warnings
 from collections import deque
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -43,6 +46,14 @@ def _refuse_if_cut_off(path: Path, dataset: netCDF4.Dataset) -> None:
             _whole.append(build)
     if build not in _whole:
         raise damaged(_("it is shorter than its header says"))
+
+
+@cache
+def use_plugin_filters() -> None:
+    """Let netCDF4 decode what hdf5plugin can. By itself that package serves only h5py's HDF5."""
+    import hdf5plugin
+
+    ctypes.CDLL(netCDF4._netCDF4.__file__).H5PLappend(os.fsencode(hdf5plugin.PLUGIN_PATH))
 
 
 def refuse_links(path: Path) -> None:

@@ -59,6 +59,10 @@ def identify(description: str, kind: str, title: str = "", credit: str = "") -> 
 _DATE = r"\b(?:(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]* )?(?:19|20)\d\d[-\d:TZ./]*"
 
 
+def says_simulated(attribute: str) -> bool:
+    return attribute.lower() not in ("", "false", "no", "0")
+
+
 def meteosat_scan_offset(
     latitude: np.ndarray, longitude: np.ndarray, satellite_longitude: float, time: np.datetime64
 ) -> np.ndarray:

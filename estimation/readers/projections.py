@@ -41,5 +41,7 @@ def refuse_files(definition: str) -> None:
 
 def for_axes(crs: CRS) -> str | None:
     """What `Axes` takes: None for plain latitude and longitude."""
-    is_plain = crs.is_geographic and not crs.is_derived and not crs.prime_meridian.longitude
+    is_plain = (
+        crs.is_geographic and not crs.is_derived and not getattr(crs.prime_meridian, "longitude", 0)
+    )
     return None if is_plain else crs.to_wkt()

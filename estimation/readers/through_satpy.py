@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from estimation.imagery.pixels import Axes, Pixels, Swath, Window
+from estimation.readers import netcdf
 from estimation.readers.base import (
     IMAGES,
     WINDOW_MARGIN,
@@ -167,15 +168,19 @@ def _refuse_if_cut_off(path: Path) -> None:
 
 
 def _refuse_if_incomplete(reader: str, imager: Imager, paths: list[Path]) -> None:
-    if imager.needs and not importlib.util.find_spec(imager.needs[0]):
-        raise Skipped(
-            "unusable",
-            _("Its format needs another package: pip install {package}").format(
-                package=imager.needs[1]
-            ),
-        )
+    if imager.needs:
+        _require(*imager.needs)
+    if any("_JLS_" in path.name for path in paths):  # FCI, compressed as JPEG-LS
+        _require("hdf5plugin", "hdf5plugin")
+        netcdf.use_plugin_filters()
     if reader == "seviri_l1b_hrit":
         if not all(any(f"-{part}_" in path.name for path in paths) for part in ("PRO", "EPI")):
             raise Skipped("no_channel", _("Its scene lacks the PRO or EPI file. Give them too."))
         if len(paths) == 2:
             raise lacks_channel(_("only the PRO and EPI files"))
+
+
+def _require(module: str, package: str) -> None:
+    if not importlib.util.find_spec(module):
+        advice = _("Its format needs another package: pip install {package}")
+        raise Skipped("unusable", advice.format(package=package))

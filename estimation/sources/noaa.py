@@ -100,7 +100,7 @@ class Selection:
 
     def backfill(self, first: date, last: date) -> Backfill:
         """What these days would cost, from the sizes of the files of a few of them."""
-        days = np.arange(max(first, self.first_day()), last + timedelta(1), dtype="datetime64[D]")
+        days = np.arange(np.datetime64(max(first, self.first_day())), np.datetime64(last) + 1)
         if not len(days):
             return Backfill(0, 0, [])
         sampled = days[np.linspace(0, len(days) - 1, min(len(days), 48)).astype(int)]

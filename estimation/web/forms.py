@@ -92,7 +92,7 @@ class TerrainForm(forms.Form):
 
 
 class IngestForm(forms.Form):
-    files = ManyFilesField(
+    uploads = ManyFilesField(
         label=_("Upload files"),
         required=False,
         allow_empty_file=True,

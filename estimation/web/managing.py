@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
 
 from django.contrib import messages
 from django.core.paginator import Paginator
@@ -18,6 +19,11 @@ from estimation.web import forms
 from estimation.web.views import active_jobs, render_region, visible_region
 from solaratlas.access import admin_required, import_folders
 from solaratlas.errors import InputError
+
+
+def _sent(request: HttpRequest, *actions: str) -> tuple[Any, Any]:
+    """A form's data and files, if one of its buttons was pressed."""
+    return (request.POST, request.FILES) if request.POST.get("action") in actions else (None, None)
 
 
 @contextmanager
@@ -45,15 +51,15 @@ def add_data(request: HttpRequest, slug: str) -> HttpResponse:
     """Three forms on one page. The button that was pressed names the one that was sent."""
     region = visible_region(request, slug)
     action = request.POST.get("action")
-    ingest = forms.IngestForm(*([request.POST, request.FILES] if action == "ingest" else []))
-    folder = forms.FolderFeedForm(request.POST if action == "watch" else None)
-    noaa = forms.NoaaFeedForm(request.POST if action in ("size", "fetch") else None)
+    ingest = forms.IngestForm(*_sent(request, "ingest"))
+    folder = forms.FolderFeedForm(*_sent(request, "watch"))
+    noaa = forms.NoaaFeedForm(*_sent(request, "size", "fetch"))
     size = None
     if ingest.is_valid():
         with _errors_shown_in(ingest):
-            return redirect(
-                ingesting.submit_given(region, user=request.user, **ingest.cleaned_data)
-            )
+            given = dict(ingest.cleaned_data)
+            files = given.pop("uploads")
+            return redirect(ingesting.submit_given(region, user=request.user, files=files, **given))
     for form, kind in ((folder, FeedKind.FOLDER), (noaa, FeedKind.NOAA)):
         if form.is_valid():
             with _errors_shown_in(form):
@@ -124,8 +130,8 @@ def region_settings(request: HttpRequest, slug: str) -> HttpResponse:
     action = request.POST.get("action")
     # The form changes its own copy, so that the page's heading survives a refused name.
     copy = Region.objects.get(pk=region.pk)
-    form = forms.RegionSettingsForm(request.POST if action == "save" else None, instance=copy)
-    terrain = forms.TerrainForm(*([request.POST, request.FILES] if action == "terrain" else []))
+    form = forms.RegionSettingsForm(*_sent(request, "save"), instance=copy)
+    terrain = forms.TerrainForm(*_sent(request, "terrain"))
     if action == "delete":
         regions.delete_region(region)
         messages.success(request, _("{region} was deleted.").format(region=region.name))

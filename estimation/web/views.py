@@ -17,6 +17,7 @@ from solaratlas.access import is_admin
 from solaratlas.models import Job
 from solaratlas.web import limits
 
+_CHEAP_CELLS = 250_000  # a quick look at no more takes a moment
 _SHOWN_POINTS = 2000  # of an outline, roughly
 
 
@@ -45,7 +46,7 @@ def region_list(request: HttpRequest) -> HttpResponse:
 @require_safe
 def region_detail(request: HttpRequest, slug: str) -> HttpResponse:
     region = visible_region(request, slug)
-    sources = list(region.sources.with_periods())
+    sources: list[Any] = list(region.sources.with_periods())
     context: dict[str, Any] = {"sources": sources, "shape": _shape(region)}
     if filled := [source for source in sources if source.scene_count]:
         context |= _chosen_scene(request, region, filled)
@@ -86,7 +87,7 @@ def _chosen_scene(request: HttpRequest, region: Region, sources: list[Any]) -> d
     start, end = coverage.day_bounds(source, day, day)
     channel = request.GET.get("channel", "")
     channel = channel if channel in scene.channels else default_channel(scene)
-    limits.costly(request)
+    _limit_if_large(request, region)
     return context | {
         "day": day,
         "same_day": source.scenes.filter(start__gte=start, start__lt=end),
@@ -94,6 +95,11 @@ def _chosen_scene(request: HttpRequest, region: Region, sources: list[Any]) -> d
         "later": source.scenes.filter(start__gt=scene.start).first(),
         "look": QuickLook(scene, channel, region.grid),
     }
+
+
+def _limit_if_large(request: HttpRequest, region: Region) -> None:
+    if region.grid.size > _CHEAP_CELLS:
+        limits.costly(request)
 
 
 def _number(request: HttpRequest, name: str) -> int:
@@ -115,7 +121,7 @@ def scene_picture(request: HttpRequest, slug: str, pk: int, channel: str) -> Htt
     scene = get_object_or_404(Scene, source__region=region, pk=pk)
     if channel not in scene.channels:
         raise Http404
-    limits.costly(request)
+    _limit_if_large(request, region)
     response = HttpResponse(QuickLook(scene, channel, region.grid).png(), content_type="image/png")
     patch_cache_control(response, private=True, max_age=600)
     return response

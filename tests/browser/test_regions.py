@@ -31,7 +31,7 @@ def test_an_admin_goes_from_nothing_to_scenes(installation, visit, tmp_path):
             page.click("text=Add the region")
             (tmp_path / "notes.txt").write_text("hello")
             files = [tmp_path / made.abi_name(time), tmp_path / "notes.txt"]
-            page.set_input_files("[name=files]", files)
+            page.set_input_files("[name=uploads]", files)
             page.click("text=Add the files")
             page.wait_for_selector(".badge.done")
             page.goto("/regions/lima/")

@@ -73,7 +73,8 @@ def test_any_projection(tmp_path, how):
         {"ghi": (("y", "x"), slope(lat, lon), WATTS)}, {"time": np.datetime64(NOON)}
     )
     if how == "coordinates":
-        dataset = dataset.assign_coords(lat=(("y", "x"), lat), lon=(("y", "x"), lon))
+        dataset = dataset.assign_coords(lat=(("y", "x"), lat), lon=(("y", "x"), lon), x=x, y=y)
+        dataset["crs"] = (), 0, {"grid_mapping_name": "a national grid that CF lacks"}
     else:
         unit, scale = ("km", 1e3) if how == "kilometres" else ("m", 1)
         axes = {name: (name, v / scale, {"units": unit}) for name, v in (("x", x), ("y", y))}
@@ -166,6 +167,16 @@ def test_surface_temperature_in_celsius_from_a_geotiff(tmp_path):
     [scene] = scenes(geotiff(tmp_path / "LST_Night_202406.tif", 20.0, units="degC"))
     assert (scene.origin.kind, str(scene.end)) == ("surface", "2024-07-01T00:00:00")
     assert scene.channels["lst_night"] == pytest.approx(293.15)
+
+
+def test_a_geotiff_described_by_its_tags(tmp_path):
+    tags = {"variable": "dni", "units": "kWh/m²/day", "simulated": "It is made up."}
+    path = geotiff(
+        tmp_path / "a.tif", 6.0, time_start="2024-06-01T00:00Z", time_end="2024-07-01", **tags
+    )
+    [scene] = scenes(path)
+    assert periods(path) == [JUNE] and scene.origin.is_simulated
+    assert scene.channels["dni"] == pytest.approx(250)
 
 
 def osisaf(folder, stamp, step, platform="METEOSAT9"):

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from estimation import readers
+from estimation.imagery.derived import with_derived
 from estimation.models import Scene
 from estimation.readers.base import Request
 from estimation.regions import add_region
@@ -165,3 +166,17 @@ def test_a_cut_off_hrit_segment_costs_only_its_channel(db, real_data, command, t
     assert "IR_039" in region.files.get(outcome="damaged").name
     seen = observations(region, "seviri-9-5e", (52.786, 9.619))
     assert "bt_3_9" not in seen.channels and seen.scan_offset == pytest.approx(210, abs=2)
+
+
+def test_our_cloud_mask_against_noaas(real_data):
+    """The figures of docs/satellite-data.md."""
+
+    def mask(paths):
+        [[image]] = (list(r.images) for r in readers.readings(paths, Request((-90, 25, -60, 50))))
+        return dict(with_derived(image))["cloud_mask"].values
+
+    files = sorted((real_data / "scenes/abi_g16_2019209_1147").iterdir())
+    theirs, ours = mask(files), mask([file for file in files if "ACM" not in file.name])
+    assert (ours == theirs).mean() == pytest.approx(0.87, abs=0.005)
+    assert ours[theirs == 1].mean() == pytest.approx(0.55, abs=0.005)
+    assert ours[theirs == 0].mean() == pytest.approx(0.003, abs=0.0005)
