@@ -98,7 +98,11 @@ def _table(method: Method, usual: Climatology, record: Record) -> pd.DataFrame:
         "station": record.code,
         "start": start,
         "end": end,
-        **{n: values[:, 0] for n in ESTIMATES if (values := getattr(estimate, n)) is not None},
+        **{
+            n: values[:, 0].astype(float)
+            for n in ESTIMATES
+            if (values := getattr(estimate, n)) is not None
+        },
         **{f"measured_{n}": record.ground[n].to_numpy() for n in COMPONENTS if n in record.ground},
         "no_satellite": usual.ghi(record),
         "clear_sky": np.where(is_short, cloudless, np.nan),

@@ -147,7 +147,8 @@ def to_files(study: Study, is_simulated: bool = False) -> Files:
         late = np.asarray(delay).astype("int64").astype("timedelta64[s]")
         channels = pd.DataFrame({name: seen.channels[name][:, 0] for name in sorted(seen.channels)})
         satellite.append(_stamped(code, seen.start + late, seen.end + late, channels))
-        measured = record.ground.filter(COMPONENTS).dropna(axis="columns", how="all")
+        kept = [n for n in record.ground.filter(COMPONENTS) if n == "ghi" or record.ground[n].any()]
+        measured = record.ground[kept]
         ground.append(_stamped(code, *record.bounds, measured))
     tables = [pd.DataFrame(stations), pd.concat(satellite), pd.concat(ground)]
     if is_simulated:
@@ -205,13 +206,19 @@ def _series(table: Table, stations: pd.DataFrame, names: tuple[str, ...] = ()) -
         if name in names or (not names and (limit or name == "cloud_mask")):
             values, (low, high) = table.numbers(name), limit or (0, 1)
             rows[name] = np.where((values >= low) & (values <= high), values, np.nan)
-            if rows[name].isna().sum() > 0.5 * len(rows) + np.isnan(values).sum() and not names:
+            if not names and _is_other_unit(values, low, high):
                 expected = _("a number from {low} to {high}").format(low=low, high=high)
                 table.require(rows[name].notna().to_numpy() | np.isnan(values), name, expected)
     is_repeat = rows.duplicated().to_numpy()
     is_first = ~rows.duplicated(["station", "start"] + ["end"] * bool(names)).to_numpy()
     table.require(is_first | is_repeat, "start", _("a time that its station has only once"))
     return rows[is_first].sort_values(["station", "start"], kind="stable")
+
+
+def _is_other_unit(values: np.ndarray, low: float, high: float) -> bool:
+    """Whether most values are too large, or too small without being a mark such as -9999."""
+    given = values[values > -99]
+    return bool(((given < low) | (given > high)).sum() > len(given) / 2)
 
 
 def _observations(rows: pd.DataFrame, station: pd.Series) -> Observations:

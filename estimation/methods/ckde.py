@@ -6,7 +6,7 @@ conditional median and quantiles. They are tabulated once, so a map costs one lo
 
 from dataclasses import asdict, replace
 from itertools import pairwise
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numba
 import numpy as np
@@ -20,6 +20,7 @@ from estimation.methods.panels import Panel
 from estimation.observations import Observations
 from estimation.pairing import pair, require_hours
 from estimation.study import Offer, Record, Study
+from solaratlas.metrics import score
 from solaratlas.translation import gettext as _
 from solaratlas.translation import gettext_noop
 
@@ -53,13 +54,32 @@ class Ckde(Method):
 
     @classmethod
     def inputs(cls, offer: Offer, options: Options) -> list[str]:
-        """The reflectance, then what gives the texture: a deviation, or the pixel itself."""
+        """The pixel, its window means, and its widest deviation. Training keeps two of them."""
         pixel = visible_channel(offer)
         if not pixel:
             raise cls.lacks(_("images in a visible channel, such as refl_0_64"), offer)
-        reflectance = [pixel, *statistics(offer, pixel, "mean")][-1]
-        texture = [pixel, *statistics(offer, pixel, "std")][-1]
-        return list(dict.fromkeys([reflectance, texture]))
+        windows = *statistics(offer, pixel, "mean"), *statistics(offer, pixel, "std")[-1:]
+        return list(dict.fromkeys([pixel, *windows]))
+
+    def fit(self, study: Study) -> Self:
+        """Keep the window that follows the ground best, and what gives the texture.
+
+        The paper's 25 pixels are 25 km, but over 100 km on a coarser sensor.
+        """
+        windows = [name for name in self.channels if not is_deviation(name)]
+
+        def agreement(name: str) -> float:
+            brightness = Brightness.of(name, [record.observations for record in study])
+            samples = replace(self, channels=[name]).samples(study, brightness)
+            if len(samples.day) < _NEEDED_HOURS:
+                return 0.0
+            return np.nan_to_num(score(-samples.reflectance, samples.clearness).r)
+
+        best = max(windows, key=agreement) if len(windows) > 1 else windows[0]
+        has_deviation = is_deviation(self.channels[-1])
+        texture = self.channels[-1] if has_deviation or best == windows[0] else windows[0]
+        chosen = replace(self, channels=list(dict.fromkeys([best, texture])))
+        return replace(chosen, state=chosen.learn(study))
 
     def learn(self, study: Study) -> State:
         brightness = Brightness.of(self.channels[0], [record.observations for record in study])
@@ -93,7 +113,7 @@ class Ckde(Method):
         return Samples(*(np.concatenate(column) for column in zip(*parts, strict=True)))
 
     def estimate(self, observations: Observations) -> Estimate:
-        reflectance, deviation = self._read(observations, Brightness(**self.state["brightness"]))
+        reflectance, deviation = self.read(observations, Brightness(**self.state["brightness"]))
         found = np.empty((len(LEVELS), reflectance.size), "float32")
         _look_up(
             np.ascontiguousarray(reflectance, "float32").ravel(),
@@ -135,9 +155,7 @@ class Ckde(Method):
         ]
 
     def _samples_of(self, record: Record, brightness: Brightness) -> Samples:
-        reflectance, deviation = (
-            each[:, 0] for each in self._read(record.observations, brightness)
-        )
+        reflectance, deviation = (each[:, 0] for each in self.read(record.observations, brightness))
         pairs = pair(record, np.isfinite(reflectance + deviation))
         factor = pairs.mean(self._sun_factor(record.observations)[:, 0])
         return Samples(
@@ -147,9 +165,10 @@ class Ckde(Method):
             pairs.ground["start"].to_numpy("datetime64[s]").astype("datetime64[D]"),
         )
 
-    def _read(
+    def read(
         self, observations: Observations, brightness: Brightness
     ) -> tuple[np.ndarray, np.ndarray]:
+        """Reflectance, NaN with the sun below 15°, and spatial deviation, each (T, S)."""
         reflectance = np.where(
             observations.cos_zenith > LOWEST_SUN, brightness(observations), np.nan
         )

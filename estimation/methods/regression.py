@@ -221,7 +221,7 @@ class Regression(Method):
         columns = {
             name: features.comparable(observations, name, brightness)
             for name in self.channels
-            if name != "cloud_mask"
+            if name != "cloud_mask" and (name != "bt_12_0" or self.options["inputs"] != "three")
         }
         if brightness:
             columns[background.CHANNEL] = observations.channels[background.CHANNEL]

@@ -4,15 +4,25 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
-
     dependencies = [
-        ('estimation', '0004_feeds'),
+        ("estimation", "0004_feeds"),
     ]
 
     operations = [
         migrations.AlterField(
-            model_name='trainedmodel',
-            name='scheme',
-            field=models.CharField(blank=True, choices=[('both', 'the station and the year'), ('stations', 'the station'), ('years', 'the year'), ('weeks', 'blocks of a week'), ('test', 'the test folder'), ('everything', 'all ground data')], max_length=12),
+            model_name="trainedmodel",
+            name="scheme",
+            field=models.CharField(
+                blank=True,
+                choices=[
+                    ("both", "the station and the year"),
+                    ("stations", "the station"),
+                    ("years", "the year"),
+                    ("weeks", "blocks of a week"),
+                    ("test", "the test folder"),
+                    ("everything", "all ground data"),
+                ],
+                max_length=12,
+            ),
         ),
     ]

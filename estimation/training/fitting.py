@@ -96,9 +96,9 @@ def _train(
     fitted = evaluation.fit(method, study)
     for note in fitted.notes():
         log(note)
-    model.method, model.options, model.channels = method.name, method.options, method.channels
+    model.method, model.options, model.channels = fitted.name, fitted.options, fitted.channels
     model.key = _store(model, files.to_bytes(fitted), "npz")
-    model.domain = domain_of(study, method.channels) | {"timing": offer.timing}
+    model.domain = domain_of(study, fitted.channels) | {"timing": offer.timing}
     model.first, model.last = (datetime.fromisoformat(model.domain[k]) for k in ("first", "last"))
     model.scenes_seen = model.count_scenes()
     if method.uses_ground:
