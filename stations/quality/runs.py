@@ -14,7 +14,8 @@ _DAY = 80_000  # seconds, or a little less
 
 def resolution(values: np.ndarray) -> float:
     """The smallest step between values, such as 2.8 W/m² for hourly J/cm²."""
-    steps = np.diff(np.unique(values[np.isfinite(values)][:: len(values) // 50_000 + 1]))
+    some = values[:: len(values) // 50_000 + 1]
+    steps = np.diff(np.unique(some[np.isfinite(some)]))
     return float(np.quantile(steps, 0.05)) if len(steps) > 10 else 1.0
 
 

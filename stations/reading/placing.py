@@ -161,6 +161,8 @@ def _around(
     elif step < DAY:  # days and months are laid out on the local calendar first
         stamps = intervals.to_utc(stamps, zone)
     kept, conflicts = rows.in_time_order(stamps, ghi, lines, inquiry)
+    if not len(kept):
+        return Placed(kept, stamps[:0], stamps[:0], stamps[:0], conflicts)
     stamps = stamps[kept]
     if step == MONTH:
         start, end = stamps, intervals.next_months(stamps)
@@ -170,7 +172,8 @@ def _around(
         if (said := inquiry.report.assumption("step")) and said.basis == Basis.FILE:
             length = intervals.lengths(stamps, step, label.value)
         start, end = intervals.around(stamps, length, label.value)
-        if len(steps := np.unique(length)) > 1:
+        if np.ptp(length):
+            steps = np.unique(length)
             names = ", ".join(options.step_name(int(each)) for each in steps[:6])
             inquiry.note(gettext_noop("The step changes within the file: {steps}."), steps=names)
     if step >= DAY:

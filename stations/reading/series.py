@@ -37,8 +37,10 @@ def interpret(source: Source) -> pd.DataFrame:
     if not len(placed.rows):
         raise InputError(_("None of the file's stamps exists in this time zone."))
     start, end = (edge.astype("int64").astype("M8[s]") for edge in (placed.start, placed.end))
-    table = {name: np.full(len(start), np.nan) for name in VARIABLES}
-    table |= {name: column.values[placed.rows] for name, column in read.items()}
+    table = {
+        name: read[name].values[placed.rows] if name in read else np.full(len(start), np.nan)
+        for name in VARIABLES
+    }
     if about.ghi_lacks_diffuse:
         table["ghi"] += table["dhi"]
 
@@ -47,16 +49,16 @@ def interpret(source: Source) -> pd.DataFrame:
     for name in set(IRRADIANCE) & set(read):
         # What corrects the unit of GHI corrects that of a column which says the same.
         own = read[name].unit if read[name].unit != read["ghi"].unit else ""
-        watts = table[name] * units.to_watts(own or unit.value, placed.length)
-        is_mark = (watts < _LOWEST) & (not unit.is_disputed)
-        table[name] = np.where(is_mark, np.nan, watts)
+        table[name] *= units.to_watts(own or unit.value, placed.length)
+        is_mark = (table[name] < _LOWEST) & (not unit.is_disputed)
+        table[name][is_mark] = np.nan
         if name == "ghi" and is_mark.any():
             text = gettext_noop("GHI values far below zero, taken as missing: {count}.")
             inquiry.note(text, count=int(is_mark.sum()))
     _drop_level_beam(table, start, end, inquiry)
     flags = (placed.conflicts * Flag.CONFLICT.value).astype("uint16")
-    raised = {f"{name}_flags": flags for name in IRRADIANCE}
-    return pd.DataFrame({"start": start, "end": end, **table, **raised})
+    raised = {f"{name}_flags": flags.copy() for name in IRRADIANCE}
+    return pd.DataFrame({"start": start, "end": end, **table, **raised}, copy=False)
 
 
 def _is_typical_year(stamps: np.ndarray) -> bool:

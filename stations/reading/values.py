@@ -52,7 +52,8 @@ def _read(variable: str, place: int, about: Description, cells: Cells, inquiry: 
     is_bad = np.zeros(len(is_mark), bool)
     if (flags := flag_place(about, place)) is not None:
         is_bad = about.is_bad(read_numbers(cells.columns[flags]).values) & ~is_mark
-    values = np.where(is_mark | is_bad, np.nan, numbers.values) * about.scales.get(variable, 1)
+    values = numbers.values * about.scales.get(variable, 1.0)
+    values[is_mark | is_bad] = np.nan
     if variable not in IRRADIANCE:
         return Column(place, _weather(variable, values, about.table, place), "")
     if variable == "ghi":
@@ -101,8 +102,8 @@ def _marks(values: np.ndarray) -> list[float]:
 def _weather(variable: str, values: np.ndarray, table: Table, place: int) -> np.ndarray:
     """In °C, % or m/s, and NaN where it cannot be."""
     title = folded(f"{table.names[place]} {table.details[place]}").replace("_", " ")
-    known = values[np.isfinite(values)]
-    usual = np.median(known[:: len(known) // 5000 + 1]) if len(known) else 0
+    known = values[:: len(values) // 20_000 + 1]
+    usual = np.nanmedian(known) if np.isfinite(known).any() else 0
     if variable == "temp_air" and 180 < usual < 340:
         values = values - 273.15
     elif variable == "temp_air" and (re.search(r"\b(?:deg|o)?f\b|fahrenheit", title) or usual > 50):
@@ -114,4 +115,5 @@ def _weather(variable: str, values: np.ndarray, table: Table, place: int) -> np.
     elif variable == "relative_humidity" and 0 < usual <= 1 and "%" not in title:
         values = values * 100
     low, high = _RANGES[variable]
-    return np.where((values >= low) & (values <= high), values, np.nan)
+    values[(values < low) | (values > high)] = np.nan
+    return values

@@ -85,14 +85,17 @@ def _decoded(content: bytes, name: str, encoding: str) -> Document:
     guess = "" if encoding else _legacy_encoding(content)
     if encoding or guess:
         content = content.decode(encoding or guess, errors="replace").encode(errors="replace")
-    content = content.replace(codecs.BOM_UTF8, b"").rstrip(b"\x1a\0")
+    if codecs.BOM_UTF8[:1] in content:  # a search for one byte is far quicker
+        content = content.replace(codecs.BOM_UTF8, b"")
+    content = content.rstrip(b"\x1a\0")
     head = content[:20_000]
     if len(re.findall(rb"[\x01-\x08\x0e-\x19\x1c-\x1f]", head)) > len(head) / 50:
         raise InputError(_("This is a binary file, not a table. Export it as CSV."))
     if b"\r" in content:
         content = content.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-    content = content.replace(b"\0", b"")  # loggers pad with these after a power cut
-    if not content.strip():
+    if b"\0" in content:  # loggers pad with these after a power cut
+        content = content.replace(b"\0", b"")
+    if not content or content.isspace():
         raise InputError(_("The file is empty."))
     if re.match(rb"\s*(<!doctype|<html|<\?xml|\{\s*\"|\[\s*\{)", head, re.IGNORECASE):
         raise InputError(_("This is a web page, XML or JSON, not a table. Export it as CSV."))

@@ -79,6 +79,7 @@ class Table:
         return self.names[place] or str(place + 1)
 
     def examples(self, place: int) -> list[str]:
+        """Its cells in the first rows, without the empty ones."""
         return [row[place] for row in self.sample if place < len(row) and row[place]]
 
     def load(self, places: Sequence[int], numeric: Sequence[int] = ()) -> Cells:
