@@ -33,12 +33,13 @@ class _Result:
     start: datetime | None = None
     skipped: Skipped | None = None
     remark: str = ""
+    was_stored: bool = False  # by an earlier ingest, so it is no duplicate of another file
     changes: set[storing.Change] = field(default_factory=set)
 
     def verdict(self) -> tuple[str, str]:
         if self.skipped:
             return self.skipped.reason, str(self.skipped)
-        if "stored" in self.changes:
+        if "stored" in self.changes or self.was_stored:
             return Outcome.STORED, self.remark
         if "different" in self.changes:
             return Outcome.DUPLICATE, (
@@ -55,14 +56,20 @@ class Intake:
         self.region, self.grid, self.replace = region, region.grid, replace
         self.request = Request(self.grid.bounds, daylight_only=True, unit=unit, timing=timing)
         self.scratch = storage.temporary_folder()
+        self.versions: dict[str, str] = {}  # of the files that were stored before
         self.results: list[_Result] = []
         self.sources: dict[tuple[Origin, str], Source] = {}
-        self.waiting: dict[Source, list[tuple[Gridded, _Result]]] = {}
+        self.waiting: dict[tuple[Source, bool], list[tuple[Gridded, _Result]]] = {}
         self.waiting_scenes = self.waiting_values = 0
         self.stored: dict[str, list[str]] = {}
 
     def take(self, groups: list[list[Offer]]) -> dict[str, Any]:
         """Ingest the groups, and describe what happened as JSON."""
+        known = self.region.files.filter(
+            address__in=[offer.address for offers in groups for offer in offers],
+            outcome__in=[Outcome.STORED, Outcome.PARTIAL],
+        )
+        self.versions = dict(known.values_list("address", "version"))
         try:
             for offers in groups:
                 with self._local(offers) as files:
@@ -123,15 +130,21 @@ class Intake:
         return self.sources[key]
 
     def _keep(self, scene: Gridded, result: _Result) -> None:
-        self.waiting.setdefault(self._source(scene), []).append((scene, result))
+        # A file that has changed since it was stored is a correction of itself.
+        replaces = self.replace or any(
+            self.versions.get(offer.address, offer.version) != offer.version
+            for offer in result.offers
+        )
+        self.waiting.setdefault((self._source(scene), replaces), []).append((scene, result))
+        result.was_stored = all(offer.address in self.versions for offer in result.offers)
         self.waiting_scenes += 1
         self.waiting_values += len(scene.channels) * self.grid.size
         if self.waiting_scenes >= _SCENES_AT_ONCE or self.waiting_values >= _VALUES_AT_ONCE:
             self._store_waiting()
 
     def _store_waiting(self) -> None:
-        for source, waiting in self.waiting.items():
-            changes = storing.store(source, [scene for scene, _ in waiting], replace=self.replace)
+        for (source, replaces), waiting in self.waiting.items():
+            changes = storing.store(source, [scene for scene, _ in waiting], replace=replaces)
             for (scene, result), change in zip(waiting, changes, strict=True):
                 result.changes.add(change)
                 if change == "stored":

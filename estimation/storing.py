@@ -11,7 +11,7 @@ from django.db.models import F
 from django.utils.translation import gettext as _
 
 from estimation.imagery import scene_file
-from estimation.imagery.gridding import Gridded, differs, merged
+from estimation.imagery.gridding import Gridded, differs, merged, overlaid
 from estimation.imagery.scene_file import SCAN_OFFSET
 from estimation.models import Region, Scene, Source, Timing
 from estimation.readers.base import Origin, Skipped
@@ -54,7 +54,7 @@ def store(source: Source, scenes: Sequence[Gridded], *, replace: bool = False) -
         changes: list[Change] = []
         for start, scene in zip(starts, scenes, strict=True):
             old = changed[start].channels if start in changed else _stored(keys.get(start), replace)
-            channels = {**old, **scene.channels} if replace else merged(old, scene.channels)
+            channels = overlaid(scene.channels, old) if replace else merged(old, scene.channels)
             if channels is None or (channels.keys() == old.keys() and _equal(old, channels)):
                 changes.append("different" if differs(old, scene.channels) else "same")
             else:

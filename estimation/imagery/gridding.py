@@ -44,7 +44,11 @@ def merged(
         for name, values in new.items()
     ):
         return None
-    first, second = (new, stored) if new.keys() > stored.keys() else (stored, new)
+    return overlaid(new, stored) if new.keys() > stored.keys() else overlaid(stored, new)
+
+
+def overlaid(first: dict[str, np.ndarray], second: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
+    """The first scene's values, and the second's wherever the first has none."""
     both = {
         name: np.where(np.isnan(first[name]), second[name], first[name])
         for name in first.keys() & second.keys()

@@ -74,7 +74,7 @@ def scene_of(name: str) -> str | None:
 def ageing_factor(time: np.datetime64) -> float:
     """What GOES-13's visible channel must be multiplied by. The table's ends hold beyond it."""
     day = time.astype("datetime64[D]")
-    return float(_AGEING[max(np.searchsorted(_TAKES_EFFECT, day, "right") - 1, 0)])
+    return float(_AGEING[max(int(np.searchsorted(_TAKES_EFFECT, day, "right")) - 1, 0)])
 
 
 def read(paths: list[Path], request: Request) -> Iterator[Image]:

@@ -2,6 +2,7 @@
 
 import ctypes
 import os
+import sys
 import warnings
 from collections import deque
 from collections.abc import Iterator
@@ -53,7 +54,9 @@ def use_plugin_filters() -> None:
     """Let netCDF4 decode what hdf5plugin can. By itself that package serves only h5py's HDF5."""
     import hdf5plugin
 
-    ctypes.CDLL(netCDF4._netCDF4.__file__).H5PLappend(os.fsencode(hdf5plugin.PLUGIN_PATH))
+    ctypes.CDLL(sys.modules[netCDF4.Dataset.__module__].__file__).H5PLappend(
+        os.fsencode(hdf5plugin.PLUGIN_PATH)
+    )
 
 
 def refuse_links(path: Path) -> None:

@@ -1,7 +1,9 @@
 import json
+from datetime import UTC, datetime
 from typing import Any
 
 import django_filters
+from django.core.validators import MaxValueValidator, MinValueValidator
 from django.shortcuts import get_object_or_404
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
@@ -19,6 +21,10 @@ from solaratlas.jobs.api import JobSerializer, accepted
 
 _SLUG = "[-a-zA-Z0-9_]+"
 _NUMBER = "[0-9]{1,15}"
+_REAL_TIME = [
+    MinValueValidator(datetime(1900, 1, 1, tzinfo=UTC)),
+    MaxValueValidator(datetime(9000, 1, 1, tzinfo=UTC)),
+]
 
 
 def _checked(serializer: Any, data: Any) -> dict[str, Any]:
@@ -115,8 +121,8 @@ class SourceViewSet(mixins.DestroyModelMixin, _OfRegion, viewsets.ReadOnlyModelV
 
 class SceneFilter(django_filters.FilterSet):
     source = django_filters.CharFilter("source__slug")
-    since = django_filters.IsoDateTimeFilter("start", "gte")
-    before = django_filters.IsoDateTimeFilter("start", "lt")
+    since = django_filters.IsoDateTimeFilter("start", "gte", validators=_REAL_TIME)
+    before = django_filters.IsoDateTimeFilter("start", "lt", validators=_REAL_TIME)
 
 
 @extend_schema(tags=["regions"])

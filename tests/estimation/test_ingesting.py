@@ -101,6 +101,15 @@ def test_other_values_are_taken_only_when_asked(region, folder, command):
     assert Source.objects.get().data_version == 2
 
 
+def test_a_file_that_changes_corrects_its_own_cells(region, folder, command):
+    saved(grid(NOON, ghi=700).sel(lon=slice(0.5, None)), folder / "east.nc")
+    for value in (100, 600, 600):
+        saved(grid(NOON, ghi=value).sel(lon=slice(None, 0.5)), folder / "west.nc")
+        command("ingest", "r", folder)
+    assert stored().channels["ghi"][0, :4] == pytest.approx([600, 600, 700, 700], abs=0.02)
+    assert set(outcomes(region).values()) == {"stored"}
+
+
 def test_replace_mends_a_lost_scene_file(region, folder, command):
     command("ingest", "r", saved(grid(NOON, ghi=700), folder / "a.nc"))
     storage.delete(Scene.objects.get().key)

@@ -191,6 +191,36 @@ def test_the_api_refuses_a_bad_outline(api, outline):
     assert api.post(API, body, content_type="application/json").json()["error"]["code"] == "invalid"
 
 
+def test_odd_input_is_never_a_server_error(region, api, admin_client, tmp_path):
+    lima = add_region("lima", made.outline(tmp_path, -77.1, -12.1, -76.9, -11.9))
+    answers = [
+        api.get(f"{API}r/scenes/", {"since": "0001-01-01T00:00:00+05:00"}),
+        api.get(f"{API}r/scenes/", {"before": "9999-12-31T23:59:59-05:00"}),
+        api.get(f"{API}r/scenes/", {"source": "\0"}),
+        api.get(f"{API}lima/feeds/backfill/", {"first_day": "9999-12-31"}),
+        api.get(
+            f"{API}lima/feeds/backfill/", {"first_day": "0001-01-01", "last_day": "0001-01-01"}
+        ),
+        api.post(
+            API, {"slug": "x", "outline": made.box(0, 0, 1, 1), "resolution": "nan"}, format="json"
+        ),
+        api.post(
+            API,
+            {"slug": "x", "outline": made.box(-180, -90, 180, 90), "resolution": 0.001},
+            format="json",
+        ),
+        api.post(API, [], format="json"),
+        api.post(f"{API}r/ingest/", {}, format="json"),
+        api.patch(f"{API}r/", {"readers": ["nobody", {}, "\0"]}, format="json"),
+        api.put(f"{API}r/terrain/", {}),
+        admin_client.post("/regions/new/", {"name": "…", "resolution": 1, "drawn": "{"}),
+    ]
+    assert [answer.status_code for answer in answers] == [400] * len(answers)
+    fields = {"kind": "noaa", "first_day": "0001-01-01", "last_day": "9999-12-31"}
+    assert api.post(f"{API}lima/feeds/", fields).json()["first_day"] == "2017-12-18"
+    assert admin_client.get(lima.get_absolute_url()).status_code == 200
+
+
 def test_the_django_admin(region, admin_client):
     Feed.objects.create(region=region, kind="folder", folder="x")
     for model in ("region", "source", "scene", "satellitefile", "feed"):
