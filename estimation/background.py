@@ -97,7 +97,7 @@ class Slot(NamedTuple):
     cos_zenith: np.ndarray
 
 
-def period_of(times: np.ndarray) -> np.ndarray:
+def period_of(times: np.ndarray | np.datetime64) -> np.ndarray:
     return (sun.unix_seconds(times) // PERIOD).astype(int)
 
 

@@ -143,8 +143,8 @@ class Estimator:
         if not scenes:
             return self._unseen(start, end)
         parts = [self.fitted.over(block, start, end) for block in self._blocks(scenes)]
-        return IntervalEstimate(
-            *(None if each[0] is None else np.hstack(each) for each in zip(*parts, strict=True))
+        return IntervalEstimate._make(
+            None if each[0] is None else np.hstack(each) for each in zip(*parts, strict=True)
         )
 
     def instant(self, scene: Scene) -> np.ndarray:

@@ -114,12 +114,14 @@ class Ckde(Method):
 
     def estimate(self, observations: Observations) -> Estimate:
         reflectance, deviation = self.read(observations, Brightness(**self.state["brightness"]))
+        low, high = self.state["span"]
         found = np.empty((len(LEVELS), reflectance.size), "float32")
         _look_up(
             np.ascontiguousarray(reflectance, "float32").ravel(),
             np.ascontiguousarray(deviation, "float32").ravel(),
             self.state["cuts"],
-            *self.state["span"],
+            low,
+            high,
             self.state["tables"],
             found,
         )
@@ -138,13 +140,16 @@ class Ckde(Method):
         ]
 
     def panels(self) -> list[Panel]:
+        span = self.state["span"]
+        bounded = _("Deviation from {low:.3f} to {high:.3f}")
+        open_ended = _("Deviation of {low:.3f} or more")
         edges = pairwise([0.0, *self.state["cuts"], np.inf])
         return [
             Panel(
-                _("Deviation from {low:.3f} to {high:.3f}").format(low=low, high=high),
+                (bounded if high < np.inf else open_ended).format(low=low, high=high),
                 _("Reflectance"),
                 _("Clearness index"),
-                x=np.linspace(*self.state["span"], _NODES)[::8],
+                x=np.linspace(span[0], span[1], _NODES)[::8],
                 y=_INDEX[_SHOWN],
                 density=density,
                 lines={_("Median"): table[::8, 0], "P10": table[::8, 1], "P90": table[::8, 2]},
@@ -180,7 +185,7 @@ class Ckde(Method):
     def _sun_factor(self, observations: Observations) -> np.ndarray:
         if self.options["air_mass"] == "no":
             return np.ones(observations.shape, "float32")
-        shape = clear_sky_shape(observations.cos_zenith.astype(float)) / clear_sky_shape(1.0)
+        shape = clear_sky_shape(observations.cos_zenith.astype(float)) / clear_sky_shape(np.ones(1))
         return shape.astype("float32")
 
 

@@ -52,7 +52,7 @@ class Gam(Regression):
                 ),
                 self.state["terms"][term],
                 _("Effect, with 95 % band"),
-                x=np.linspace(*span, len(table)),
+                x=np.linspace(span[0], span[1], len(table)),
                 lines={"": table},
                 band=(table - 1.96 * error, table + 1.96 * error),
             )

@@ -30,7 +30,7 @@ def bandwidths(
             joint = smooth @ (along_y / along_y.sum(axis=1, keepdims=True))
             conditional = joint / (joint.sum(axis=2, keepdims=True) + 1e-300)
             likelihood[row, column] = (held * np.log(conditional + 1e-5)).sum()
-    row, column = np.unravel_index(likelihood.argmax(), likelihood.shape)
+    row, column = divmod(int(likelihood.argmax()), len(_WIDTHS))
     return float(_WIDTHS[row] * (span[1] - span[0])), float(_WIDTHS[column] * TOP)
 
 

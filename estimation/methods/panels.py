@@ -1,6 +1,7 @@
 """Plots as plain data, so that a method can describe them without drawing."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -18,7 +19,7 @@ class Panel:
     density: np.ndarray | None = None
 
 
-def density_of(x: np.ndarray, y: np.ndarray, bins: int = 48) -> dict[str, np.ndarray]:
+def density_of(x: np.ndarray, y: np.ndarray, bins: int = 48) -> dict[str, Any]:
     """A cloud of points as a panel's `x`, `y` and `density`."""
     counts, across, up = np.histogram2d(x, y, bins)
     return {"x": (across[1:] + across[:-1]) / 2, "y": (up[1:] + up[:-1]) / 2, "density": counts.T}

@@ -251,4 +251,6 @@ class Regression(Method):
         if "cloud_mask" in self.channels:
             return observations.channels["cloud_mask"] >= 0.5
         view = np.cos(np.radians(features.satellite_angles(observations)[0]))
-        return cirrus(*(observations.channels[name] for name in _SPLIT_WINDOW), view) > 0.5
+        return (
+            cirrus(observations.channels["bt_10_8"], observations.channels["bt_12_0"], view) > 0.5
+        )

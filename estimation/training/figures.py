@@ -65,9 +65,9 @@ def _drawn(panel: Panel, is_simulated: bool) -> bytes:
 
     figure = Figure(figsize=(4, 3), dpi=150, layout="constrained")
     axes: Any = figure.subplots()
-    if panel.density is not None:
+    if panel.density is not None and panel.y is not None:
         axes.pcolormesh(panel.x, panel.y, panel.density, cmap="Blues", norm=PowerNorm(0.45, 0))
-        axes.autoscale(False)
+        axes.set(xlim=panel.x[[0, -1]], ylim=panel.y[[0, -1]])
     if panel.band is not None:
         axes.fill_between(panel.x, *panel.band, color=_BLUE, alpha=0.2, linewidth=0)
     colour = _BLUE if panel.density is None else _SUN

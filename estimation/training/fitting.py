@@ -16,7 +16,7 @@ from estimation.methods import files
 from estimation.methods.base import Method
 from estimation.models import Region, Source, TrainedModel
 from estimation.models.trained import HELD_OUT_FORMAT, HeldOut, data_versions
-from estimation.study import Offer, Study
+from estimation.study import Offer, Record, Study
 from estimation.training.choosing import offer_of
 from solaratlas import storage
 from solaratlas.errors import InputError
@@ -55,7 +55,7 @@ def train_on_study(
     offer = shared_offer(study, source)
     offer = offer.shared_with(Offer.of(test)) if test else offer
     stations = region.stations()
-    renamed = []
+    renamed: list[Record] = []
     for record in evaluation.with_measurements(study):
         # Validation must know a station that the model was trained on, under whatever name.
         same = (
