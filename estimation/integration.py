@@ -51,6 +51,9 @@ def integrate(
     With `index="clear_sky"` the interpolated quantity is the clearness index over that of a
     cloudless sky, so that it falls towards the horizon as it does in nature. A scene that is a
     mean over a period keeps its clearness index throughout that period.
+
+    A stack of indices that are valid in the same places, such as an estimate and its quantiles,
+    shares the geometry and gives a stack of irradiances.
     """
     first, last = sun.unix_seconds(start), sun.unix_seconds(end)
     counts = np.maximum(np.ceil((last - first) / _STEP), 1).astype(np.int64)
@@ -68,11 +71,12 @@ def integrate(
     if observations.scan_offset is not None:
         scans = scans + np.nan_to_num(observations.scan_offset)
 
-    sums = np.zeros((3, len(observations.sites), len(first)))
+    layers = clearness if clearness.ndim == 3 else clearness[None]
+    sums = np.zeros((len(observations.sites), len(first), 2 + len(layers)))
     _accumulate(
         np.array(scans.T, dtype=float, order="C"),
         (sun.unix_seconds(observations.end) - sun.unix_seconds(observations.start)) / 2,
-        np.array(clearness.T, dtype=float, order="C"),
+        np.array(layers.T, dtype=float, order="C"),
         np.radians(observations.sites.latitude, dtype=float),
         np.radians(observations.sites.longitude, dtype=float),
         times,
@@ -85,7 +89,7 @@ def integrate(
         float(observed_within),
         sums,
     )
-    irradiance, seen, top = (values.T for values in sums)
+    seen, top, irradiance = sums.T[0], sums.T[1], sums.T[2:] if clearness.ndim == 3 else sums.T[2]
     observed = np.divide(seen, top, out=np.ones_like(top), where=top > 0)
     return Integrated(*(np.array(a, "float32", order="C") for a in (irradiance, observed, top)))
 
@@ -116,11 +120,11 @@ def _accumulate(
     observed_within: float,
     sums: np.ndarray,
 ) -> None:
-    """Add each step's irradiance, observed and extraterrestrial parts to `sums`."""
+    """Add each step's observed and extraterrestrial parts, then its irradiances, to `sums`."""
     sin_declination, cos_declination = np.sin(declination), np.cos(declination)
     sin_hour, cos_hour = np.sin(hour_angle), np.cos(hour_angle)
     for site in range(len(latitudes)):
-        valid = np.flatnonzero(np.isfinite(values[site]))
+        valid = np.flatnonzero(np.isfinite(values[site, :, 0]))
         sin_lat, cos_lat = np.sin(latitudes[site]), np.cos(latitudes[site])
         sin_lon, cos_lon = np.sin(longitudes[site]), np.cos(longitudes[site])
         passed = 0
@@ -132,29 +136,34 @@ def _accumulate(
             now = times[step]
             while passed < len(valid) and scans[site, valid[passed]] <= now:
                 passed += 1
-            since, until, before, after = np.inf, np.inf, np.nan, np.nan
+            since, until, before, after = np.inf, np.inf, -1, -1
             if passed > 0:
-                scene = valid[passed - 1]
-                since, before = now - scans[site, scene] - half_widths[scene], values[site, scene]
+                before = valid[passed - 1]
+                since = now - scans[site, before] - half_widths[before]
             if passed < len(valid):
-                scene = valid[passed]
-                until, after = scans[site, scene] - half_widths[scene] - now, values[site, scene]
+                after = valid[passed]
+                until = scans[site, after] - half_widths[after] - now
 
             is_observed = min(since, until) <= observed_within
+            share = 0.0
             if since > 0 and until > 0 and since + until <= longest_gap:
-                value = before + (after - before) * since / (since + until)
+                share = since / (since + until)
             elif is_observed:
-                value = before if since <= until else after
+                before = after = before if since <= until else after
             else:
                 angle = (hour_angle[step] + longitudes[site] + np.pi) % (2 * np.pi) - np.pi
-                value = _held(angle, a, b, since, until, before, after, longest_gap)
-            if follows_clear_sky:
-                value *= clear_sky_shape(cosine)
+                before = after = _held(angle, a, b, since, until, before, after, longest_gap)
 
-            top = normal[step] * cosine
-            sums[0, site, interval[step]] += top * value
-            sums[1, site, interval[step]] += top * is_observed
-            sums[2, site, interval[step]] += top
+            top, own = normal[step] * cosine, interval[step]
+            sums[site, own, 0] += top * is_observed
+            sums[site, own, 1] += top
+            weight = top * clear_sky_shape(cosine) if follows_clear_sky else top
+            weight = weight if before >= 0 else np.nan
+            for layer in range(values.shape[2] if len(valid) else 0):
+                low, high = values[site, before, layer], values[site, after, layer]
+                sums[site, own, 2 + layer] += weight * (low + (high - low) * share)
+            if not len(valid):
+                sums[site, own, 2:] = np.nan
 
 
 @numba.njit(cache=True)
@@ -164,20 +173,20 @@ def _held(
     b: float,
     since: float,
     until: float,
-    before: float,
-    after: float,
+    before: int,
+    after: int,
     longest_gap: float,
-) -> float:
-    """The day's first or last value where it may be held to this hour angle, else NaN."""
+) -> int:
+    """The day's first or last scene where it may be held to this hour angle, else -1."""
     previous, following = (
         hour_angle - since * _RADIANS_A_SECOND,
         hour_angle + until * _RADIANS_A_SECOND,
     )
     seen_earlier, seen_later = previous > -np.pi, following < np.pi
     if seen_earlier == seen_later:
-        return np.nan
+        return -1
     high_sun = np.arccos(min(max((_LOW_SUN - a) / max(b, 1e-12), -1.0), 1.0))
     unseen = high_sun - previous if seen_earlier else following + high_sun
     if min(unseen, 2 * high_sun) > longest_gap * _RADIANS_A_SECOND:
-        return np.nan
+        return -1
     return before if seen_earlier else after

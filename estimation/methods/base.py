@@ -131,8 +131,13 @@ class Method:
             values = np.where(top > 0, share * top, 0).astype("float32")
             return values, np.isfinite(values).astype("float32"), top
 
-        ghi, observed, top = mean(estimate.clearness)
-        p10, p90, beam, dhi = (None if share is None else mean(share)[0] for share in estimate[1:])
+        if scenes is None and estimate.p10 is not None and estimate.p90 is not None:
+            stack = np.array([estimate.clearness, estimate.p10, estimate.p90])
+            (ghi, p10, p90), observed, top = mean(stack)
+        else:
+            ghi, observed, top = mean(estimate.clearness)
+            p10, p90 = (None if share is None else mean(share)[0] for share in estimate[1:3])
+        beam, dhi = (None if share is None else mean(share)[0] for share in estimate[3:])
         normal = normal_irradiance(start, end).astype("float32")[:, None]
         per_beam = np.divide(normal, top, out=np.zeros_like(top), where=top > 0)
         if beam is None and dhi is None:

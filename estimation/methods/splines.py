@@ -81,7 +81,8 @@ def fit(
         centring[term] = linalg.null_space(block.mean(axis=0, keepdims=True))
         blocks.append(block @ centring[term])
     root = np.ones(len(y)) if weights is None else np.sqrt(weights / weights.mean())
-    design, middle = np.hstack(blocks) * root[:, None], float(y.mean())
+    design, middle = np.hstack(blocks), float(y.mean())
+    design *= root[:, None]
     response = (y - middle) * root
     whole = _Products(design.T @ design, design.T @ response, response @ response, len(y))
     places = {term: 1 + i * (knots - 1) + np.arange(knots - 1) for i, term in enumerate(terms)}

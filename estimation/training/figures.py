@@ -66,7 +66,8 @@ def _drawn(panel: Panel, is_simulated: bool) -> bytes:
     figure = Figure(figsize=(4, 3), dpi=150, layout="constrained")
     axes: Any = figure.subplots()
     if panel.density is not None and panel.y is not None:
-        axes.pcolormesh(panel.x, panel.y, panel.density, cmap="Blues", norm=PowerNorm(0.45, 0))
+        shades = PowerNorm(0.45, 0, max(np.quantile(panel.density, 0.995), 1e-9))
+        axes.pcolormesh(panel.x, panel.y, panel.density, cmap="Blues", norm=shades)
         axes.set(xlim=panel.x[[0, -1]], ylim=panel.y[[0, -1]])
     if panel.band is not None:
         axes.fill_between(panel.x, *panel.band, color=_BLUE, alpha=0.2, linewidth=0)

@@ -172,3 +172,19 @@ def test_a_written_study_reads_back_from_a_folder_or_a_zip(folder, tmp_path):
     for bad, sentence in ((path, "lacks ground.csv"), (path / "stations.csv", "neither a study")):
         with pytest.raises(InputError, match=sentence):
             read_study(bad)
+
+
+@pytest.mark.parametrize(
+    ("method", "train"), [("ensemble", ONE), ("osisaf", ONE), ("ensemble", YEARS), ("knn", YEARS)]
+)
+def test_a_test_station_without_scenes_gets_the_usual_clearness(
+    command, folder, tmp_path, method, train
+):
+    seen = train[0]
+    unseen = type(seen)("unseen", seen.observations.at_times(slice(0)), seen.ground)
+    arguments = "--train", folder("train", train), "--test", folder("test", [seen, unseen])
+    command("evaluate", "--method", method, *arguments, "--estimates", tmp_path / "e.csv")
+    table = pd.read_csv(tmp_path / "e.csv")
+    assert table.notna().all(axis=None)
+    means = table.groupby("station")["ghi"].mean()
+    assert means["unseen"] == pytest.approx(means[seen.code], rel=0.05)

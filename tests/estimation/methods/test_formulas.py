@@ -8,6 +8,7 @@ import pytest
 from estimation import background, clear_sky
 from estimation.background import Brightness, with_background
 from estimation.decomposition import normal_irradiance, split
+from estimation.integration import integrate
 from estimation.methods import osisaf, splines
 from estimation.methods.ensemble import windows
 from estimation.observations import Observations
@@ -166,3 +167,14 @@ def test_window_means_are_those_of_the_line_through_the_scenes():
     moments = sun.unix_seconds(start)[:, None] + np.arange(5, 3600, 10)
     expected = np.interp(moments, sun.unix_seconds(seen.time), cloud).mean(axis=1)
     np.testing.assert_allclose(inputs["cloud index"][:, 0], expected, atol=1e-4)
+
+
+def test_a_stack_of_indices_is_integrated_as_each_is_alone():
+    record = made.station(days=3)
+    stack = np.random.default_rng(0).uniform(size=(3, *record.observations.shape))
+    stack[:, 66:80] = stack[:, 20:22] = np.nan
+    together = integrate(record.observations, stack, *record.bounds, index="clear_sky").irradiance
+    for layer, found in zip(stack, together, strict=True):
+        alone = integrate(record.observations, layer, *record.bounds, index="clear_sky")
+        np.testing.assert_array_equal(found, alone.irradiance)
+    assert np.isnan(together[:, 36]).all() and np.isfinite(together[:, 10]).all()
