@@ -13,7 +13,9 @@ Fields = dict[str, np.ndarray]
 
 SUNLIGHT = ("ghi", "dni", "dhi")
 TO_DAILY = 24 / 1000  # mean W/m² to kWh/m²/day
-LEAST_OBSERVED = 0.5  # the share of a day's extraterrestrial energy that must be observed
+# The share of a day's extraterrestrial energy that must be observed. Three-hourly scenes, the
+# sparsest whose gaps are filled, observe about a third.
+LEAST_OBSERVED = 0.3
 DAYS_IN_MONTH = np.array(science.DAYS_IN_MONTH)
 
 

@@ -13,11 +13,11 @@ PERIODS = ("2024-03", "2024-04", "2024-05", "2024-03-17", "2024-05-30", "2024-04
 
 
 def stocked(folder, **environment):
-    """An installation with a region, three months of hourly scenes and a station, not yet built."""
+    """An installation with a region, three months of scenes and a station, not yet built."""
     site = Installation(folder, **environment)
     times = made_up.hours("2024-03-01", "2024-06-01")
     site.run("add_region", "land", "--outline", made_up.write_outline(folder / "land.geojson"))
-    site.run("ingest", "land", made_up.write_product(folder / "product.nc", times))
+    site.run("ingest", "land", made_up.write_product(folder / "product.nc", times[::3]))
     (folder / "stations.csv").write_text("station,latitude,longitude\ns1,45.125,10.125\n")
     site.run("add_stations", folder / "stations.csv")
     measured = made_up.ground(times, made_up.HOUR, 45.125, 10.125, factor=1.03)
