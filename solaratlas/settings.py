@@ -149,6 +149,7 @@ WHITENOISE_MAX_AGE = 0 if DEBUG else 600
 TIME_ZONE = "UTC"
 LANGUAGE_CODE = "en"
 LANGUAGES = [("en", "English"), ("fr", "Français")]
+LOCALE_PATHS = [_PACKAGE / "locale"]  # one catalogue for all the apps
 
 REST_FRAMEWORK = {
     "DEFAULT_AUTHENTICATION_CLASSES": [
