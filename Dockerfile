@@ -1,4 +1,4 @@
-FROM python:3.12-slim-bookworm
+FROM python:3.11-slim-bookworm
 
 # LightGBM's wheel needs OpenMP and rasterio's needs expat. GDAL itself is inside the wheel.
 RUN apt-get update && apt-get install -y --no-install-recommends libgomp1 libexpat1 \

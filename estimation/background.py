@@ -15,8 +15,6 @@ import numpy as np
 from estimation.observations import Observations
 from solaratlas import sun
 
-__all__ = ["CHANNEL", "Brightness", "with_background"]
-
 CHANNEL = "background"
 PERIOD = 10 * 86400  # seconds
 ENOUGH_DAYS = 10  # with fewer, a slot may never have been seen clear

@@ -17,12 +17,10 @@ from estimation.models import Region, Scene, Source, TrainedModel
 from estimation.observations import Observations
 from estimation.stored_backgrounds import Backgrounds
 from estimation.training import choosing
-from estimation.training.choosing import available_methods, check_choice, offer_of
+from estimation.training.choosing import offer_of
 from estimation.training.fitting import Log, train_on_region
 from solaratlas import storage, sun
 from solaratlas.errors import InputError
-
-__all__ = ["Estimator", "IntervalEstimate", "available_methods", "check_choice", "choose"]
 
 VERSION = 1  # raise it when the same scenes and model give other estimates, whatever the method
 

@@ -1,41 +1,32 @@
-"""A region's outline from GeoJSON, KML, KMZ, a GeoPackage or a shapefile, in any projection.
-
-The format is told by the content, and GDAL sees only a checked copy of a GeoPackage or
-shapefile, so an outline cannot make it open another file or address.
-"""
+"""A region's outline, or its named districts, in degrees from a file in any projection."""
 
 import io
-import json
 import re
 import sqlite3
-import tempfile
 import zipfile
 import zlib
+from collections import defaultdict
 from collections.abc import Iterator
-from contextlib import closing
-from pathlib import Path, PurePosixPath
+from contextlib import contextmanager
+from pathlib import Path
 from typing import Any, TypeAlias
-from xml.etree import ElementTree
 
 import numpy as np
 import shapely
 import shapely.affinity
 from pyproj import Transformer
 from pyproj.exceptions import ProjError
-from shapely.geometry import shape
 
 from estimation.readers import projections
+from estimation.vector_files import LARGEST_FILE, SHAPEFILE, SHAPEFILE_PARTS, Feature, layers
 from solaratlas.errors import InputError
 from solaratlas.translation import gettext as _
 
-LARGEST_FILE = 50 * 2**20  # also when unpacked
 MOST_POINTS = 1_000_000
+MOST_AREAS = 2000
 
 Outline: TypeAlias = shapely.Polygon | shapely.MultiPolygon
-_Shapes = tuple[list[Any], str | None]  # geometries and their coordinate system
 
-_SHAPEFILE = b"\x00\x00\x27\x0a"
-_PARTS = (".shp", ".shx", ".prj")
 _MALFORMED = (
     *(ValueError, TypeError, KeyError, IndexError, AttributeError, RuntimeError, OverflowError),
     *(SyntaxError, EOFError, OSError, zipfile.BadZipFile, zlib.error, sqlite3.Error, ProjError),
@@ -46,23 +37,75 @@ _MALFORMED = (
 def read_outline(path: Path) -> Outline:
     """The union of a file's polygons. Across 180° the eastern longitudes are above 180."""
     content = _content(path)
-    if content.startswith(_SHAPEFILE):
+    if content.startswith(SHAPEFILE):
         beside = {
             file.suffix.lower(): file for file in path.parent.iterdir() if file.stem == path.stem
         }
         archive = io.BytesIO()
         with zipfile.ZipFile(archive, "w") as packed:
-            for suffix in beside.keys() & _PARTS:
+            for suffix in beside.keys() & SHAPEFILE_PARTS:
                 packed.writestr(f"outline{suffix}", _content(beside[suffix]))
         content = archive.getvalue()
     return parse_outline(content)
 
 
 def parse_outline(content: bytes) -> Outline:
-    _refuse_if_large(len(content))
+    with _damage_explained():
+        return _united(
+            [
+                polygon
+                for features, crs in layers(content)
+                for polygon in _in_degrees([geometry for geometry, _fields in features], crs)
+            ]
+        )
+
+
+def parse_areas(content: bytes, name_field: str = "") -> dict[str, Outline]:
+    """Each named area of a file's most detailed layer. Features with one name are one area."""
+    with _damage_explained():
+        features, crs = max(layers(content), key=lambda layer: len(layer[0]), default=([], None))
+        features = [feature for feature in features if _polygons([feature[0]])]
+        if not features:
+            raise InputError(_("The outline has no polygon. Points and lines enclose no area."))
+        if shapely.get_num_coordinates([shape for shape, _fields in features]).sum() > MOST_POINTS:
+            raise InputError(_("The outline has more than a million points. Simplify it first."))
+        field = _name_field(features, name_field.strip())
+        named = defaultdict(list)
+        for number, (geometry, fields) in enumerate(features, 1):
+            name = " ".join(str(fields.get(field) or f"#{number}").replace("\0", "").split())
+            named[name.encode(errors="replace").decode()].append(geometry)
+        if len(named) > MOST_AREAS:
+            raise InputError(
+                _("A region may have at most {most} districts.").format(most=MOST_AREAS)
+            )
+        return {name: _united(_in_degrees(parts, crs)) for name, parts in named.items()}
+
+
+def _name_field(features: list[Feature], asked: str) -> Any:
+    """The field asked for, or the one called "name" or the like that tells most areas apart."""
+    known = list(dict.fromkeys(name for _shape, fields in features for name in fields))
+    if asked:
+        if matches := [name for name in known if str(name).lower() == asked.lower()]:
+            return matches[0]
+        raise InputError(
+            _("The file has no field “{field}”. It has: {fields}.").format(
+                field=asked, fields=", ".join(map(str, known[:40]))
+            )
+        )
+
+    def texts(name: Any) -> int:
+        values = (fields.get(name) for _shape, fields in features)
+        return len({value for value in values if isinstance(value, str) and value.strip()})
+
+    filled = [name for name in known[:200] if texts(name)]
+    likely = [name for name in filled if re.search(r"name|nom|naam|_en$", str(name), re.I)]
+    return max(likely or filled, key=texts, default=None)
+
+
+@contextmanager
+def _damage_explained() -> Iterator[None]:
     try:
-        parts = [polygon for shapes in _layers(content) for polygon in _in_degrees(*shapes)]
-        return _united(parts)
+        yield
     except _MALFORMED as error:
         raise InputError(
             _("The outline is damaged ({cause}). Export it again from your GIS.").format(
@@ -79,133 +122,6 @@ def _content(path: Path) -> bytes:
         raise InputError(
             _("{path} cannot be read: {cause}.").format(path=path, cause=error.strerror)
         ) from None
-
-
-def _refuse_if_large(size: int) -> None:
-    if size > LARGEST_FILE:
-        raise InputError(
-            _("The outline is larger than {limit} MB. Simplify it first.").format(
-                limit=LARGEST_FILE // 2**20
-            )
-        )
-
-
-def _layers(content: bytes, *, is_packed: bool = False) -> Iterator[_Shapes]:
-    if content.startswith(b"PK") and not is_packed:
-        yield from _archive(content)
-    elif content.startswith(b"SQLite format 3\0"):
-        yield from _geopackage(content)
-    elif (text := _decoded(content)).startswith(("{", "[")):
-        document = json.loads(text, strict=False)
-        crs = document.get("crs") if isinstance(document, dict) else None
-        yield list(_geojson(document)), crs["properties"]["name"] if crs else None
-    elif re.search(r"<(\w+:)?(kml|Placemark)\b", text):
-        yield list(_kml(text)), None
-    else:
-        raise InputError(
-            _(
-                "The outline must be GeoJSON, KML, KMZ, a GeoPackage or a zipped shapefile, but "
-                "it begins with {start}."
-            ).format(start=ascii(text[:20]) if text else _("nothing: it is empty"))
-        )
-
-
-def _decoded(content: bytes) -> str:
-    encoding = json.detect_encoding(content)
-    try:
-        text = content.decode(encoding)
-    except UnicodeDecodeError:
-        # Only names lie outside ASCII, and they are not used. In East Asian code pages the second
-        # byte of a letter can be a backslash.
-        text = re.sub(rb"[\x80-\xff]\\?", b"?", content).decode(encoding, errors="replace")
-    return text.strip("\ufeff\x1a\x1e\0 \t\r\n")
-
-
-def _geojson(item: Any) -> Iterator[Any]:
-    if isinstance(item, list):
-        for member in item:
-            yield from _geojson(member)
-    elif item and item.get("type") in ("Polygon", "MultiPolygon"):
-        yield shape(item)
-    elif item:
-        yield from _geojson([item.get(key) for key in ("features", "geometry", "geometries")])
-
-
-def _kml(text: str) -> Iterator[Any]:
-    if "<!ENTITY" in text:
-        raise ValueError(_("it defines XML entities"))
-
-    def rings(polygon: ElementTree.Element, side: str) -> Iterator[list[list[float]]]:
-        for ring in polygon.iterfind(f"{{*}}{side}BoundaryIs//{{*}}coordinates"):
-            points = re.sub(r"\s*,\s*", ",", ring.text or "").split()
-            yield [[float(number) for number in point.split(",")[:2]] for point in points]
-
-    for polygon in ElementTree.fromstring(text).iterfind(".//{*}Polygon"):
-        for outer in rings(polygon, "outer"):
-            yield shapely.Polygon(outer, list(rings(polygon, "inner")))
-
-
-def _archive(content: bytes) -> Iterator[_Shapes]:
-    with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        members = {
-            PurePosixPath(member.filename.lower()): member
-            for member in archive.infolist()
-            if not PurePosixPath(member.filename).name.startswith(".")
-        }
-        whole = (".kml", ".geojson", ".json", ".gpkg")
-        _refuse_if_large(
-            sum(
-                member.file_size
-                for name, member in members.items()
-                if name.suffix in _PARTS + whole
-            )
-        )
-        shapefiles = [name for name in members if name.suffix == ".shp"]
-        for name in shapefiles:
-            parts = {suffix: members.get(name.with_suffix(suffix)) for suffix in _PARTS}
-            yield _shapefile({suffix: archive.read(part) for suffix, part in parts.items() if part})
-        for name, member in members.items():
-            if name.suffix in whole and not shapefiles:
-                yield from _layers(archive.read(member), is_packed=True)
-
-
-def _shapefile(parts: dict[str, bytes]) -> _Shapes:
-    from pyogrio import raw
-
-    if ".shx" not in parts or not parts[".shp"].startswith(_SHAPEFILE):
-        raise InputError(_("A shapefile needs its .shp, .shx and .prj files, zipped together."))
-    with tempfile.TemporaryDirectory() as folder:
-        for suffix in (".shp", ".shx"):
-            Path(folder, f"outline{suffix}").write_bytes(parts[suffix])
-        geometries = raw.read(Path(folder, "outline.shp"), columns=[])[2]
-    return list(shapely.from_wkb(geometries)), _decoded(parts.get(".prj", b"")) or None
-
-
-def _geopackage(content: bytes) -> Iterator[_Shapes]:
-    from pyogrio import raw
-
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "outline.gpkg")
-        path.write_bytes(content)
-        with closing(sqlite3.connect(path)) as database:
-            # A view or a virtual table is a program, and some of them read other files.
-            for kind, sql in database.execute("SELECT type, sql FROM sqlite_master"):
-                is_virtual = re.search(r"\bvirtual\b", sql or "", re.IGNORECASE)
-                if kind == "view" or (is_virtual and not re.fullmatch(_SPATIAL_INDEX, sql, re.I)):
-                    raise InputError(_("The GeoPackage has views. Export its layer to a new one."))
-            layers = database.execute(
-                "SELECT table_name, organization, organization_coordsys_id, definition "
-                "FROM gpkg_geometry_columns JOIN gpkg_spatial_ref_sys USING (srs_id) LIMIT 100"
-            ).fetchall()
-            for (definition,) in database.execute("SELECT definition FROM gpkg_spatial_ref_sys"):
-                projections.refuse_files(definition)
-        for name, authority, code, definition in layers:
-            geometries = raw.read(path, layer=name, columns=[])[2]
-            crs = f"EPSG:{code}" if authority.upper() == "EPSG" else definition
-            yield list(shapely.from_wkb(geometries)), crs if code > 0 or "[" in crs else None
-
-
-_SPATIAL_INDEX = r'CREATE VIRTUAL TABLE ("[^"]+"|\w+) USING rtree\s*\([\w\s,]+\)'
 
 
 def _in_degrees(geometries: list[Any], crs: str | None) -> list[shapely.Polygon]:

@@ -10,8 +10,6 @@ from solaratlas import sun
 from solaratlas.errors import InputError
 from solaratlas.translation import gettext as _
 
-__all__ = ["SCHEMES", "Fold", "folds", "usual_scheme"]
-
 # The most groups of stations and of periods. Ouarda et al. (2016) hold out both at once, and
 # Albarelo et al. (2015) years.
 SCHEMES = {"both": (4, 3), "stations": (8, 1), "years": (1, 5), "weeks": (1, 5)}

@@ -37,6 +37,7 @@ def blocks(month: LayerSet, days: Sequence[LayerSet]) -> Iterator[tuple[Window, 
 def writing(month: LayerSet) -> Iterator[Any]:
     """A Zarr array (variables, hours, rows, columns), which becomes the month's `series_key`."""
     import zarr
+    from zarr.codecs import BloscCodec
 
     key = stacks.file_key(month, "zarr.zip")
     hours = int(Period.parse(month.period).days) * 24
@@ -47,7 +48,7 @@ def writing(month: LayerSet) -> Iterator[Any]:
             chunks=(len(NAMES), hours, _CHUNK, _CHUNK),
             dtype="uint16",
             fill_value=cog.PACKED_NODATA,
-            compressors=zarr.codecs.BloscCodec(cname="zstd", clevel=1, shuffle="shuffle"),
+            compressors=BloscCodec(cname="zstd", clevel=1, shuffle="shuffle"),
             dimension_names=["variable", "hour", "row", "column"],
             config={"write_empty_chunks": True},  # a zip cannot delete
             attributes={

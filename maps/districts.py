@@ -13,18 +13,12 @@ from solaratlas import audit
 from solaratlas.errors import InputError
 from solaratlas.fields import WGS84
 
-MOST_DISTRICTS = 2000
-
 
 def replace(region: Region, file: Any, name_field: str = "") -> tuple[int, int]:
     """Make the file's areas the region's districts. Returns how many are on and off its grid."""
     from estimation import outlines
 
     areas = outlines.parse_areas(file.read(outlines.LARGEST_FILE + 1), name_field)
-    if len(areas) > MOST_DISTRICTS:
-        raise InputError(
-            _("A region may have at most {most} districts.").format(most=MOST_DISTRICTS)
-        )
     inside = {name: on_grid(area, region.grid) for name, area in areas.items()}
     districts = [
         District(region=region, name=name[:200], outline=GEOSGeometry(memoryview(area.wkb), WGS84))

@@ -67,7 +67,8 @@ class Site:
         """The system's long-term yield, or None without all twelve months."""
         if "tilt" not in self.annual:
             return None
-        days = MeanDays(*self._profiles, *self._centre)
+        ghi, dhi = self._profiles
+        days = MeanDays(ghi, dhi, *self._centre)
         tilt = float(self.annual["tilt"]) if system.tilt is None else system.tilt
         azimuth = float(days.equator[0]) if system.azimuth is None else system.azimuth
         plane, daily = days.harvest(tilt, azimuth, long_term.cell_air_temperature(self.atlas))

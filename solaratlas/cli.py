@@ -14,9 +14,11 @@ Make an atlas
   add_stations    add stations from a table
   upload          store ground files for a station
   ingest          store satellite files for a region
+  add_feed        fetch a region's satellite files as they appear
   train           train a method on a region's stations and cross-validate it
   build           estimate, integrate, publish and validate a region's atlas
   export          write one layer as a Cloud-Optimized GeoTIFF
+  export_study    write a region's satellite and ground series as a study folder
   validate        print an atlas's errors at its stations
 
 Look without storing

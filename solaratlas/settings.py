@@ -102,6 +102,7 @@ INSTALLED_APPS = [
     "leaflet",
 ]
 MIDDLEWARE = [
+    "solaratlas.web.middleware.NoBodyForHead",
     "django.middleware.security.SecurityMiddleware",
     "solaratlas.web.middleware.CompressText",
     "whitenoise.middleware.WhiteNoiseMiddleware",

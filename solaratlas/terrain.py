@@ -7,8 +7,6 @@ from numpy.typing import ArrayLike
 
 from solaratlas.environment import package_folder
 
-__all__ = ["altitude", "is_land"]
-
 CELLS_A_DEGREE = 12
 SEA = 255
 

@@ -64,7 +64,8 @@ def _merged(station: Station, kind: SeriesKind, reference: str) -> pd.DataFrame:
     if not keys:
         return stored_series.empty()
     site = Site(*station.place)
-    cache = f"derived/stations/{storage.fingerprint(keys, site)}.parquet"
+    folder = f"derived/stations/{station.pk}/{storage.fingerprint(kind, reference)}"
+    cache = f"{folder}/{storage.fingerprint(keys, site)}.parquet"
     try:
         return stored_series.read(cache)[0]
     except FileNotFoundError:
@@ -79,5 +80,8 @@ def _merged(station: Station, kind: SeriesKind, reference: str) -> pd.DataFrame:
         tables.append(table)
     merged = overlaps.merge(tables, site)
     if has_moved or len(keys) >= _FILES_WORTH_A_CACHE:
+        # A logger that posts every hour would otherwise leave a whole copy each time.
+        for outdated in list(storage.listing(folder)):
+            storage.delete(outdated.key)
         stored_series.write(cache, merged, site)
     return merged

@@ -6,8 +6,6 @@ Albarelo et al. (2015), section 3, take both over 25 × 25 pixels; Ouarda et al.
 import numba
 import numpy as np
 
-__all__ = ["window_statistics"]
-
 
 def window_statistics(values: np.ndarray, size: int) -> tuple[np.ndarray, np.ndarray]:
     """Mean and population standard deviation of the `size` × `size` pixels round each pixel.

@@ -47,7 +47,7 @@ class PublishedViewSet(viewsets.GenericViewSet):
             for layer in layers.listing(atlas, step, query["variable"])
             if layer.period.name.startswith(query.get("period", ""))
         ]
-        page: Any = self.paginate_queryset(found)  # type: ignore[arg-type]
+        page: Any = self.paginate_queryset(found)
         return self.get_paginated_response([descriptions.layer(request, one) for one in page])
 
     @extend_schema(parameters=[shapes.PointQuery], responses=shapes.PointSerializer)

@@ -80,8 +80,7 @@ def plan(job: Job) -> list[Any]:
     return draft.pieces(atlas, missing)
 
 
-def run(job: Job, batch: list[dict[str, Any]]) -> list[str]:
-    """Estimate some days or months, and return the model's warnings about them."""
+def run(job: Job, batch: list[dict[str, Any]]) -> None:
     atlas = draft.draft_of(job)
     estimator = draft.estimator_of(atlas)
     origin = origin_of(estimator)
@@ -92,7 +91,6 @@ def run(job: Job, batch: list[dict[str, Any]]) -> list[str]:
             atlas.estimates.add(*_day_of_hours(estimator, hours, layer_set))
         else:
             atlas.estimates.add(_whole_period(estimator, layer_set))
-    return estimator.warnings()
 
 
 def origin_of(estimator: "Estimator") -> dict[str, list[Any]]:
@@ -170,8 +168,8 @@ def _day_of_hours(estimator: "Estimator", hours: LayerSet, day: LayerSet) -> lis
     fields["observed"] = np.where(np.isnan(fields["ghi"]), np.nan, observed)
     notes = {"observed": "observed"}
     if "dni" not in fields or "dhi" not in fields or np.isnan(fields["dni"] + fields["dhi"]).all():
-        ghi = fields["ghi"].reshape(24, -1)
-        dni, dhi = decomposition.split(ghi, start, start + _HOUR, scenes.sites(day.region))
+        ghi, sites = fields["ghi"].reshape(24, -1), scenes.sites(day.region)
+        dni, dhi = decomposition.split(ghi, start, start + _HOUR, sites, estimate.extraterrestrial)
         fields |= {"dni": dni.reshape(shape), "dhi": dhi.reshape(shape)}
         notes |= dict.fromkeys(["dni", "dhi"], "split_hourly")
     daily = averaging.day_from_hours(fields, top)

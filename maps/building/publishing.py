@@ -31,7 +31,7 @@ def run(job: Job, piece: None) -> None:
         )
     atlas.summary = _summary(atlas, sets)
     atlas.accuracy = scoring.network(atlas)
-    atlas.warnings = sorted({text for batch in job.results("estimate") for text in batch})[:10]
+    atlas.warnings = draft.estimator_of(atlas).warnings()
     if len(atlas.summary["origin"]["methods"]) > 1:
         atlas.warnings.append(f"Its periods come from different methods: {atlas.methods}.")
     atlas.built = timezone.now()

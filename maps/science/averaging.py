@@ -7,8 +7,6 @@ import numpy as np
 from maps import science
 from stations.aggregation import DAYS_IN_A_GOOD_MONTH
 
-__all__ = ["across_years", "day_from_hours", "month_from_days", "year_from_months"]
-
 Fields = dict[str, np.ndarray]
 
 SUNLIGHT = ("ghi", "dni", "dhi")

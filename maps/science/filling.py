@@ -3,8 +3,6 @@
 import numpy as np
 from scipy import ndimage
 
-__all__ = ["REACH", "fill_in_space"]
-
 REACH = 3  # cells
 
 _DISTANCE = np.hypot(*np.mgrid[-REACH : REACH + 1, -REACH : REACH + 1])

@@ -5,8 +5,6 @@ import numpy as np
 from maps.science.averaging import ratio
 from solaratlas import sun
 
-__all__ = ["direct_normal", "hourly_profile"]
-
 LOWEST_BEAM = 0.05  # below this cosine of the zenith, all light is taken as diffuse
 
 _HOUR = np.timedelta64(3600, "s")

@@ -15,8 +15,6 @@ from solaratlas import sun
 from stations import aggregation
 from stations.aggregation import Step, middle
 
-__all__ = ["Place", "pair", "without_filled"]
-
 _OBSERVED_HOUR = 0.95
 _OBSERVED_DAY = 0.9  # lower, because dawn and dusk are always filled
 

@@ -6,8 +6,6 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-__all__ = ["Spread", "dull_spells", "dullest_runs", "spread", "typical_months"]
-
 DULL = 0.5  # a day under this share of the record's mean day is dull
 YEARS_FOR_A_TYPICAL_ONE = 3
 

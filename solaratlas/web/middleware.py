@@ -18,6 +18,18 @@ from solaratlas.errors import InputError
 _OPEN_TO_OTHER_SITES = ("/api/", "/stac/", "/layers/", "/wmts/")
 
 
+class NoBodyForHead(MiddlewareMixin):
+    """waitress would send one, and GDAL takes it for the start of the next answer."""
+
+    def process_response(self, request: HttpRequest, response: Any) -> Any:
+        if request.method == "HEAD":
+            if response.streaming:
+                response.streaming_content = []
+            else:
+                response.content = b""
+        return response
+
+
 class CompressText(GZipMiddleware):
     """Compress text alone: images and GeoTIFFs gain nothing, and range requests would break."""
 

@@ -162,7 +162,7 @@ def test_a_visitor_reads_june_at_herwijnen_and_downloads_it(site, visit):
 def test_a_visitor_plays_compares_and_draws(site, visit):
     page = visit(site.url).page
     page.goto("/?period=month-05")
-    expect(page.locator(".atlas-tiles .leaflet-tile-loaded").first).to_be_visible()
+    expect(page.locator(".leaflet-left-pane .leaflet-layer")).to_have_css("opacity", "1")
     scale = page.locator("#ticks").inner_text()
     page.evaluate("""() => {
         window.blanks = 0;

@@ -9,7 +9,6 @@ import shapely
 from pyogrio import raw
 from pyproj import Transformer
 
-from estimation import outlines
 from estimation.grid import Grid
 from estimation.outlines import parse_outline, read_outline
 from estimation.regions import add_region
@@ -142,7 +141,7 @@ def test_an_outline_cannot_lead_to_another_file(tmp_path):
 
 
 def test_a_zip_is_measured_before_it_is_unpacked(monkeypatch):
-    monkeypatch.setattr(outlines, "LARGEST_FILE", 2**20)
+    monkeypatch.setattr("estimation.vector_files.LARGEST_FILE", 2**20)
     with pytest.raises(InputError, match="larger than 1 MB"):
         parse_outline(zipped(**{"a.kml": KML + " " * 2**20}))
 

@@ -1,5 +1,6 @@
 import json
 from datetime import datetime
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -152,15 +153,19 @@ def test_a_mixed_folder_is_grouped_into_scenes():
 
 @pytest.mark.parametrize("reader", SCENES)
 def test_satpy_knows_the_files_and_channels_that_we_describe(reader):
+    import trollsift
+    import yaml
     from satpy.readers.core.config import configs_for_reader
-    from satpy.readers.core.loading import load_reader
 
     from estimation.readers.imagers import IMAGERS
 
-    if IMAGERS[reader].needs == ("pygac", "pygac"):
-        pytest.importorskip("pygac")
-    theirs = load_reader(next(configs_for_reader(reader)))
+    # Read as data: loading a reader would need its optional packages.
+    with Path(next(configs_for_reader(reader))[0]).open() as file:
+        theirs = yaml.load(file, yaml.BaseLoader)
+    patterns = [one for kind in theirs["file_types"].values() for one in kind["file_patterns"]]
+    datasets = {about["name"] for about in theirs["datasets"].values()}
     assert all(map(IMAGERS[reader].scene_of, SCENES[reader]))
-    assert sorted(theirs.filter_selected_filenames(SCENES[reader])) == sorted(SCENES[reader])
+    for name in SCENES[reader]:
+        assert any(trollsift.validate(pattern, name) for pattern in patterns), name
     for names in IMAGERS[reader].channels.values():
-        assert set(names) & set(theirs.all_dataset_names)
+        assert set(names) & datasets
