@@ -1,4 +1,5 @@
 from django.apps import AppConfig
+from django.db.models.signals import pre_delete
 
 
 class MapsConfig(AppConfig):
@@ -17,3 +18,4 @@ class MapsConfig(AppConfig):
 
         scenes_arrived.connect(asking.follow_scenes)
         data_changed.connect(asking.follow_station)
+        pre_delete.connect(asking.forget_station, sender="stations.Station")

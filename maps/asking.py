@@ -30,12 +30,12 @@ def build(
 
     `check` refuses at once what cannot be built, unless the region's data is still on its way.
     """
-    from estimation import estimating
+    from estimation.training.choosing import check_choice
 
     if first_day and last_day and first_day > last_day:
         raise InputError(_("The period ends before it begins."))
     if check and not model and not Job.objects.active().filter(lock=region.lock).exists():
-        estimating.check_choice(region, method or None, source or None)
+        check_choice(region, method or None, source or None)
     params = {
         "method": method or None,
         "source": source or None,
@@ -95,12 +95,18 @@ def follow_scenes(source: Source, **signal: Any) -> None:
 
 def follow_station(station: Station, **signal: Any) -> None:
     """Bring the figures up to date wherever the station is, or was, on the grid."""
-    for atlas in Atlas.objects.published().select_related("region"):
-        region = atlas.region
+    # A build that is running may have validated the station already, so it counts too.
+    for region in Region.objects.filter(pk__in=Atlas.objects.values("region")):
         is_on_grid = region.grid.cell_at(station.latitude, station.longitude) is not None
         belongs = is_on_grid and region.is_simulated == station.is_simulated
-        if belongs or atlas.validations.filter(station=station).exists():
+        if belongs or region.validations.filter(station=station).exists():
             validate(region)
+
+
+def forget_station(instance: Station, **signal: Any) -> None:
+    """Take a station that is being deleted out of the figures over all stations."""
+    for region in Region.objects.filter(pk__in=instance.validations.values("region")):
+        validate(region)
 
 
 def _atlas_page(region: Region) -> str:

@@ -10,6 +10,7 @@ from solaratlas import storage, sun
 from solaratlas.errors import InputError
 from solaratlas.jobs import queue, runner
 from solaratlas.upkeep.ownership import needed_keys
+from stations.models import Station
 from tests import made_up
 from tests.made_up import HOUR, hours, write_months, write_product
 from tests.maps.making import build, finished, ingest, log_of, region_in, station_with, values
@@ -269,6 +270,9 @@ def test_figures_follow_a_station_that_comes_after_the_build(region, tmp_path, w
     header, row, pooled = command("validate", "land", "--step", "month").splitlines()
     assert header == "station,n,mean,mbe,rmbe,rmse,rrmse,r,held_out"
     assert row.startswith("late,3,") and row.endswith(",true") and pooled.startswith("all,3,")
+    Station.objects.get().delete()
+    work()
+    assert layers.published_atlas(region).accuracy == {}
 
 
 def test_a_region_without_scenes_says_so(region):
