@@ -30,13 +30,17 @@ pins:
 	$(COMPILE) pyproject.toml --extra dev -c requirements/base.txt --output-file requirements/dev.txt
 	$(COMPILE) pyproject.toml --extra bench -c requirements/dev.txt --output-file requirements/bench.txt
 
-# After changing any text that users see. Needs GNU gettext.
+# After changing any text that users see. Needs GNU gettext. It takes the "% f" of
+# "{error} % for a month" for a placeholder, so messages with braces are compiled without
+# that mark. It stays in the .po, or the next merge would make them fuzzy.
 MESSAGES := $(BIN)/solaratlas makemessages --locale fr --no-location --no-obsolete --no-wrap \
 	--ignore tests --ignore benchmarks --ignore docs --ignore data --ignore dist
 translations: .venv/installed
 	$(MESSAGES)
 	$(MESSAGES) --domain djangojs
-	for po in solaratlas/locale/*/LC_MESSAGES/*.po; do msgfmt --check -o $${po%.po}.mo $$po || exit; done
+	for po in solaratlas/locale/*/LC_MESSAGES/*.po; do \
+		sed '/^#,.*python-brace-format/s/ python-format,//' $$po \
+		| msgfmt --check -o $${po%.po}.mo - || exit; done
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Solar Atlas needs Python 3.11 or later.")'
