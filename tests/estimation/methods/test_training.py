@@ -11,6 +11,7 @@ from django.test.utils import CaptureQueriesContext
 from estimation import estimating, matchups, study_folders
 from estimation.estimating import Estimator, choose
 from estimation.models import TrainedModel
+from estimation.training import choosing
 from solaratlas import storage
 from solaratlas.errors import InputError
 from stations.models import Station
@@ -40,14 +41,14 @@ def study_files():
 def test_without_stations_the_physical_model_is_chosen_and_the_rest_say_why_not(region):
     estimator = choose(region)
     assert (estimator.method, estimator.step, estimator.model) == ("osisaf", "hour", None)
-    assert [name for name, _title in estimating.available_methods(region)] == ["osisaf", "heliosat"]
+    assert [name for name, _title in choosing.available_methods(region)] == ["osisaf", "heliosat"]
     for choice, sentence in (
         (("ckde", None), "no station with any"),
         (("product", None), "needs a ready irradiance grid"),
         ((None, "other"), "no source “other”"),
     ):
         with pytest.raises(InputError, match=sentence):
-            estimating.check_choice(region, *choice)
+            choosing.check_choice(region, *choice)
 
 
 @pytest.mark.parametrize("method", ["osisaf", "ckde", "ensemble"])
