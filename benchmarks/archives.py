@@ -1,0 +1,179 @@
+"""SIMULATED regions with half-hourly scenes and stations, made once a run and shared by the rows.
+
+They have the size and channels of real ones, and say nothing about accuracy.
+"""
+
+import tempfile
+import time
+from collections import Counter
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import shapely
+from scipy import ndimage
+
+from benchmarks.measuring import Timing, apart, measure
+from estimation import storing
+from estimation.grid import Grid
+from estimation.imagery.gridding import Gridded
+from estimation.models import Region, TrainedModel
+from estimation.readers.base import IMAGES, Origin, Request
+from estimation.regions import create_region
+from maps import asking
+from maps.models import Atlas
+from solaratlas import sun
+from solaratlas.jobs.kinds import stages_of
+from solaratlas.jobs.models import Job
+from solaratlas.jobs.runner import run_to_end
+from stations.models import Station
+
+FIRST_DAY = np.datetime64("2025-01-01")
+COUNTRY, SMALL = 300, 95  # cells square; one has ten times the cells of the other
+MONTH = 31
+CKDE_CHANNELS = ["refl_0_64_mean25", "refl_0_64_std25"]
+
+_HOUR = np.timedelta64(3600, "s")
+_SKY = 1024  # cells square of a cloud field that wraps round and drifts over the region
+_SCAN_SECONDS_A_ROW = 0.2
+
+
+def archive(side: int, days: int) -> Region:
+    """A region with its scenes stored and `ckde` trained."""
+    slug = f"simulated-{side}-{days}"
+    if not Region.objects.filter(slug=slug).exists():
+        apart(lambda: _make(slug, side, days))
+    return Region.objects.get(slug=slug)
+
+
+def atlas(side: int, days: int) -> Atlas:
+    region = archive(side, days)
+    if not region.atlases.published().exists():
+        apart(lambda: build(region))
+    return region.atlases.published().get()
+
+
+def model_of(region: Region, method: str = "ckde") -> TrainedModel:
+    return TrainedModel.objects.get(region=region, method=method)
+
+
+def submit_build(region: Region, method: str = "ckde", **settings: Any) -> Job:
+    model = model_of(region, method).pk
+    return asking.build(region, model=model, full=True, announce_now=False, **settings)
+
+
+def build(region: Region, method: str = "ckde", **settings: Any) -> dict[str, float]:
+    return finish(submit_build(region, method, **settings))
+
+
+def warm_up(region: Region, method: str = "ckde") -> None:
+    """Load what a worker that has been running already has."""
+    import zarr  # noqa: F401
+
+    build(region, method, last_day=FIRST_DAY.item(), draft=True)
+
+
+def timed_build(region: Region) -> Timing:
+    return measure(lambda: build(region), repeats=1, warm_up=lambda: warm_up(region))
+
+
+def finish(job: Job) -> dict[str, float]:
+    """Run a job, and return the seconds that each stage took."""
+    spent: Counter[str] = Counter()
+    stage, since = job.stage, time.perf_counter()
+
+    def count(job: Job) -> None:
+        nonlocal stage, since
+        spent[stages_of(job.kind)[stage].name] += time.perf_counter() - since  # type: ignore[assignment]
+        stage, since = job.stage, time.perf_counter()
+
+    run_to_end(job, count)
+    if job.state != "done":
+        raise RuntimeError(job.error)
+    return dict(spent)
+
+
+def scan_times(region: Region, day: int) -> np.ndarray:
+    """The half hours of a day with any daylight: `ingest` stores no others."""
+    times = FIRST_DAY + day - region.utc_offset * _HOUR + np.arange(48) * (_HOUR // 2)
+    return times[~Request(region.grid.bounds).is_dark(times)]
+
+
+def store_scenes(region: Region, times: np.ndarray) -> None:
+    origin = Origin("imager", "Simulated imager", IMAGES, "Simulated.", 0.0, is_simulated=True)
+    scenes = [Gridded(origin, moment, moment, _channels(region.grid, moment)) for moment in times]
+    storing.store(storing.source_for(region, origin, "instant"), scenes)
+
+
+def _make(slug: str, side: int, days: int) -> None:
+    from estimation.training.fitting import train_on_region
+
+    # Side by side, so that none has another's stations.
+    west = max(
+        (other.grid.bounds[2] for other in Region.objects.filter(is_simulated=True)), default=-30
+    )
+    outline = shapely.box(
+        west, 12 - side // 2 * 0.05, west + side * 0.05, 12 + -(-side // 2) * 0.05
+    )
+    region = create_region(slug, outline, is_simulated=True)
+    for day in range(days):
+        store_scenes(region, scan_times(region, day))
+    for number in range(1, 5):
+        _add_station(region, side * number // 5, min(days, MONTH))
+    options = {"channels": " ".join(CKDE_CHANNELS)}
+    train_on_region(region.sources.get(), "ckde", options, log=lambda line: None)
+
+
+def _add_station(region: Region, place: int, days: int) -> None:
+    from stations.uploads import store_file
+
+    latitude, longitude = region.grid.latitudes[place], region.grid.longitudes[place]
+    start = FIRST_DAY - region.utc_offset * _HOUR + np.arange(days * 24) * _HOUR
+    seen = [_view("refl_0_64", hour + _HOUR // 2, region.grid)[place, place] for hour in start]
+    noise = np.random.default_rng(place).normal(1, 0.06, len(start))
+    top = sun.mean_extraterrestrial(start, start + _HOUR, latitude, longitude)
+    ghi = top * 0.76 * np.exp(-60 / top.clip(min=60)) * (1.1 - np.array(seen)) * noise
+    station = Station.objects.create(
+        code=f"{region.slug}-{place}", latitude=latitude, longitude=longitude, is_simulated=True
+    )
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "simulated.csv"
+        table = pd.DataFrame({"start": start, "end": start + _HOUR, "ghi": ghi.round(1)})
+        table.to_csv(path, index=False, date_format="%Y-%m-%dT%H:%M:%SZ")
+        store_file(station, path)
+
+
+def _channels(grid: Grid, moment: np.datetime64) -> dict[str, np.ndarray]:
+    """What `ingest` stores of one visible band."""
+    delay = np.arange(grid.height)[:, None] * _SCAN_SECONDS_A_ROW
+    cosine = sun.cos_zenith(moment, grid.latitudes[:, None], grid.longitudes, delay)
+    light = cosine.clip(min=0).astype("float32")
+    channels = {name: (_view(name, moment, grid) * light).ravel() for name in _sky()}
+    return channels | {"scan_offset": np.repeat(delay, grid.width).astype("float32")}
+
+
+def _view(channel: str, moment: np.datetime64, grid: Grid) -> np.ndarray:
+    hours = (moment - FIRST_DAY) / _HOUR
+    row, column = int(hours * 1.7) % _SKY, int(hours * 6) % _SKY
+    return _sky()[channel][row : row + grid.height, column : column + grid.width]
+
+
+@cache
+def _sky() -> dict[str, np.ndarray]:
+    random = np.random.default_rng(0)
+
+    def noise(size: float) -> np.ndarray:
+        field = ndimage.gaussian_filter(random.normal(size=(_SKY, _SKY)), size, mode="wrap")
+        return field / field.std()
+
+    cloud = 1 / (1 + np.exp(1.5 - 2 * noise(14) - noise(3) - 0.5 * noise(0.7)))
+    albedo = 0.12 + 0.7 * cloud + 0.008 * noise(0.5)
+    fields = {"refl_0_64": albedo}
+    for pixels, cells in ((3, 2), (5, 3), (25, 5)):
+        mean, squares = (ndimage.uniform_filter(a, cells, mode="wrap") for a in (albedo, albedo**2))
+        fields[f"refl_0_64_mean{pixels}"] = mean
+        if pixels != 5:
+            fields[f"refl_0_64_std{pixels}"] = np.sqrt((squares - mean**2).clip(min=0))
+    return {name: np.tile(values.astype("float32"), (2, 2)) for name, values in fields.items()}

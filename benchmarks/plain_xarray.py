@@ -1,0 +1,146 @@
+"""The build as one would write it with xarray, pvlib and rasterio: the peer of the `year` row.
+
+It works a day at a time, in single precision and on daylight steps only. It is given our scene
+reader, sun coordinates and trained tables, and leaves out what the simulated scenes do not need
+(gaps), validation, and the years' and long-term layers. All of that is in its favour.
+"""
+
+import shutil
+from collections.abc import Mapping
+from datetime import UTC, timedelta
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pvlib
+import rasterio
+import xarray as xr
+
+from benchmarks import archives
+from estimation import scenes
+from estimation.grid import Grid
+from estimation.models import Region
+from solaratlas import sun
+
+_LEVELS = ["ghi", "ghi_p10", "ghi_p90"]
+_STEP = np.timedelta64(300, "s")
+
+
+def build(region: Region, days: int, scratch: Path) -> dict[str, dict[str, np.ndarray]]:
+    """Write the hours, days and months, and return the last of each."""
+    folder = scratch / "xarray"
+    shutil.rmtree(folder, ignore_errors=True)
+    folder.mkdir()
+    state, grid = archives.model_of(region).load().state, region.grid
+    dates = archives.FIRST_DAY + np.arange(days)
+    for month in np.unique(dates.astype("datetime64[M]")):
+        daily, packed = [], []
+        for date in dates[dates.astype("datetime64[M]") == month]:
+            hours = _hours(region, date - np.timedelta64(region.utc_offset, "h"), state)
+            day = hours[["ghi", "dni", "dhi"]].sum("time", skipna=False) / 1000
+            day["clearness"] = day["ghi"] / hours["top"].sum("time", skipna=False) * 1000
+            whole = (hours.drop_vars("top") * 20).round().fillna(65535).astype("uint16")
+            _write(folder / f"{date}-hours.tif", whole, grid)
+            _write(folder / f"{date}.tif", day, grid)
+            daily.append(day)
+            packed.append(whole[["ghi", "dni", "dhi"]])
+        mean = xr.concat(daily, "day").mean("day")
+        _write(folder / f"{month}.tif", mean, grid)
+        series = xr.concat(packed, "time")
+        chunks = {name: {"chunks": (series.sizes["time"], 32, 32)} for name in series}
+        series.to_zarr(folder / f"{month}.zarr", encoding=chunks, consolidated=False)
+    last = {"hour": hours.drop_vars("top"), "day": day}
+    if len(daily) == ((month + 1).astype("datetime64[D]") - month).astype(int):
+        last["month"] = mean
+    return {step: {str(name): maps[name].values for name in maps} for step, maps in last.items()}
+
+
+def clearness(state: Mapping[str, Any], mean: Any, deviation: Any, level: int) -> np.ndarray:
+    """The trained quantile, for reflectances that are divided by the sun's height."""
+    classes = np.digitize(deviation, state["cuts"])
+    found = np.full(mean.shape, np.nan, "float32")
+    for number, table in enumerate(state["tables"]):
+        own = (classes == number) & np.isfinite(mean)
+        found[own] = np.interp(mean[own], np.linspace(*state["span"], len(table)), table[:, level])
+    return found
+
+
+def air_mass_factor(cosine: Any) -> Any:
+    return np.exp(0.059 - 0.059 / cosine.clip(min=0.05))
+
+
+def _hours(region: Region, midnight: np.datetime64, state: Mapping[str, Any]) -> xr.Dataset:
+    grid, source = region.grid, region.sources.get()
+    first = midnight.astype("datetime64[s]").item().replace(tzinfo=UTC)
+    stored = list(source.scenes.filter(start__range=(first, first + timedelta(days=1))))
+    seen = scenes.load_observations(source, stored, channels=archives.CKDE_CHANNELS)
+    assert seen.scan_offset is not None
+    times = seen.time + np.timedelta64(int(seen.scan_offset.mean()), "s")
+    mean, deviation = (
+        xr.DataArray(values.reshape(-1, *grid.shape), {"time": times}, ("time", "y", "x"))
+        for values in seen.channels.values()
+    )
+    cosine = _cos_zenith(times, grid)
+    is_valid = cosine > np.sin(np.radians(15))
+    mean, deviation = (mean / cosine).where(is_valid), deviation / cosine
+    before, after = is_valid.cumsum("time") == 0, ~is_valid
+
+    steps = midnight + _STEP // 2 + np.arange(288) * _STEP
+    cosine = _cos_zenith(steps, grid).clip(min=0)
+    is_lit = cosine.values.reshape(24, -1).any(axis=1)
+    cosine = cosine.isel(time=np.repeat(is_lit, 12))
+    normal = np.float32(sun.SOLAR_CONSTANT * sun.eccentricity(steps[144]))
+    weight = normal * cosine * air_mass_factor(cosine)
+    earliest = is_valid.argmax("time")
+    latest = len(times) - 1 - is_valid[::-1].argmax("time")
+    parts = {"top": normal * cosine.coarsen(time=12).reduce(np.mean)}
+    for level, name in enumerate(_LEVELS):
+        index = mean.copy(data=clearness(state, mean.values, deviation.values, level))
+        dawn, dusk = (index.isel(time=end).drop_vars("time") for end in (earliest, latest))
+        index = index.where(~after, dusk).where(~before, dawn)
+        fine = index.interp(
+            time=cosine["time"], assume_sorted=True, kwargs={"fill_value": "extrapolate"}
+        )
+        parts[name] = (fine * weight).coarsen(time=12).reduce(np.mean).astype("float32")
+    hours = xr.Dataset(parts)
+
+    height = (hours["top"] / normal).values
+    pressure = pvlib.atmosphere.alt2pres(seen.sites.altitude).reshape(grid.shape)
+    dni = pvlib.irradiance.disc(
+        hours["ghi"].values,
+        np.degrees(np.arccos(height)),
+        first.timetuple().tm_yday,
+        pressure.astype("float32"),
+        min_cos_zenith=0.02,
+        max_zenith=88.85,
+    )["dni"]
+    hours["dni"] = hours["ghi"].copy(data=dni.astype("float32"))
+    hours["dhi"] = hours["ghi"] - hours["dni"] * height
+    every_hour = midnight + np.timedelta64(1800, "s") + np.arange(24) * 12 * _STEP
+    return hours.assign_coords(time=every_hour[is_lit]).reindex(time=every_hour, fill_value=0)
+
+
+def _cos_zenith(times: np.ndarray, grid: Grid) -> xr.DataArray:
+    position = sun.ephemeris(sun.unix_seconds(times))
+    declination, hour = (xr.DataArray(angle, {"time": times}, "time") for angle in position[:2])
+    latitude = xr.DataArray(np.radians(grid.latitudes), dims="y")
+    longitude = xr.DataArray(np.radians(grid.longitudes), dims="x")
+    a, b, c = (
+        part.astype("float32")
+        for part in (
+            np.sin(declination) * np.sin(latitude),
+            np.cos(declination) * np.cos(latitude),
+            np.cos(hour + longitude),
+        )
+    )
+    return a + b * c
+
+
+def _write(path: Path, maps: xr.Dataset, grid: Grid) -> None:
+    bands = maps.to_dataarray().values.reshape(-1, *grid.shape)
+    shape = {"count": len(bands), "height": grid.height, "width": grid.width, "dtype": bands.dtype}
+    place = {"crs": "EPSG:4326", "transform": grid.transform}
+    packing = {"compress": "ZSTD", "zstd_level": 1, "predictor": 2, "interleave": "band"}
+    tiles = {"tiled": True, "blockxsize": 128, "blockysize": 128}
+    with rasterio.open(path, "w", "GTiff", **shape, **place, **packing, **tiles) as raster:
+        raster.write(bands)
