@@ -3,7 +3,7 @@
 import os
 import sys
 
-from solaratlas.errors import InputError
+from solaratlas.errors import DISK_FULL, InputError, is_disk_full
 
 _HELP = """\
 usage: solaratlas COMMAND [options]
@@ -54,6 +54,11 @@ def main() -> None:
     except BrokenPipeError:
         # The reader, such as `head`, has seen enough. Python would complain again on exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except Exception as error:
+        if not is_disk_full(error):
+            raise
+        sys.stderr.write(f"{DISK_FULL}\n")
+        sys.exit(2)
 
 
 def _run(arguments: list[str]) -> None:

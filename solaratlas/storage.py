@@ -4,6 +4,7 @@ A key such as "scenes/3/ab12.npz" is never given other content: a change gets a 
 reader never sees half a change, and a copy fetched from a bucket is good for ever.
 """
 
+import errno
 import hashlib
 import json
 import os
@@ -19,6 +20,10 @@ from urllib.parse import unquote, urlsplit
 from django.conf import settings
 
 from solaratlas.errors import InputError
+
+
+# Writing stops this short of a full disk, so that a database on it can still record the failure.
+HEADROOM = 64 * 2**20
 
 
 class StoredFile(NamedTuple):
@@ -43,6 +48,8 @@ def writing(key: str) -> Iterator[Path]:
     """A temporary path to write to. It becomes the key's file if the block ends well."""
     backend = _backend()
     draft = temporary_folder() / f"{uuid.uuid4().hex}{PurePosixPath(_checked(key)).suffix}"
+    if shutil.disk_usage(draft.parent).free < HEADROOM:
+        raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
     try:
         yield draft
         backend.put(draft, key)

@@ -1,6 +1,5 @@
 """Running a job's pieces. Any number of processes may do so at once."""
 
-import errno
 import logging
 import threading
 import time
@@ -14,7 +13,7 @@ from django.conf import settings
 from django.db import DatabaseError, IntegrityError, connection, transaction
 from django.utils import timezone, translation
 
-from solaratlas.errors import InputError
+from solaratlas.errors import DISK_FULL, InputError, is_disk_full
 from solaratlas.jobs import queue
 from solaratlas.jobs.kinds import stages_of
 from solaratlas.jobs.models import Job, JobState, Piece
@@ -147,8 +146,8 @@ def _advance(job: Job, stage_name: str) -> None:
 
 
 def _handle_crash(job: Job, piece: Piece, error: Exception) -> None:
-    if _is_disk_full(error):
-        _fail(job, "The disk is full. Free some space, or prune old atlas versions, then retry.")
+    if is_disk_full(error):
+        _fail(job, DISK_FULL)
         return
     logger.error("Job %s, piece %s", job.pk, piece, exc_info=error)
     reason = f"{type(error).__name__}: {error}"
@@ -161,18 +160,6 @@ def _handle_crash(job: Job, piece: Piece, error: Exception) -> None:
     else:
         job.log(f"Trying again after {reason}")
         _held(piece).update(holder="", leased_until=timezone.now())
-
-
-def _is_disk_full(error: BaseException | None) -> bool:
-    while error:
-        # GDAL, HDF5 and the databases pass on only the system's words.
-        words = ("no space left on device", "disk is full", "disk quota exceeded")
-        if getattr(error, "errno", None) == errno.ENOSPC or any(
-            word in str(error).lower() for word in words
-        ):
-            return True
-        error = error.__cause__ or error.__context__
-    return False
 
 
 def _fail(job: Job, reason: str) -> None:

@@ -11,7 +11,7 @@ from django.utils.cache import patch_cache_control
 from django.utils.deprecation import MiddlewareMixin
 from rest_framework.exceptions import Throttled
 
-from solaratlas.errors import InputError
+from solaratlas.errors import DISK_FULL, InputError, is_disk_full
 
 # Addresses that GIS programs and other sites read. They get only what a visitor would: a browser
 # sends no cookie to an origin of "*".
@@ -84,4 +84,6 @@ class ExplainInputErrors(MiddlewareMixin):
             return response
         if isinstance(error, InputError):
             return render(request, "400.html", {"reason": str(error)}, status=400)
+        if is_disk_full(error):
+            return render(request, "400.html", {"reason": DISK_FULL}, status=507)
         return None

@@ -189,6 +189,17 @@ def test_a_cancelled_build_publishes_nothing(region, tmp_path):
     assert build(region).number == 1
 
 
+def test_a_full_disk_leaves_the_published_atlas_whole(region, tmp_path, monkeypatch):
+    ingest(region, write_months(tmp_path / "a.nc", "2023-01", "2023-02"))
+    before = everything(build(region))
+    ingest(region, write_months(tmp_path / "b.nc", "2023-03", "2023-04"))
+    with monkeypatch.context() as full:
+        full.setattr(storage, "HEADROOM", 2**62)
+        assert "disk is full" in runner.run_to_end(asking.build(region)).error
+    np.testing.assert_equal(everything(layers.published_atlas(region)), before)
+    assert len(layers.listing(build(region), "month")) == 4
+
+
 def test_drafts_going_back_and_pruning(region, tmp_path):
     ingest(region, write_months(tmp_path / "a.nc", "2023-01", "2023-02"))
     first = build(region)
