@@ -21,7 +21,6 @@ from django.conf import settings
 
 from solaratlas.errors import InputError
 
-
 # Writing stops this short of a full disk, so that a database on it can still record the failure.
 HEADROOM = 64 * 2**20
 

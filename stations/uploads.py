@@ -93,11 +93,12 @@ def submit(
     """
     station, is_single = uploads[0].station, len(uploads) == 1
     listing = reverse("stations:upload", args=[station.code])
+    title = _("Read {name} for {station}") if is_single else _("Read {count} files for {station}")
     with transaction.atomic():
         due = [upload.pk for upload in uploads if _prepare(upload, options, afresh)]
         job = queue.submit(
             "upload",
-            f"Read {uploads[0].name if is_single else f'{len(uploads)} files'} for {station}",
+            title.format(name=uploads[0].name, count=len(uploads), station=station),
             {"uploads": list(dict.fromkeys(each.pk for each in uploads)), "confirm": confirm.value},
             lock=f"station:{station.pk}",
             user=user,

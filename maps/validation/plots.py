@@ -71,9 +71,9 @@ def _by_hour(axes: Any, pairs: pd.DataFrame, step: str, station: Station) -> Non
 def _by_sky(axes: Any, pairs: pd.DataFrame, step: str, station: Station) -> None:
     clearness = pairs["measured"] / pairs["extraterrestrial"].clip(lower=1)
     names = [
-        f"{_('Overcast')}\n< {_OVERCAST_BELOW}",
-        f"{_('Mixed')}\n{_OVERCAST_BELOW}–{_CLEAR_ABOVE}",
-        f"{_('Clear')}\n> {_CLEAR_ABOVE}",
+        _("Overcast") + f"\n< {_OVERCAST_BELOW}",
+        _("Broken cloud") + f"\n{_OVERCAST_BELOW}–{_CLEAR_ABOVE}",
+        _("Clear") + f"\n> {_CLEAR_ABOVE}",
     ]
     _bars(
         axes,
