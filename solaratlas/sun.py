@@ -67,10 +67,13 @@ def cos_zenith(
 ) -> np.ndarray:
     """Cosine of the solar zenith, negative at night (Pillot et al. 2015, eq. 16).
 
-    `delay` adds a few minutes to `times`, in seconds, such as each pixel's scan offset.
+    `delay` adds a few minutes to `times`, in seconds, such as each pixel's scan offset. If it is
+    in single precision, so is the work, which is then many times faster.
     """
     sun = ephemeris(unix_seconds(times))
     lat, lon = np.radians(latitude), np.radians(longitude)
+    if getattr(delay, "dtype", None) == np.float32:
+        return _single_cos_zenith(sun, lat, lon, np.asarray(delay))
     if delay is None:
         # Expanded, so that no cosine is taken for each pair of time and site.
         cos_hour = np.cos(sun.hour_angle) * np.cos(lon) - np.sin(sun.hour_angle) * np.sin(lon)
@@ -151,6 +154,24 @@ def satellite_position(
     apart = np.radians(np.asarray(longitude) - np.asarray(satellite_longitude))
     east, north, up = _direction(np.radians(latitude), np.zeros(()), apart)
     return _zenith_azimuth(east, north, up - _EARTH_RADIUS / _GEOSTATIONARY_RADIUS)
+
+
+def _single_cos_zenith(
+    sun: Ephemeris, lat: np.ndarray, lon: np.ndarray, delay: np.ndarray
+) -> np.ndarray:
+    greenwich = (sun.hour_angle + np.pi) % (2 * np.pi) - np.pi  # small, to keep its digits
+    lat, lon, greenwich, declination = (
+        np.asarray(angle, "float32") for angle in (lat, lon, greenwich, sun.declination)
+    )
+    shape = np.broadcast_shapes(lat.shape, lon.shape, greenwich.shape, delay.shape)
+    found = np.multiply(delay, 2 * np.pi / _DAY, out=np.empty(shape, "float32"))
+    found += lon
+    found += greenwich
+    np.cos(found, out=found)
+    found *= np.cos(lat)
+    found *= np.cos(declination)
+    found += np.sin(lat) * np.sin(declination)
+    return found
 
 
 def _local_hour_angle(sun: Ephemeris, longitude: ArrayLike, delay: ArrayLike = 0.0) -> np.ndarray:

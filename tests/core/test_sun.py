@@ -68,3 +68,12 @@ def test_satellite_position_agrees_with_pyorbital():
     )
     expected = (90 - elevation[0], azimuth[0])
     assert sun.satellite_position(36.6, -116, -75.2) == pytest.approx(expected, abs=0.1)
+
+
+def test_single_precision_scan_offsets_give_the_same_sun():
+    random = np.random.default_rng(0)
+    times = np.datetime64("1990-01-01", "s") + random.integers(0, 60 * 365 * 86400, (50, 1))
+    place = random.uniform(-90, 90, 200), random.uniform(-180, 200, 200)
+    delay = random.uniform(-100, 1600, (50, 200)).astype("float32")
+    exact = sun.cos_zenith(times, *place, delay.astype(float))
+    np.testing.assert_allclose(sun.cos_zenith(times, *place, delay), exact, rtol=0, atol=1e-6)
