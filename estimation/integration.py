@@ -25,6 +25,7 @@ Index = Literal["clearness", "clear_sky"]
 
 _STEP = 300  # seconds
 _LOW_SUN = float(np.sin(np.radians(15)))
+_EXTINCTION, _HELD_BELOW = 0.059, 0.05
 _RADIANS_A_SECOND = 2 * np.pi / 86400
 
 
@@ -66,17 +67,17 @@ def integrate(
 
     follows_clear_sky = index == "clear_sky" and observations.are_instants
     if follows_clear_sky:
-        clearness = clearness / clear_sky_shape(observations.cos_zenith.astype(float))
-    scans = np.broadcast_to(sun.unix_seconds(observations.time)[:, None], observations.shape)
-    if observations.scan_offset is not None:
-        scans = scans + np.nan_to_num(observations.scan_offset)
-
+        clearness = clearness / clear_sky_shape(observations.cos_zenith)
+    offsets = observations.scan_offset
     layers = clearness if clearness.ndim == 3 else clearness[None]
-    sums = np.zeros((len(observations.sites), len(first), 2 + len(layers)))
+    sums = np.empty((2 + len(layers), len(first), len(observations.sites)), "float32")
     _accumulate(
-        np.array(scans.T, dtype=float, order="C"),
+        sun.unix_seconds(observations.time),
+        np.zeros(observations.shape, "float32")
+        if offsets is None
+        else np.array(offsets, "f4", order="C"),
         (sun.unix_seconds(observations.end) - sun.unix_seconds(observations.start)) / 2,
-        np.array(layers.T, dtype=float, order="C"),
+        np.require(layers, "float32", "CW"),
         np.radians(observations.sites.latitude, dtype=float),
         np.radians(observations.sites.longitude, dtype=float),
         times,
@@ -89,23 +90,21 @@ def integrate(
         float(observed_within),
         sums,
     )
-    seen, top, irradiance = sums.T[0], sums.T[1], sums.T[2:] if clearness.ndim == 3 else sums.T[2]
-    observed = np.divide(seen, top, out=np.ones_like(top), where=top > 0)
-    return Integrated(*(np.array(a, "float32", order="C") for a in (irradiance, observed, top)))
+    return Integrated(sums[2:] if clearness.ndim == 3 else sums[2], sums[0], sums[1])
 
 
-@numba.njit(cache=True)
 def clear_sky_shape(cos_zenith: np.ndarray) -> np.ndarray:
     """How a cloudless sky's clearness index falls with the sun, after Haurwitz (1945).
 
     It is held below 3°, where diffuse light keeps the real index from reaching zero.
     """
-    return np.exp(-0.059 / np.maximum(cos_zenith, 0.05))
+    return np.exp(-_EXTINCTION / np.maximum(cos_zenith, _HELD_BELOW))
 
 
-@numba.njit(cache=True, nogil=True)
-def _accumulate(
-    scans: np.ndarray,
+@numba.njit(cache=True, nogil=True, error_model="numpy")
+def _accumulate(  # noqa: C901 - as functions, its steps would cost more than their arithmetic
+    scene_times: np.ndarray,
+    offsets: np.ndarray,
     half_widths: np.ndarray,
     values: np.ndarray,
     latitudes: np.ndarray,
@@ -120,53 +119,94 @@ def _accumulate(
     observed_within: float,
     sums: np.ndarray,
 ) -> None:
-    """Add each step's observed and extraterrestrial parts, then its irradiances, to `sums`."""
+    """Fill `sums` with the observed share, the extraterrestrial mean, then each layer's mean.
+
+    A run of steps in one interval and between the same two scenes is linear in their values, so
+    only its weights are summed step by step.
+    """
     sin_declination, cos_declination = np.sin(declination), np.cos(declination)
-    sin_hour, cos_hour = np.sin(hour_angle), np.cos(hour_angle)
+    towards_greenwich = cos_declination * np.cos(hour_angle)
+    towards_west = cos_declination * np.sin(hour_angle)
+    tops, weights = np.empty(len(times)), np.empty(len(times))
+    own_sums = np.empty(sums.shape[:2])
+    # The valid scenes, between one infinitely early and one infinitely late.
+    scenes = np.full(len(scene_times) + 2, -1)
+    scans, halves = np.full(len(scenes), -np.inf), np.zeros(len(scenes))
     for site in range(len(latitudes)):
-        valid = np.flatnonzero(np.isfinite(values[site, :, 0]))
+        last = 1
+        for scene in range(len(scene_times)):
+            if np.isfinite(values[0, scene, site]):
+                offset = offsets[scene, site]
+                scans[last] = scene_times[scene] + (offset if np.isfinite(offset) else 0)
+                scenes[last], halves[last] = scene, half_widths[scene]
+                last += 1
+        scenes[last], scans[last], halves[last] = -1, np.inf, 0
+
         sin_lat, cos_lat = np.sin(latitudes[site]), np.cos(latitudes[site])
-        sin_lon, cos_lon = np.sin(longitudes[site]), np.cos(longitudes[site])
-        passed = 0
+        east, west = cos_lat * np.cos(longitudes[site]), cos_lat * np.sin(longitudes[site])
         for step in range(len(times)):
-            a, b = sin_lat * sin_declination[step], cos_lat * cos_declination[step]
-            cosine = a + b * (cos_hour[step] * cos_lon - sin_hour[step] * sin_lon)
-            if cosine <= 0:
-                continue
-            now = times[step]
-            while passed < len(valid) and scans[site, valid[passed]] <= now:
-                passed += 1
-            since, until, before, after = np.inf, np.inf, -1, -1
-            if passed > 0:
-                before = valid[passed - 1]
-                since = now - scans[site, before] - half_widths[before]
-            if passed < len(valid):
-                after = valid[passed]
-                until = scans[site, after] - half_widths[after] - now
+            cosine = sin_lat * sin_declination[step] + east * towards_greenwich[step]
+            cosine -= west * towards_west[step]
+            tops[step] = normal[step] * cosine
+            weights[step] = tops[step] * (_shape(cosine) if follows_clear_sky else 1.0)
 
-            is_observed = min(since, until) <= observed_within
-            share = 0.0
-            if since > 0 and until > 0 and since + until <= longest_gap:
-                share = since / (since + until)
-            elif is_observed:
-                before = after = before if since <= until else after
-            else:
-                angle = (hour_angle[step] + longitudes[site] + np.pi) % (2 * np.pi) - np.pi
-                before = after = _held(angle, a, b, since, until, before, after, longest_gap)
+        own_sums[:] = 0
+        passed, run, low, high = 0, -1, -1, -1
+        seen = top = weight = shared = 0.0
+        for step in range(len(times) + 1):
+            own, before, after, share, is_observed = -1, -1, -1, 0.0, False
+            if step < len(times):
+                if tops[step] <= 0:
+                    continue
+                now, own = times[step], interval[step]
+                while scans[passed + 1] <= now:
+                    passed += 1
+                before, after = scenes[passed], scenes[passed + 1]
+                since = now - scans[passed] - halves[passed]
+                until = scans[passed + 1] - halves[passed + 1] - now
+                is_observed = min(since, until) <= observed_within
+                if since > 0 and until > 0 and since + until <= longest_gap:
+                    share = since / (since + until)
+                elif is_observed:
+                    before = after = before if since <= until else after
+                else:
+                    angle = hour_angle[step] + longitudes[site]
+                    angle -= 2 * np.pi * np.floor(angle / (2 * np.pi) + 0.5)
+                    a, b = sin_lat * sin_declination[step], cos_lat * cos_declination[step]
+                    before = after = _held(angle, a, b, since, until, before, after, longest_gap)
+            if own != run or before != low or after != high:
+                if run >= 0:
+                    own_sums[0, run] += seen
+                    own_sums[1, run] += top
+                    for layer in range(len(values)):
+                        left = values[layer, low, site] if low >= 0 else np.nan
+                        right = values[layer, high, site] if low >= 0 else np.nan
+                        own_sums[2 + layer, run] += (weight - shared) * left + shared * right
+                if own < 0:
+                    break
+                run, low, high = own, before, after
+                seen = top = weight = shared = 0.0
+            seen += tops[step] * is_observed
+            top += tops[step]
+            weight += weights[step]
+            shared += weights[step] * share
 
-            top, own = normal[step] * cosine, interval[step]
-            sums[site, own, 0] += top * is_observed
-            sums[site, own, 1] += top
-            weight = top * clear_sky_shape(cosine) if follows_clear_sky else top
-            weight = weight if before >= 0 else np.nan
-            for layer in range(values.shape[2] if len(valid) else 0):
-                low, high = values[site, before, layer], values[site, after, layer]
-                sums[site, own, 2 + layer] += weight * (low + (high - low) * share)
-            if not len(valid):
-                sums[site, own, 2:] = np.nan
+        for own in range(sums.shape[1]):
+            top = own_sums[1, own]
+            sums[0, own, site] = own_sums[0, own] / top if top > 0 else 1
+            for part in range(1, len(sums)):
+                sums[part, own, site] = own_sums[part, own]
 
 
-@numba.njit(cache=True)
+@numba.njit(cache=True, inline="always", error_model="numpy")
+def _shape(cosine: float) -> float:
+    """`clear_sky_shape` to 1e-8 by a Padé approximant, which runs on many steps at once."""
+    x = _EXTINCTION / (cosine if cosine > _HELD_BELOW else _HELD_BELOW)
+    even, odd = 30240 + x * x * (3360 + 30 * x * x), x * (15120 + x * x * (420 + x * x))
+    return (even - odd) / (even + odd)
+
+
+@numba.njit(cache=True, error_model="numpy")
 def _held(
     hour_angle: float,
     a: float,

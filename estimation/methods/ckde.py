@@ -185,8 +185,7 @@ class Ckde(Method):
     def _sun_factor(self, observations: Observations) -> np.ndarray:
         if self.options["air_mass"] == "no":
             return np.ones(observations.shape, "float32")
-        shape = clear_sky_shape(observations.cos_zenith.astype(float)) / clear_sky_shape(np.ones(1))
-        return shape.astype("float32")
+        return clear_sky_shape(observations.cos_zenith) / clear_sky_shape(np.ones(1, "float32"))
 
 
 @numba.njit(cache=True, nogil=True)

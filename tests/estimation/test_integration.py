@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from estimation.integration import integrate
+from estimation.integration import LONGEST_GAP, OBSERVED_WITHIN, _held, clear_sky_shape, integrate
 from estimation.observations import Observations, Sites
 from solaratlas import sun
 
@@ -87,3 +87,52 @@ def test_the_clear_sky_index_falls_towards_the_horizon():
     held, falling = (hourly(observations, 0.7, index=name) for name in ("clearness", "clear_sky"))
     assert falling.irradiance[6] < 0.9 * held.irradiance[6]
     assert falling.irradiance[12] == pytest.approx(held.irradiance[12], rel=0.002)
+
+
+def step_by_step(observations, clearness, start, site):
+    """One site's hours by the plain rules, from a clear-sky index at each five-minute step."""
+    latitude, longitude = observations.sites.latitude[site], observations.sites.longitude[site]
+    is_valid = np.isfinite(clearness[:, site])
+    scans = (sun.unix_seconds(observations.time) + observations.scan_offset[:, site])[is_valid]
+    values = (clearness / clear_sky_shape(observations.cos_zenith))[is_valid, site]
+    steps = (start[:, None] + np.arange(150, 3600, 300)).ravel()
+    cosine = sun.cos_zenith(steps, latitude, longitude)
+    top = sun.extraterrestrial(steps, latitude, longitude)
+    index, is_observed = np.zeros(len(steps)), np.zeros(len(steps))
+    for step in np.flatnonzero(cosine > 0):
+        now = sun.unix_seconds(steps[step])
+        passed = np.searchsorted(scans, now, "right")
+        since = now - scans[passed - 1] if passed else np.inf
+        until = scans[passed] - now if passed < len(scans) else np.inf
+        is_observed[step] = min(since, until) <= OBSERVED_WITHIN
+        if since + until <= LONGEST_GAP:
+            index[step] = np.interp(now, scans, values)
+            continue
+        nearest = passed - 1 if since <= until else passed
+        if not is_observed[step]:
+            angle = (sun.solar_time(steps[step], longitude) - 12) * np.pi / 12
+            lat, declination = np.radians(latitude), sun.ephemeris(now).declination
+            a, b = np.sin(lat) * np.sin(declination), np.cos(lat) * np.cos(declination)
+            nearest = _held.py_func(angle, a, b, since, until, passed - 1, passed, LONGEST_GAP)
+        index[step] = values[nearest] if nearest >= 0 else np.nan
+    parts = top * clear_sky_shape(cosine) * index, top * is_observed, top
+    irradiance, seen, top = (part.reshape(-1, 12).mean(axis=1) for part in parts)
+    return irradiance, np.divide(seen, top, out=np.ones_like(top), where=top > 0), top
+
+
+def test_the_compiled_sums_match_the_plain_rules_through_gaps():
+    random, count = np.random.default_rng(0), 60
+    times, start = at(np.arange(-3, 27, 0.5), "2024-05-02"), at(np.arange(24), "2024-05-02")
+    place = random.uniform(-85, 85, count), random.uniform(-180, 190, count)
+    offsets = random.uniform(0, 600, (len(times), count)).astype("float32")
+    sites = Sites(*place, np.zeros(count), np.ones(count, bool))
+    observations = Observations(times, times, sites, {}, offsets)
+    clearness = random.uniform(0.1, 0.8, observations.shape)
+    is_lost = random.random(observations.shape) < np.linspace(0, 1, count)
+    clearness[is_lost | (observations.cos_zenith < 0.26)] = np.nan
+    found = integrate(observations, clearness, start, start + HOUR, index="clear_sky")
+    plain = np.transpose(
+        [step_by_step(observations, clearness, start, site) for site in range(count)], (1, 2, 0)
+    )
+    assert 0.05 < np.isnan(plain[0]).mean() < 0.5
+    np.testing.assert_allclose(found, plain, rtol=1e-5, atol=1e-5)
