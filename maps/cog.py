@@ -74,9 +74,9 @@ def windows(grid: Grid) -> Iterator[Window]:
 
 
 def pack(values: np.ndarray, scale: float) -> np.ndarray:
-    steps = np.rint(values * np.float32(1 / scale)).clip(0, PACKED_NODATA - 1)
-    steps[np.isnan(steps)] = PACKED_NODATA
-    return steps.astype("uint16")
+    steps = values * np.float32(1 / scale)
+    np.rint(steps, out=steps).clip(0, PACKED_NODATA - 1, out=steps)
+    return np.fmin(steps, PACKED_NODATA, out=steps).astype("uint16")
 
 
 def unpack(packed: np.ndarray, scale: float) -> np.ndarray:

@@ -41,7 +41,7 @@ def save(layer_set: LayerSet, fields: Fields, notes: Mapping[str, str] | None = 
     layer_set.variables = [
         {
             "name": name,
-            "range": memory.range_inside(layer_set.region, fields[name]),
+            "range": memory.range_inside(layer_set.region, _extremes(fields[name])),
             "note": (notes or {}).get(name, ""),
         }
         for name in names
@@ -134,6 +134,13 @@ def tags_of(layer_set: LayerSet) -> dict[str, Any]:
     }
 
 
+def _extremes(values: np.ndarray) -> np.ndarray:
+    """A map as it is, or each cell's lowest and highest hour."""
+    if values.ndim == 2:
+        return values
+    return np.array([np.fmin.reduce(values), np.fmax.reduce(values)])
+
+
 def _hours(raster: Any, names: Sequence[str], name: str, window: Window | None) -> np.ndarray:
     first = names.index(name) * 24 + 1
     packed = raster.read(list(range(first, first + 24)), window=window)
@@ -152,9 +159,15 @@ def _write(layer_set: LayerSet, key: str, fields: Fields, is_hourly: bool) -> No
             return
         first = layer_set.start if layer_set.step == Step.HOUR else layer_set.start.replace(hour=0)
         hours = [first + timedelta(hours=hour) for hour in range(24)]
+        packed = np.empty((len(fields), 24, *grid.shape), "uint16")
+        for bands, (name, values) in zip(packed, fields.items(), strict=True):
+            # A few hours at a time stay in the processor's cache.
+            for some in np.array_split(np.arange(24), min(values.size // 200_000 + 1, 24)):
+                own = slice(some[0], some[-1] + 1)
+                bands[own] = cog.pack(values[own], hourly_scale(name))
         cog.write_stack(
             path,
-            np.concatenate([cog.pack(fields[name], hourly_scale(name)) for name in fields]),
+            packed.reshape(-1, *grid.shape),
             grid,
             [f"{name} from {hour:%H}:00 UTC" for name in fields for hour in hours],
             [unit for unit in units for _ in hours],
