@@ -3,9 +3,11 @@
 They have the size and channels of real ones, and say nothing about accuracy.
 """
 
+import json
 import tempfile
 import time
 from collections import Counter
+from dataclasses import asdict
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -13,6 +15,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import shapely
+from django.conf import settings
 from scipy import ndimage
 
 from benchmarks.measuring import Timing, apart, measure
@@ -31,7 +34,7 @@ from solaratlas.jobs.runner import run_to_end
 from stations.models import Station
 
 FIRST_DAY = np.datetime64("2025-01-01")
-COUNTRY, SMALL = 300, 95  # cells square; one has ten times the cells of the other
+COUNTRY, SMALL = 300, 64  # cells square
 MONTH = 31
 CKDE_CHANNELS = ["refl_0_64_mean25", "refl_0_64_std25"]
 
@@ -51,7 +54,7 @@ def archive(side: int, days: int) -> Region:
 def atlas(side: int, days: int) -> Atlas:
     region = archive(side, days)
     if not region.atlases.published().exists():
-        apart(lambda: build(region))
+        timed_build(region)
     return region.atlases.published().get()
 
 
@@ -59,13 +62,13 @@ def model_of(region: Region, method: str = "ckde") -> TrainedModel:
     return TrainedModel.objects.get(region=region, method=method)
 
 
-def submit_build(region: Region, method: str = "ckde", **settings: Any) -> Job:
+def submit_build(region: Region, method: str = "ckde", **options: Any) -> Job:
     model = model_of(region, method).pk
-    return asking.build(region, model=model, full=True, announce_now=False, **settings)
+    return asking.build(region, model=model, full=True, announce_now=False, **options)
 
 
-def build(region: Region, method: str = "ckde", **settings: Any) -> dict[str, float]:
-    return finish(submit_build(region, method, **settings))
+def build(region: Region, method: str = "ckde", **options: Any) -> dict[str, float]:
+    return finish(submit_build(region, method, **options))
 
 
 def warm_up(region: Region, method: str = "ckde") -> None:
@@ -76,7 +79,13 @@ def warm_up(region: Region, method: str = "ckde") -> None:
 
 
 def timed_build(region: Region) -> Timing:
-    return measure(lambda: build(region), repeats=1, warm_up=lambda: warm_up(region))
+    """A whole build by one worker. It is measured once, however many rows compare with it."""
+    record = settings.DATA_DIR / f"{region.slug}.json"
+    if not record.exists():
+        small = archive(SMALL, MONTH)
+        timing = measure(lambda: build(region), repeats=1, warm_up=lambda: warm_up(small))
+        record.write_text(json.dumps(asdict(timing)))
+    return Timing(**json.loads(record.read_text()))
 
 
 def finish(job: Job) -> dict[str, float]:

@@ -45,11 +45,11 @@ def _statsmodels(
     for number, (across, up) in enumerate(method.state["bandwidths"]):
         own = np.digitize(samples.deviation, cuts) == number
         y, x = samples.clearness[own], samples.reflectance[own]
-        densities.append(KDEMultivariateConditional([y], [x], "c", "c", bw=[up, across]))
+        densities.append(KDEMultivariateConditional([y], [x], "c", "c", bw=[up, across], rng=0))
 
     def quantile(level: float, x: float, number: int) -> float:
         below = densities[number].cdf
-        return optimize.brentq(lambda y: float(below([y], [x])) - level, -0.3, 1.5, xtol=1e-3)
+        return optimize.brentq(lambda y: below([y], [x]).item() - level, -0.3, 1.5, xtol=1e-3)
 
     pixels = list(
         zip(reflectance.clip(*method.state["span"]), np.digitize(deviation, cuts), strict=True)

@@ -57,11 +57,12 @@ def build(region: Region, days: int, scratch: Path) -> dict[str, dict[str, np.nd
 
 def clearness(state: Mapping[str, Any], mean: Any, deviation: Any, level: int) -> np.ndarray:
     """The trained quantile, for reflectances that are divided by the sun's height."""
+    low, high = state["span"]
     classes = np.digitize(deviation, state["cuts"])
     found = np.full(mean.shape, np.nan, "float32")
     for number, table in enumerate(state["tables"]):
         own = (classes == number) & np.isfinite(mean)
-        found[own] = np.interp(mean[own], np.linspace(*state["span"], len(table)), table[:, level])
+        found[own] = np.interp(mean[own], np.linspace(low, high, len(table)), table[:, level])
     return found
 
 

@@ -1,7 +1,7 @@
 """Real scenes, each from its file to a stored map of irradiance, in a run of many.
 
 The ckde model was trained on SIMULATED data, which changes the values and not the work. There is
-one ABI image, which is read under 16 names.
+one ABI image, which is read under 32 names.
 """
 
 from collections.abc import Callable
@@ -27,6 +27,7 @@ from estimation.estimating import Estimator
 from estimation.grid import Grid
 from estimation.ingesting import submit_ingest
 from estimation.methods.base import Method
+from estimation.models import Region
 from estimation.readers import abi
 from estimation.readers.base import WINDOW_MARGIN, Request
 from estimation.regions import create_region
@@ -69,17 +70,17 @@ def run(settings: Settings) -> None:
 def _compare(name: str, case: Case, files: list[Path]) -> None:
     method = archives.model_of(archives.archive(archives.SMALL, archives.MONTH)).load()
     grid = Grid.covering(case.bounds, 0.05)
-    works: dict[str, Callable[[], Any]] = {
-        "ours": lambda: _ours(files[0].parent, case.bounds, method),
-        "satpy script": lambda: [
-            plain_satpy.to_map(file, case.reader, case.channel, grid, method.state)
-            for file in files
-        ],
-        "only reading the window": _reading(files, case),
-    }
-    ours, peer, floor = timings = [measure(w, repeats=3).per(len(files)) for w in works.values()]
-    for title, timing in zip(works, timings, strict=True):
-        show(f"{name}, {title}", timing)
+
+    def script(files: list[Path]) -> list[np.ndarray]:
+        return [plain_satpy.to_map(f, case.reader, case.channel, grid, method.state) for f in files]
+
+    ours = measure(lambda: _ours(files[0].parent, case.bounds, method), repeats=1)
+    peer = measure(lambda: script(files), repeats=1, warm_up=lambda: script(files[:2]))
+    floor = measure(_reading(files, case), repeats=1)
+    ours, peer, floor = (timing.per(len(files)) for timing in (ours, peer, floor))
+    show(f"{name}, ours, each of {len(files)}", ours)
+    show(f"{name}, satpy script", peer)
+    show(f"{name}, only reading the window", floor)
     agree("RMS of the maps, %", relative_rms(np.array(ours.result), np.array(peer.result)), 5)
     at_least(f"{name}, faster than the script", peer.seconds / ours.seconds, 5)
     at_most(f"{name}, time over only reading", ours.seconds / floor.seconds, 2)
@@ -88,7 +89,7 @@ def _compare(name: str, case: Case, files: list[Path]) -> None:
 def _linked(files: list[Path], folder: Path) -> list[Path]:
     folder.mkdir()
     for file in files:
-        for minute in range(40, 56):
+        for minute in range(28, 60):
             link = folder / file.name.replace("_s20192091147", f"_s201920911{minute}")
             if not link.exists():
                 link.symlink_to(file)
@@ -97,8 +98,6 @@ def _linked(files: list[Path], folder: Path) -> list[Path]:
 
 def _ours(folder: Path, bounds: Bounds, method: Method) -> list[np.ndarray]:
     """An ingest job, then each scene's map as the latest one is made and stored."""
-    from estimation.models import Region
-
     region = create_region(f"real-{Region.objects.count()}", shapely.box(*bounds))
     archives.finish(submit_ingest(region, [folder], announce_now=False))
     estimator, maps = Estimator(region.sources.get(), None, method), []

@@ -7,6 +7,7 @@ sets them. It keeps no drawn tiles: a deployment would add a cache in front.
 import asyncio
 import io
 import os
+import warnings
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -69,7 +70,7 @@ def _our_server() -> Callable[[str], bytes]:
         request: Any = {"PATH_INFO": url}
         setup_testing_defaults(request)
         response = application(request, started)  # type: ignore[arg-type]
-        content = b"".join(response)  # type: ignore[arg-type]
+        content = b"".join(response)
         response.close()
         return content
 
@@ -78,6 +79,7 @@ def _our_server() -> Callable[[str], bytes]:
 
 def _titiler(cog: Path, layer: Layer) -> Callable[[list[Any]], Any]:
     os.environ.update(_GDAL)
+    warnings.filterwarnings("ignore", "invalid value encountered in cast")  # at each of its tiles
     from fastapi import FastAPI
     from titiler.core.factory import TilerFactory
 

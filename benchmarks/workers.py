@@ -11,30 +11,36 @@ from maps.periods import Step
 
 
 def run(settings: Settings) -> None:
-    region = archives.archive(archives.COUNTRY, settings.days)
-    one, two = (
-        measure(
-            lambda count=count: _build(region, count),  # type: ignore[misc]
-            repeats=1,
-            warm_up=lambda: archives.warm_up(region),
-        )
-        for count in (1, 2)
-    )
-    show(f"one worker, {settings.days} days", one)
-    show("two workers", two)
-    agree("largest difference in the last day", np.abs(one.result - two.result).max(), 0)
-    at_least("two workers faster than one", one.seconds / two.seconds, 1.7)
+    seconds = _compare(archives.COUNTRY, settings.days)
     title = "a year on two cores" + ("" if settings.days == 365 else ", EXTRAPOLATED")
-    at_most(title, two.seconds * 365 / settings.days / 60, 10, "min")
+    at_most(title, seconds * 365 / settings.days / 60, 10, "min")
+    if settings.days < 365:  # one worker sums a month, so a short build leaves the other idle
+        _compare(archives.SMALL, 365)
 
 
-def _build(region: Region, count: int) -> np.ndarray:
+def _compare(side: int, days: int) -> float:
+    region, small = archives.archive(side, days), archives.archive(archives.SMALL, archives.MONTH)
+    one, by_one = archives.timed_build(region), _last_day(region)
+    two = measure(lambda: _share(region), repeats=1, warm_up=lambda: archives.warm_up(small))
+    show(f"one worker, {side} × {side} cells, {days} days", one)
+    show("two workers", two)
+    agree("largest difference in the last day", np.abs(_last_day(region) - by_one).max(), 0)
+    at_least("two workers faster than one", one.seconds / two.seconds, 1.7)
+    return two.seconds
+
+
+def _share(region: Region) -> None:
     job = archives.submit_build(region)
     connections.close_all()
-    workers = [FORK.Process(target=archives.finish, args=[job]) for _ in range(count)]
+    workers = [FORK.Process(target=archives.finish, args=[job]) for _ in range(2)]
     for worker in workers:
         worker.start()
     for worker in workers:
         worker.join()
-    day = region.atlases.published().get(job=job).filled_sets(Step.DAY).latest("start")
+    if any(worker.exitcode for worker in workers):
+        raise ChildProcessError("A worker failed; its error is above.")
+
+
+def _last_day(region: Region) -> np.ndarray:
+    day = region.atlases.published().get().filled_sets(Step.DAY).latest("start")
     return stacks.read(day, ["ghi"])["ghi"]
