@@ -7,8 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from estimation.methods.base import SEED
+from estimation.methods.ensemble import trees as compiled_trees
 
 _ROWS_A_CLASS = 150
+_WORTH_COMPILING = 5000  # rows
 
 
 def fit_trees(x: np.ndarray, y: np.ndarray, weights: np.ndarray, count: int, **more: Any) -> str:
@@ -35,7 +37,9 @@ def fit_trees(x: np.ndarray, y: np.ndarray, weights: np.ndarray, count: int, **m
 
 
 def predict_trees(trees: str, x: np.ndarray) -> np.ndarray:
-    return _booster(trees).predict(x, num_threads=1)
+    if len(x) < _WORTH_COMPILING or np.isnan(x).any():
+        return _booster(trees).predict(x, num_threads=1)
+    return compiled_trees.predict(trees, x)
 
 
 def matern(squared_distance: np.ndarray) -> np.ndarray:

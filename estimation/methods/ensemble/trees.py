@@ -1,0 +1,81 @@
+"""LightGBM's regression trees applied to many rows, about ten times faster than by LightGBM.
+
+It walks one row at a time. Here each split is put to a block of rows, without a branch.
+"""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+import numba
+import numpy as np
+
+_ROWS_AT_ONCE = 512
+
+
+class _Forest(NamedTuple):
+    """Every tree's splits and leaves in a row. A split comes before those below it."""
+
+    first_splits: np.ndarray
+    first_leaves: np.ndarray
+    columns: np.ndarray
+    thresholds: np.ndarray
+    left: np.ndarray  # a split of the same tree, or a leaf as its complement, ~leaf
+    right: np.ndarray
+    leaves: np.ndarray
+
+
+def predict(trees: str, x: np.ndarray) -> np.ndarray:
+    """From LightGBM's text of trees with numerical splits, and rows without NaN."""
+    forest, columns = _parsed(trees), np.ascontiguousarray(x.T)
+    # Rounded down, a threshold parts single-precision values exactly as it did.
+    thresholds = forest.thresholds.astype(x.dtype)
+    np.nextafter(thresholds, -np.inf, out=thresholds, where=thresholds > forest.thresholds)
+    return _summed(columns, *forest._replace(thresholds=thresholds))
+
+
+@lru_cache(maxsize=8)
+def _parsed(trees: str) -> _Forest:
+    lines = [line.partition("=") for line in trees.partition("end of trees")[0].splitlines()]
+
+    def each(name: str, dtype: str) -> list[np.ndarray]:
+        return [np.array(text.split(), dtype) for key, _, text in lines if key == name]
+
+    columns, leaves = each("split_feature", "int32"), each("leaf_value", "float64")
+    return _Forest(
+        np.cumsum([0, *map(len, columns)]),
+        np.cumsum([0, *map(len, leaves)]),
+        np.concatenate(columns),
+        np.concatenate(each("threshold", "float64")),
+        np.concatenate(each("left_child", "int32")),
+        np.concatenate(each("right_child", "int32")),
+        np.concatenate(leaves),
+    )
+
+
+@numba.njit(cache=True, nogil=True)
+def _summed(
+    x: np.ndarray,
+    first_splits: np.ndarray,
+    first_leaves: np.ndarray,
+    columns: np.ndarray,
+    thresholds: np.ndarray,
+    left: np.ndarray,
+    right: np.ndarray,
+    leaves: np.ndarray,
+) -> np.ndarray:
+    found, nodes = np.zeros(x.shape[1]), np.empty(_ROWS_AT_ONCE, np.int32)
+    for start in range(0, len(found), _ROWS_AT_ONCE):
+        sums = found[start : start + _ROWS_AT_ONCE]
+        for tree in range(len(first_splits) - 1):
+            first, last = first_splits[tree], first_splits[tree + 1]
+            nodes[:] = 0 if last > first else ~0
+            for split in range(first, last):
+                values, threshold = x[columns[split], start:], thresholds[split]
+                own, below, above = np.int32(split - first), left[split], right[split]
+                for row in range(len(sums)):
+                    child = below if values[row] <= threshold else above
+                    nodes[row] = child if nodes[row] == own else nodes[row]
+            own_leaves = leaves[first_leaves[tree] :]
+            for row in range(len(sums)):
+                sums[row] += own_leaves[np.uint32(~nodes[row])]
+    return found

@@ -1,0 +1,21 @@
+import lightgbm
+import numpy as np
+import pytest
+
+from estimation.methods.ensemble import blending, trees
+
+
+@pytest.mark.parametrize("dtype", ["float32", "float64"])
+@pytest.mark.parametrize("objective", ["regression", "huber"])
+@pytest.mark.parametrize("signal", [1, 0])  # without one, a tree is a single leaf
+def test_trees_give_what_lightgbm_gives(dtype, objective, signal):
+    random = np.random.default_rng(0)
+    x = random.normal(size=(1300, 6)).astype(dtype)
+    x[:, 0] = x[:, 0].round()
+    y = 2 + signal * (np.sin(x[:, 1]) * x[:, 0] + x[:, 2] ** 2)
+    text = blending.fit_trees(x, y, np.ones(len(y)), 30, objective=objective)
+    edges = trees._parsed(text).thresholds.astype(dtype)
+    edges = edges[np.abs(edges) > 1e-30]  # LightGBM takes these for 0
+    rows = np.vstack([x, np.repeat(edges[:, None], 6, axis=1)])
+    expected = lightgbm.Booster(model_str=text).predict(rows, num_threads=1)
+    np.testing.assert_allclose(trees.predict(text, rows), expected, rtol=1e-12)
