@@ -140,10 +140,17 @@ class Estimator:
         scenes = list(self._scenes(start.min(), end.max()))
         if not scenes:
             return self._unseen(start, end)
-        parts = [self.fitted.over(block, start, end) for block in self._blocks(scenes)]
-        return IntervalEstimate._make(
-            None if each[0] is None else np.hstack(each) for each in zip(*parts, strict=True)
-        )
+        # Each block is copied in as it comes, so that a large grid is never held twice.
+        shape, first = (len(start), self.source.region.grid.size), 0
+        whole: dict[str, np.ndarray] = {}
+        for block in self._blocks(scenes):
+            for name, values in self.fitted.over(block, start, end)._asdict().items():
+                if values is not None:
+                    if not first:
+                        whole[name] = np.empty(shape, values.dtype)
+                    whole[name][:, first : first + len(block.sites)] = values
+            first += len(block.sites)
+        return IntervalEstimate(**whole)
 
     def instant(self, scene: Scene) -> np.ndarray:
         """GHI in W/m² at each cell when it was scanned: 0 at night, NaN where invalid."""

@@ -77,7 +77,7 @@ def integrate(
         if offsets is None
         else np.array(offsets, "f4", order="C"),
         (sun.unix_seconds(observations.end) - sun.unix_seconds(observations.start)) / 2,
-        np.require(layers, "float32", "CW"),
+        np.require(layers, "float32", ["C", "W"]),
         np.radians(observations.sites.latitude, dtype=float),
         np.radians(observations.sites.longitude, dtype=float),
         times,

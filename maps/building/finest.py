@@ -162,14 +162,17 @@ def _day_of_hours(estimator: "Estimator", hours: LayerSet, day: LayerSet) -> lis
     start = naive(day.start) + np.arange(24) * _HOUR
     estimate = estimator.estimate(start, start + _HOUR)
     top = estimate.extraterrestrial.reshape(shape)
-    fields = {name: fill_in_space(values, top) for name, values in _given(estimate, shape).items()}
-    was_filled = np.isnan(estimate.ghi).reshape(shape)
-    observed = np.where(was_filled, 0, estimate.observed.reshape(shape))
-    fields["observed"] = np.where(np.isnan(fields["ghi"]), np.nan, observed)
+    fields, observed = _given(estimate, shape), estimate.observed.reshape(shape)
+    del estimate  # so that filled maps replace its own in memory
+    observed[np.isnan(fields["ghi"])] = 0
+    for name in fields:
+        fields[name] = fill_in_space(fields[name], top)
+    observed[np.isnan(fields["ghi"])] = np.nan
+    fields["observed"] = observed
     notes = {"observed": "observed"}
     if "dni" not in fields or "dhi" not in fields or np.isnan(fields["dni"] + fields["dhi"]).all():
         ghi, sites = fields["ghi"].reshape(24, -1), scenes.sites(day.region)
-        dni, dhi = decomposition.split(ghi, start, start + _HOUR, sites, estimate.extraterrestrial)
+        dni, dhi = decomposition.split(ghi, start, start + _HOUR, sites, top.reshape(24, -1))
         fields |= {"dni": dni.reshape(shape), "dhi": dhi.reshape(shape)}
         notes |= dict.fromkeys(["dni", "dhi"], "split_hourly")
     daily = averaging.day_from_hours(fields, top)
