@@ -8,10 +8,14 @@ import subprocess
 import sys
 import time
 import urllib.request
+from collections import defaultdict
 from contextlib import contextmanager
 from pathlib import Path
 
 PASSWORD = "a long test password"
+
+# By address: what to do before a server stops, such as closing its browsers.
+BEFORE_STOPPING = defaultdict(list)
 
 
 def free_port():
@@ -88,6 +92,8 @@ class Installation:
             wait_until(lambda: self._is_up(url), what="the server")
             yield url
         finally:
+            for leave in BEFORE_STOPPING.pop(url, []):
+                leave()
             self.server.send_signal(signal.SIGINT)
             try:
                 self.server.wait(60)

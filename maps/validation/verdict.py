@@ -24,7 +24,7 @@ def at_station(atlas: Atlas, validation: Validation) -> tuple[str, str]:
     elif fair and atlas.model:
         standing = _(
             "The model was trained on this station, so these figures come from cross-validation "
-            "(held out: {what}). The table also has the map's own figures, which flatter it."
+            "(held out: {what})."
         ).format(what=atlas.model.held_out)
     else:
         standing = _(

@@ -30,5 +30,5 @@ def visit(browser):
 
     yield start
     for opened in visits:
-        opened.page.context.close()
+        opened.leave()
         assert opened.problems == []

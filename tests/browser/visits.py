@@ -1,4 +1,4 @@
-from tests.installation import PASSWORD
+from tests.installation import BEFORE_STOPPING, PASSWORD
 
 WIDE = {"width": 1440, "height": 900}
 PHONE = {"width": 390, "height": 844}
@@ -15,6 +15,11 @@ class Visit:
         self.page.on("pageerror", lambda error: self.problems.append(str(error)))
         self.page.on("console", self._heard)
         self.page.route(lambda address: not address.startswith(url), self._refuse)
+        BEFORE_STOPPING[url].append(self.leave)
+
+    def leave(self):
+        if not self.page.is_closed():
+            self.page.context.close()
 
     def sign_in(self, name):
         self.page.goto("/login/")
