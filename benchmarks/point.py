@@ -30,6 +30,7 @@ def run(settings: Settings) -> None:
         repeats=1,
         warm_up=lambda: _from_each_day(paths[: archives.MONTH], latitude, longitude),
     )
+    decade.sets.all().delete()  # or pruning would take the files that they share
     decade.delete()
     show(f"ours, {len(ours.result):,} hours", ours)
     show(f"rasterio on {len(paths):,} days' files", peer)
