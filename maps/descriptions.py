@@ -77,8 +77,10 @@ def outline(region: Region) -> dict[str, Any]:
     """Simplified to a few thousand points, which is all that a screen shows."""
     whole = memory.outline_of(region)
     tolerance = region.resolution / 20
-    while shapely.get_num_coordinates(simple := whole.simplify(tolerance, False)) > 4000:
+    simple = whole.simplify(tolerance, preserve_topology=False)
+    while shapely.get_num_coordinates(simple) > 4000:
         tolerance *= 2
+        simple = whole.simplify(tolerance, preserve_topology=False)
     simple = whole.envelope if simple.is_empty else simple
     return shapely.transform(simple, lambda points: points.round(4)).__geo_interface__
 
