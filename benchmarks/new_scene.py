@@ -7,6 +7,7 @@ from maps import layers
 from maps.periods import naive
 from solaratlas.jobs.models import Job
 
+# "Seconds, whatever the length of the archive" is taken as 10 s, and twice the time after a year.
 _SIZES = (
     (archives.COUNTRY, archives.MONTH),
     (archives.SMALL, archives.MONTH),
