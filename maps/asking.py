@@ -23,18 +23,17 @@ def build(
     last_day: date | None = None,
     draft: bool = False,
     full: bool = False,
-    check: bool = True,
     **job_options: Any,
 ) -> Job:
     """Queue a build. Days outside the span keep their published layers.
 
-    `check` refuses at once what cannot be built, unless the region's data is still on its way.
+    What cannot be built is refused at once, unless the region's data is still on its way.
     """
     from estimation.training.choosing import check_choice
 
     if first_day and last_day and first_day > last_day:
         raise InputError(_("The period ends before it begins."))
-    if check and not model and not Job.objects.active().filter(lock=region.lock).exists():
+    if not model and not Job.objects.active().filter(lock=region.lock).exists():
         check_choice(region, method or None, source or None)
     params = {
         "method": method or None,
