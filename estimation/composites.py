@@ -16,6 +16,7 @@ from estimation.observations import Observations
 from estimation.readers.base import SURFACE, Origin
 from estimation.scenes import load_observations
 from solaratlas import sun
+from solaratlas.times import aware
 
 FEWEST_DAYS = 5  # with a clear view of a cell, for its month to get a value
 CLOUDIEST = 0.1  # the cloudy share up to which a cell counts as clear
@@ -41,7 +42,7 @@ def update_composites(source: Source, months: Iterable[str]) -> list[Source]:
 
 def _month(source: Source, origin: Origin, month: str) -> Gridded | None:
     start, end = (np.datetime64(month) + np.arange(2)).astype("datetime64[s]")
-    days = _by_day(source, storing.moment(start), storing.moment(end))
+    days = _by_day(source, aware(start), aware(end))
     if len(days) < FEWEST_DAYS:
         return None
     size = source.region.grid.size

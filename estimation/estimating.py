@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 from estimation import background, domain, methods
 from estimation import scenes as stored_scenes
 from estimation.integration import LONGEST_GAP
-from estimation.matchups import aware, naive
+from estimation.matchups import naive
 from estimation.methods.base import IntervalEstimate, Method
 from estimation.models import Region, Scene, Source, TrainedModel
 from estimation.observations import Observations
@@ -21,6 +21,7 @@ from estimation.training.choosing import offer_of
 from estimation.training.fitting import Log, train_on_region
 from solaratlas import storage, sun
 from solaratlas.errors import InputError
+from solaratlas.times import aware
 
 VERSION = 1  # raise it when the same scenes and model give other estimates, whatever the method
 

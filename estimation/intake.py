@@ -19,6 +19,7 @@ from estimation.readers.periods import timing_of
 from estimation.readers.unpacking import is_archive
 from estimation.sources.files import UPLOAD, Offer, Unreachable
 from solaratlas import storage
+from solaratlas.times import aware
 
 _SCENES_AT_ONCE = 400
 _VALUES_AT_ONCE = 20_000_000
@@ -116,7 +117,7 @@ class Intake:
             for image in images:
                 if scene := on_grid(image, self.grid):
                     result.source, result.remark = self._source(scene), image.remark
-                    result.start = result.start or storing.moment(scene.start)
+                    result.start = result.start or aware(scene.start)
                     self._keep(scene, result)
             if not result.source:
                 raise outside()

@@ -19,6 +19,7 @@ from estimation.pairing import hourly_means
 from estimation.study import COMPONENTS, Record
 from solaratlas import storage
 from solaratlas.errors import InputError
+from solaratlas.times import aware
 from stations import measurements
 from stations.aggregation import by_step, middle
 from stations.models import Station
@@ -75,10 +76,6 @@ def sample(source: Source, month: str) -> dict[str, np.ndarray]:
     np.savez(out, **arrays)
     storage.write_bytes(key, out.getvalue())
     return arrays
-
-
-def aware(time: np.datetime64) -> datetime:
-    return datetime.fromtimestamp(int(time.astype("datetime64[s]").astype("int64")), UTC)
 
 
 def naive(times: Sequence[datetime]) -> np.ndarray:

@@ -10,9 +10,10 @@ from django.db.models import Max, Min
 from estimation import background
 from estimation import scenes as stored_scenes
 from estimation.background import Background, Brightness
-from estimation.matchups import aware, naive
+from estimation.matchups import naive
 from estimation.models import Scene, Source
 from solaratlas import storage, sun
+from solaratlas.times import aware
 
 _FORMAT = 1
 _VALUES_AT_ONCE = 8_000_000

@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Sequence
-from datetime import UTC, datetime
+from datetime import datetime
 from typing import Literal
 
 import numpy as np
@@ -18,6 +18,7 @@ from estimation.readers.base import Origin, Skipped
 from estimation.scenes import stored_path
 from solaratlas import storage
 from solaratlas.errors import InputError, NewerFormatError
+from solaratlas.times import aware
 
 Change = Literal["stored", "same", "different"]
 
@@ -46,7 +47,7 @@ def source_for(region: Region, origin: Origin, timing: str) -> Source:
 
 def store(source: Source, scenes: Sequence[Gridded], *, replace: bool = False) -> list[Change]:
     """Add scenes, or their channels and cells to those that exist. Say what each one changed."""
-    starts = [moment(scene.start) for scene in scenes]
+    starts = [aware(scene.start) for scene in scenes]
     there = source.scenes.filter(start__in=starts).order_by()
     while True:
         keys = dict(there.values_list("start", "key"))
@@ -98,13 +99,9 @@ def _equal(old: dict[str, np.ndarray], new: dict[str, np.ndarray]) -> bool:
 
 
 def _written(source: Source, scene: Gridded) -> Scene:
-    start, content = moment(scene.start), scene_file.encode(scene.channels)
+    start, content = aware(scene.start), scene_file.encode(scene.channels)
     digest = hashlib.sha256(content).hexdigest()[:16]
     key = f"scenes/{source.pk}/{start:%Y-%m}/{start:%dT%H%M%S}-{digest}.scene"
     storage.write_bytes(key, content)
     channels = sorted(scene.channels.keys() - {SCAN_OFFSET})
-    return Scene(source=source, start=start, end=moment(scene.end), channels=channels, key=key)
-
-
-def moment(time: np.datetime64) -> datetime:
-    return time.astype("datetime64[s]").item().replace(tzinfo=UTC)
+    return Scene(source=source, start=start, end=aware(scene.end), channels=channels, key=key)

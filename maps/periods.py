@@ -14,6 +14,7 @@ from django.utils.translation import gettext_lazy
 
 from maps.science import DAYS_IN_MONTH
 from solaratlas.errors import InputError
+from solaratlas.times import aware
 
 
 class Step(models.TextChoices):
@@ -98,10 +99,6 @@ class Period:
                 start = formats.date_format(self.first_moment, "j F Y, H:i")
                 return f"{start}–{self.first_moment.hour + 1:02d}:00 UTC"
         return str(self.step.label)
-
-
-def aware(moment: np.datetime64) -> datetime:
-    return moment.astype("datetime64[s]").item().replace(tzinfo=UTC)
 
 
 def naive(moment: datetime) -> np.datetime64:

@@ -11,13 +11,14 @@ from maps import stacks
 from maps.building import draft
 from maps.building.draft import Wanted
 from maps.models import Atlas, LayerSet
-from maps.periods import Step, aware, naive
+from maps.periods import Step, naive
 from maps.science import averaging, mean_day
 from maps.science.averaging import TO_DAILY, Fields
 from maps.science.filling import fill_in_space
 from solaratlas import sun
 from solaratlas.errors import InputError
 from solaratlas.jobs.models import Job
+from solaratlas.times import aware
 
 if TYPE_CHECKING:
     from estimation.estimating import Estimator

@@ -12,10 +12,11 @@ from maps.building import draft
 from maps.building.draft import Wanted
 from maps.building.finest import split_if_needed
 from maps.models import LayerSet
-from maps.periods import Period, Step, aware, naive
+from maps.periods import Period, Step, naive
 from maps.science import averaging
 from solaratlas import sun
 from solaratlas.jobs.models import Job
+from solaratlas.times import aware
 from stations.aggregation import DAYS_IN_A_GOOD_MONTH
 
 
