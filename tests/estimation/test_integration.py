@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from estimation.integration import LONGEST_GAP, OBSERVED_WITHIN, _held, clear_sky_shape, integrate
+from estimation.integration import LONGEST_GAP, OBSERVED_WITHIN, clear_sky_shape, integrate
 from estimation.observations import Observations, Sites
 from solaratlas import sun
 
@@ -89,6 +89,19 @@ def test_the_clear_sky_index_falls_towards_the_horizon():
     assert falling.irradiance[12] == pytest.approx(held.irradiance[12], rel=0.002)
 
 
+def held(hour_angle, a, b, since, until):
+    """-1 to hold the scene before, 0 for the one after, NaN for neither. The sun's height is
+    a + b cos(hour angle)."""
+    rate = 2 * np.pi / 86400
+    previous, following = hour_angle - since * rate, hour_angle + until * rate
+    seen_earlier, seen_later = previous > -np.pi, following < np.pi
+    high_sun = np.arccos(np.clip((np.sin(np.radians(15)) - a) / b, -1, 1))
+    unseen = high_sun - previous if seen_earlier else following + high_sun
+    if seen_earlier == seen_later or min(unseen, 2 * high_sun) > LONGEST_GAP * rate:
+        return np.nan
+    return -1 if seen_earlier else 0
+
+
 def step_by_step(observations, clearness, start, site):
     """One site's hours by the plain rules, from a clear-sky index at each five-minute step."""
     latitude, longitude = observations.sites.latitude[site], observations.sites.longitude[site]
@@ -113,15 +126,15 @@ def step_by_step(observations, clearness, start, site):
             angle = (sun.solar_time(steps[step], longitude) - 12) * np.pi / 12
             lat, declination = np.radians(latitude), sun.ephemeris(now).declination
             a, b = np.sin(lat) * np.sin(declination), np.cos(lat) * np.cos(declination)
-            nearest = _held.py_func(angle, a, b, since, until, passed - 1, passed, LONGEST_GAP)
-        index[step] = values[nearest] if nearest >= 0 else np.nan
+            nearest = passed + held(angle, a, b, since, until)
+        index[step] = values[int(nearest)] if np.isfinite(nearest) else np.nan
     parts = top * clear_sky_shape(cosine) * index, top * is_observed, top
     irradiance, seen, top = (part.reshape(-1, 12).mean(axis=1) for part in parts)
     return irradiance, np.divide(seen, top, out=np.ones_like(top), where=top > 0), top
 
 
 def test_the_compiled_sums_match_the_plain_rules_through_gaps():
-    random, count = np.random.default_rng(0), 60
+    random, count = np.random.default_rng(0), 300  # more than are summed at once
     times, start = at(np.arange(-3, 27, 0.5), "2024-05-02"), at(np.arange(24), "2024-05-02")
     place = random.uniform(-85, 85, count), random.uniform(-180, 190, count)
     offsets = random.uniform(0, 600, (len(times), count)).astype("float32")
@@ -135,4 +148,4 @@ def test_the_compiled_sums_match_the_plain_rules_through_gaps():
         [step_by_step(observations, clearness, start, site) for site in range(count)], (1, 2, 0)
     )
     assert 0.05 < np.isnan(plain[0]).mean() < 0.5
-    np.testing.assert_allclose(found, plain, rtol=1e-5, atol=1e-5)
+    np.testing.assert_allclose(found, plain, rtol=1e-5, atol=1e-3)

@@ -1,0 +1,30 @@
+"""How loops are compiled with numba. Each has a plain version in the tests that it must equal.
+
+numba keeps compiled code until the function's own file changes. After changing this file, delete
+the `__pycache__` folders.
+"""
+
+from typing import Any
+
+import numba
+import numpy as np
+
+# Division by zero gives inf or NaN as in numpy: a check for it would stop vectorisation.
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract"}}
+
+compiled: Any = numba.njit(cache=True, nogil=True, **_OPTIONS)
+# For what only compiled code calls. It cannot make arrays, and so counts no references to them.
+helper: Any = numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt=False, **_OPTIONS)
+
+_f = np.float32
+_SERIES = tuple(_f(np.log(2) ** n / np.prod(np.arange(1, n + 1))) for n in range(7))
+
+
+@helper
+def decay(x: Any) -> Any:
+    """exp(−x) for x ≥ 0 in single precision. Unlike numba's own, it runs on many values at once."""
+    power = (x if x < 80 else _f(80)) * _f(-np.log2(np.e))
+    whole = np.rint(power)
+    r, c = power - whole, _SERIES
+    rest = c[0] + r * (c[1] + r * (c[2] + r * (c[3] + r * (c[4] + r * (c[5] + r * c[6])))))
+    return rest * np.int32((np.int32(whole) + 127) << 23).view(_f)
