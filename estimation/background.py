@@ -59,9 +59,12 @@ class Brightness:
 
     def __call__(self, observations: Observations, channel: str | None = None) -> np.ndarray:
         """(T, S), NaN with the sun at the horizon. `channel` may name a sibling, such as a mean."""
-        values = (observations.channels[channel or self.channel] - self.dark) * self.scale
-        cosine = np.where(observations.cos_zenith > _LOWEST_SUN, observations.cos_zenith, np.nan)
-        return values / cosine if self.follows_sun else values + 0 * cosine
+        values, cosine = observations.channels[channel or self.channel], observations.cos_zenith
+        if (self.dark, self.scale) != (0, 1):
+            values = (values - self.dark) * self.scale
+        found = np.full(values.shape, np.nan, np.result_type(values, cosine))
+        by = cosine if self.follows_sun else 1
+        return np.divide(values, by, out=found, where=cosine > _LOWEST_SUN)
 
 
 class Background(NamedTuple):

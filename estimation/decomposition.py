@@ -1,13 +1,17 @@
 """Direct and diffuse irradiance from global, by Maxwell's (1987) DISC model."""
 
-import numba
+from typing import Any
+
 import numpy as np
 
 from estimation.clear_sky import relative_pressure
 from estimation.observations import Sites
 from solaratlas import sun
+from solaratlas.compiling import compiled, decay, inlined, single
 
 __all__ = ["split"]
+
+_f = np.float32  # a bare number would raise a whole expression to double precision
 
 
 def split(
@@ -27,14 +31,9 @@ def split(
             start[:, None], end[:, None], sites.latitude, sites.longitude
         )
     dni, dhi = np.empty(ghi.shape, "float32"), np.empty(ghi.shape, "float32")
-    _disc(
-        np.ascontiguousarray(ghi, "float32"),
-        np.ascontiguousarray(extraterrestrial, "float32"),
-        normal_irradiance(start, end),
-        relative_pressure(np.asarray(sites.altitude, float)),
-        dni,
-        dhi,
-    )
+    pressure = relative_pressure(single(sites.altitude))
+    normals = single(normal_irradiance(start, end))
+    _disc(single(ghi), single(extraterrestrial), normals, pressure, dni, dhi)
     return dni, dhi
 
 
@@ -43,35 +42,51 @@ def normal_irradiance(start: np.ndarray, end: np.ndarray) -> np.ndarray:
     return sun.SOLAR_CONSTANT * sun.eccentricity(start + (end - start) // 2)
 
 
-@numba.njit(cache=True, nogil=True)
+@compiled
 def _disc(
     ghi: np.ndarray,
     top: np.ndarray,
-    normal: np.ndarray,
+    normals: np.ndarray,
     pressure: np.ndarray,
     dni: np.ndarray,
     dhi: np.ndarray,
 ) -> None:
-    for interval in range(ghi.shape[0]):
-        for site in range(ghi.shape[1]):
-            total, cosine = ghi[interval, site], top[interval, site] / normal[interval]
-            if not total > 0 or cosine < 0.02:
-                dni[interval, site], dhi[interval, site] = 0 * total, total
-                continue
-            k = min(total / top[interval, site], 1.0)
-            # Young's (1994) air mass, which needs no inverse cosine.
-            mass = (1.002432 * cosine**2 + 0.148386 * cosine + 0.0096467) / (
-                cosine**3 + 0.149864 * cosine**2 + 0.0102963 * cosine + 0.000303978
+    for interval, normal in enumerate(normals):
+        totals, tops, direct, diffuse = ghi[interval], top[interval], dni[interval], dhi[interval]
+        for site in range(len(totals)):
+            total, cosine = totals[site], tops[site] / normal
+            share = _transmittance(total / tops[site], cosine, pressure[site])
+            direct[site] = share if (total > 0) & (cosine >= _f(0.02)) else _f(0) * total
+        for site in range(len(totals)):
+            share, total = direct[site], totals[site]
+            rest = total - share * tops[site]
+            direct[site], diffuse[site] = (
+                share * normal,
+                _f(0) if (rest < 0) & (share > 0) else rest,
             )
-            mass = min(mass * pressure[site], 12.0)
-            if k <= 0.6:
-                a = 0.512 + k * (-1.56 + k * (2.286 - 2.222 * k))
-                b, c = 0.37 + 0.962 * k, -0.28 + k * (0.932 - 2.048 * k)
-            else:
-                a = -5.743 + k * (21.77 + k * (-27.49 + 11.56 * k))
-                b = 41.4 + k * (-118.5 + k * (66.05 + 31.9 * k))
-                c = -47.01 + k * (184.2 + k * (-222.0 + 73.81 * k))
-            clear = 0.866 + mass * (-0.122 + mass * (0.0121 + mass * (-0.000653 + 1.4e-5 * mass)))
-            direct = min(max(clear - a - b * np.exp(c * mass), 0.0), k)
-            dni[interval, site] = direct * normal[interval]
-            dhi[interval, site] = max(total - direct * top[interval, site], 0.0)
+
+
+@inlined
+def _transmittance(k: Any, cosine: Any, pressure: Any) -> Any:
+    """DNI over the extraterrestrial normal irradiance, from the clearness index `k`."""
+    k = k if k < 1 else _f(1)
+    # Young's (1994) air mass, which needs no inverse cosine.
+    mass = _cubic(cosine, 0.0096467, 0.148386, 1.002432, 0.0) * pressure
+    mass /= _cubic(cosine, 0.000303978, 0.0102963, 0.149864, 1.0)
+    mass = mass if mass < 12 else _f(12)
+    if k <= _f(0.6):
+        a = _cubic(k, 0.512, -1.56, 2.286, -2.222)
+        b = _cubic(k, 0.37, 0.962, 0.0, 0.0)
+        c = _cubic(k, -0.28, 0.932, -2.048, 0.0)
+    else:
+        a = _cubic(k, -5.743, 21.77, -27.49, 11.56)
+        b = _cubic(k, 41.4, -118.5, 66.05, 31.9)
+        c = _cubic(k, -47.01, 184.2, -222.0, 73.81)
+    clear = _f(0.866) + mass * _cubic(mass, -0.122, 0.0121, -0.000653, 1.4e-5)
+    share = clear - a - b * decay(-c * mass)
+    return (share if share < k else k) if share > 0 else _f(0)
+
+
+@inlined
+def _cubic(x: Any, a: float, b: float, c: float, d: float) -> Any:
+    return _f(a) + x * (_f(b) + x * (_f(c) + x * _f(d)))

@@ -15,6 +15,7 @@ import numpy as np
 from estimation import step_sums
 from estimation.observations import Observations
 from solaratlas import sun
+from solaratlas.compiling import single
 
 __all__ = ["LONGEST_GAP", "OBSERVED_WITHIN", "Integrated", "integrate"]
 
@@ -57,10 +58,10 @@ def integrate(
     zeros = np.zeros(observations.shape, "float32")
     scenes = step_sums.Scenes(
         sun.unix_seconds(observations.time),
-        _single(sun.unix_seconds(observations.end) - sun.unix_seconds(observations.start)) / 2,
-        zeros if observations.scan_offset is None else _single(observations.scan_offset),
-        _single(observations.cos_zenith) if follows_clear_sky else zeros,
-        _single(clearness if clearness.ndim == 3 else clearness[None]),
+        single(sun.unix_seconds(observations.end) - sun.unix_seconds(observations.start)) / 2,
+        zeros if observations.scan_offset is None else single(observations.scan_offset),
+        single(observations.cos_zenith) if follows_clear_sky else zeros,
+        single(clearness if clearness.ndim == 3 else clearness[None]),
     )
     sites = observations.sites
     sums = np.zeros((2 + len(scenes.values), len(start), len(sites)), "float32")
@@ -102,9 +103,4 @@ def _steps(start: np.ndarray, end: np.ndarray) -> step_sums.Steps:
         np.cos(declination) * np.sin(hour_angle),
         sun.SOLAR_CONSTANT * eccentricity / counts[interval],
     )
-    return step_sums.Steps(times, interval, *map(_single, geometry))
-
-
-def _single(values: np.ndarray) -> np.ndarray:
-    """One array type, so that the sums are compiled once."""
-    return np.require(values, "float32", ["C", "W"])
+    return step_sums.Steps(times, interval, *map(single, geometry))

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from solaratlas.compiling import compiled, helper
+from solaratlas.compiling import compiled, helper, inlined
 
 EXTINCTION, HELD_BELOW = 0.059, 0.05
 
@@ -104,7 +104,7 @@ def _accumulate(
                 step = _pass_scene(lanes, scenes, gap, passed, coming[gap], first, n)
 
 
-@helper
+@inlined
 def _clear_sky_shape(cosine: Any) -> Any:
     """`integration.clear_sky_shape` by a Padé approximant, since no exponential is vectorised."""
     x = _f(EXTINCTION) / (cosine if cosine > _f(HELD_BELOW) else _f(HELD_BELOW))
@@ -252,7 +252,7 @@ def _hold(lanes: Any, steps: Steps, step: int, now: Any, longest: Any, n: int) -
         lanes.after[i] += _f(0) if seen_earlier else weight
 
 
-@helper
+@inlined
 def _arccos(x: Any) -> Any:
     """To 7e-5 radians, or a second of time (Abramowitz and Stegun 1964, eq. 4.4.45)."""
     size = abs(x) if abs(x) < 1 else _f(1)

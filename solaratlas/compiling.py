@@ -8,19 +8,28 @@ from typing import Any
 
 import numba
 import numpy as np
+from numpy.typing import ArrayLike
 
 # Division by zero gives inf or NaN as in numpy: a check for it would stop vectorisation.
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract"}}
 
 compiled: Any = numba.njit(cache=True, nogil=True, **_OPTIONS)
 # For what only compiled code calls. It cannot make arrays, and so counts no references to them.
-helper: Any = numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt=False, **_OPTIONS)
+_CALLED = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False, **_OPTIONS}
+helper: Any = numba.njit(**_CALLED)
+# For a function of single values, which as a call would keep its loop from being vectorised.
+inlined: Any = numba.njit(forceinline=True, **_CALLED)
 
 _f = np.float32
 _SERIES = tuple(_f(np.log(2) ** n / np.prod(np.arange(1, n + 1))) for n in range(7))
 
 
-@helper
+def single(values: ArrayLike) -> np.ndarray:
+    """The one type of array that loops take, so that each is compiled once."""
+    return np.require(values, "float32", ["C", "W"])
+
+
+@inlined
 def decay(x: Any) -> Any:
     """exp(−x) for x ≥ 0 in single precision. Unlike numba's own, it runs on many values at once."""
     power = (x if x < 80 else _f(80)) * _f(-np.log2(np.e))

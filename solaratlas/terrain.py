@@ -36,5 +36,5 @@ def is_land(latitude: ArrayLike, longitude: ArrayLike) -> np.ndarray:
 def _codes(latitude: ArrayLike, longitude: ArrayLike) -> np.ndarray:
     height, width = world().shape
     rows = np.clip(((90 - np.asarray(latitude)) * CELLS_A_DEGREE).astype(int), 0, height - 1)
-    columns = ((np.asarray(longitude) + 180) % 360 * CELLS_A_DEGREE).astype(int) % width
-    return world()[rows, columns]
+    columns = np.floor((np.asarray(longitude) + 180) * CELLS_A_DEGREE).astype(int) % width
+    return world().ravel()[rows * width + columns]

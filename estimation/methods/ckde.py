@@ -8,7 +8,6 @@ from dataclasses import asdict, replace
 from itertools import pairwise
 from typing import NamedTuple, Self
 
-import numba
 import numpy as np
 
 from estimation.background import Brightness
@@ -20,6 +19,7 @@ from estimation.methods.panels import Panel
 from estimation.observations import Observations
 from estimation.pairing import pair, require_hours
 from estimation.study import Offer, Record, Study
+from solaratlas.compiling import compiled, single
 from solaratlas.metrics import score
 from solaratlas.translation import gettext as _
 from solaratlas.translation import gettext_noop
@@ -31,6 +31,7 @@ _NEEDED_HOURS = 50
 _HOURS_A_CLASS = 150
 _NODES = 768
 _INDEX = np.linspace(-0.3, 1.5, 361)  # reaches past the data, so that no kernel is cut
+_PIXELS_AT_ONCE = 1024
 _SHOWN = slice(60, 301, 4)
 
 
@@ -114,18 +115,16 @@ class Ckde(Method):
 
     def estimate(self, observations: Observations) -> Estimate:
         reflectance, deviation = self.read(observations, Brightness(**self.state["brightness"]))
-        low, high = self.state["span"]
         found = np.empty((len(LEVELS), reflectance.size), "float32")
         _look_up(
-            np.ascontiguousarray(reflectance, "float32").ravel(),
-            np.ascontiguousarray(deviation, "float32").ravel(),
+            *(single(each).ravel() for each in (reflectance, deviation)),
+            single(self._sun_factor(observations)).ravel(),
             self.state["cuts"],
-            low,
-            high,
+            single(self.state["span"]),
             self.state["tables"],
             found,
         )
-        return Estimate(*(found.reshape(-1, *observations.shape) * self._sun_factor(observations)))
+        return Estimate(*found.reshape(-1, *observations.shape))
 
     def notes(self) -> list[str]:
         if len(self.channels) == 1:
@@ -188,26 +187,34 @@ class Ckde(Method):
         return clear_sky_shape(observations.cos_zenith) / clear_sky_shape(np.ones(1, "float32"))
 
 
-@numba.njit(cache=True, nogil=True)
+@compiled
 def _look_up(
     reflectance: np.ndarray,
     deviation: np.ndarray,
+    factor: np.ndarray,
     cuts: np.ndarray,
-    low: float,
-    high: float,
+    span: np.ndarray,
     tables: np.ndarray,
     found: np.ndarray,
 ) -> None:
-    last = tables.shape[1] - 1
-    for pixel in range(len(reflectance)):
-        if np.isnan(reflectance[pixel] + deviation[pixel]):
-            found[:, pixel] = np.nan
-            continue
-        number = 0
+    """Each pixel's place in the tables is found first, because that part can be vectorised."""
+    nodes, flat = tables.shape[1], tables.ravel()
+    last, zero = np.float32(nodes - 1), np.float32(0)
+    low, per_node = span[0], last / (span[1] - span[0])
+    rows, shares = np.empty(_PIXELS_AT_ONCE, np.uint32), np.empty(_PIXELS_AT_ONCE, np.float32)
+    for first in range(0, len(reflectance), _PIXELS_AT_ONCE):
+        count = min(_PIXELS_AT_ONCE, len(reflectance) - first)
+        bright, rough, factors = reflectance[first:], deviation[first:], factor[first:]
+        for i in range(count):
+            place = (bright[i] - low) * per_node
+            place = (place if place < last else last) if place > 0 else zero
+            rows[i] = min(np.int32(place), np.int32(nodes - 2))
+            shares[i] = place - np.float32(rows[i]) + zero * (bright[i] + rough[i])  # or NaN
         for cut in cuts:
-            number += deviation[pixel] >= cut
-        place = min(max((reflectance[pixel] - low) / (high - low), 0.0), 1.0) * last
-        node = min(int(place), last - 1)
+            for i in range(count):
+                rows[i] += np.uint32(nodes if rough[i] >= cut else 0)
         for level in range(len(found)):
-            below, above = tables[number, node, level], tables[number, node + 1, level]
-            found[level, pixel] = below + (above - below) * (place - node)
+            into, below, above = found[level, first:], flat[level:], flat[level + len(found) :]
+            for i in range(count):
+                row = np.uint32(rows[i] * len(found))
+                into[i] = (below[row] + (above[row] - below[row]) * shares[i]) * factors[i]
