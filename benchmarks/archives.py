@@ -31,6 +31,7 @@ from solaratlas import sun
 from solaratlas.jobs.kinds import stages_of
 from solaratlas.jobs.models import Job
 from solaratlas.jobs.runner import run_to_end
+from solaratlas.times import HOUR
 from stations.models import Station
 
 FIRST_DAY = np.datetime64("2025-01-01")
@@ -38,7 +39,6 @@ COUNTRY, SMALL = 300, 64  # cells square
 MONTH = 31
 CKDE_CHANNELS = ["refl_0_64_mean25", "refl_0_64_std25"]
 
-_HOUR = np.timedelta64(3600, "s")
 _SKY = 1024  # cells square of a cloud field that wraps round and drifts over the region
 _SCAN_SECONDS_A_ROW = 0.2
 
@@ -73,8 +73,6 @@ def build(region: Region, method: str = "ckde", **options: Any) -> dict[str, flo
 
 def warm_up(region: Region, method: str = "ckde") -> None:
     """Load what a worker that has been running already has."""
-    import zarr  # noqa: F401
-
     build(region, method, last_day=FIRST_DAY.item(), draft=True)
 
 
@@ -106,7 +104,7 @@ def finish(job: Job) -> dict[str, float]:
 
 def scan_times(region: Region, day: int) -> np.ndarray:
     """The half hours of a day with any daylight: `ingest` stores no others."""
-    times = FIRST_DAY + day - region.utc_offset * _HOUR + np.arange(48) * (_HOUR // 2)
+    times = FIRST_DAY + day - region.utc_offset * HOUR + np.arange(48) * (HOUR // 2)
     return times[~Request(region.grid.bounds).is_dark(times)]
 
 
@@ -139,17 +137,17 @@ def _add_station(region: Region, place: int, days: int) -> None:
     from stations.uploads import store_file
 
     latitude, longitude = region.grid.latitudes[place], region.grid.longitudes[place]
-    start = FIRST_DAY - region.utc_offset * _HOUR + np.arange(days * 24) * _HOUR
-    seen = [_view("refl_0_64", hour + _HOUR // 2, region.grid)[place, place] for hour in start]
+    start = FIRST_DAY - region.utc_offset * HOUR + np.arange(days * 24) * HOUR
+    seen = [_view("refl_0_64", hour + HOUR // 2, region.grid)[place, place] for hour in start]
     noise = np.random.default_rng(place).normal(1, 0.06, len(start))
-    top = sun.mean_extraterrestrial(start, start + _HOUR, latitude, longitude)
+    top = sun.mean_extraterrestrial(start, start + HOUR, latitude, longitude)
     ghi = top * 0.76 * np.exp(-60 / top.clip(min=60)) * (1.1 - np.array(seen)) * noise
     station = Station.objects.create(
         code=f"{region.slug}-{place}", latitude=latitude, longitude=longitude, is_simulated=True
     )
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "simulated.csv"
-        table = pd.DataFrame({"start": start, "end": start + _HOUR, "ghi": ghi.round(1)})
+        table = pd.DataFrame({"start": start, "end": start + HOUR, "ghi": ghi.round(1)})
         table.to_csv(path, index=False, date_format="%Y-%m-%dT%H:%M:%SZ")
         store_file(station, path)
 
@@ -164,7 +162,7 @@ def _channels(grid: Grid, moment: np.datetime64) -> dict[str, np.ndarray]:
 
 
 def _view(channel: str, moment: np.datetime64, grid: Grid) -> np.ndarray:
-    hours = (moment - FIRST_DAY) / _HOUR
+    hours = (moment - FIRST_DAY) / HOUR
     row, column = int(hours * 1.7) % _SKY, int(hours * 6) % _SKY
     return _sky()[channel][row : row + grid.height, column : column + grid.width]
 

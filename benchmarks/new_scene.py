@@ -4,8 +4,8 @@ from benchmarks import archives
 from benchmarks.measuring import Settings, Timing, agree, at_most, measure, show
 from estimation.signals import scenes_arrived
 from maps import layers
-from maps.periods import naive
 from solaratlas.jobs.models import Job
+from solaratlas.times import naive
 
 # "Seconds, whatever the length of the archive" is taken as 10 s, and twice the time after a year.
 _SIZES = (

@@ -31,8 +31,7 @@ from estimation.models import Region
 from estimation.readers import abi
 from estimation.readers.base import WINDOW_MARGIN, Request
 from estimation.regions import create_region
-from maps import stacks
-from maps.building import finest
+from maps.building import finest, saving
 from maps.models import LayerSet
 from maps.periods import Step
 
@@ -112,7 +111,7 @@ def _ours(folder: Path, bounds: Bounds, method: Method) -> list[np.ndarray]:
             fingerprint=str(scene.pk),
             origin=finest.origin_of(estimator),
         )
-        stacks.save(layer_set, {"ghi": maps[-1]})
+        saving.save(layer_set, {"ghi": maps[-1]})
     return maps
 
 

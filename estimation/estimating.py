@@ -11,7 +11,6 @@ from django.utils.translation import gettext as _
 from estimation import background, domain, methods
 from estimation import scenes as stored_scenes
 from estimation.integration import LONGEST_GAP
-from estimation.matchups import naive
 from estimation.methods.base import IntervalEstimate, Method
 from estimation.models import Region, Scene, Source, TrainedModel
 from estimation.observations import Observations
@@ -21,13 +20,13 @@ from estimation.training.choosing import offer_of
 from estimation.training.fitting import Log, train_on_region
 from solaratlas import storage, sun
 from solaratlas.errors import InputError
-from solaratlas.times import aware
+from solaratlas.times import aware, naive_array
 
 VERSION = 1  # raise it when the same scenes and model give other estimates, whatever the method
 
 _REACH = np.timedelta64(LONGEST_GAP + 1800, "s")  # the half hour is for the time a scan takes
 _VALUES_AT_ONCE = 24_000_000  # scenes × cells × channels read
-_SCENE_CELLS_AT_ONCE = 1_000_000  # scenes × cells estimated; a method makes many such arrays
+_SCENE_CELLS_AT_ONCE = 250_000  # scenes × cells estimated; a method makes many such arrays
 
 
 def choose(
@@ -108,7 +107,7 @@ class Estimator:
         if not len(start):
             return []
         rows = list(self._scenes(start.min(), end.max()).values_list("start", "end", "key"))
-        starts, ends = (naive([row[column] for row in rows]) for column in (0, 1))
+        starts, ends = (naive_array([row[column] for row in rows]) for column in (0, 1))
         backgrounds, periods = self._backgrounds(starts), background.period_of(starts)
         shared = storage.fingerprint(
             VERSION,
@@ -135,16 +134,18 @@ class Estimator:
             for low, high, seen in zip(first, last, is_seen, strict=True)
         ]
 
-    def estimate(self, start: np.ndarray, end: np.ndarray) -> IntervalEstimate:
+    def estimate(
+        self, start: np.ndarray, end: np.ndarray, cells: slice | None = None
+    ) -> IntervalEstimate:
         """Means over N intervals that lie close together, such as a day's hours: (N, cells)."""
         start, end = (np.asarray(times, "datetime64[s]") for times in (start, end))
+        cells = cells or slice(0, self.source.region.grid.size)
         scenes = list(self._scenes(start.min(), end.max()))
         if not scenes:
-            return self._unseen(start, end)
-        # Each block is copied in as it comes, so that a large grid is never held twice.
-        shape, first = (len(start), self.source.region.grid.size), 0
+            return self._unseen(start, end, cells)
+        shape, first = (len(start), cells.stop - cells.start), 0
         whole: dict[str, np.ndarray] = {}
-        for block in self._blocks(scenes):
+        for block in self._blocks(scenes, cells):
             for name, values in self.fitted.over(block, start, end)._asdict().items():
                 if values is not None:
                     if not first:
@@ -156,7 +157,7 @@ class Estimator:
     def instant(self, scene: Scene) -> np.ndarray:
         """GHI in W/m² at each cell when it was scanned: 0 at night, NaN where invalid."""
         parts = []
-        for block in self._blocks([scene]):
+        for block in self._blocks([scene], slice(0, self.source.region.grid.size)):
             top = block.extraterrestrial[0]
             parts.append(np.where(top > 0, self.fitted.estimate(block).clearness[0] * top, 0))
         return np.concatenate(parts).astype("float32")
@@ -166,7 +167,7 @@ class Estimator:
         rows = list(self.source.scenes.values_list("pk", "start"))
         if not rows:
             return []
-        times, found = naive([start for _pk, start in rows]), []
+        times, found = naive_array([start for _pk, start in rows]), []
         if self.model and self.fitted.uses_ground:
             chosen = [pk for pk, _start in rows[:: len(rows) // 24 + 1]]
             size = self.source.region.grid.size
@@ -205,16 +206,16 @@ class Estimator:
         first, last = background.period_of(times[[0, -1]]).tolist()
         return Backgrounds(self.source, self.fitted.background, first, last)
 
-    def _blocks(self, scenes: list[Scene]) -> Iterator[Observations]:
-        """The scenes over runs of cells that together make the grid."""
-        times = naive([scene.start for scene in scenes])
+    def _blocks(self, scenes: list[Scene], cells: slice) -> Iterator[Observations]:
+        """The scenes over runs of cells that together make `cells`."""
+        times = naive_array([scene.start for scene in scenes])
         backgrounds, periods = self._backgrounds(times), background.period_of(times)
-        size, channels = self.source.region.grid.size, self.fitted.channels
+        last, channels = cells.stop, self.fitted.channels
         read = max(_VALUES_AT_ONCE // (len(scenes) * (len(channels) + 1)), 1)
         block = max(_SCENE_CELLS_AT_ONCE // max(len(scenes), 24), 1)
-        for first in range(0, size, read):
+        for first in range(cells.start, last, read):
             loaded = stored_scenes.load_observations(
-                self.source, scenes, channels=channels, cells=slice(first, min(first + read, size))
+                self.source, scenes, channels=channels, cells=slice(first, min(first + read, last))
             )
             for offset in range(0, len(loaded.sites), block):
                 seen = loaded.at_sites(slice(offset, offset + block))
@@ -227,8 +228,8 @@ class Estimator:
                     seen = seen.with_channels({background.CHANNEL: np.vstack(values)})
                 yield seen
 
-    def _unseen(self, start: np.ndarray, end: np.ndarray) -> IntervalEstimate:
-        sites = stored_scenes.sites(self.source.region)
+    def _unseen(self, start: np.ndarray, end: np.ndarray, cells: slice) -> IntervalEstimate:
+        sites = stored_scenes.sites(self.source.region, cells)
         top = sun.mean_extraterrestrial(
             start[:, None], end[:, None], sites.latitude, sites.longitude
         ).astype("float32")

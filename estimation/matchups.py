@@ -5,8 +5,7 @@ sampled at a time and cached under `derived/`.
 """
 
 import io
-from collections.abc import Sequence
-from datetime import UTC, datetime
+from datetime import UTC
 
 import numpy as np
 import pandas as pd
@@ -76,10 +75,6 @@ def sample(source: Source, month: str) -> dict[str, np.ndarray]:
     np.savez(out, **arrays)
     storage.write_bytes(key, out.getvalue())
     return arrays
-
-
-def naive(times: Sequence[datetime]) -> np.ndarray:
-    return np.array([round(time.timestamp()) for time in times], "int64").astype("datetime64[s]")
 
 
 def _nothing_in_common(source: Source) -> InputError:

@@ -1,7 +1,6 @@
 """Reading a source's stored scenes."""
 
 from collections.abc import Iterable, Sequence
-from datetime import datetime
 from pathlib import Path
 
 import numpy as np
@@ -12,12 +11,14 @@ from estimation.models import Region, Scene, Source
 from estimation.observations import Observations, Sites
 from solaratlas import storage, terrain
 from solaratlas.errors import InputError
+from solaratlas.times import naive_array
 
 
 def sites(region: Region, cells: Cells | None = None) -> Sites:
     """The centres of a region's cells: all, a slice of their numbers, or an array of numbers."""
     grid = region.grid
-    numbers = np.arange(grid.size)[_selection(cells)]
+    chosen = _selection(cells)
+    numbers = np.arange(*chosen.indices(grid.size)) if isinstance(chosen, slice) else chosen
     latitude, longitude = grid.centres(numbers)
     altitude, is_land = terrain.altitude(latitude, longitude), terrain.is_land(latitude, longitude)
     if region.terrain_key:
@@ -44,8 +45,8 @@ def load_observations(
     offset = found.get(SCAN_OFFSET)
     shape = len(paths), len(places)
     return Observations(
-        start=_times(scene.start for scene in scenes),
-        end=_times(scene.end for scene in scenes),
+        start=naive_array(scene.start for scene in scenes),
+        end=naive_array(scene.end for scene in scenes),
         sites=places,
         channels={
             name: found[name] if name in found else np.full(shape, np.nan, "float32")
@@ -70,7 +71,3 @@ def _selection(cells: Cells | None) -> Cells:
     if cells is None:
         return slice(None)
     return cells if isinstance(cells, slice) else np.asarray(cells, dtype=int)
-
-
-def _times(moments: Iterable[datetime]) -> np.ndarray:
-    return np.array([moment.timestamp() for moment in moments], "int64").astype("datetime64[s]")

@@ -1,6 +1,5 @@
 """A source's clear-sky backgrounds over the whole grid, cached under `derived/`."""
 
-import io
 from dataclasses import astuple
 from functools import lru_cache
 
@@ -10,10 +9,9 @@ from django.db.models import Max, Min
 from estimation import background
 from estimation import scenes as stored_scenes
 from estimation.background import Background, Brightness
-from estimation.matchups import naive
 from estimation.models import Scene, Source
 from solaratlas import storage, sun
-from solaratlas.times import aware
+from solaratlas.times import aware, naive_array
 
 _FORMAT = 1
 _VALUES_AT_ONCE = 8_000_000
@@ -29,19 +27,19 @@ class Backgrounds:
             start__gte=aware(background.window_of(first)[0]),
             start__lt=aware(background.window_of(last)[1]),
         ).values_list("start", "key")
-        self._times = naive([start for start, _key in rows])
+        self._times = naive_array([start for start, _key in rows])
         self._keys = [key for _start, key in rows]
         newest = scenes.order_by("-start").values_list("start", flat=True)[:1]
         self._days, self._newest_day = (
             (sun.unix_seconds(times) + source.region.utc_offset * 3600) // 86400
-            for times in (self._times, naive(list(newest)))
+            for times in (self._times, naive_array(list(newest)))
         )
         self._named: dict[int, str] = {}
 
     @classmethod
     def of_all(cls, source: Source, brightness: Brightness) -> "Backgrounds":
         span = source.scenes.aggregate(first=Min("start"), last=Max("start"))
-        periods = background.period_of(naive(list(span.values()))) if span["first"] else (0, 0)
+        periods = background.period_of(naive_array(span.values())) if span["first"] else (0, 0)
         return cls(source, brightness, int(periods[0]), int(periods[1]))
 
     def periods(self) -> list[int]:
@@ -68,15 +66,16 @@ class Backgrounds:
         slots = background.slots_of(times)
         scenes, size = list(found), self.source.region.grid.size
         block = max(_VALUES_AT_ONCE // max(48, *map(len, slots)), 1)
-        parts = []
+        values = None
         for first in range(0, size, block):
             cells = slice(first, min(first + block, size))
             loaded = (self._slot([scenes[row] for row in rows], cells) for rows in slots)
-            parts.append(background.composite(loaded, cells.stop - first))
-        out = io.BytesIO()
-        values = np.hstack([part.values for part in parts]).astype("float16")
-        np.savez(out, seconds=parts[0].seconds, values=values)
-        storage.write_bytes(self.key(period), out.getvalue())
+            part = background.composite(loaded, cells.stop - first)
+            if values is None:
+                values = np.empty((len(part.seconds), size), "float16")
+            values[:, cells] = part.values
+        with storage.writing(self.key(period)) as path:
+            np.savez(path, seconds=part.seconds, values=np.asarray(values))
 
     def _slot(self, scenes: list[Scene], cells: slice) -> background.Slot:
         seen = stored_scenes.load_observations(

@@ -1,11 +1,17 @@
-"""The time-major copy of a month's hours, so that a point's series costs one read a month."""
+"""The time-major copy of a month's hours, so that a point's series costs one read a month.
 
-from collections.abc import Iterator, Sequence
+Format 2 is an Arrow file with a batch for each tile and, in it, an entry for each row of cells: a
+Blosc-compressed array shaped (variables, days, hours, columns). Hours that are dark all month are
+left out. Format 1 is a zipped Zarr array, whose list of chunks is slower to read than its values.
+"""
+
+import json
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import cache
 from typing import Any
 
 import numpy as np
-from rasterio.windows import Window
 
 from maps import cog, stacks
 from maps.models import LayerSet
@@ -13,63 +19,80 @@ from maps.periods import Period, iso
 from solaratlas import storage
 from solaratlas.errors import check_format
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 NAMES = ("ghi", "dni", "dhi", "observed")
-
-_CHUNK = 16  # cells square, for the whole month
-
-
-def blocks(month: LayerSet, days: Sequence[LayerSet]) -> Iterator[tuple[Window, np.ndarray]]:
-    """The month's packed hours block by block, shaped (variables, days, 24, rows, columns)."""
-    length = int(Period.parse(month.period).days)
-    for window in cog.windows(month.region.grid):
-        shape = (24, window.height, window.width)
-        block = np.full((len(NAMES), length, *shape), cog.PACKED_NODATA, "uint16")
-        for day in days:
-            bands = [day.names.index(name) * 24 + hour for name in NAMES for hour in range(1, 25)]
-            with stacks.open_stack(day.key) as raster:
-                hours = raster.read(bands, window=window)
-            block[:, int(day.period[-2:]) - 1] = hours.reshape(len(NAMES), *shape)
-        yield window, block
 
 
 @contextmanager
-def writing(month: LayerSet) -> Iterator[Any]:
-    """A Zarr array (variables, hours, rows, columns), which becomes the month's `series_key`."""
-    import zarr
-    from zarr.codecs import BloscCodec
+def writing(
+    month: LayerSet, days: Sequence[int], hours: Sequence[int]
+) -> Iterator[Callable[[np.ndarray], None]]:
+    """A function that takes each of `cog.tiles` in turn, as rows of packed values.
 
-    key = stacks.file_key(month, "zarr.zip")
-    hours = int(Period.parse(month.period).days) * 24
-    with storage.writing(key) as path, zarr.storage.ZipStore(path, mode="w") as store:
-        yield zarr.create_array(
-            store,
-            shape=(len(NAMES), hours, *month.region.grid.shape),
-            chunks=(len(NAMES), hours, _CHUNK, _CHUNK),
-            dtype="uint16",
-            fill_value=cog.PACKED_NODATA,
-            compressors=BloscCodec(cname="zstd", clevel=1, shuffle="shuffle"),
-            dimension_names=["variable", "hour", "row", "column"],
-            config={"write_empty_chunks": True},  # a zip cannot delete
-            attributes={
-                **stacks.tags_of(month),
-                "format_version": FORMAT_VERSION,
-                "variables": NAMES,
-                "scales": [stacks.hourly_scale(name) for name in NAMES],
-                "first_hour": iso(month.start),
-            },
-        )
+    `days` and `hours` are those stored, counted from 0. The file becomes the month's `series_key`.
+    """
+    import pyarrow as pa
+
+    key, grid = stacks.file_key(month, "series.arrow"), month.region.grid
+    about = stacks.tags_of(month) | {
+        "format_version": FORMAT_VERSION,
+        "variables": NAMES,
+        "scales": [stacks.hourly_scale(name) for name in NAMES],
+        "first_hour": iso(month.start),
+        "days": days,
+        "hours": hours,
+        "tile_side": cog.tile_side(grid),
+        "width": grid.width,
+    }
+    schema = pa.schema({"row": pa.large_binary()}, metadata={"about": json.dumps(about)})
+    with storage.writing(key) as path, pa.ipc.new_file(path, schema) as file:
+        yield lambda tile: file.write(pa.record_batch([[*map(_codec().encode, tile)]], schema))
     month.series_key = key
 
 
 def read_point(month: LayerSet, row: int, column: int) -> dict[str, np.ndarray]:
+    """Every hour of the month."""
+    read = _from_zarr if month.series_key.endswith(".zip") else _from_arrow
+    return {
+        name: cog.unpack(values, stacks.hourly_scale(name))
+        for name, values in zip(NAMES, read(month, row, column), strict=True)
+    }
+
+
+def _from_arrow(month: LayerSet, row: int, column: int) -> np.ndarray:
+    import pyarrow as pa
+
+    with pa.memory_map(str(storage.path(month.series_key))) as content:
+        file = pa.ipc.open_file(content)
+        about = json.loads(file.schema.metadata[b"about"])
+        _check_format(about)
+        side, days, hours = about["tile_side"], np.array(about["days"]), about["hours"]
+        tile = file.get_batch(row // side * -(-about["width"] // side) + column // side)
+        cells = np.frombuffer(_codec().decode(tile["row"][row % side].as_py()), "<u2")
+    stored = cells.reshape(len(NAMES), len(days), len(hours), -1)[..., column % side]
+    shape = len(NAMES), int(Period.parse(month.period).days), 24
+    packed = np.full(shape, cog.PACKED_NODATA, "uint16")
+    packed[:, days] = stacks.packed_night(NAMES)[:, None, None]
+    packed[:, days[:, None], hours] = stored
+    return packed.reshape(len(NAMES), -1)
+
+
+def _from_zarr(month: LayerSet, row: int, column: int) -> np.ndarray:
     import zarr
 
     with zarr.storage.ZipStore(storage.path(month.series_key), mode="r") as store:
         cube: Any = zarr.open_array(store, mode="r", zarr_format=3)
-        check_format(cube.attrs["format_version"], FORMAT_VERSION, "This month's series")
-        packed = cube[:, :, row, column]
-    return {
-        name: cog.unpack(values, stacks.hourly_scale(name))
-        for name, values in zip(NAMES, packed, strict=True)
-    }
+        _check_format(cube.attrs)
+        return cube[:, :, row, column]
+
+
+@cache
+def _codec() -> Any:
+    from numcodecs import blosc
+
+    blosc.use_threads = False  # a worker has one core
+    return blosc.Blosc("lz4", 1, blosc.SHUFFLE)
+
+
+def _check_format(attributes: Any) -> None:
+    check_format(int(attributes["format_version"]), FORMAT_VERSION, "This month's series")

@@ -10,7 +10,7 @@ from cachetools import LRUCache
 from shapely.geometry.base import BaseGeometry
 
 from estimation.models import Region
-from maps.science.areas import Area
+from maps.science.areas import Area, Range
 
 if TYPE_CHECKING:
     from maps.layers import Layer
@@ -52,10 +52,19 @@ def values_of(layer: "Layer") -> np.ndarray:
 
 
 def range_inside(region: Region, values: np.ndarray) -> tuple[float, float]:
-    """Of maps that have a value somewhere. Colours are spent on the region, not on its sea."""
-    inside = values.reshape(-1, region.grid.size)[:, area_of(region).cells]
-    counted = inside if np.isfinite(inside).any() else values
-    return round(float(np.nanmin(counted)), 4), round(float(np.nanmax(counted)), 4)
+    """Of a map that has a value somewhere."""
+    found = Range()
+    found.add(values, is_inside(region))
+    return found.ends
+
+
+def is_inside(region: Region) -> np.ndarray:
+    def mask() -> np.ndarray:
+        cells = np.zeros(region.grid.size, bool)
+        cells[area_of(region).cells] = True
+        return cells.reshape(region.grid.shape)
+
+    return remembered(("is inside", region.pk, region.grid), mask)
 
 
 def outline_of(region: Region) -> BaseGeometry:

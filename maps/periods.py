@@ -3,7 +3,7 @@
 import calendar
 import re
 from dataclasses import dataclass
-from datetime import UTC, datetime
+from datetime import datetime
 
 import numpy as np
 from django.db import models
@@ -14,7 +14,7 @@ from django.utils.translation import gettext_lazy
 
 from maps.science import DAYS_IN_MONTH
 from solaratlas.errors import InputError
-from solaratlas.times import aware
+from solaratlas.times import aware, naive
 
 
 class Step(models.TextChoices):
@@ -99,10 +99,6 @@ class Period:
                 start = formats.date_format(self.first_moment, "j F Y, H:i")
                 return f"{start}–{self.first_moment.hour + 1:02d}:00 UTC"
         return str(self.step.label)
-
-
-def naive(moment: datetime) -> np.datetime64:
-    return np.datetime64(moment.astimezone(UTC).replace(tzinfo=None), "s")
 
 
 def iso(moment: datetime) -> str:

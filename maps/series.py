@@ -11,10 +11,9 @@ from rasterio.windows import Window
 from estimation.models import Region
 from maps import cubes, stacks
 from maps.models import Atlas, LayerSet
-from maps.periods import Step, naive
+from maps.periods import Step
 from solaratlas.errors import InputError
-
-_HOUR = np.timedelta64(3600, "s")
+from solaratlas.times import HOUR, naive
 
 
 def cell_window(region: Region, latitude: float, longitude: float) -> Window:
@@ -93,10 +92,10 @@ def _hours(months: list[LayerSet], days: list[LayerSet], window: Window) -> pd.D
         return of_sets([], window)
     parts.sort(key=lambda part: part[0].start)
     start = np.concatenate(
-        [naive(one.start) + np.arange(len(values["ghi"])) * _HOUR for one, values in parts]
+        [naive(one.start) + np.arange(len(values["ghi"])) * HOUR for one, values in parts]
     )
     table = pd.DataFrame(
-        {"start": start, "end": start + _HOUR, "period": np.datetime_as_string(start, "h")}
+        {"start": start, "end": start + HOUR, "period": np.datetime_as_string(start, "h")}
         | {name: np.concatenate([values[name] for _one, values in parts]) for name in cubes.NAMES}
     )
     return table.dropna(subset="ghi")

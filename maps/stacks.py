@@ -1,14 +1,17 @@
-"""A layer set's files: writing its maps and reading them back."""
+"""A layer set's file: its name, its tags and reading it. `maps.building.saving` writes it.
 
-from collections.abc import Iterable, Mapping, Sequence
-from datetime import timedelta
+Format 2 names its `variables` and `hours` in tags, and leaves out the hours in which the whole grid
+is dark. Format 1 has all 24 hours of the variables that its row names.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
-import rasterio
 from rasterio.windows import Window
 
-from maps import cog, memory
+from maps import cog
 from maps.models import LayerSet
 from maps.periods import Step, iso
 from maps.science.averaging import Fields
@@ -16,10 +19,11 @@ from maps.variables import VARIABLES
 from solaratlas import storage
 from solaratlas.errors import check_format
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 SIMULATED = "SIMULATED DATA: it describes no real place and supports no claim of accuracy."
 
-_PROFILE = ("ghi", "dhi")
+ALL_HOURS = list(range(24))
+PROFILE = ("ghi", "dhi")  # the variables of a month's mean day
 
 
 def hourly_scale(name: str) -> float:
@@ -27,46 +31,58 @@ def hourly_scale(name: str) -> float:
     return 0.05 if VARIABLES[name].is_sunlight else 0.001
 
 
+def at_night(name: str) -> float:
+    return 1.0 if name == "observed" else 0.0
+
+
+def packed_night(names: Sequence[str]) -> np.ndarray:
+    return np.array([round(at_night(name) / hourly_scale(name)) for name in names], "uint16")
+
+
 def file_key(layer_set: LayerSet, suffix: str = "tif") -> str:
     name = f"{layer_set.period}-{layer_set.fingerprint}.{suffix}"
     return f"layers/{layer_set.region_id}/{layer_set.step}/{layer_set.period[:4]}/{name}"
 
 
-def save(layer_set: LayerSet, fields: Fields, notes: Mapping[str, str] | None = None) -> LayerSet:
-    """Store the maps, shaped ([24,] rows, columns), and then the row. Empty maps are left out."""
-    is_hourly = layer_set.step == Step.HOUR
-    if "ghi" not in fields or not np.isfinite(fields["ghi"]).any():
-        fields = {}
-    names = [name for name in VARIABLES if name in fields and np.isfinite(fields[name]).any()]
-    layer_set.variables = [
-        {
-            "name": name,
-            "range": memory.range_inside(layer_set.region, _extremes(fields[name])),
-            "note": (notes or {}).get(name, ""),
-        }
-        for name in names
-    ]
-    if names:
-        layer_set.key = file_key(layer_set)
-        if is_hourly:
-            layer_set.hours = np.flatnonzero((fields["ghi"] > 0).any(axis=(1, 2))).tolist()
-        _write(layer_set, layer_set.key, {name: fields[name] for name in names}, is_hourly)
-    kept = ("period", "start", "end", "origin", "variables", "hours")
-    stored, _ = LayerSet.objects.update_or_create(
-        region=layer_set.region,
-        step=layer_set.step,
-        fingerprint=layer_set.fingerprint,
-        defaults={
-            name: getattr(layer_set, name) for name in (*kept, "key", "profile_key", "series_key")
-        },
-    )
-    return stored
+class Stack:
+    """An open file of a layer set."""
+
+    def __init__(self, raster: Any, names: Sequence[str]) -> None:
+        tags = raster.tags()
+        check_format(int(tags["format_version"]), FORMAT_VERSION, "This layer")
+        self._raster = raster
+        self._names = tags["variables"].split() if "variables" in tags else list(names)
+        self.hours = [int(hour) for hour in tags.get("hours", "").split()] or ALL_HOURS
+
+    def maps(self, names: Sequence[str], window: Window | None) -> Fields:
+        bands = [self._names.index(name) + 1 for name in names]
+        return dict(zip(names, self._raster.read(bands, window=window), strict=True))
+
+    def packed(
+        self, names: Sequence[str], hours: Sequence[int], window: Window | None
+    ) -> np.ndarray:
+        """Hours as they are stored, shaped (names, hours, rows, columns)."""
+        shape = (window.height, window.width) if window else self._raster.shape
+        stored = [self.hours.index(hour) + 1 for hour in hours if hour in self.hours]
+        bands = [self._names.index(n) * len(self.hours) + hour for n in names for hour in stored]
+        read = self._raster.read(bands, window=window) if bands else np.empty(0, "uint16")
+        read = read.reshape(len(names), len(stored), *shape)
+        if len(stored) == len(hours):
+            return read
+        found = np.empty((len(names), len(hours), *shape), "uint16")
+        found[:] = packed_night(names)[:, None, None, None]
+        found[:, np.isin(hours, self.hours)] = read
+        return found
+
+    def hourly(self, names: Sequence[str], hours: Sequence[int], window: Window | None) -> Fields:
+        packed = zip(names, self.packed(names, hours, window), strict=True)
+        return {name: cog.unpack(values, hourly_scale(name)) for name, values in packed}
 
 
-def save_profile(month: LayerSet, ghi: np.ndarray, dhi: np.ndarray) -> None:
-    """Store a month's mean day, by UTC hour, before the month itself is saved."""
-    month.profile_key = file_key(month, "mean-day.tif")
-    _write(month, month.profile_key, dict(zip(_PROFILE, (ghi, dhi), strict=True)), True)
+@contextmanager
+def opened(layer_set: LayerSet) -> Iterator[Stack]:
+    with cog.open_stack(storage.path(layer_set.key)) as raster:
+        yield Stack(raster, layer_set.names)
 
 
 def read(
@@ -76,33 +92,23 @@ def read(
     wanted = [name for name in names or layer_set.names if name in layer_set.names]
     if not wanted:
         return {}
-    with open_stack(layer_set.key) as raster:
-        if layer_set.step != Step.HOUR:
-            bands = raster.read([layer_set.names.index(name) + 1 for name in wanted], window=window)
-            return dict(zip(wanted, bands, strict=True))
-        return {name: _hours(raster, layer_set.names, name, window) for name in wanted}
+    with opened(layer_set) as stack:
+        if layer_set.step == Step.HOUR:
+            return stack.hourly(wanted, ALL_HOURS, window)
+        return stack.maps(wanted, window)
 
 
 def read_hour(
     layer_set: LayerSet, name: str, hour: int, window: Window | None = None
 ) -> np.ndarray:
-    with open_stack(layer_set.key) as raster:
-        band = layer_set.names.index(name) * 24 + hour + 1
-        return cog.unpack(raster.read(band, window=window), hourly_scale(name))
+    with opened(layer_set) as stack:
+        return stack.hourly([name], [hour], window)[name][0]
 
 
 def read_profile(month: LayerSet, window: Window | None = None) -> np.ndarray:
     """Mean GHI and DHI in W/m² by UTC hour, shaped (2, 24, rows, columns)."""
-    with open_stack(month.profile_key) as raster:
-        return np.stack([_hours(raster, _PROFILE, name, window) for name in _PROFILE])
-
-
-def open_stack(key: str) -> Any:
-    # Without this GDAL lists the whole folder at each open, looking for side-car files.
-    with rasterio.Env(GDAL_DISABLE_READDIR_ON_OPEN="EMPTY_DIR"):
-        raster = rasterio.open(storage.path(key), driver="GTiff")
-    check_format(int(raster.tags()["format_version"]), FORMAT_VERSION, "This layer")
-    return raster
+    with cog.open_stack(storage.path(month.profile_key)) as raster:
+        return np.stack(list(Stack(raster, PROFILE).hourly(PROFILE, ALL_HOURS, window).values()))
 
 
 def notes_of(layer_sets: Iterable[LayerSet]) -> dict[str, str]:
@@ -132,45 +138,3 @@ def tags_of(layer_set: LayerSet) -> dict[str, Any]:
         "credit": " ".join(origin["credits"]),
         **({"simulated": SIMULATED} if layer_set.region.is_simulated else {}),
     }
-
-
-def _extremes(values: np.ndarray) -> np.ndarray:
-    """A map as it is, or each cell's lowest and highest hour."""
-    if values.ndim == 2:
-        return values
-    return np.array([np.fmin.reduce(values), np.fmax.reduce(values)])
-
-
-def _hours(raster: Any, names: Sequence[str], name: str, window: Window | None) -> np.ndarray:
-    first = names.index(name) * 24 + 1
-    packed = raster.read(list(range(first, first + 24)), window=window)
-    return cog.unpack(packed, hourly_scale(name))
-
-
-def _write(layer_set: LayerSet, key: str, fields: Fields, is_hourly: bool) -> None:
-    grid, tags = layer_set.region.grid, tags_of(layer_set)
-    step = Step.HOUR if is_hourly else layer_set.step
-    units = [VARIABLES[name].unit(step) for name in fields]
-    tags["units"] = ", ".join(f"{name}: {unit}" for name, unit in zip(fields, units, strict=True))
-    with storage.writing(key) as path:
-        if not is_hourly:
-            bands = np.stack(list(fields.values())).astype("float32")
-            cog.write_stack(path, bands, grid, list(fields), units, tags)
-            return
-        first = layer_set.start if layer_set.step == Step.HOUR else layer_set.start.replace(hour=0)
-        hours = [first + timedelta(hours=hour) for hour in range(24)]
-        packed = np.empty((len(fields), 24, *grid.shape), "uint16")
-        for bands, (name, values) in zip(packed, fields.items(), strict=True):
-            # A few hours at a time stay in the processor's cache.
-            for some in np.array_split(np.arange(24), min(values.size // 200_000 + 1, 24)):
-                own = slice(some[0], some[-1] + 1)
-                bands[own] = cog.pack(values[own], hourly_scale(name))
-        cog.write_stack(
-            path,
-            packed.reshape(-1, *grid.shape),
-            grid,
-            [f"{name} from {hour:%H}:00 UTC" for name in fields for hour in hours],
-            [unit for unit in units for _ in hours],
-            tags,
-            [hourly_scale(name) for name in fields for _ in hours],
-        )

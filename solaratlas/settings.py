@@ -75,6 +75,7 @@ if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 BROKER_URL = env.text("CELERY_BROKER_URL", "filesystem://")
 
+os.environ.setdefault("GDAL_CACHEMAX", "32")  # MB; its default grows with the machine's memory
 GDAL_LIBRARY_PATH = env.rasterio_library("*gdal*")
 GEOS_LIBRARY_PATH = env.rasterio_library("*geos_c*")
 

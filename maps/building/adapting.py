@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from estimation.grid import Grid
-from maps import series, stacks
-from maps.building import draft
+from maps import cog, series, stacks
+from maps.building import draft, saving
 from maps.building.draft import Wanted
 from maps.models import Atlas, LayerSet
 from maps.periods import Step
@@ -28,9 +28,11 @@ def adaptation_of(atlas: Atlas) -> Adaptation | None:
     return _load(atlas.adaptation["key"]) if atlas.adaptation.get("strength") else None
 
 
-def factor_map(atlas: Atlas, month: str) -> np.ndarray | float:
-    is_corrected = adaptation_of(atlas) is not None
-    return _factor_map(atlas.adaptation["key"], month, atlas.region.grid) if is_corrected else 1.0
+def factor_map(atlas: Atlas, month: str) -> np.ndarray:
+    grid = atlas.region.grid
+    if adaptation_of(atlas) is None:
+        return np.ones(grid.shape, "float32")
+    return _factor_map(atlas.adaptation["key"], month, grid)
 
 
 def plan_stations(job: Job) -> list[int]:
@@ -92,16 +94,27 @@ def run(job: Job, batch: list[dict[str, Any]]) -> None:
     for wanted in batch:
         factor = factor_map(atlas, wanted["period"][:7])
         for raw in (LayerSet.objects.get(pk=number) for number in wanted["inputs"]):
-            # One factor for every component keeps them closed.
-            fields = {
-                name: values * factor
-                if VARIABLES[name].is_sunlight or name == "clearness"
-                else values
-                for name, values in stacks.read(raw).items()
-            }
             origin = raw.origin | {"adapted": [True]}
             adapted = draft.new_set(atlas, wanted | {"step": raw.step}, origin)
-            atlas.sets.add(stacks.save(adapted, fields, stacks.notes_of([raw])))
+            _store_multiplied(raw, factor, adapted)
+            atlas.sets.add(adapted)
+
+
+def _store_multiplied(raw: LayerSet, factor: np.ndarray, adapted: LayerSet) -> None:
+    """One factor for every component keeps them closed."""
+    if not raw.key:
+        saving.save(adapted, {})
+        return
+    with stacks.opened(raw) as stack:
+        hours = stack.hours if raw.step == Step.HOUR else None
+        with saving.writing(adapted, hours) as writer:
+            for strip in cog.strips(raw.region.grid):
+                names = raw.names
+                fields = stack.hourly(names, hours, strip) if hours else stack.maps(names, strip)
+                for name in names:
+                    if VARIABLES[name].is_sunlight or name == "clearness":
+                        fields[name] *= factor[strip.toslices()]
+                writer.add(strip, fields, stacks.notes_of([raw]))
 
 
 def _fit(job: Job, atlas: Atlas, stations: list[dict[str, Any]]) -> None:
@@ -167,5 +180,8 @@ def _load(key: str) -> Adaptation:
 @lru_cache(maxsize=2)
 def _factor_map(key: str, month: str, grid: Grid) -> np.ndarray:
     adaptation = _load(key)
-    factor = adaptation.correction.factor(month, *grid.centres(), adaptation.strength)
-    return factor.reshape(grid.shape).astype("float32")
+    parts = [
+        adaptation.correction.factor(month, *cog.centres(grid, strip), adaptation.strength)
+        for strip in cog.strips(grid)
+    ]
+    return np.concatenate(parts, dtype="float32").reshape(grid.shape)

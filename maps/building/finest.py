@@ -1,4 +1,4 @@
-"""The finest layers, from the estimator: hours with their days, days, or months."""
+"""The stage that makes the finest layers: which days or months are due, and running them."""
 
 from datetime import date, timedelta
 from typing import TYPE_CHECKING, Any
@@ -6,24 +6,17 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from django.db.models import Max, Min
 
-from estimation import scenes
-from maps import stacks
-from maps.building import draft
+from maps.building import draft, estimates
 from maps.building.draft import Wanted
-from maps.models import Atlas, LayerSet
-from maps.periods import Step, naive
-from maps.science import averaging, mean_day
-from maps.science.averaging import TO_DAILY, Fields
-from maps.science.filling import fill_in_space
+from maps.models import Atlas
+from maps.periods import Step
 from solaratlas import sun
 from solaratlas.errors import InputError
 from solaratlas.jobs.models import Job
-from solaratlas.times import aware
+from solaratlas.times import HOUR, aware, naive
 
 if TYPE_CHECKING:
     from estimation.estimating import Estimator
-
-_HOUR = np.timedelta64(3600, "s")
 
 
 def plan_preparations(job: Job) -> list[Any]:
@@ -89,9 +82,11 @@ def run(job: Job, batch: list[dict[str, Any]]) -> None:
         layer_set = draft.new_set(atlas, wanted, origin)
         if atlas.step == Step.HOUR:
             hours = draft.new_set(atlas, wanted | {"step": Step.HOUR}, origin)
-            atlas.estimates.add(*_day_of_hours(estimator, hours, layer_set))
+            estimates.store_day_of_hours(estimator, hours, layer_set)
+            atlas.estimates.add(hours, layer_set)
         else:
-            atlas.estimates.add(_whole_period(estimator, layer_set))
+            estimates.store_whole_period(estimator, layer_set)
+            atlas.estimates.add(layer_set)
 
 
 def origin_of(estimator: "Estimator") -> dict[str, list[Any]]:
@@ -112,10 +107,10 @@ def _periods(atlas: Atlas) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     stored = atlas.source.scenes.all()
     if atlas.step == Step.HOUR:
         span = stored.aggregate(first=Min("start"), last=Max("end"))
-        offset = atlas.utc_offset * _HOUR
+        offset = atlas.utc_offset * HOUR
         first, last = ((naive(span[name]) + offset).astype("datetime64[D]") for name in span)
-        days = np.arange(first, last + 1)
-        return days, days - offset, days - offset + 24 * _HOUR
+        days = np.arange(first, last + np.timedelta64(1, "D"))
+        return days, days - offset, days - offset + 24 * HOUR
     bounds = stored.values_list("start", "end")
     start, end = np.array([(naive(begins), naive(ends)) for begins, ends in bounds]).T
     unit = "datetime64[M]" if atlas.step == Step.MONTH else "datetime64[D]"
@@ -154,61 +149,3 @@ def _keep_the_rest(atlas: Atlas, published: Atlas, first: date, last: date) -> N
     ):
         atlas.source_version = None
         atlas.save(update_fields=["source_version"])
-
-
-def _day_of_hours(estimator: "Estimator", hours: LayerSet, day: LayerSet) -> list[LayerSet]:
-    from estimation import decomposition
-
-    shape = (24, *day.region.grid.shape)
-    start = naive(day.start) + np.arange(24) * _HOUR
-    estimate = estimator.estimate(start, start + _HOUR)
-    top = estimate.extraterrestrial.reshape(shape)
-    fields, observed = _given(estimate, shape), estimate.observed.reshape(shape)
-    del estimate  # so that filled maps replace its own in memory
-    observed[np.isnan(fields["ghi"])] = 0
-    for name in fields:
-        fields[name] = fill_in_space(fields[name], top)
-    observed[np.isnan(fields["ghi"])] = np.nan
-    fields["observed"] = observed
-    notes = {"observed": "observed"}
-    if "dni" not in fields or "dhi" not in fields or np.isnan(fields["dni"] + fields["dhi"]).all():
-        ghi, sites = fields["ghi"].reshape(24, -1), scenes.sites(day.region)
-        dni, dhi = decomposition.split(ghi, start, start + _HOUR, sites, top.reshape(24, -1))
-        fields |= {"dni": dni.reshape(shape), "dhi": dhi.reshape(shape)}
-        notes |= dict.fromkeys(["dni", "dhi"], "split_hourly")
-    daily = averaging.day_from_hours(fields, top)
-    return [stacks.save(hours, fields, notes), stacks.save(day, daily, notes)]
-
-
-def _whole_period(estimator: "Estimator", layer_set: LayerSet) -> LayerSet:
-    shape = layer_set.region.grid.shape
-    start, end = (np.array([naive(moment)]) for moment in (layer_set.start, layer_set.end))
-    estimate = estimator.estimate(start, end)
-    fields = {name: values * TO_DAILY for name, values in _given(estimate, shape).items()}
-    top = estimate.extraterrestrial.reshape(shape) * TO_DAILY
-    fields["clearness"] = averaging.ratio(fields["ghi"], top)
-    notes = split_if_needed(layer_set, fields) if layer_set.step == Step.MONTH else {}
-    return stacks.save(layer_set, fields, notes)
-
-
-def _given(estimate: Any, shape: tuple[int, ...]) -> Fields:
-    given = {
-        "ghi": estimate.ghi,
-        "dni": estimate.dni,
-        "dhi": estimate.dhi,
-        "ghi_p10": estimate.p10,
-        "ghi_p90": estimate.p90,
-    }
-    return {name: values.reshape(shape) for name, values in given.items() if values is not None}
-
-
-def split_if_needed(month: LayerSet, fields: Fields) -> dict[str, str]:
-    """Give a month that lacks them its DNI and DHI, and return the notes that say so."""
-    lacking = [name for name in ("dni", "dhi") if name not in fields]
-    if not lacking:
-        return {}
-    grid = month.region.grid
-    parts = mean_day.split_month(int(month.period[5:]), fields["ghi"].ravel(), *grid.centres())
-    for name, values in zip(("dni", "dhi"), parts, strict=True):
-        fields.setdefault(name, values.reshape(grid.shape))
-    return dict.fromkeys(lacking, "split_monthly")

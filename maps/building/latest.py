@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from maps import stacks
-from maps.building import adapting, draft, finest
+from maps.building import adapting, draft, finest, saving
 from maps.building.draft import Wanted
-from maps.periods import Step, naive
+from maps.periods import Step
 from solaratlas.jobs.models import Job
+from solaratlas.times import naive
 
 _SCENES_TRIED = 40  # near sunrise and sunset a method gives nothing
 
@@ -22,12 +22,12 @@ def run(job: Job, piece: None) -> None:
         ghi = estimator.instant(scene).reshape(atlas.region.grid.shape)
         if (ghi > 0).any():
             moment = np.array([naive(scene.start)])
-            inputs = estimator.fingerprints(moment, moment + 1), atlas.adaptation.get("key")
-            name = draft.name_inputs(scene.key, inputs)
+            inputs = estimator.fingerprints(moment, moment + np.timedelta64(1, "s"))
+            name = draft.name_inputs(scene.key, (inputs, atlas.adaptation.get("key")))
             wanted = Wanted(Step.LATEST, "latest", scene.start, scene.end, name).to_json()
             origin = finest.origin_of(estimator) | {
                 "adapted": [bool(adapting.adaptation_of(atlas))]
             }
             factor = adapting.factor_map(atlas, f"{scene.start:%Y-%m}")
-            atlas.sets.add(stacks.save(draft.new_set(atlas, wanted, origin), {"ghi": ghi * factor}))
+            atlas.sets.add(saving.save(draft.new_set(atlas, wanted, origin), {"ghi": ghi * factor}))
             return

@@ -1,22 +1,23 @@
 """Months from days, with each month's mean day and the time-major copy of its hours."""
 
 from collections import defaultdict
-from contextlib import nullcontext
+from contextlib import ExitStack
 from typing import Any
 
 import numpy as np
+from rasterio.windows import Window
 
 from estimation.grid import Grid
 from maps import cog, cubes, stacks
-from maps.building import draft
+from maps.building import draft, saving
 from maps.building.draft import Wanted
-from maps.building.finest import split_if_needed
+from maps.building.estimates import split_if_needed
 from maps.models import LayerSet
-from maps.periods import Period, Step, naive
+from maps.periods import Period, Step
 from maps.science import averaging
 from solaratlas import sun
 from solaratlas.jobs.models import Job
-from solaratlas.times import aware
+from solaratlas.times import aware, naive
 from stations.aggregation import DAYS_IN_A_GOOD_MONTH
 
 
@@ -43,7 +44,7 @@ def plan(job: Job) -> list[dict[str, Any]]:
                 Step.MONTH,
                 name,
                 aware(month - offset),
-                aware(month + 1 - offset),
+                aware(month + np.timedelta64(1, "M") - offset),
                 draft.name_inputs(name, name in finished, [row.fingerprint for row in rows]),
                 [row.id for row in rows],
             )
@@ -57,21 +58,28 @@ def run(job: Job, wanted: dict[str, Any]) -> None:
     inputs = list(LayerSet.objects.filter(pk__in=wanted["inputs"]))
     days, hours = ([one for one in inputs if one.step == step] for step in (Step.DAY, Step.HOUR))
     month = draft.new_set(atlas, wanted, stacks.origin_of(one.origin for one in inputs))
-    fields, notes = {}, stacks.notes_of(days)
-    if len(days) >= DAYS_IN_A_GOOD_MONTH:
-        grid = atlas.region.grid
+    is_good = len(days) >= DAYS_IN_A_GOOD_MONTH
+    with saving.writing(month) as writer:
+        if is_good:
+            _add_days(writer, month, days)
+        if hours and (is_good or wanted["is_over"]):
+            _pass_over_hours(month, hours, wanted["is_over"])
+    atlas.sets.add(month)
+
+
+def _add_days(writer: saving.Writer, month: LayerSet, days: list[LayerSet]) -> None:
+    grid, length = month.region.grid, int(Period.parse(month.period).days)
+    top, *tops = (_extraterrestrial(one, grid) for one in (month, *days))
+    for strip in cog.strips(grid):
+        rows = strip.toslices()[0]
+        each = zip(days, tops, strict=True)
         fields = averaging.month_from_days(
-            ((stacks.read(day), extraterrestrial(day, grid)) for day in days),
-            extraterrestrial(month, grid),
-            int(Period.parse(month.period).days),
+            ((stacks.read(day, window=strip), own[rows]) for day, own in each), top[rows], length
         )
-        notes |= split_if_needed(month, fields)
-    if hours and (fields or wanted["is_over"]):
-        _pass_over_hours(month, hours, wanted["is_over"])
-    atlas.sets.add(stacks.save(month, fields, notes))
+        writer.add(strip, fields, stacks.notes_of(days) | split_if_needed(month, strip, fields))
 
 
-def extraterrestrial(layer_set: LayerSet, grid: Grid) -> np.ndarray:
+def _extraterrestrial(layer_set: LayerSet, grid: Grid) -> np.ndarray:
     """Mean daily irradiation above the atmosphere in kWh/m²/day, for each row of the grid.
 
     Over whole days it hardly varies with longitude.
@@ -81,17 +89,35 @@ def extraterrestrial(layer_set: LayerSet, grid: Grid) -> np.ndarray:
     return (mean[:, None] * averaging.TO_DAILY).astype("float32")
 
 
-def _pass_over_hours(month: LayerSet, hours: list[LayerSet], keep_copy: bool) -> None:
-    profile = np.empty((2, 24, *month.region.grid.shape), "float32")
-    with cubes.writing(month) if keep_copy else nullcontext() as cube:
-        for window, block in cubes.blocks(month, hours):
-            rows, columns = window.toslices()
-            if cube is not None:
-                cube[:, :, rows, columns] = block.reshape(len(block), -1, *block.shape[-2:])
-            ghi, dhi = block[cubes.NAMES.index("ghi")], block[cubes.NAMES.index("dhi")]
-            is_whole = (np.maximum(ghi, dhi) != cog.PACKED_NODATA).all(axis=1, keepdims=True)
-            for part, packed in enumerate((ghi, dhi)):
-                total = (packed * is_whole).sum(axis=0, dtype="uint32") * stacks.hourly_scale("ghi")
-                profile[part, :, rows, columns] = averaging.ratio(total, is_whole.sum(axis=0))
-    by_utc_hour = np.roll(profile, month.start.hour, axis=1)
-    stacks.save_profile(month, *by_utc_hour)
+def _pass_over_hours(month: LayerSet, days: list[LayerSet], keep_copy: bool) -> None:
+    """One reading of the days' hours, tile by tile, gives both the mean day and the copy."""
+    with ExitStack() as files:
+        stored = [files.enter_context(stacks.opened(day)) for day in days]
+        hours = sorted({hour for stack in stored for hour in stack.hours})
+        numbers = [int(day.period[-2:]) - 1 for day in days]
+        add_profile = files.enter_context(saving.writing_profile(month))
+        add_copy = files.enter_context(cubes.writing(month, numbers, hours)) if keep_copy else None
+        for tile in cog.tiles(month.region.grid):
+            block, mean = _read_tile(stored, hours, tile)
+            profile = np.zeros((len(mean), 24, tile.height, tile.width), "float32")
+            profile[:, (np.array(hours) + month.start.hour) % 24] = mean
+            add_profile(tile, profile)
+            if add_copy:
+                add_copy(block)
+
+
+def _read_tile(
+    days: list[stacks.Stack], hours: list[int], tile: Window
+) -> tuple[np.ndarray, np.ndarray]:
+    """The packed hours in the order of `cubes`, and GHI and DHI's means over the whole days."""
+    block = np.empty((tile.height, len(cubes.NAMES), len(days), len(hours), tile.width), "uint16")
+    total = np.zeros((len(stacks.PROFILE), len(hours), tile.height, tile.width), "uint32")
+    count = np.zeros((tile.height, tile.width), "uint8")
+    for number, day in enumerate(days):
+        packed = day.packed(cubes.NAMES, hours, tile)
+        block[:, :, number] = packed.transpose(2, 0, 1, 3)
+        sunlight = packed[[cubes.NAMES.index(name) for name in stacks.PROFILE]]
+        is_whole = sunlight.max(axis=(0, 1)) != cog.PACKED_NODATA
+        total += sunlight if is_whole.all() else sunlight * is_whole
+        count += is_whole
+    return block, averaging.ratio(total * np.float32(stacks.hourly_scale("ghi")), count)

@@ -2,12 +2,14 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from contextlib import ExitStack
 from typing import Any
 
 import numpy as np
+from rasterio.windows import Window
 
 from maps import cog, long_term, stacks
-from maps.building import draft
+from maps.building import draft, saving
 from maps.building.draft import Wanted
 from maps.models import Atlas, LayerSet
 from maps.periods import CALENDAR_MONTHS, Period, Step
@@ -17,6 +19,7 @@ from maps.validation import scoring
 from solaratlas.jobs.models import Job
 
 _MEANS = (*SUNLIGHT, "observed")
+_READ = (*_MEANS, "clearness")
 _NOTES = {
     **dict.fromkeys(["gti", "pv_yield", "tilt"], "modelled_plane"),
     "variability": "variability",
@@ -37,9 +40,12 @@ def run_year(job: Job, wanted: dict[str, Any]) -> None:
     atlas = draft.draft_of(job)
     months = list(LayerSet.objects.filter(pk__in=wanted["inputs"]))
     days = np.array([Period.parse(month.period).days for month in months])
-    fields = _year([stacks.read(month, [*_MEANS, "clearness"]) for month in months], days)
     year = draft.new_set(atlas, wanted, stacks.origin_of(month.origin for month in months))
-    atlas.sets.add(stacks.save(year, fields, stacks.notes_of(months)))
+    with saving.writing(year) as writer:
+        for strip in cog.strips(atlas.region.grid):
+            fields = _year([stacks.read(month, _READ, strip) for month in months], days)
+            writer.add(strip, fields, stacks.notes_of(months))
+    atlas.sets.add(year)
 
 
 def plan_long_term(job: Job) -> list[list[dict[str, Any]]]:
@@ -67,19 +73,27 @@ def run_long_term(job: Job, wanted: list[dict[str, Any]]) -> None:
     atlas = draft.draft_of(job)
     months = {month.pk: month for month in atlas.filled_sets(Step.MONTH)}
     inputs = [[months[number] for number in one["inputs"]] for one in wanted]
-    errors = scoring.lasting_errors(atlas)
-    maps = [
-        _calendar_month(same) | _spread(same, errors.get(one["period"]))
-        for one, same in zip(wanted[:12], inputs, strict=False)
+    errors, years = scoring.lasting_errors(atlas), list(atlas.filled_sets(Step.YEAR))
+    sets = [
+        draft.new_set(atlas, one, stacks.origin_of(month.origin for month in same))
+        for one, same in zip(wanted, inputs, strict=True)
     ]
-    if len(maps) == 12:
-        annual = _year(maps, averaging.DAYS_IN_MONTH)
-        annual |= _spread(list(atlas.filled_sets(Step.YEAR)), errors.get("annual"))
-        _add_photovoltaics(atlas, inputs[:12], maps, annual)
-        maps.append(annual)
-    for one, same, fields in zip(wanted, inputs, maps, strict=True):
-        layer_set = draft.new_set(atlas, one, stacks.origin_of(month.origin for month in same))
-        atlas.sets.add(stacks.save(layer_set, fields, stacks.notes_of(same) | _NOTES))
+    with ExitStack() as files:
+        writers = [files.enter_context(saving.writing(one)) for one in sets]
+        for strip in cog.strips(atlas.region.grid):
+            maps = [
+                _calendar_month(same, strip, errors.get(one.period))
+                for one, same in zip(sets[:12], inputs, strict=False)
+            ]
+            if len(maps) == 12:
+                annual = _year(maps, averaging.DAYS_IN_MONTH)
+                yearly = [stacks.read(year, ["ghi"], strip) for year in years]
+                annual |= _spread(yearly, errors.get("annual"))
+                _add_photovoltaics(atlas, inputs[:12], strip, maps, annual)
+                maps.append(annual)
+            for writer, same, fields in zip(writers, inputs, maps, strict=True):
+                writer.add(strip, fields, stacks.notes_of(same) | _NOTES)
+    atlas.sets.add(*sets)
 
 
 def _of(step: Step, name: str, months: Sequence[LayerSet], *context: Any) -> Wanted:
@@ -98,21 +112,21 @@ def _year(months: list[Fields], days: np.ndarray) -> Fields:
     return year
 
 
-def _calendar_month(years: list[LayerSet]) -> Fields:
-    return {
-        name: averaging.across_years(
-            stacks.read(month, [name])[name] for month in years if name in month.names
-        )[0]
-        for name in (*_MEANS, "clearness")
-        if any(name in month.names for month in years)
+def _calendar_month(same: list[LayerSet], strip: Window, station_error: float | None) -> Fields:
+    years = [stacks.read(month, _READ, strip) for month in same]
+    means = {
+        name: averaging.across_years(month[name] for month in years if name in month)[0]
+        for name in _READ
+        if any(name in month for month in years)
     }
+    return means | _spread(years, station_error)
 
 
-def _spread(years: list[LayerSet], station_error: float | None) -> Fields:
+def _spread(years: list[Fields], station_error: float | None) -> Fields:
     """Variability and uncertainty in %. The second adds the stations' error to the mean's own."""
     if not years:
         return {}
-    mean, deviation, count = averaging.across_years(stacks.read(y, ["ghi"])["ghi"] for y in years)
+    mean, deviation, count = averaging.across_years(year["ghi"] for year in years)
     fields = {"variability": 100 * ratio(deviation, mean)}
     if station_error is not None:
         # With one year the shortness of the record is unknown, and so is the uncertainty.
@@ -121,19 +135,19 @@ def _spread(years: list[LayerSet], station_error: float | None) -> Fields:
 
 
 def _add_photovoltaics(
-    atlas: Atlas, months: list[list[LayerSet]], maps: list[Fields], annual: Fields
+    atlas: Atlas, months: list[list[LayerSet]], strip: Window, maps: list[Fields], annual: Fields
 ) -> None:
-    grid = atlas.region.grid
-    plane = np.empty((2, 12, *grid.shape), "float32")
-    annual["tilt"] = np.empty(grid.shape, "float32")
-    for window in cog.windows(grid):
-        rows, columns = window.toslices()
+    plane = np.empty((2, 12, strip.height, strip.width), "float32")
+    annual["tilt"] = np.empty(plane.shape[2:], "float32")
+    for tile in cog.tiles(atlas.region.grid, strip):
+        first = tile.row_off - strip.row_off
+        rows, columns = slice(first, first + tile.height), tile.toslices()[1]
         means = [{name: month[name][rows, columns] for name in ("ghi", "dhi")} for month in maps]
-        days = long_term.mean_days(atlas.region, months, means, window)
+        days = long_term.mean_days(atlas.region, months, means, tile)
         tilt = days.best_tilt()
         harvest = days.harvest(tilt, days.equator, long_term.cell_air_temperature(atlas))
-        annual["tilt"][rows, columns] = tilt.reshape(window.height, window.width)
-        plane[:, :, rows, columns] = np.reshape(harvest, (2, 12, window.height, window.width))
+        annual["tilt"][rows, columns] = tilt.reshape(tile.height, tile.width)
+        plane[:, :, rows, columns] = np.reshape(harvest, (2, 12, tile.height, tile.width))
     for name, by_month in zip(("gti", "pv_yield"), plane, strict=True):
         annual[name] = averaging.year_from_months(by_month)
         for fields, values in zip(maps, by_month, strict=True):

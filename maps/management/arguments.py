@@ -1,4 +1,4 @@
-"""Reading the arguments that several commands take."""
+"""Reading the dates that several commands take."""
 
 import re
 from argparse import ArgumentTypeError
@@ -6,24 +6,15 @@ from datetime import date
 
 import numpy as np
 
-from estimation.models import Region
-from solaratlas.errors import InputError
-
-
-def region_named(slug: str) -> Region:
-    if region := Region.objects.filter(slug=slug).first():
-        return region
-    known = ", ".join(Region.objects.values_list("slug", flat=True))
-    advice = f"The regions are: {known}." if known else "Add one with add_region."
-    raise InputError(f"There is no region “{slug}”. {advice}")
-
 
 def first_day(text: str) -> date:
     return _period(text).astype("datetime64[D]").item()
 
 
 def last_day(text: str) -> date:
-    return ((_period(text) + 1).astype("datetime64[D]") - 1).item()
+    period = _period(text)
+    after = period + np.timedelta64(1, np.datetime_data(period.dtype)[0])
+    return (after.astype("datetime64[D]") - np.timedelta64(1, "D")).item()
 
 
 def _period(text: str) -> np.datetime64:

@@ -29,6 +29,33 @@ class Statistics:
     shares: list[float]  # % of the covered area in each class
 
 
+class Range:
+    """The lowest and highest of values that come in parts.
+
+    Colours are spent on the region and not on its sea, so those outside count only if they are all.
+    """
+
+    def __init__(self) -> None:
+        self._inside, self._anywhere = np.full((2, 2), np.nan)
+
+    def add(self, values: np.ndarray, is_inside: np.ndarray) -> None:
+        """`values` is a map or several, and `is_inside` is shaped like one."""
+        maps = values.reshape(-1, *is_inside.shape)
+        for end, extreme in enumerate((np.fmin, np.fmax)):
+            cells = extreme.reduce(maps)
+            for ends, some in ((self._inside, cells[is_inside]), (self._anywhere, cells.ravel())):
+                ends[end] = extreme.reduce(some, initial=ends[end])
+
+    @property
+    def is_empty(self) -> bool:
+        return bool(np.isnan(self._anywhere[0]))
+
+    @property
+    def ends(self) -> tuple[float, float]:
+        low, high = self._anywhere if np.isnan(self._inside[0]) else self._inside
+        return round(float(low), 4), round(float(high), 4)
+
+
 @dataclass(frozen=True)
 class Area:
     """The cells of a grid that a polygon touches, and the km² of each that it holds."""

@@ -4,16 +4,15 @@ import numpy as np
 
 from maps.science.averaging import ratio
 from solaratlas import sun
+from solaratlas.times import HOUR
 
 LOWEST_BEAM = 0.05  # below this cosine of the zenith, all light is taken as diffuse
-
-_HOUR = np.timedelta64(3600, "s")
 
 
 def mid_hours(month: int) -> np.ndarray:
     """The middle of each UTC hour on the 15th, shaped (24, 1)."""
     day = np.datetime64(f"2022-{month:02d}-15T00:30", "s")
-    return (day + np.arange(24) * _HOUR)[:, None]
+    return (day + np.arange(24) * HOUR)[:, None]
 
 
 def hourly_profile(
@@ -29,7 +28,7 @@ def hourly_profile(
     Without `dhi`, its share is the monthly correlation of Erbs, Klein and Duffie (1982).
     """
     middle = mid_hours(month)
-    top = sun.mean_extraterrestrial(middle - _HOUR // 2, middle + _HOUR // 2, latitude, longitude)
+    top = sun.mean_extraterrestrial(middle - HOUR // 2, middle + HOUR // 2, latitude, longitude)
     declination = sun.ephemeris(sun.unix_seconds(middle[12])).declination
     sunset = np.arccos(np.clip(-np.tan(np.radians(latitude)) * np.tan(declination), -1, 1))
     if dhi is None:

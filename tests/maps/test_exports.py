@@ -83,7 +83,9 @@ def test_large_layers_are_valid_cogs_with_overviews(tmp_path):
     grid = Grid(0, 50, 0.01, 1100, 700)
     bands = np.random.default_rng(0).random((2, 700, 1100), "float32")
     cog.write_layer(str(tmp_path / "one.tif"), bands[0], grid, "ghi", "W/m²", {})
-    cog.write_stack(tmp_path / "two.tif", bands, grid, ["a", "b"], ["1", "1"], {})
+    with cog.creating_stack(tmp_path / "two.tif", grid, ["a", "b"], ["1", "1"], {}) as raster:
+        for strip in cog.strips(grid):
+            raster.write(bands[:, *strip.toslices()], window=strip)
     for name in ("one.tif", "two.tif"):
         assert cog_validate(tmp_path / name, strict=True, quiet=True) == (True, [], [])
 
@@ -353,7 +355,7 @@ def test_export_writes_each_kind_of_file(atlas, command, tmp_path):
         "a.zip",
     ]
     for arguments, reason in [
-        (["nowhere", "--period", "2024", "--out", tmp_path / "b.tif"], "regions are: land"),
+        (["nowhere", "--period", "2024", "--out", tmp_path / "b.tif"], "there are: land"),
         (
             ["land", "--period", "2024-05-05", "--out", tmp_path / "b.tif"],
             "no layer for 2024-05-05",

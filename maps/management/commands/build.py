@@ -1,8 +1,9 @@
 from argparse import ArgumentParser
 from typing import Any
 
+from estimation.regions import region_named
 from maps import asking
-from maps.management.arguments import first_day, last_day, region_named
+from maps.management.arguments import first_day, last_day
 from solaratlas.commands import JobCommand
 
 

@@ -2,9 +2,10 @@ from argparse import ArgumentParser
 from pathlib import Path
 from typing import Any
 
+from estimation.regions import region_named
 from maps import layers, memory, statistics
 from maps.exports import geotiff, netcdf
-from maps.management.arguments import first_day, last_day, region_named
+from maps.management.arguments import first_day, last_day
 from maps.models import Atlas
 from maps.periods import Period, Step
 from solaratlas import commands

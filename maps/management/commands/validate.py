@@ -1,8 +1,8 @@
 from argparse import ArgumentParser
 from typing import Any
 
+from estimation.regions import region_named
 from maps import layers
-from maps.management.arguments import region_named
 from maps.validation import running, scoring, tables
 from solaratlas import commands
 from solaratlas.errors import InputError
