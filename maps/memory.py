@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 T = TypeVar("T")
 
 _BYTES = 192 * 2**20
-_OTHER_ENTRY = 2**20  # what an entry of unknown size counts as
+_OTHER_ENTRY = 2**16  # what an entry of unknown size counts as
 
 
 def _size(value: Any) -> int:

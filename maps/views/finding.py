@@ -1,6 +1,7 @@
 """From an address to an atlas or a layer, for those who may see it."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import wraps
 from typing import Any
 
@@ -12,7 +13,8 @@ from rest_framework.authentication import TokenAuthentication
 from rest_framework.exceptions import AuthenticationFailed
 
 from estimation.models import Region
-from maps import layers
+from maps import layers, memory
+from maps.layers import Layer
 from maps.models import Atlas
 from solaratlas.access import Person
 
@@ -72,9 +74,16 @@ def layer_file(view: Callable[..., Any]) -> Callable[..., Any]:
     @atlas_file
     @wraps(view)
     def serve(request: HttpRequest, atlas: Atlas, variable: str, period: str, **parts: Any) -> Any:
-        return view(request, layers.find(atlas, variable, period), **parts)
+        return view(request, _layer(atlas, variable, period), **parts)
 
     return serve
+
+
+def _layer(atlas: Atlas, variable: str, period: str) -> Layer:
+    """Who may see an atlas is looked up for every tile, but its layers never change."""
+    name = "layer", atlas.pk, atlas.built, variable, period
+    layer = memory.remembered(name, lambda: layers.find(atlas, variable, period))
+    return replace(layer, atlas=atlas)
 
 
 def chosen_region(request: HttpRequest) -> dict[str, Any]:
