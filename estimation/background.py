@@ -9,7 +9,6 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
 
-import numba
 import numpy as np
 
 from estimation.observations import Observations
@@ -124,7 +123,7 @@ def composite(slots: Iterable[Slot], sites: int) -> Background:
         (
             _time_of_day(slot.times).mean(),
             len(np.unique(slot.times.astype("datetime64[D]"))),
-            _darkest(np.ascontiguousarray(slot.brightness.T, "float32")),
+            _darkest(slot.brightness),
             slot.cos_zenith.mean(axis=0),
         )
         for slot in slots
@@ -136,7 +135,7 @@ def composite(slots: Iterable[Slot], sites: int) -> Background:
     seconds, values, cosine = seconds[usual], values[usual], cosine[usual]
 
     is_high = cosine >= np.minimum(_HIGH_SUN, 0.8 * cosine.max(axis=0))
-    ground = _darkest(np.ascontiguousarray(np.where(is_high, values, np.nan).T, "float32"))
+    ground = _darkest(np.where(is_high, values, np.nan))
     trust = np.clip((days.max() - 3) / (ENOUGH_DAYS - 3), 0, 1)
     ground = np.minimum(ground, _BRIGHTEST_LAND + trust)
     haze = (0.03 + 0.1 * trust) * (1 / np.maximum(cosine, _LOWEST_SUN) - 1)
@@ -172,13 +171,12 @@ def _time_of_day(times: np.ndarray) -> np.ndarray:
     return (sun.unix_seconds(times) + _SLOT_LEAD) % 86400 - _SLOT_LEAD
 
 
-@numba.njit(cache=True, nogil=True)
 def _darkest(values: np.ndarray) -> np.ndarray:
-    """For each row, the mean of the values close to a low quantile."""
-    found = np.full(len(values), np.nan, np.float32)
-    for site in range(len(values)):
-        seen = np.sort(values[site][np.isfinite(values[site])])
-        if len(seen):
-            low = seen[int(_DARKEST_SHARE * len(seen))]
-            found[site] = seen[(seen >= low - 0.02) & (seen <= low + 0.03)].mean()
-    return found
+    """For each site of (T, S), the mean of the values close to a low quantile."""
+    rising = np.array(values.T, order="C")
+    rising.sort()  # NaN comes last
+    ranks = (_DARKEST_SHARE * (len(values) - np.isnan(values).sum(axis=0))).astype(int)
+    low = rising[np.arange(len(rising)), ranks]
+    is_close = (values >= low - 0.02) & (values <= low + 0.03)
+    total = np.where(is_close, values, 0).sum(axis=0)
+    return (total / np.maximum(is_close.sum(axis=0), 1) + 0 * low).astype("float32")

@@ -59,9 +59,12 @@ def cos_backscatter(observations: Observations, times: np.ndarray) -> np.ndarray
     """Cosine of the angle between sun and satellite, (T, S): 1 where the ground shows no shadow."""
     sites = observations.sites
     view, view_azimuth = (np.radians(angle) for angle in satellite_angles(observations))
-    zenith, azimuth = map(np.radians, sun.position(times[:, None], sites.latitude, sites.longitude))
-    across = np.sin(zenith) * np.sin(view) * np.cos(azimuth - view_azimuth)
-    return np.cos(zenith) * np.cos(view) + across
+    # It is the cosine of the sun's zenith at the place whose vertical points as the view does.
+    lat = np.radians(sites.latitude)
+    north, east = np.sin(view) * np.cos(view_azimuth), np.sin(view) * np.sin(view_azimuth)
+    latitude = np.arcsin(np.sin(lat) * np.cos(view) + np.cos(lat) * north)
+    turn = np.arctan2(east, np.cos(lat) * np.cos(view) - np.sin(lat) * north)
+    return sun.cos_zenith(times[:, None], np.degrees(latitude), sites.longitude + np.degrees(turn))
 
 
 def image_channels(offer: Offer) -> list[str]:

@@ -1,10 +1,12 @@
 """Reading a source's stored scenes."""
 
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
 
+from estimation.grid import Grid
 from estimation.imagery import scene_file
 from estimation.imagery.scene_file import SCAN_OFFSET, Cells
 from estimation.models import Region, Scene, Source
@@ -16,13 +18,23 @@ from solaratlas.times import naive_array
 
 def sites(region: Region, cells: Cells | None = None) -> Sites:
     """The centres of a region's cells: all, a slice of their numbers, or an array of numbers."""
-    grid = region.grid
-    chosen = _selection(cells)
-    numbers = np.arange(*chosen.indices(grid.size)) if isinstance(chosen, slice) else chosen
+    grid, chosen = region.grid, _selection(cells)
+    if isinstance(chosen, slice):
+        return _run_of_sites(grid, region.terrain_key, range(*chosen.indices(grid.size)))
+    return _sites(grid, region.terrain_key, chosen)
+
+
+@lru_cache(maxsize=4)
+def _run_of_sites(grid: Grid, terrain_key: str, cells: range) -> Sites:
+    """A build asks for the same strip for every day and every slot of a background."""
+    return _sites(grid, terrain_key, np.arange(cells.start, cells.stop, cells.step))
+
+
+def _sites(grid: Grid, terrain_key: str, numbers: np.ndarray) -> Sites:
     latitude, longitude = grid.centres(numbers)
     altitude, is_land = terrain.altitude(latitude, longitude), terrain.is_land(latitude, longitude)
-    if region.terrain_key:
-        own = scene_file.read_many([stored_path(region.terrain_key)], ["altitude"], numbers)
+    if terrain_key:
+        own = scene_file.read_many([stored_path(terrain_key)], ["altitude"], numbers)
         is_known = np.isfinite(own["altitude"][0])
         altitude = np.where(is_known, own["altitude"][0], altitude)
         # Terrain models mark the sea as 0 or leave it out, and some land lies below it.
@@ -52,7 +64,7 @@ def load_observations(
             name: found[name] if name in found else np.full(shape, np.nan, "float32")
             for name in names
         },
-        scan_offset=None if offset is None else np.nan_to_num(offset, copy=False),
+        scan_offset=None if offset is None else np.where(np.isnan(offset), 0, offset),
         satellite_longitude=source.satellite_longitude,
     )
 

@@ -96,7 +96,8 @@ def position(
 def solar_time(times: ArrayLike, longitude: ArrayLike, delay: ArrayLike = 0.0) -> np.ndarray:
     """True solar time in hours, from 0 to 24."""
     hour_angle = _local_hour_angle(ephemeris(unix_seconds(times)), longitude, delay)
-    return (hour_angle * 12 / np.pi + 12) % 24
+    days = hour_angle / (2 * np.pi) + 0.5
+    return 24 * (days - np.floor(days))
 
 
 def extraterrestrial(times: ArrayLike, latitude: ArrayLike, longitude: ArrayLike) -> np.ndarray:

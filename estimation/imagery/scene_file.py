@@ -45,17 +45,19 @@ def read(path: Path) -> dict[str, np.ndarray]:
 
 def read_many(paths: list[Path], names: list[str], cells: Cells) -> dict[str, np.ndarray]:
     """The named channels that any scene has, each shaped (scenes, cells) and NaN where missing."""
-    codes: dict[str, np.ndarray] = {}
-    scales = {name: np.zeros((len(paths), 2), "float32") for name in names}
+    found: dict[str, np.ndarray] = {}
     for row, path in enumerate(paths):
         stored, table = _open(path)
-        for number, (name, scale) in enumerate(stored.items()):
-            if name in scales:
-                part = table[number, cells]
-                if name not in codes:
-                    codes[name] = np.full((len(paths), len(part)), _MISSING, "u2")
-                codes[name][row], scales[name][row] = part, scale
-    return {name: _decoded(codes.pop(name), scales[name]) for name in names if name in codes}
+        for number, (name, (low, step)) in enumerate(stored.items()):
+            if name in names:
+                codes = table[number, cells]
+                if name not in found:
+                    found[name] = np.empty((len(paths), len(codes)), "float32")
+                    found[name][:row] = np.nan
+                _decode(codes, low, step, found[name][row])
+        for name in found.keys() - stored.keys():
+            found[name][row] = np.nan
+    return {name: found[name] for name in names if name in found}
 
 
 def _open(path: Path) -> tuple[dict[str, list[float]], np.ndarray]:
@@ -75,8 +77,8 @@ def _open(path: Path) -> tuple[dict[str, list[float]], np.ndarray]:
         ) from None
 
 
-def _decoded(codes: np.ndarray, scales: np.ndarray) -> np.ndarray:
-    values = codes * scales[:, 1:]
-    values += scales[:, :1]
-    np.copyto(values, np.nan, where=codes == _MISSING)
-    return values
+def _decode(codes: np.ndarray, low: float, step: float, values: np.ndarray) -> None:
+    np.multiply(codes, np.float32(step), out=values)
+    values += np.float32(low)
+    if codes.max(initial=0) == _MISSING:
+        values[codes == _MISSING] = np.nan

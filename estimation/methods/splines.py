@@ -11,6 +11,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import linalg, optimize, sparse
 
+from solaratlas.compiling import compiled, single
+
 KNOTS = 10
 
 _NODES = 512  # of the table that holds a fitted function
@@ -33,10 +35,21 @@ class Additive(NamedTuple):
         """From finite columns of any one shape."""
         total = np.full(columns[0].shape, self.intercept, "float32")
         for term, (low, high), table in zip(self.terms, self.spans, self.tables, strict=True):
-            place = np.clip((columns[term] - low) * ((_NODES - 1) / (high - low)), 0, _NODES - 1)
-            node = np.minimum(place.astype(np.intp), _NODES - 2)
-            total += table[node] + np.diff(table)[node] * (place - node)
+            values = single(columns[term]).ravel()
+            _add_term(values, single([low, high]), single(table), total.reshape(-1))
         return total
+
+
+@compiled
+def _add_term(values: np.ndarray, span: np.ndarray, table: np.ndarray, total: np.ndarray) -> None:
+    """Add a table's straight-line interpolation, which is held level outside its span."""
+    last = np.float32(len(table) - 1)
+    low, per_node, last_node = span[0], last / (span[1] - span[0]), np.uint32(len(table) - 2)
+    for i in range(len(values)):
+        place = (values[i] - low) * per_node
+        place = (place if place < last else last) if place > 0 else np.float32(0)
+        node = min(np.uint32(place), last_node)
+        total[i] += table[node] + (table[node + 1] - table[node]) * (place - np.float32(node))
 
 
 class _Products(NamedTuple):

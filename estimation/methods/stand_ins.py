@@ -22,6 +22,6 @@ def fill(x: np.ndarray, known: list[int], coefficients: np.ndarray) -> np.ndarra
     if not len(rows):
         return x
     guessed = x[rows][:, known] @ coefficients[:-1] + coefficients[-1]
-    filled = x.copy()
+    filled = x.copy(order="K")
     filled[rows] = np.where(np.isnan(x[rows]), guessed, x[rows])
     return filled

@@ -128,7 +128,8 @@ class Bands(NamedTuple):
 
     def around(self, x: np.ndarray, estimate: np.ndarray) -> np.ndarray:
         """The estimate, its P10 and its P90, (3, rows)."""
-        size = np.maximum(predict_trees(self.trees, np.column_stack([x, estimate])), self.floor)
+        inputs = np.vstack([x.T, estimate.astype(x.dtype)]).T  # by columns, as the trees read them
+        size = np.maximum(predict_trees(self.trees, inputs), self.floor)
         low, high = (size * np.interp(estimate, self.levels, each) for each in self.factors)
         return estimate + np.array([0 * low, np.clip(low, -estimate, 0), np.maximum(high, 0)])
 

@@ -173,8 +173,10 @@ class HourlyEnsemble(Method):
         """A row for each wanted interval and site, and the columns that are never missing."""
         main, others = windows.describe(observations, self.channels, self.background, start, end)
         columns = [main.pop("clear-sky index"), *main.values(), *others.values()]
-        x = np.array([column[wanted] for column in columns], "float32").T
-        return x, list(range(len(main) + 1))
+        x = np.empty((len(columns), wanted.sum()), "float32")
+        for row, column in zip(x, columns, strict=True):
+            row[:] = column[wanted]
+        return x.T, list(range(len(main) + 1))
 
     def _paired(self, study: Study) -> list[Record]:
         """The study cut to the plausible hours that scenes saw, and thinned if it is vast."""

@@ -7,13 +7,14 @@ from scipy import linalg
 
 from estimation.methods.base import SEED
 from estimation.methods.ensemble.blending import huber, matern, squared_distances
+from solaratlas.compiling import compiled, decay
 
 _CENTRES = 320
 _REACH = 0.25  # the mean squared distance between rows is twice this
 _RIDGE = 0.15
 _LINEAR = 0.6  # the prior size of the straight-line part
 _OUTLYING = 0.1  # in the clear-sky index
-_ROWS_AT_ONCE = 512  # their kernel values stay in the processor's cache
+_ROWS_AT_ONCE = 256  # their kernel values stay in the processor's cache
 
 
 class KernelRidge(NamedTuple):
@@ -48,9 +49,23 @@ class KernelRidge(NamedTuple):
         return cls._make([*arrays, float(10 * found[-1] + bias)])
 
     def predict(self, x: np.ndarray) -> np.ndarray:
-        z = ((x - self.centre) * self.scale).astype("float32")
-        found = z @ self.slopes + self.intercept
+        z = ((x - self.centre) * self.scale).astype("float32", copy=False)
+        found = z @ self.slopes + np.float32(self.intercept)
+        # With these two more columns, one product gives three times the squared distances.
+        ones = np.ones((len(self.centres), 1), "float32")
+        centres = 3 * np.hstack([-2 * self.centres, ones, (self.centres**2).sum(1, keepdims=True)])
+        columns = np.vstack([z.T, np.einsum("ij,ij->i", z, z), np.ones(len(z), "float32")])
         for first in range(0, len(z), _ROWS_AT_ONCE):
             rows = slice(first, first + _ROWS_AT_ONCE)
-            found[rows] += matern(squared_distances(z[rows], self.centres)) @ self.weights
+            _add_kernels(centres @ columns[:, rows], self.weights, found[rows])
         return found
+
+
+@compiled
+def _add_kernels(scaled_squares: np.ndarray, weights: np.ndarray, found: np.ndarray) -> None:
+    """Add `weights @ matern(...)`, in one pass over an array shaped (centres, rows)."""
+    for centre, weight in enumerate(weights):
+        squares = scaled_squares[centre]
+        for row in range(len(found)):
+            distance = np.sqrt(squares[row] if squares[row] > 0 else np.float32(0))
+            found[row] += weight * decay(distance) * (np.float32(1) + distance)

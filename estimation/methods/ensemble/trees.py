@@ -6,8 +6,9 @@ It walks one row at a time. Here each split is put to a block of rows, without a
 from functools import lru_cache
 from typing import NamedTuple
 
-import numba
 import numpy as np
+
+from solaratlas.compiling import compiled
 
 _ROWS_AT_ONCE = 512
 
@@ -52,7 +53,7 @@ def _parsed(trees: str) -> _Forest:
     )
 
 
-@numba.njit(cache=True, nogil=True)
+@compiled
 def _summed(
     x: np.ndarray,
     first_splits: np.ndarray,

@@ -6,19 +6,18 @@ after, the window means and pixels darker than their background all hint at wher
 
 from collections.abc import Iterator
 
-import numba
 import numpy as np
 
 from estimation import background, clear_sky, features
 from estimation.background import Brightness
 from estimation.integration import LONGEST_GAP
+from estimation.methods.ensemble.time_means import Window, time_means
 from estimation.methods.heliosat import clear_sky_index, cloud_index
 from estimation.observations import Observations
 from solaratlas import sun
 
 LOWEST_SUN = 0.1  # cosine of the zenith
 
-_DAY = 86400.0
 _SHORTEST = 600.0  # seconds; an instant is given a window this long
 
 
@@ -46,42 +45,50 @@ def describe(
     scans = np.broadcast_to(sun.unix_seconds(observations.time)[:, None], observations.shape)
     if observations.scan_offset is not None:
         scans = scans + np.nan_to_num(observations.scan_offset)
-    scans = np.array(scans.T, order="C")
-
-    def means(values: np.ndarray, *edges: np.ndarray) -> np.ndarray:
-        """Over the window between each edge and the next, (windows, intervals, S)."""
-        moments = np.array(edges or (first, last))
-        found = np.empty((len(moments) - 1, len(centre), values.shape[1]), "float32")
-        _window_means(scans, np.array(values.T, "float32", order="C"), moments, found)
-        return found
-
     cloud = cloudiness(observations, channels[0], brightness)
-    unseen = 0 * cloud
-    edges = first - 5400, first - 1800, first, centre, last, last + 1800, last + 5400
-    names = "long before", "just before", "first half", "second half", "just after", "long after"
-    main = dict(zip(names, means(cloud, *edges), strict=True))
-    level = (main["first half"] + main["second half"]) / 2
-    change = _change(cloud, observations.time)
-    around = first - 3600, last + 3600
-    main |= {
-        "cloud index": level,
-        "clear-sky index": means(clear_sky_index(cloud))[0],
-        "spread": np.sqrt(np.maximum(means(cloud**2)[0] - level**2, 0)),
-        "change": np.sqrt(means(change)[0]),
-        "change around": np.sqrt(means(change, *around)[0]),
-        "shadow": means(np.maximum(-cloud, 0))[0],
-        "shadow around": means(np.maximum(-cloud, 0), *around)[0],
-        "clear share": means(np.exp(-((cloud / 0.05) ** 2)))[0],
-        "thick share": means(np.clip((cloud - 0.3) / 0.3, 0, 1))[0],
-    }
+    unseen, hour = 0 * cloud, (first, last)
+    wanted = _of_cloud(cloud, observations.time, first, centre, last)
     if brightness:
-        main["background"] = means(observations.channels[background.CHANNEL] + unseen)[0]
-    main |= _geometry(observations, middle)
-    others = {}
-    for name, values in _others(observations, channels, brightness):
-        is_there = means(np.isfinite(values) + unseen)[0] > 0.25
-        others[name] = np.where(is_there, means(values + unseen)[0], np.nan)
-    return main, others
+        wanted["background"] = observations.channels[background.CHANNEL] + unseen, hour
+    named = [*wanted]
+    others = {name: each + unseen for name, each in _others(observations, channels, brightness)}
+    is_unseen = np.isnan(cloud)
+    # Most channels are seen whenever the main one is, and then share its work.
+    wanted |= {n: (each, hour) for n, each in others.items() if (np.isnan(each) == is_unseen).all()}
+    means = dict(zip(wanted, time_means(scans, list(wanted.values())), strict=True))
+    for name in others.keys() - means.keys():
+        share = time_means(scans, [(np.isfinite(others[name]) + unseen, hour)])[0]
+        means[name] = np.where(share > 0.25, time_means(scans, [(others[name], hour)])[0], np.nan)
+    means["spread"] = np.sqrt(np.maximum(means["spread"] - means["cloud index"] ** 2, 0))
+    for name in ("change", "change around"):
+        means[name] = np.sqrt(np.maximum(means[name], 0))
+    main = {name: means[name] for name in named} | _geometry(observations, middle)
+    return main, {name: means[name] for name in others}
+
+
+def _of_cloud(
+    cloud: np.ndarray, times: np.ndarray, first: np.ndarray, centre: np.ndarray, last: np.ndarray
+) -> dict[str, tuple[np.ndarray, Window]]:
+    """The series and the window that each input is a mean of. Stored models rely on their order."""
+    hour, around = (first, last), (first - 3600, last + 3600)
+    change, shadow = _change(cloud, times), np.maximum(-cloud, 0)
+    return {
+        "long before": (cloud, (first - 5400, first - 1800)),
+        "just before": (cloud, (first - 1800, first)),
+        "first half": (cloud, (first, centre)),
+        "second half": (cloud, (centre, last)),
+        "just after": (cloud, (last, last + 1800)),
+        "long after": (cloud, (last + 1800, last + 5400)),
+        "cloud index": (cloud, hour),
+        "clear-sky index": (clear_sky_index(cloud), hour),
+        "spread": (cloud**2, hour),
+        "change": (change, hour),
+        "change around": (change, around),
+        "shadow": (shadow, hour),
+        "shadow around": (shadow, around),
+        "clear share": (np.exp(-((cloud / 0.05) ** 2)), hour),
+        "thick share": (np.clip((cloud - 0.3) / 0.3, 0, 1), hour),
+    }
 
 
 def _others(
@@ -107,13 +114,14 @@ def _others(
 
 def _geometry(observations: Observations, times: np.ndarray) -> dict[str, np.ndarray]:
     sites = observations.sites
-    season = 2 * np.pi * clear_sky.year_fraction(times)[:, None] + np.zeros(len(sites))
+    season = 2 * np.pi * clear_sky.year_fraction(times)[:, None]
+    shape = len(times), len(sites)
     return {
         "sun height": sun.cos_zenith(times[:, None], sites.latitude, sites.longitude),
         "solar time": sun.solar_time(times[:, None], sites.longitude),
         "sun to satellite": features.cos_backscatter(observations, times),
-        "season (cosine)": np.cos(season),
-        "season (sine)": np.sin(season),
+        "season (cosine)": np.broadcast_to(np.cos(season), shape),
+        "season (sine)": np.broadcast_to(np.sin(season), shape),
     }
 
 
@@ -122,59 +130,6 @@ def _change(values: np.ndarray, times: np.ndarray) -> np.ndarray:
     is_near = np.diff(sun.unix_seconds(times))[:, None] <= LONGEST_GAP
     steps = np.where(is_near, np.abs(np.diff(values, axis=0)), np.nan)
     steps = np.pad(steps, ((1, 1), (0, 0)), constant_values=np.nan)
-    count = np.isfinite(steps[1:]).astype("float32") + np.isfinite(steps[:-1])
-    steps = np.nan_to_num(steps)
-    return (steps[1:] + steps[:-1]) / np.maximum(count, 1) + 0 * values
-
-
-@numba.njit(cache=True, nogil=True)
-def _window_means(
-    scans: np.ndarray, values: np.ndarray, edges: np.ndarray, found: np.ndarray
-) -> None:
-    """Time means of each site's series between consecutive edges."""
-    room = 3 * scans.shape[1] + 2
-    times, heights, areas = np.empty(room), np.empty(room), np.zeros(room)
-    for site in range(len(scans)):
-        last = _trace(scans[site], values[site], times, heights)
-        if not last:
-            found[:, :, site] = np.nan
-            continue
-        for knot in range(last):
-            rise = (heights[knot] + heights[knot + 1]) / 2 * (times[knot + 1] - times[knot])
-            areas[knot + 1] = areas[knot] + rise
-        knot, previous = 0, 0.0
-        for interval in range(edges.shape[1]):
-            for edge in range(len(edges)):
-                now = edges[edge, interval]
-                while knot < last - 1 and times[knot + 1] <= now:
-                    knot += 1
-                while knot > 0 and times[knot] > now:
-                    knot -= 1
-                past, width = now - times[knot], times[knot + 1] - times[knot]
-                slope = (heights[knot + 1] - heights[knot]) / width
-                area = areas[knot] + past * (heights[knot] + slope * past / 2)
-                if edge:
-                    length = now - edges[edge - 1, interval]
-                    found[edge - 1, interval, site] = (area - previous) / length
-                previous = area
-
-
-@numba.njit(cache=True, nogil=True)
-def _trace(scans: np.ndarray, values: np.ndarray, times: np.ndarray, heights: np.ndarray) -> int:
-    """Write the corners of a line through the valid values, held level across long gaps and at
-    both ends. Returns the number of the last corner, or 0 if no value is valid."""
-    count = 1
-    for scene in range(len(scans)):
-        now, value = scans[scene], values[scene]
-        if np.isnan(value):
-            continue
-        if count == 1:
-            times[0], heights[0] = now - _DAY, value
-        elif now - times[count - 1] > LONGEST_GAP:
-            times[count : count + 2] = (now + times[count - 1]) / 2
-            heights[count], heights[count + 1] = heights[count - 1], value
-            count += 2
-        times[count], heights[count] = now, value
-        count += 1
-    times[count], heights[count] = times[count - 1] + _DAY, heights[count - 1]
-    return count if count > 1 else 0
+    before, after = steps[:-1], steps[1:]
+    # Where only one is known, it is both the lower and the higher.
+    return np.fmax((np.fmin(before, after) + np.fmax(before, after)) / 2, 0) + 0 * values

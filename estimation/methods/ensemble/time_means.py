@@ -1,0 +1,119 @@
+"""Means over windows of time of values that are seen at each site's own scan times.
+
+A line is drawn through a site's valid values, and held level across long gaps and at both ends.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from estimation.integration import LONGEST_GAP
+from solaratlas.compiling import compiled, helper
+
+Window = tuple[np.ndarray, np.ndarray]  # the starts and ends of N intervals, in Unix seconds
+
+_DAY = 86400.0
+
+
+def time_means(scans: np.ndarray, wanted: Sequence[tuple[np.ndarray, Window]]) -> np.ndarray:
+    """Each series' mean over its windows, (wanted, N, S); NaN at a site that has no value.
+
+    `scans` and each series are (T, S). The series must be NaN in the same places, since they share
+    the line's corners.
+    """
+    series = {id(values): values for values, _window in wanted}
+    edges = np.array([window for _values, window in wanted])
+    moments, places = np.unique(edges, return_inverse=True)
+    found = np.empty((len(wanted), edges.shape[2], scans.shape[1]), "float32")
+    room = 3 * len(scans) + 2
+    _means(
+        np.array(scans.T, float, order="C"),
+        np.array(list(series.values()), "float32"),
+        np.array([list(series).index(id(values)) for values, _window in wanted]),
+        moments,
+        places.reshape(edges.shape),
+        1 / (edges[:, 1] - edges[:, 0]),
+        (np.empty(room), np.empty(room, np.int64)),
+        np.empty((len(scans), len(series))),
+        np.empty((len(moments), len(series))),
+        found,
+    )
+    return found
+
+
+@compiled
+def _means(
+    scans: np.ndarray,
+    series: np.ndarray,
+    series_of: np.ndarray,
+    moments: np.ndarray,
+    places: np.ndarray,
+    per_second: np.ndarray,
+    corners: tuple[np.ndarray, np.ndarray],
+    heights: np.ndarray,
+    areas: np.ndarray,
+    found: np.ndarray,
+) -> None:
+    so_far = np.empty(len(series))
+    for site in range(len(scans)):
+        for number in range(len(series)):
+            for scene in range(len(heights)):
+                heights[scene, number] = series[number, scene, site]
+        last = _trace(scans[site], heights[:, 0], corners[0], corners[1])
+        if last:
+            _integrate(corners[0], corners[1], last, heights, moments, so_far, areas)
+        for row, number in enumerate(series_of):
+            starts, ends, by = places[row, 0], places[row, 1], per_second[row]
+            for i in range(len(starts)):
+                area = areas[np.uintp(ends[i]), number] - areas[np.uintp(starts[i]), number]
+                found[row, i, site] = area * by[i] if last else np.nan
+
+
+@helper
+def _trace(scans: np.ndarray, values: np.ndarray, times: np.ndarray, scenes: np.ndarray) -> int:
+    """Write each corner's time and scene. Returns the last one's number, or 0 if there is none."""
+    count = 1
+    for scene in range(len(scans)):
+        now = scans[scene]
+        if np.isnan(values[scene]):
+            continue
+        if count == 1:
+            times[0], scenes[0] = now - _DAY, scene
+        elif now - times[count - 1] > LONGEST_GAP:
+            times[count] = times[count + 1] = (now + times[count - 1]) / 2
+            scenes[count], scenes[count + 1] = scenes[count - 1], scene
+            count += 2
+        times[count], scenes[count] = now, scene
+        count += 1
+    times[count], scenes[count] = times[count - 1] + _DAY, scenes[count - 1]
+    return count if count > 1 else 0
+
+
+@helper
+def _integrate(
+    times: np.ndarray,
+    scenes: np.ndarray,
+    last: int,
+    heights: np.ndarray,
+    moments: np.ndarray,
+    so_far: np.ndarray,
+    areas: np.ndarray,
+) -> None:
+    """The area under each series' line from its first corner to each of the rising moments."""
+    for number in range(len(so_far)):
+        so_far[number] = 0
+    corner = 0
+    for place, now in enumerate(moments):
+        left, right = heights[scenes[corner]], heights[scenes[corner + 1]]
+        width = times[corner + 1] - times[corner]
+        while corner < last - 1 and times[corner + 1] <= now:
+            for number in range(len(so_far)):
+                so_far[number] += (left[number] + right[number]) * (width / 2)
+            corner += 1
+            left, right = right, heights[scenes[corner + 1]]
+            width = times[corner + 1] - times[corner]
+        past = now - times[corner]
+        on_right = past * past / (2 * width)
+        for number in range(len(so_far)):
+            part = (past - on_right) * left[number] + on_right * right[number]
+            areas[place, number] = so_far[number] + part
