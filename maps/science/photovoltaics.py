@@ -1,5 +1,7 @@
 """Light on a fixed plane and the yield of PV on it, through pvlib, from twelve mean days."""
 
+import math
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -51,12 +53,7 @@ class MeanDays:
 
         It is the top of a parabola through the best of every tenth degree and its neighbours.
         """
-        yearly = np.stack(
-            [
-                DAYS_IN_MONTH @ self._daily(self._plane(float(tilt), self.equator)["poa_global"])
-                for tilt in _TILTS
-            ]
-        )
+        yearly = self._yearly_by_tilt()
         best = np.nan_to_num(yearly).argmax(axis=0).clip(1, len(_TILTS) - 2)
         below, at, above = (yearly[best + shift, np.arange(len(best))] for shift in (-1, 0, 1))
         shift = 0.5 * (below - above) / np.minimum(below - 2 * at + above, -1e-9)
@@ -90,6 +87,28 @@ class MeanDays:
         watts = pvlib.pvsystem.pvwatts_dc(absorbed, cell, 1000, POWER_COEFFICIENT)
         delivered = watts * (1 - SYSTEM_LOSSES) * INVERTER_EFFICIENCY
         return self._daily(plane["poa_global"]), self._daily(delivered)
+
+    def _yearly_by_tilt(self) -> np.ndarray:
+        """`_plane`'s total for each of `_TILTS`, with what they share worked out once.
+
+        The circumsolar light of Hay and Davies (1980) falls on a plane as the beam does.
+        """
+        zenith = np.radians(self._zenith)
+        up, towards = (
+            np.cos(zenith),
+            np.sin(zenith) * np.cos(np.radians(self._azimuth - self.equator)),
+        )
+        circumsolar = self._dhi * self._dni / self._normal
+        beam = self._dni + circumsolar / np.maximum(up, 0.01745)
+        days = DAYS_IN_MONTH[self._month].astype("float32")
+        sky, ground = days @ np.maximum(self._dhi - circumsolar, 0), days @ self._ghi * ALBEDO
+        up, towards = up * beam, towards * beam
+        yearly = [
+            days @ np.maximum(math.cos(tilt) * up + math.sin(tilt) * towards, 0)
+            + (sky + ground + math.cos(tilt) * (sky - ground)) / 2
+            for tilt in np.radians(_TILTS)
+        ]
+        return np.where(self._is_complete, yearly, np.nan).astype(float) / 1000
 
     def _plane(self, tilt: ArrayLike, azimuth: ArrayLike) -> dict[str, np.ndarray]:
         import pvlib

@@ -71,3 +71,11 @@ def test_panels_face_north_in_the_south():
     )
     days = MeanDays(*profile, *site)
     assert days.equator[0] == 0 and 22 < days.best_tilt()[0] < 38
+
+
+def test_the_search_for_the_best_tilt_sums_the_same_light_as_pvlib():
+    site = np.array([-48.0, -5, 23, 61]), np.array([10.0, -80, 170, 0])
+    months = [mean_day.hourly_profile(m, np.array([2, 6, 5, 1.5]), *site) for m in range(1, 13)]
+    days = MeanDays(*np.stack(months, axis=1), *site)
+    by_pvlib = [DAYS_IN_MONTH @ days.harvest(t, days.equator, 20)[0] for t in range(0, 81, 10)]
+    np.testing.assert_allclose(days._yearly_by_tilt(), by_pvlib, rtol=1e-5)
