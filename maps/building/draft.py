@@ -105,6 +105,19 @@ def begin(job: Job, piece: None) -> None:
     )
 
 
+def version_of_the_same_day(atlas: Atlas) -> Atlas | None:
+    """The published version, if this is a live update that only adds scenes to its last day.
+
+    What takes the whole archive to work out (validation, the long term, warnings) is then kept from
+    it, and waits for the first scene of the next day.
+    """
+    published = atlas.region.atlases.published().first()
+    if not (atlas.is_automatic and atlas.step == Step.HOUR and published):
+        return None
+    changed = atlas.estimates.exclude(pk__in=published.estimates.values("pk"))
+    return None if changed.exclude(period=published.summary["last"]).exists() else published
+
+
 def reuse(job: Job, wanted: Sequence[Wanted], into: Any) -> list[Wanted]:
     """Add the wanted sets that exist to a relation of the draft, and return the others."""
     found: dict[tuple[str, str], int] = {}

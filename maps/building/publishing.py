@@ -30,10 +30,10 @@ def run(job: Job, piece: None) -> None:
             "region. Look at the scenes on the region's page."
         )
     atlas.summary = _summary(atlas, sets)
-    atlas.accuracy = scoring.network(atlas)
-    atlas.warnings = draft.estimator_of(atlas).warnings()
-    if len(atlas.summary["origin"]["methods"]) > 1:
-        atlas.warnings.append(f"Its periods come from different methods: {atlas.methods}.")
+    if earlier := draft.version_of_the_same_day(atlas):
+        atlas.accuracy, atlas.warnings = earlier.accuracy, earlier.warnings
+    else:
+        atlas.accuracy, atlas.warnings = scoring.network(atlas), _warnings(atlas)
     atlas.built = timezone.now()
     with transaction.atomic():
         if not Job.objects.active().select_for_update().filter(pk=job.pk).first():
@@ -44,6 +44,13 @@ def run(job: Job, piece: None) -> None:
     _report(job, atlas)
     if atlas.is_automatic:
         versions.prune_automatic(atlas.region)
+
+
+def _warnings(atlas: Atlas) -> list[str]:
+    found = draft.estimator_of(atlas).warnings()
+    if len(atlas.summary["origin"]["methods"]) > 1:
+        found.append(f"Its periods come from different methods: {atlas.methods}.")
+    return found
 
 
 def _summary(atlas: Atlas, sets: Sequence[LayerSet]) -> dict[str, Any]:

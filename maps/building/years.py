@@ -12,7 +12,7 @@ from maps import cog, long_term, stacks
 from maps.building import draft, saving
 from maps.building.draft import Wanted
 from maps.models import Atlas, LayerSet
-from maps.periods import CALENDAR_MONTHS, Period, Step
+from maps.periods import CALENDAR_MONTHS, LONG_TERM, Period, Step
 from maps.science import averaging
 from maps.science.averaging import SUNLIGHT, Fields, ratio
 from maps.validation import scoring
@@ -51,9 +51,11 @@ def run_year(job: Job, wanted: dict[str, Any]) -> None:
 def plan_long_term(job: Job) -> list[list[dict[str, Any]]]:
     """One piece, because every month's PV yield needs the tilt that is best over the year."""
     atlas = draft.draft_of(job)
+    months = list(atlas.filled_sets(Step.MONTH))
+    if _keep_long_term(atlas, months):
+        return []
     atlas.air_temperature = long_term.air_temperature(atlas.region)
     atlas.save(update_fields=["air_temperature"])
-    months = list(atlas.filled_sets(Step.MONTH))
     context = (
         [m.fingerprint for m in months],
         atlas.air_temperature,
@@ -94,6 +96,20 @@ def run_long_term(job: Job, wanted: list[dict[str, Any]]) -> None:
             for writer, same, fields in zip(writers, inputs, maps, strict=True):
                 writer.add(strip, fields, stacks.notes_of(same) | _NOTES)
     atlas.sets.add(*sets)
+
+
+def _keep_long_term(atlas: Atlas, months: list[LayerSet]) -> bool:
+    """Take it from earlier in the day, unless a calendar month has got its first data."""
+    earlier = draft.version_of_the_same_day(atlas)
+    if not earlier:
+        return False
+    kept = list(earlier.sets.filter(step__in=LONG_TERM))
+    if {f"month-{month.period[5:]}" for month in months} - {one.period for one in kept}:
+        return False
+    atlas.sets.add(*kept)
+    atlas.air_temperature = earlier.air_temperature
+    atlas.save(update_fields=["air_temperature"])
+    return True
 
 
 def _of(step: Step, name: str, months: Sequence[LayerSet], *context: Any) -> Wanted:

@@ -48,7 +48,11 @@ def outstanding(atlas: Atlas, *, redo: bool = False) -> list[dict[str, Any]]:
 
 
 def plan(job: Job) -> list[dict[str, Any]]:
-    return outstanding(draft.draft_of(job), redo=job.params["full"])
+    atlas = draft.draft_of(job)
+    if earlier := draft.version_of_the_same_day(atlas):
+        atlas.validations.set(earlier.validations.all())
+        return []
+    return outstanding(atlas, redo=job.params["full"])
 
 
 def run(job: Job | None, wanted: dict[str, Any]) -> None:

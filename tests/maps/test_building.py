@@ -235,6 +235,28 @@ def test_new_scenes_reach_the_latest_map_by_themselves(region, tmp_path, work):
     assert region.atlases.count() == versions.AUTOMATIC_VERSIONS_KEPT
 
 
+def test_the_whole_archive_is_gone_through_once_a_day(region, tmp_path, work):
+    times = hours("2024-06-01", "2024-06-23")
+    station_with(tmp_path, "s", 45.1, 10.1, made_up.ground(times, HOUR, 45.1, 10.1))
+
+    def arrive(first, last):
+        ingest(region, write_product(tmp_path / f"{first}.nc", times[first:last]))
+        scenes_arrived.send(None, source=region.sources.get())
+        work()
+        atlas = layers.published_atlas(region)
+        days = atlas.validations.get().scores["day"]["atlas"]["n"]
+        assert atlas.accuracy["day"]["atlas"]["n"] == days
+        return days, values(atlas, "2024-06")[0, 0], values(atlas, "month-06")[0, 0]
+
+    noon = 20 * 24 + 11
+    days, month, long_term = arrive(0, noon)
+    assert (days, long_term) == (20, pytest.approx(month))
+    days, evening, long_term = arrive(noon, noon + 7)
+    assert (days, long_term) == (20, pytest.approx(month)) and evening != pytest.approx(month)
+    days, _month, long_term = arrive(noon + 18, noon + 20)
+    assert (days, long_term) == (21, pytest.approx(evening))
+
+
 def test_adaptation_is_validated_with_each_station_left_out(region, tmp_path):
     times = hours("2024-03-01", "2024-04-01")
     ingest(region, write_product(tmp_path / "a.nc", times))
