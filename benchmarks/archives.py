@@ -4,6 +4,7 @@ They have the size and channels of real ones, and say nothing about accuracy.
 """
 
 import json
+import math
 import tempfile
 import time
 from collections import Counter
@@ -16,6 +17,7 @@ import numpy as np
 import pandas as pd
 import shapely
 from django.conf import settings
+from numpy.typing import ArrayLike
 from scipy import ndimage
 
 from benchmarks.measuring import Timing, apart, measure
@@ -40,7 +42,7 @@ MONTH = 31
 CKDE_CHANNELS = ["refl_0_64_mean25", "refl_0_64_std25"]
 
 _SKY = 1024  # cells square of a cloud field that wraps round and drifts over the region
-_SCAN_SECONDS_A_ROW = 0.2
+_SCAN_SECONDS_A_DEGREE = 4
 
 
 def archive(side: int, days: int) -> Region:
@@ -102,9 +104,17 @@ def finish(job: Job) -> dict[str, float]:
     return dict(spent)
 
 
+def stages(build: Timing) -> str:
+    return ", ".join(f"{name} {spent:.1f} s" for name, spent in build.result.items() if spent > 0.1)
+
+
+def date_of(day: ArrayLike) -> Any:
+    return FIRST_DAY + np.asarray(day, "timedelta64[D]")
+
+
 def scan_times(region: Region, day: int) -> np.ndarray:
     """The half hours of a day with any daylight: `ingest` stores no others."""
-    times = FIRST_DAY + day - region.utc_offset * HOUR + np.arange(48) * (HOUR // 2)
+    times = date_of(day) - region.utc_offset * HOUR + np.arange(48) * (HOUR // 2)
     return times[~Request(region.grid.bounds).is_dark(times)]
 
 
@@ -118,17 +128,18 @@ def _make(slug: str, side: int, days: int) -> None:
     from estimation.training.fitting import train_on_region
 
     # Side by side, so that none has another's stations.
-    west = max(
-        (other.grid.bounds[2] for other in Region.objects.filter(is_simulated=True)), default=-30
-    )
-    outline = shapely.box(
-        west, 12 - side // 2 * 0.05, west + side * 0.05, 12 + -(-side // 2) * 0.05
-    )
-    region = create_region(slug, outline, is_simulated=True)
+    others = Region.objects.filter(is_simulated=True)
+    west = max((other.grid.bounds[2] for other in others), default=-30)
+    # A grid of more cells has smaller ones, so that its days are no longer.
+    cell = round(0.05 * min(COUNTRY / side, 1), 3)
+    south = round(12 / cell - side / 2) * cell
+    west = math.ceil(west / cell) * cell
+    outline = shapely.box(west, south, west + side * cell, south + side * cell)
+    region = create_region(slug, outline, resolution=cell, is_simulated=True)
     for day in range(days):
         store_scenes(region, scan_times(region, day))
     for number in range(1, 5):
-        _add_station(region, side * number // 5, min(days, MONTH))
+        _add_station(region, side * number // 5, days)
     options = {"channels": " ".join(CKDE_CHANNELS)}
     train_on_region(region.sources.get(), "ckde", options, log=lambda line: None)
 
@@ -138,7 +149,7 @@ def _add_station(region: Region, place: int, days: int) -> None:
 
     latitude, longitude = region.grid.latitudes[place], region.grid.longitudes[place]
     start = FIRST_DAY - region.utc_offset * HOUR + np.arange(days * 24) * HOUR
-    seen = [_view("refl_0_64", hour + HOUR // 2, region.grid)[place, place] for hour in start]
+    seen = [_sky()["refl_0_64"][*(_drift(hour + HOUR // 2) + place) % _SKY] for hour in start]
     noise = np.random.default_rng(place).normal(1, 0.06, len(start))
     top = sun.mean_extraterrestrial(start, start + HOUR, latitude, longitude)
     ghi = top * 0.76 * np.exp(-60 / top.clip(min=60)) * (1.1 - np.array(seen)) * noise
@@ -154,17 +165,22 @@ def _add_station(region: Region, place: int, days: int) -> None:
 
 def _channels(grid: Grid, moment: np.datetime64) -> dict[str, np.ndarray]:
     """What `ingest` stores of one visible band."""
-    delay = np.arange(grid.height)[:, None] * _SCAN_SECONDS_A_ROW
+    delay = np.arange(grid.height)[:, None] * grid.resolution * _SCAN_SECONDS_A_DEGREE
     cosine = sun.cos_zenith(moment, grid.latitudes[:, None], grid.longitudes, delay)
     light = cosine.clip(min=0).astype("float32")
     channels = {name: (_view(name, moment, grid) * light).ravel() for name in _sky()}
     return channels | {"scan_offset": np.repeat(delay, grid.width).astype("float32")}
 
 
+def _drift(moment: np.datetime64) -> np.ndarray:
+    """The row and column of the sky that lie over the grid's first cell."""
+    return ((moment - FIRST_DAY) / HOUR * np.array([1.7, 6])).astype(int) % _SKY
+
+
 def _view(channel: str, moment: np.datetime64, grid: Grid) -> np.ndarray:
-    hours = (moment - FIRST_DAY) / HOUR
-    row, column = int(hours * 1.7) % _SKY, int(hours * 6) % _SKY
-    return _sky()[channel][row : row + grid.height, column : column + grid.width]
+    row, column = _drift(moment)
+    rows = _sky()[channel].take(range(row, row + grid.height), axis=0, mode="wrap")
+    return rows.take(np.arange(column, column + grid.width) % _SKY, axis=1)
 
 
 @cache
@@ -183,4 +199,4 @@ def _sky() -> dict[str, np.ndarray]:
         fields[f"refl_0_64_mean{pixels}"] = mean
         if pixels != 5:
             fields[f"refl_0_64_std{pixels}"] = np.sqrt((squares - mean**2).clip(min=0))
-    return {name: np.tile(values.astype("float32"), (2, 2)) for name, values in fields.items()}
+    return {name: values.astype("float32") for name, values in fields.items()}

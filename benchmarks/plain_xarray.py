@@ -32,7 +32,7 @@ def build(region: Region, days: int, scratch: Path) -> dict[str, dict[str, np.nd
     shutil.rmtree(folder, ignore_errors=True)
     folder.mkdir()
     state, grid = archives.model_of(region).load().state, region.grid
-    dates = archives.FIRST_DAY + np.arange(days)
+    dates = archives.date_of(np.arange(days))
     for month in np.unique(dates.astype("datetime64[M]")):
         daily, packed = [], []
         for date in dates[dates.astype("datetime64[M]") == month]:
@@ -50,7 +50,7 @@ def build(region: Region, days: int, scratch: Path) -> dict[str, dict[str, np.nd
         chunks = {name: {"chunks": (series.sizes["time"], 32, 32)} for name in series}
         series.to_zarr(folder / f"{month}.zarr", encoding=chunks, consolidated=False)
     last = {"hour": hours.drop_vars("top"), "day": day}
-    if len(daily) == ((month + 1).astype("datetime64[D]") - month).astype(int):
+    if len(daily) == ((month + np.timedelta64(1, "M")).astype("datetime64[D]") - month).astype(int):
         last["month"] = mean
     return {step: {str(name): maps[name].values for name in maps} for step, maps in last.items()}
 

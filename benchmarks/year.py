@@ -24,7 +24,7 @@ def run(settings: Settings) -> None:
         warm_up=lambda: plain_xarray.build(region, 1, settings.scratch),
     )
     show(f"ours, {days} days on one worker", ours)
-    note(", ".join(f"{stage} {spent:.1f} s" for stage, spent in ours.result.items() if spent > 0.1))
+    note(archives.stages(ours))
     show("plain xarray", peer)
     atlas = region.atlases.published().get()
     for step, theirs in peer.result.items():
