@@ -134,8 +134,9 @@ def _shapes(times: np.ndarray, width: float, site: Site) -> tuple[np.ndarray, np
     twilight = 0.02
     terms = np.column_stack([steady + twilight, swing * np.cos(hour), swing * np.sin(hour)])
     turns = np.stack([np.ones(len(turn)), np.cos(turn), np.sin(turn)])
-    height = np.maximum(terms.astype("float32") @ turns.astype("float32"), 0)
-    shapes = height * np.sqrt(np.sqrt(height))
+    shapes = terms.astype("float32") @ turns.astype("float32")
+    root = np.sqrt(shapes.clip(0, np.inf, out=shapes))
+    shapes *= np.sqrt(root, out=root)  # the sun's height to the power of 1.25
     if width > _BIN:  # a mean over an interval is a mean over neighbouring shifts
         apart = np.abs(wrapped(_SHIFTS[:, None] - _SHIFTS))
         weights = np.clip((width / 120 - apart) / 10 + 0.5, 0, 1).astype("float32")

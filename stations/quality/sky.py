@@ -27,16 +27,18 @@ def path(seconds: np.ndarray, site: Site) -> tuple[np.ndarray, ...]:
     count = int(np.ptp(seconds) // 21_600) + 2 if len(seconds) else 0
     nodes = np.linspace(seconds.min(), seconds.max(), count) if count < len(seconds) else seconds
     place, latitude = sun.ephemeris(nodes), np.radians(site.latitude)
-    terms = [
-        np.sin(latitude) * np.sin(place.declination),
-        np.cos(latitude) * np.cos(place.declination),
-        place.hour_angle + np.radians(site.longitude),
-        sun.SOLAR_CONSTANT * place.eccentricity,
-    ]
-    if nodes is not seconds:
-        terms = [np.interp(seconds, nodes, term) for term in terms]
-    terms[2] -= 2 * np.pi * np.floor(terms[2] / (2 * np.pi))
-    return tuple(term.astype("float32") for term in terms)
+
+    def spread(term: np.ndarray) -> np.ndarray:
+        return term if nodes is seconds else np.interp(seconds, nodes, term)
+
+    hour = spread(place.hour_angle + np.radians(site.longitude))
+    hour -= 2 * np.pi * np.floor(hour / (2 * np.pi))
+    return (
+        spread(np.sin(latitude) * np.sin(place.declination)).astype("float32"),
+        spread(np.cos(latitude) * np.cos(place.declination)).astype("float32"),
+        hour.astype("float32"),
+        spread(sun.SOLAR_CONSTANT * place.eccentricity).astype("float32"),
+    )
 
 
 def over(start: np.ndarray, end: np.ndarray, site: Site) -> Sky:

@@ -29,15 +29,18 @@ def day_numbers(year: np.ndarray, month: np.ndarray | int, day: np.ndarray | int
 
 def resolve(fields: np.ndarray, stated: str, is_subdaily: bool, inquiry: Inquiry) -> np.ndarray:
     """The days of parsed stamps. Where their order is in question, the inquiry records it."""
-    is_open = np.isin(fields[3], (stamps.UNKNOWN_ORDER, stamps.DOTTED))
-    days = day_numbers(*fields[:3])
-    if not is_open.any():
-        return days
-    order = inquiry.report.assumption("dates") or _decide(
-        fields[:, is_open], stated, is_subdaily, inquiry
-    )
-    days[is_open] = _in_order(fields[:, is_open], order.value)
-    return days
+    # A day's rows follow on, so each date is worked out for the first of them alone.
+    is_first = np.ones(fields.shape[1], bool)
+    is_first[1:] = (fields[:4, 1:] != fields[:4, :-1]).any(axis=0)
+    firsts = np.flatnonzero(is_first)
+    dates = fields[:4, firsts]
+    days = day_numbers(*dates[:3])
+    if (is_open := np.isin(dates[3], (stamps.UNKNOWN_ORDER, stamps.DOTTED))).any():
+        order = inquiry.report.assumption("dates") or _decide(
+            dates[:, is_open], stated, is_subdaily, inquiry
+        )
+        days[is_open] = _in_order(dates[:, is_open], order.value)
+    return np.repeat(days, np.diff(firsts, append=len(is_first)))
 
 
 def _in_order(fields: np.ndarray, order: str) -> np.ndarray:

@@ -65,8 +65,9 @@ def _on_one_clock(times: RowTimes, inquiry: Inquiry) -> tuple[np.ndarray, np.nda
     if np.isnan(times.offsets).any():
         inquiry.warn(gettext_noop("Some stamps lack the offset from UTC that the others have."))
     standard = np.nanmin(times.offsets)
-    if inquiry.options.tz and np.nanmax(times.offsets) == standard:
-        return times.seconds, ends, options.zone_name(options.fixed_zone(standard))
+    zone = options.zone_name(options.fixed_zone(standard))
+    if np.nanmax(times.offsets) == standard and (inquiry.options.tz or ends is None):
+        return times.seconds, ends, zone
     if inquiry.options.tz:  # offsets that change were worked out by software, so they are kept
         inquiry.note(gettext_noop("The stamps carry their own offsets, so the zone is not used."))
         inquiry.options = replace(inquiry.options, tz="")
@@ -75,7 +76,6 @@ def _on_one_clock(times: RowTimes, inquiry: Inquiry) -> tuple[np.ndarray, np.nda
         offsets = times.offsets if each.offsets is None else each.offsets
         return each.seconds - np.nan_to_num(offsets - standard) * 60
 
-    zone = options.zone_name(options.fixed_zone(standard))
     return moved(times), moved(times.ends) if times.ends else None, zone
 
 

@@ -13,7 +13,7 @@ from stations.reading.inquiry import Inquiry
 from stations.reading.time_columns import TimeColumns
 from stations.tables import stamps
 from stations.tables.layout import interval_halves
-from stations.tables.numbers import read_numbers
+from stations.tables.numbers import plain_numbers, read_numbers
 from stations.tables.table import Cells, Table
 from stations.tables.words import folded, words
 
@@ -128,6 +128,8 @@ def _from_iso(cells: pa.Array) -> RowTimes | None:
 
 
 def _numbers(cells: pa.Array) -> np.ndarray:
+    if (plain := plain_numbers(cells)) is not None:
+        return plain
     return read_numbers(pc.replace_substring(cells, ",", "."), "point").values
 
 

@@ -36,19 +36,21 @@ def interpret(source: Source) -> pd.DataFrame:
     placed = placing.place(source, times, read["ghi"].values, cells.lines)
     if not len(placed.rows):
         raise InputError(_("None of the file's stamps exists in this time zone."))
-    start, end = (edge.astype("int64").astype("M8[s]") for edge in (placed.start, placed.end))
+    start, end = (edge.astype("int64").view("M8[s]") for edge in (placed.start, placed.end))
+    # Each column is let go as soon as it is in order, so that the next can take its memory.
+    stated = {name: column.unit for name, column in read.items()}
     table = {
-        name: read[name].values[placed.rows] if name in read else np.full(len(start), np.nan)
+        name: read.pop(name).values[placed.rows] if name in read else np.full(len(start), np.nan)
         for name in VARIABLES
     }
     if about.ghi_lacks_diffuse:
         table["ghi"] += table["dhi"]
 
-    unit = inquiry.claim("unit", read["ghi"].unit, about.unit)
+    unit = inquiry.claim("unit", stated["ghi"], about.unit)
     scale.settle(unit, table["ghi"], start, end, placed.length, inquiry.site)
-    for name in set(IRRADIANCE) & set(read):
+    for name in set(IRRADIANCE) & set(stated):
         # What corrects the unit of GHI corrects that of a column which says the same.
-        own = read[name].unit if read[name].unit != read["ghi"].unit else ""
+        own = stated[name] if stated[name] != stated["ghi"] else ""
         table[name] *= units.to_watts(own or unit.value, placed.length)
         is_mark = (table[name] < _LOWEST) & (not unit.is_disputed)
         table[name][is_mark] = np.nan
@@ -56,7 +58,7 @@ def interpret(source: Source) -> pd.DataFrame:
             text = gettext_noop("GHI values far below zero, taken as missing: {count}.")
             inquiry.note(text, count=int(is_mark.sum()))
     _drop_level_beam(table, start, end, inquiry)
-    flags = (placed.conflicts * Flag.CONFLICT.value).astype("uint16")
+    flags = placed.conflicts * np.uint16(Flag.CONFLICT)
     raised = {f"{name}_flags": flags.copy() for name in IRRADIANCE}
     return pd.DataFrame({"start": start, "end": end, **table, **raised}, copy=False)
 

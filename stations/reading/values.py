@@ -88,15 +88,14 @@ def _marks(values: np.ndarray) -> list[float]:
     suspects = np.unique(values[(values <= -99) | (values >= 999.9)])
     suspects = suspects[np.isin(np.abs(suspects) // 1 % 100, (35, 67, 68, 88, 99))]  # for speed
     marks = [value for value in suspects if _MARK.fullmatch(f"{value:.10g}")]
-    if not marks:
-        return []
-    others = values[np.isfinite(values) & ~np.isin(values, marks)]
-    return [
-        mark
-        for mark in marks
-        if mark < 0 or (values == mark).sum() > 5 * (np.abs(others / mark - 1) < 0.05).sum()
-        if mark != 999.9 or (values == mark).sum() > 2
-    ]
+
+    def is_apart(mark: float) -> bool:
+        count = np.count_nonzero(values == mark)
+        near = values[(values > 0.9 * mark) & (values < 1.1 * mark)]
+        near = near[(np.abs(near / mark - 1) < 0.05) & ~np.isin(near, marks)]
+        return count > 5 * len(near) and (mark != 999.9 or count > 2)
+
+    return [mark for mark in marks if mark < 0 or is_apart(mark)]
 
 
 def _weather(variable: str, values: np.ndarray, table: Table, place: int) -> np.ndarray:

@@ -91,8 +91,7 @@ def _decoded(content: bytes, name: str, encoding: str) -> Document:
     head = content[:20_000]
     if len(re.findall(rb"[\x01-\x08\x0e-\x19\x1c-\x1f]", head)) > len(head) / 50:
         raise InputError(_("This is a binary file, not a table. Export it as CSV."))
-    if b"\r" in content:
-        content = content.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    content = _with_plain_line_ends(content)
     if b"\0" in content:  # loggers pad with these after a power cut
         content = content.replace(b"\0", b"")
     if not content or content.isspace():
@@ -100,6 +99,14 @@ def _decoded(content: bytes, name: str, encoding: str) -> Document:
     if re.match(rb"\s*(<!doctype|<html|<\?xml|\{\s*\"|\[\s*\{)", head, re.IGNORECASE):
         raise InputError(_("This is a web page, XML or JSON, not a table. Export it as CSV."))
     return Document(_unwrapped(content), name, guess)
+
+
+def _with_plain_line_ends(content: bytes) -> bytes:
+    if b"\r" not in content:
+        return content
+    if not re.search(rb"\r(?!\n)", content):  # dropping one byte is far quicker than changing two
+        return content.replace(b"\r", b"")
+    return content.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
 
 
 def _wide_encoding(content: bytes) -> str:

@@ -37,7 +37,7 @@ def read_numbers(cells: pa.Array, decimal: str = "", *, are_large: bool = False)
     """
     if pa.types.is_floating(cells.type):
         return Numbers(_finite(cells), np.empty(0, int))
-    if decimal != "comma" and (quick := _plain_numbers(cells)) is not None:
+    if decimal != "comma" and (quick := plain_numbers(cells)) is not None:
         fractions = quick[np.isfinite(quick) & (quick != np.floor(quick))]
         if decimal or not len(fractions) or not (1 <= fractions.min() <= fractions.max() < 100):
             return Numbers(quick, np.empty(0, int))
@@ -77,9 +77,12 @@ def tidied(text: str) -> str:
     return text
 
 
-def _plain_numbers(cells: pa.Array) -> np.ndarray | None:
+def plain_numbers(cells: pa.Array) -> np.ndarray | None:
+    """The quick way, or None unless every cell is empty or written as a program would."""
+    cells = pc.if_else(pc.equal(cells, ""), None, cells)
     try:
-        return _finite(pc.if_else(pc.equal(cells, ""), None, cells).cast(pa.float64()))
+        cells[:: len(cells) // 200 + 1].cast(pa.float64())  # each cell that fails costs much time
+        return _finite(cells.cast(pa.float64()))
     except pa.ArrowInvalid:
         return None
 

@@ -1,6 +1,7 @@
 """Dates and times of day, in the spellings that files use."""
 
 import re
+from collections.abc import Callable
 from datetime import date, timedelta
 from functools import lru_cache
 from typing import NamedTuple
@@ -45,6 +46,7 @@ _COMPACT = re.compile(
 _DATE_THEN_DIGITS = re.compile(
     r"(\d+[-/._]\d+[-/._]\d+)\.?[- t_](\d\d?)[-._]?(\d\d)?(?:[-._]?(\d\d))?( ?[a-z]+)?"
 )
+_MANY = 2000  # distinct texts: more are too slow to parse one by one
 
 # What the three numbers of a date are known to be.
 YEAR_FIRST, UNKNOWN_ORDER, DOTTED, WHOLE_MONTH = 0, 1, 2, 3
@@ -99,15 +101,12 @@ def parse(text: str) -> Stamp:
 
 def parse_all(cells: pa.Array) -> np.ndarray:
     """The fields of `Stamp` as rows, with a column for each cell."""
+    if len(pc.unique(cells[: 2 * _MANY])) > _MANY:  # too varied to be worth a search for repeats
+        return _parse_by_halves(cells)
     encoded = cells.dictionary_encode()
     texts = encoded.dictionary
-    fields = np.full((len(NO_STAMP), len(texts)), np.nan)
-    left = np.ones(len(texts), bool)
-    if len(texts) > 2000:
-        left = ~_parse_by_halves(texts, fields)
-    if left.any():
-        fields[:, left] = np.array([parse(text) for text in texts.filter(left).to_pylist()]).T
-    return fields[:, encoded.indices.to_numpy()]
+    fields = _parse_by_halves(texts) if len(texts) > _MANY else _each(parse, texts)
+    return fields.take(encoded.indices.to_numpy(), axis=1)
 
 
 def offset_of(zone: str) -> float:
@@ -123,31 +122,37 @@ def month_number(name: str) -> float:
     return next(found, np.nan)
 
 
-def _parse_by_halves(texts: pa.Array, fields: np.ndarray) -> np.ndarray:
-    """Fill in what can be cut at its first colon: either half takes few distinct values."""
+def _each(read: Callable[[str], tuple[float, ...]], texts: pa.Array) -> np.ndarray:
+    """What `read` gives, with a column for each text. A text that repeats is read once."""
+    encoded = texts.dictionary_encode()
+    fields = np.array([read(text) for text in encoded.dictionary.to_pylist()] or [read("")], float)
+    return fields.T.take(encoded.indices.to_numpy(), axis=1)
+
+
+def _parse_by_halves(texts: pa.Array) -> np.ndarray:
+    """Cut at its first colon, either half of a stamp takes few distinct values."""
     halves = pc.split_pattern(texts, ":", max_splits=1)
-    is_cut = pc.equal(pc.list_value_length(halves), 2).to_numpy(zero_copy_only=False)
-    if not is_cut.any():
-        return is_cut
-    before, after = (pc.list_element(halves.filter(is_cut), i).dictionary_encode() for i in (0, 1))
-    hours = np.array([_date_and_hour(text) for text in before.dictionary.to_pylist()]).T
-    rests = np.array([_rest_of_time(text) for text in after.dictionary.to_pylist()]).T
-    hours, rests = hours[:, before.indices.to_numpy()], rests[:, after.indices.to_numpy()]
-    hour = np.where(np.isnan(rests[1]), hours[4], hours[4] % 12 + rests[1])
-    hour = np.where(np.isnan(rests[1]) | (hours[4] <= 12), hour, hours[4])
-    seconds = hour * 3600 + rests[0]
-    fields[:, is_cut] = np.vstack([hours[:4], seconds, rests[2]])
-    is_cut = is_cut.copy()
-    is_cut[is_cut] = seconds <= 86400
-    return is_cut
+    bounds = halves.offsets.to_numpy()
+    fields = _each(_date_and_hour, halves.values.take(bounds[:-1]))
+    second_halves = halves.values.take(pa.array(bounds[:-1] + 1, mask=np.diff(bounds) < 2))
+    past, half, fields[5] = _each(_rest_of_time, pc.fill_null(second_halves, ""))
+    seconds = fields[4]  # the hour, so far
+    is_of_twelve = np.isfinite(half) & (seconds <= 12)
+    np.add(seconds - 12 * (seconds == 12), half, out=seconds, where=is_of_twelve)
+    seconds *= 3600
+    seconds += past
+    if (is_left := ~(seconds <= 86400)).any():
+        fields[:, is_left] = _each(parse, texts.filter(is_left))
+    return fields
 
 
 def _date_and_hour(text: str) -> tuple[float, ...]:
+    """As the fields of `Stamp`, but with the hour in place of the seconds."""
     day = text.rstrip("0123456789")
     hour = text[len(day) :]
     if 1 <= len(hour) <= 2 and day[-1:] in " T" and (parts := _date(_folded_day(day))):
-        return (*parts, int(hour))
-    return (np.nan,) * 5
+        return (*parts, int(hour), np.nan)
+    return NO_STAMP
 
 
 @lru_cache(maxsize=4096)
