@@ -1,10 +1,12 @@
 """The networks' products of which there is no real sample, as their layouts are documented."""
 
+import re
+from pathlib import Path
+
 import pytest
 
 from solaratlas.errors import InputError
 from stations import formats
-from stations.formats.description import Description, table_in
 from stations.options import Site
 from tests.stations.making import read
 
@@ -162,15 +164,11 @@ def test_a_bsrn_file_that_is_cut_off_names_the_line():
         read(BSRN[:-30])
 
 
-def test_a_new_format_is_one_function_and_one_line(monkeypatch):
-    def describe(document):
-        if not document.find(r"^ACME LOGGER"):
-            return None
-        table = table_in(document)
-        return Description(
-            "Acme", table, tz="UTC", label="end", unit="kJ/m2", columns={"ghi": ("S1",)}
-        )
-
-    monkeypatch.setitem(formats.FORMATS, "acme", describe)
-    table, report = read("ACME LOGGER\nT,S1\n2021-06-01 19:00,3240\n2021-06-01 20:00,3420\n")
+def test_the_manuals_new_format_takes_one_file_and_one_line(tmp_path, monkeypatch):
+    manual = (Path(__file__).parents[2] / "docs" / "ground-data.md").read_text("utf-8")
+    code, sample = re.findall(r"```(?:python|text)\n(.*?)```", manual, re.DOTALL)[-2:]
+    (tmp_path / "manual.py").write_text(code)
+    monkeypatch.setattr(formats, "__path__", [*formats.__path__, str(tmp_path)])
+    monkeypatch.setattr(formats, "FORMATS", ["manual", *formats.FORMATS])
+    table, report = read(sample)
     assert (report.format, list(table.ghi)) == ("Acme", pytest.approx([900, 950]))
