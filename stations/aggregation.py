@@ -95,9 +95,8 @@ def months_of(days: pd.DataFrame, columns: list[str]) -> pd.DataFrame:
     groups = days[columns].groupby(middle(days).astype("datetime64[M]"))
     means = groups.mean()[groups.size() >= DAYS_IN_A_GOOD_MONTH]
     months = means.index.to_numpy().astype("datetime64[M]")
-    return means.reset_index(drop=True).assign(
-        start=months.astype("datetime64[s]"), end=(months + 1).astype("datetime64[s]")
-    )
+    start, end = (edge.astype("M8[s]") for edge in (months, months + np.timedelta64(1, "M")))
+    return means.reset_index(drop=True).assign(start=start, end=end)
 
 
 def middle(table: pd.DataFrame) -> np.ndarray:

@@ -92,9 +92,8 @@ def _breaks(days: np.ndarray, is_subdaily: bool) -> int:
     days = np.unique(days[np.isfinite(days)]).astype("int64").astype("M8[D]")
     follows = np.diff(days).astype(int) == 1
     months = days.astype("M8[M]")
-    marks_month = np.isin((days - months).astype(int), (0, 14, 15)) | (
-        (days + 1).astype("M8[M]") > months
-    )
+    is_last = (days + np.timedelta64(1, "D")).astype("M8[M]") > months
+    marks_month = np.isin((days - months).astype(int), (0, 14, 15)) | is_last
     if not is_subdaily and marks_month.all():
         follows |= np.diff(months).astype(int) == 1
     return int((~follows).sum())

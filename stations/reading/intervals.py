@@ -71,7 +71,7 @@ def months(stamps: np.ndarray, label: str) -> np.ndarray:
 
 
 def next_months(starts: np.ndarray) -> np.ndarray:
-    return _seconds(starts.astype("int64").astype("M8[s]").astype("M8[M]") + 1)
+    return _seconds(starts.astype("int64").astype("M8[s]").astype("M8[M]") + np.timedelta64(1, "M"))
 
 
 def to_utc(stamps: np.ndarray, zone: tzinfo, *, keep_skipped: bool = False) -> np.ndarray:
