@@ -7,6 +7,7 @@ import numpy as np
 
 from estimation.observations import Observations, Sites
 from estimation.study import Study
+from solaratlas.geodesy import distance
 from solaratlas.translation import gettext as _
 
 Domain = dict[str, Any]
@@ -76,12 +77,8 @@ def warnings(domain: Domain, sample: Observations, months: Iterable[int]) -> lis
 
 def _of_places(domain: Domain, sites: Sites) -> list[str]:
     found = []
-    latitude, longitude = np.radians(domain["places"]).T[:, :, None]
-    own_latitude, own_longitude = np.radians(sites.latitude), np.radians(sites.longitude)
-    cosine = np.sin(latitude) * np.sin(own_latitude) + np.cos(latitude) * np.cos(
-        own_latitude
-    ) * np.cos(longitude - own_longitude)
-    far = (6371 * np.arccos(np.clip(cosine.max(axis=0), -1, 1)) > _FAR).mean()
+    latitude, longitude = np.transpose(domain["places"])[:, :, None]
+    far = (distance(latitude, longitude, sites.latitude, sites.longitude).min(axis=0) > _FAR).mean()
     if far > _NOTABLE:
         found.append(
             _("{share:.0f} % of the region is over {km} km from every training station.").format(

@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 
 from solaratlas.errors import check_format
+from solaratlas.geodesy import distance
 
 __all__ = ["Adaptation", "Correction", "adapt"]
 
@@ -23,7 +24,6 @@ LARGEST_FACTOR = 1.5
 
 _RANGES = np.array([25.0, 50, 100, 200, 400, 2000])  # km; the last is the regional term's
 _SHARES = (0.02, 0.1, 0.3, 0.5, 0.7, 0.9, 0.98)
-_EARTH_RADIUS = 6371.0  # km
 
 
 @dataclass(frozen=True)
@@ -208,11 +208,3 @@ def _krige(fields: np.ndarray, apart: np.ndarray) -> np.ndarray:
     belief = np.exp(log_likelihood - log_likelihood.max(axis=0))
     belief /= belief.sum(axis=0)
     return np.einsum("cr,cf,cfs->frs", shares, belief, solved, optimize=True)
-
-
-def distance(lat1: Any, lon1: Any, lat2: Any, lon2: Any) -> np.ndarray:
-    """Great-circle distance in km."""
-    lat1, lon1, lat2, lon2 = (np.radians(angle) for angle in (lat1, lon1, lat2, lon2))
-    half = np.sin((lat2 - lat1) / 2) ** 2
-    half = half + np.cos(lat1) * np.cos(lat2) * np.sin((lon2 - lon1) / 2) ** 2
-    return 2 * _EARTH_RADIUS * np.arcsin(np.sqrt(np.minimum(half, 1)))

@@ -3,8 +3,8 @@
 import re
 
 import numpy as np
-from numpy.typing import ArrayLike
 
+from solaratlas import geodesy
 from solaratlas.translation import gettext_noop
 from stations.options import Site
 from stations.reading.inquiry import Inquiry
@@ -18,13 +18,6 @@ _ANGLE = (
     r"(-?\d+(?:[.,]\d+)?"
     r"(?: ?°(?: ?\d+(?:\.\d+)? ?['′](?: ?\d+(?:\.\d+)?(?:\"|′′)?)?)?)?(?: ?[nsew]\b)?)"
 )
-
-
-def kilometres(site: Site, latitude: ArrayLike, longitude: ArrayLike) -> np.ndarray:
-    here, there = np.radians(site.latitude), np.radians(latitude)
-    apart = np.radians(np.asarray(longitude) - site.longitude)
-    cosine = np.sin(here) * np.sin(there) + np.cos(here) * np.cos(there) * np.cos(apart)
-    return 6371 * np.arccos(np.clip(cosine, -1, 1))
 
 
 def columns(table: Table) -> dict[str, int]:
@@ -67,14 +60,14 @@ def reconcile(stated: Site | None, inquiry: Inquiry) -> None:
         inquiry.note(gettext_noop("The file gives its site as {latitude}, {longitude}."), **place)
         return
     farthest = _FARTHEST["modelled" if inquiry.report.reference else "measured"]
-    distance = float(kilometres(site, stated.latitude, stated.longitude))
+    distance = float(geodesy.distance(*site[:2], stated.latitude, stated.longitude))
     if distance <= farthest:
         return
     text = gettext_noop(
         "The file gives its site as {latitude}, {longitude}, which is {distance} km from the "
         "station. It may be another station's file."
     )
-    if kilometres(site, stated.latitude, -stated.longitude) <= farthest:
+    if geodesy.distance(*site[:2], stated.latitude, -stated.longitude) <= farthest:
         text = gettext_noop(
             "The file gives its site as {latitude}, {longitude}: the station's, but for the sign "
             "of the longitude. West is negative."

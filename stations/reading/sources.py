@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import pyarrow.compute as pc
 
+from solaratlas import geodesy
 from solaratlas.errors import InputError
 from solaratlas.translation import gettext as _
 from solaratlas.translation import gettext_noop
@@ -115,13 +116,10 @@ def _at_site(source: Source, cells: Cells, kept: np.ndarray) -> str | None:
     if not site or not places or source.inquiry.options.select:
         return None
     axes = (read_numbers(cells.columns[places[axis]]).values for axis in ("latitude", "longitude"))
-    distances = np.where(kept, np.nan_to_num(place.kilometres(site, *axes), nan=np.inf), np.inf)
-    nearest = int(distances.argmin())
-    return (
-        cells.columns[source.station_column or 0][nearest].as_py()
-        if distances[nearest] < 2
-        else None
-    )
+    distances = geodesy.distance(site.latitude, site.longitude, *axes)
+    distances[~kept | np.isnan(distances)] = np.inf
+    nearest, codes = int(distances.argmin()), cells.columns[source.station_column or 0]
+    return codes[nearest].as_py() if distances[nearest] < 2 else None
 
 
 def _source(

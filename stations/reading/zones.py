@@ -8,10 +8,10 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
+from solaratlas import geodesy
 from stations.options import Site, fixed_zone
 from stations.quality.clock import Offsets, wrapped
 from stations.reading.intervals import BEFORE
-from stations.reading.place import kilometres
 
 _FIXED = (*range(-12 * 60, 14 * 60 + 1, 30), 5 * 60 + 45)  # minutes
 _LABEL_ODDS = {"end": 0.5, "start": 0.35, "middle": 0.15, "instant": 0.15}
@@ -109,7 +109,7 @@ def _zone_odds(offsets: Offsets, site: Site) -> list[float]:
 
 def _nearest(site: Site) -> list[str]:
     names, latitudes, longitudes = _cities()
-    return [names[i] for i in np.argsort(kilometres(site, latitudes, longitudes))]
+    return [names[i] for i in np.argsort(geodesy.distance(*site[:2], latitudes, longitudes))]
 
 
 @cache

@@ -1,0 +1,14 @@
+"""Distances on a spherical earth. Unlike pyproj's, they broadcast, and are quick on a grid."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+_EARTH_RADIUS = 6371.0  # km
+
+
+def distance(lat1: ArrayLike, lon1: ArrayLike, lat2: ArrayLike, lon2: ArrayLike) -> np.ndarray:
+    """Great-circle distance in km between places given in degrees."""
+    north1, east1, north2, east2 = (np.radians(angle) for angle in (lat1, lon1, lat2, lon2))
+    half = np.sin((north2 - north1) / 2) ** 2
+    half = half + np.cos(north1) * np.cos(north2) * np.sin((east2 - east1) / 2) ** 2
+    return 2 * _EARTH_RADIUS * np.arcsin(np.sqrt(np.clip(half, 0, 1)))
