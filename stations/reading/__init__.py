@@ -12,7 +12,7 @@ from solaratlas.translation import gettext_noop
 from stations import explaining, limits, overlaps
 from stations.options import Options, Site
 from stations.quality import checks, flags
-from stations.reading import place, series, sources
+from stations.reading import series, sources, stated_site
 from stations.reading.inquiry import Inquiry
 from stations.report import Report
 from stations.tables.words import shown
@@ -92,7 +92,7 @@ def _join(main: Inquiry, other: Inquiry) -> None:
         raise InputError(" ".join(map(str, [*reasons, *report.doubts])))
     main.report.warnings += report.warnings
     if main.site and other.site and main.site != other.site:
-        place.reconcile(other.site, main)
+        stated_site.reconcile(other.site, main)
 
 
 def _summarise(table: pd.DataFrame, inquiry: Inquiry) -> None:

@@ -10,7 +10,7 @@ from solaratlas.translation import gettext as _
 from solaratlas.translation import gettext_noop
 from stations import options
 from stations.options import MONTH
-from stations.reading import intervals, rows, timing
+from stations.reading import intervals, rows, zone_and_label
 from stations.reading.inquiry import Inquiry
 from stations.reading.intervals import DAY
 from stations.reading.row_times import RowTimes
@@ -49,9 +49,9 @@ def place(source: Source, times: RowTimes, ghi: np.ndarray, lines: np.ndarray) -
         if is_hour_ending and not label.value:
             label.settle("end", Basis.DATA, gettext_noop("The day's last stamp is 24:00."))
     if step >= DAY:
-        timing.settle_coarse(tz, label, stamps, inquiry.site)
+        zone_and_label.settle_coarse(tz, label, stamps, inquiry.site)
     else:
-        timing.settle(tz, label, centres, ghi, step, inquiry)
+        zone_and_label.settle(tz, label, centres, ghi, step, inquiry)
     if ends is not None:
         return _between(stamps, ends, tz, ghi, lines, inquiry)
     return _around(stamps, step, tz, label, ghi, lines, inquiry)

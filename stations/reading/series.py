@@ -9,7 +9,7 @@ from solaratlas.translation import gettext_noop
 from stations import units
 from stations.quality import sky
 from stations.quality.flags import IRRADIANCE, VARIABLES, Flag
-from stations.reading import columns, place, placing, row_times, rows, scale, sources, values
+from stations.reading import columns, placing, row_times, rows, scale, sources, stated_site, values
 from stations.reading.inquiry import Inquiry
 from stations.reading.sources import Source
 from stations.tables.table import Cells
@@ -28,7 +28,7 @@ def interpret(source: Source) -> pd.DataFrame:
     kept = sources.one_station(source, cells, times.seconds)
     if not kept.all():
         cells, times = cells.where(kept), times.where(kept)
-    place.reconcile(source.site or place.in_rows(about.table, cells), inquiry)
+    stated_site.reconcile(source.site or stated_site.in_rows(about.table, cells), inquiry)
 
     if inquiry.report.reference and _is_typical_year(times.seconds):
         inquiry.report.kind = "typical"

@@ -12,7 +12,7 @@ from solaratlas.translation import gettext_noop
 from stations import formats, vocabulary
 from stations.formats.description import Description
 from stations.options import Options, Site
-from stations.reading import columns, place, time_columns, values
+from stations.reading import columns, stated_site, time_columns, values
 from stations.reading.inquiry import Inquiry
 from stations.report import Basis
 from stations.tables.documents import Document, documents
@@ -49,7 +49,7 @@ class Source:
         """Add the rows of a table with this layout."""
         measured = [each for places in self.candidates.values() for each in places]
         flags = [values.flag_place(about, each) for each in measured]
-        others = [*place.columns(about.table).values(), self.station_column]
+        others = [*stated_site.columns(about.table).values(), self.station_column]
         wanted = {*self.times.places.values(), *measured, *flags, *others}
         # Parts are joined as text, since one may be tidy and the next not.
         is_alone = not about.table.document.name and not self.inquiry.options.decimal
@@ -112,7 +112,7 @@ def one_station(source: Source, cells: Cells, stamps: np.ndarray) -> np.ndarray:
 
 
 def _at_site(source: Source, cells: Cells, kept: np.ndarray) -> str | None:
-    site, places = source.inquiry.site, place.columns(source.about.table)
+    site, places = source.inquiry.site, stated_site.columns(source.about.table)
     if not site or not places or source.inquiry.options.select:
         return None
     axes = (read_numbers(cells.columns[places[axis]]).values for axis in ("latitude", "longitude"))
@@ -133,7 +133,7 @@ def _source(
     report.kind = "modelled" if reference else "measured"
     times = time_columns.find(about.table, about.time_columns)
     candidates = columns.candidates(about, inquiry, set(times.places.values()))
-    return Source(about, inquiry, times, candidates, about.site or place.above(about.table))
+    return Source(about, inquiry, times, candidates, about.site or stated_site.above(about.table))
 
 
 def nothing_readable(refused: dict[str, InputError]) -> InputError:

@@ -15,7 +15,7 @@ from stations.forms import ExclusionForm
 from stations.models import Exclusion, SeriesKind, Station, UploadState
 from stations.quality.flags import MEANINGS
 from stations.report import Sentence
-from stations.views.finding import managed, tab
+from stations.views.tabs import managed, tab
 
 
 @require_safe

@@ -17,7 +17,7 @@ from stations import importing
 from stations.forms import ImportForm, SettingsForm, StationForm
 from stations.models import SeriesKind, Station
 from stations.models.stations import managed_by
-from stations.views.finding import managed, tab
+from stations.views.tabs import managed, tab
 
 
 @require_safe

@@ -16,7 +16,7 @@ from stations import downloads, limits, overviews, uploads
 from stations.forms import OptionsForm
 from stations.models import Upload, UploadState
 from stations.options import Options, fixed_zone, zone_name
-from stations.views.finding import managed, tab
+from stations.views.tabs import managed, tab
 
 _ALWAYS_SHOWN = ("tz", "label", "unit", "column", "reference")
 _SHOWN_IF_FOUND = ("dates", "select", "decimal")

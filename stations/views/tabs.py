@@ -1,4 +1,4 @@
-"""Finding the station of a page, for those who may see it."""
+"""What a station's tabs share: who may change it, and the frame around them."""
 
 from typing import Any
 
