@@ -8,10 +8,8 @@ import pandas as pd
 from solaratlas import sun
 from stations import overlaps
 from stations.aggregation import COMPLETE
-from stations.options import Site
+from stations.options import DAY, Site
 from stations.quality import flags, sky
-
-DAY = 86400
 
 _MOST_POINTS = 3000
 _HEAT_MAP_COLUMNS = 400
@@ -124,11 +122,11 @@ def heat_map(table: pd.DataFrame, site: Site) -> dict[str, Any] | None:
     dates = numbers[::together].astype("int64").astype("M8[D]")
     cell = day_of // together * (DAY // slot) + (local % DAY // slot).astype(int)
     means = table["ghi"].groupby(cell).mean().reindex(range(len(dates) * (DAY // slot)))
-    rise, setting = (hours + _shift(site) / 3600 for hours in sun.sunrise_sunset(dates, *site[:2]))
+    rise, setting = (hours + site.utc_offset for hours in sun.sunrise_sunset(dates, *site[:2]))
     has_dawn = (setting - rise > 0.01) & (setting - rise < 23.99)
     return {
         "dates": dates.astype(str).tolist(),
-        "utc_offset": _shift(site) // 3600,
+        "utc_offset": site.utc_offset,
         "ghi": [plain(column, 0) for column in means.to_numpy().reshape(len(dates), -1)],
         "sunrise": plain(np.where(has_dawn, rise, np.nan), 2),
         "sunset": plain(np.where(has_dawn, setting, np.nan), 2),
@@ -161,7 +159,7 @@ def plain(values: Any, digits: int = 1) -> list[Any]:
 
 
 def _shift(site: Site) -> int:
-    return round(site.longitude / 15) * 3600
+    return site.utc_offset * 3600
 
 
 def _times(seconds: np.ndarray) -> np.ndarray:

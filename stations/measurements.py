@@ -6,7 +6,6 @@ import pandas as pd
 from solaratlas import storage
 from stations import overlaps, stored_series
 from stations.models import SeriesKind, Station
-from stations.options import Site
 from stations.quality import flags
 
 _FILES_WORTH_A_CACHE = 3
@@ -23,7 +22,7 @@ def load(station: Station) -> pd.DataFrame:
 
 def references(station: Station) -> dict[str, pd.DataFrame]:
     """Its modelled series by name, shaped as `load` gives. Typical years are left out."""
-    modelled = station.uploads.filter(kind=SeriesKind.MODELLED).exclude(counted_key="")
+    modelled = station.uploads.counted().filter(kind=SeriesKind.MODELLED)
     return {
         name: flags.blanked(with_flags(station, name))
         for name in sorted(set(modelled.values_list("reference", flat=True)))
@@ -55,7 +54,7 @@ def with_flags(station: Station, reference: str = "") -> pd.DataFrame:
 
 
 def _keys(station: Station, kind: SeriesKind, reference: str) -> list[str]:
-    counted = station.uploads.filter(kind=kind, reference=reference).exclude(counted_key="")
+    counted = station.uploads.counted().filter(kind=kind, reference=reference)
     return list(counted.order_by("counted_since", "id").values_list("counted_key", flat=True))
 
 
@@ -63,7 +62,7 @@ def _merged(station: Station, kind: SeriesKind, reference: str) -> pd.DataFrame:
     keys = _keys(station, kind, reference)
     if not keys:
         return stored_series.empty()
-    site = Site(*station.place)
+    site = station.place
     folder = f"derived/stations/{station.pk}/{storage.fingerprint(kind, reference)}"
     cache = f"{folder}/{storage.fingerprint(keys, site)}.parquet"
     try:

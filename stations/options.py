@@ -17,6 +17,7 @@ LABELS = ("start", "middle", "end", "instant")
 DATE_ORDERS = ("dmy", "mdy", "ymd")
 DECIMAL_MARKS = ("point", "comma")
 NO_COLUMN = "none"
+DAY = 86400  # seconds
 MONTH = 2_629_800  # the step of calendar months, in seconds
 
 # For each option, its title and its help.
@@ -56,6 +57,11 @@ class Site(NamedTuple):
     latitude: float
     longitude: float
     altitude: float | None = None
+
+    @property
+    def utc_offset(self) -> int:
+        """Hours from UTC to the standard time of its meridian."""
+        return round(self.longitude / 15)
 
 
 @dataclass(frozen=True)
@@ -146,7 +152,7 @@ def zone_name(clock: tzinfo) -> str:
 
 
 def step_seconds(text: str) -> int:
-    sizes = {"s": 1, "min": 60, "h": 3600, "hour": 3600, "d": 86400, "day": 86400, "month": MONTH}
+    sizes = {"s": 1, "min": 60, "h": 3600, "hour": 3600, "d": DAY, "day": DAY, "month": MONTH}
     found = re.fullmatch(r"(\d{0,7}) ?([a-z]*?)s??", text.lower().replace("sec", "s"))
     if found and (size := sizes.get(found[2] or "s")):
         seconds = int(found[1] or 1) * size
@@ -162,7 +168,7 @@ def step_seconds(text: str) -> int:
 def step_name(seconds: int) -> str:
     if seconds == MONTH:
         return "month"
-    sizes = ((86400, "d"), (3600, "h"), (60, "min"), (1, "s"))
+    sizes = ((DAY, "d"), (3600, "h"), (60, "min"), (1, "s"))
     return next(f"{seconds // size}{name}" for size, name in sizes if seconds % size == 0)
 
 

@@ -12,12 +12,12 @@ import pandas as pd
 from solaratlas import storage
 from stations import charts, measurements, overlaps, stored_series
 from stations.models import Station, Upload
-from stations.options import Site
+from stations.options import DAY
 from stations.quality import drift, flags, sky
 
 _VERSION = 1  # part of each cache's key: raise it when the contents change
 _ROWS_SHOWN = 6
-_LONGEST_IN_DETAIL = 125 * charts.DAY
+_LONGEST_IN_DETAIL = 125 * DAY
 
 
 def of_station(station: Station) -> dict[str, Any] | None:
@@ -39,16 +39,16 @@ def series(station: Station, start: datetime | None, end: datetime | None) -> di
         return nothing
     daily = pd.DataFrame(overview["days"], dtype=float)
     if start:
-        daily = daily[daily["start"] + charts.DAY > start.timestamp()]
+        daily = daily[daily["start"] + DAY > start.timestamp()]
     if end:
         daily = daily[daily["start"] < end.timestamp()]
-    if len(daily) * charts.DAY > _LONGEST_IN_DETAIL and overview["step"] < charts.DAY:
+    if len(daily) * DAY > _LONGEST_IN_DETAIL and overview["step"] < DAY:
         return charts.daily_series(daily)
     rows = within(measurements.with_flags(station), start, end)
     if rows.empty:
         return nothing
-    most = 40_000 if overview["step"] >= charts.DAY else 3000
-    return charts.series(rows, Site(*station.place), most) or charts.daily_series(daily)
+    most = 40_000 if overview["step"] >= DAY else 3000
+    return charts.series(rows, station.place, most) or charts.daily_series(daily)
 
 
 def within(table: pd.DataFrame, start: datetime | None, end: datetime | None) -> pd.DataFrame:
@@ -79,14 +79,14 @@ def _cached(name: list[str], make: Callable[[], Any]) -> Any:
 
 
 def _station(station: Station) -> dict[str, Any] | None:
-    table, site = measurements.with_flags(station), Site(*station.place)
+    table, site = measurements.with_flags(station), station.place
     if table.empty:
         return None
     daily = charts.days(table, site)
     first, last = overlaps.spans(table)
     # Drift shows only over years, which may have come a day at a time.
     start = daily["start"].to_numpy().astype("int64").astype("M8[s]")
-    end = start + np.timedelta64(charts.DAY, "s")
+    end = start + np.timedelta64(DAY, "s")
     found = drift.find(start, end, daily["ghi"].to_numpy(), sky.over(start, end, site), site[1])
     return {
         "start": f"{table['start'].iloc[0].isoformat()}Z",

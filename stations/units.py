@@ -1,11 +1,11 @@
 """Units of irradiance and irradiation, as files and people spell them."""
 
 import re
-import unicodedata
 from typing import Any
 
 from solaratlas.errors import InputError
 from solaratlas.translation import gettext as _
+from stations.tables.words import folded
 
 # W/m² in one unit of a rate, and J/m² in one unit of a sum over an interval.
 RATES = {
@@ -42,8 +42,7 @@ _UNIT = re.compile(
 
 def find(text: str) -> str:
     """The unit that a text names, such as "GHI (W m⁻²)", or "" if it names none."""
-    plain = unicodedata.normalize("NFKD", text[:300]).lower().replace("−", "-")
-    plain = "".join(letter for letter in plain if not unicodedata.combining(letter))
+    plain = folded(text[:300])
     if re.search(r"langley|[-(\[] ?ly\b|^ly\b", plain):
         return "cal/cm2/day" if "day" in plain else "cal/cm2"
     if campbell := re.match(r"slr_?(k?w|[km]j)(?![a-z])(?!.*m.?2)", plain):

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from datetime import datetime
 from enum import StrEnum
 from pathlib import Path
-from typing import IO, TYPE_CHECKING, Any
+from typing import IO, TYPE_CHECKING, Any, cast
 
 from django.db import transaction
 from django.urls import reverse
@@ -25,7 +25,7 @@ from solaratlas.translation import gettext_noop
 from stations import explaining, limits
 from stations.models import Station, Upload, UploadState
 from stations.models.uploads import original_key
-from stations.options import Options, Site, step_name
+from stations.options import Options, step_name
 from stations.report import Basis, Report, sentence
 
 if TYPE_CHECKING:
@@ -64,10 +64,7 @@ def receive(station: Station, name: str, file: IO[bytes], user: Person = None) -
         file = io.BytesIO(limits.read_all(file, name))
     limits.check_size(size := file.seek(0, io.SEEK_END), name)
     file.seek(0)
-    digest = hashlib.sha256()
-    while part := file.read(2**22):
-        digest.update(part)
-    sha256 = digest.hexdigest()
+    sha256 = hashlib.file_digest(cast(io.BufferedIOBase, file), "sha256").hexdigest()
     file.seek(0)
     # Written even if it is there: the clean-up may be about to remove an old, unused copy.
     with storage.writing(original_key(sha256)) as draft, draft.open("wb") as copy:
@@ -168,7 +165,7 @@ def _read(upload: Upload, confirm: Confirm) -> None:
     from stations import reading, stored_series
 
     station = Station.objects.get(pk=upload.station_id)
-    site = Site(*station.place)
+    site = station.place
     changes: dict[str, Any]
     try:
         content = storage.read_bytes(upload.original_key)
@@ -198,7 +195,7 @@ def _report_overlaps(upload: Upload, result: "Reading") -> None:
     from stations import overlaps, stored_series
 
     report = result.report
-    others = upload.station.uploads.exclude(pk=upload.pk).exclude(counted_key="")
+    others = upload.station.uploads.counted().exclude(pk=upload.pk)
     others = others.filter(kind=report.kind, reference=report.reference)
     for other in others.filter(start__lte=report.end, end__gte=report.start)[:_OVERLAPS_NAMED]:
         if shared := overlaps.count_shared(result.table, stored_series.read(other.counted_key)[0]):

@@ -3,14 +3,13 @@ from typing import Any
 
 from django.conf import settings
 from django.contrib.auth import get_user_model
-from django.contrib.gis.geos import Point
 from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models, transaction
 from django.utils.translation import gettext_lazy as _
 
 from solaratlas.access import Person, is_admin
-from solaratlas.fields import WGS84
+from stations.options import Site
 from stations.signals import data_changed
 
 CODE_PATTERN = r"[A-Za-z0-9][A-Za-z0-9_.-]*"
@@ -78,17 +77,13 @@ class Station(models.Model):
             return super().delete(*args, **kwargs)
 
     @property
-    def location(self) -> Point:
-        return Point(self.longitude, self.latitude, srid=WGS84)
-
-    @property
-    def place(self) -> tuple[float, float, float | None]:
-        return self.latitude, self.longitude, self.altitude
+    def place(self) -> Site:
+        return Site(self.latitude, self.longitude, self.altitude)
 
     @property
     def utc_offset(self) -> int:
         """Hours from UTC to the standard time of its meridian, which bounds its days."""
-        return round(self.longitude / 15)
+        return self.place.utc_offset
 
     def is_managed_by(self, user: Person) -> bool:
         if is_admin(user):

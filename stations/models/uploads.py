@@ -25,6 +25,12 @@ class SeriesKind(models.TextChoices):
     TYPICAL = "typical", _("Modelled typical year")
 
 
+class UploadQuerySet(models.QuerySet["Upload"]):
+    def counted(self) -> "UploadQuerySet":
+        """Those with a reading that counts, whatever has become of their latest one."""
+        return self.exclude(counted_key="")
+
+
 class Upload(models.Model):
     """A file as it was sent, its latest reading, and the reading that counts.
 
@@ -55,6 +61,8 @@ class Upload(models.Model):
     reference = models.CharField(max_length=60, blank=True, help_text="A modelled series' name.")
     start = models.DateTimeField(null=True, blank=True)
     end = models.DateTimeField(null=True, blank=True)
+
+    objects = UploadQuerySet.as_manager()
 
     class Meta:
         ordering = ["-id"]

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from solaratlas.translation import gettext_noop
-from stations.options import Site
+from stations.options import DAY, Site
 from stations.quality import clock, drift, runs, sky
 from stations.quality.flags import IRRADIANCE, Flag
 from stations.report import Sentence, sentence
@@ -72,7 +72,7 @@ def _raise(flags: np.ndarray, flag: Flag, where: np.ndarray) -> None:
 def _check_limits(values: Columns, flags: Columns, above: sky.Sky, length: np.ndarray) -> None:
     """BSRN's limits (Long and Shi 2008), and for long intervals the top of the atmosphere."""
     is_coarse = length > sky.FINE
-    is_night = (above.top == 0) & (above.cosine < -0.05 - length * (np.pi / 86400))
+    is_night = (above.top == 0) & (above.cosine < -0.05 - length * (np.pi / DAY))
     is_low = above.top < _LOW_SUN * above.normal
     # Every limit lies above these, so pvanalytics need see only the few values that exceed them.
     beam = 0.95 * above.normal * np.sqrt(np.sqrt(above.top / above.normal))
@@ -166,7 +166,7 @@ def _check_clock(
     if not len(offsets.noon) or not (is_off := offsets.off_days()).any():
         return []
     # Days that tell nothing are off if those on both sides are.
-    edges = np.column_stack([offsets.noon - clock.DAY / 2, offsets.noon + clock.DAY / 2]).ravel()
+    edges = np.column_stack([offsets.noon - DAY / 2, offsets.noon + DAY / 2]).ravel()
     is_shifted = np.interp(middle, edges, np.repeat(is_off, 2)) == 1
     for name in values:
         _raise(flags[name], Flag.CLOCK, is_shifted)

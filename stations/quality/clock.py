@@ -10,10 +10,8 @@ import numpy as np
 from scipy.ndimage import median_filter
 from scipy.sparse import csr_array
 
-from stations.options import Site
+from stations.options import DAY, Site
 from stations.quality.sky import FINE, path
-
-DAY = 86400
 
 _BIN = 900  # seconds
 _SHIFTS = np.arange(0, 1440, 10)  # minutes

@@ -10,7 +10,7 @@ from solaratlas.errors import InputError
 from solaratlas.translation import gettext as _
 from solaratlas.translation import gettext_noop
 from stations import explaining, limits, overlaps
-from stations.options import Options, Site
+from stations.options import DAY, Options, Site
 from stations.quality import checks, flags
 from stations.reading import series, sources, stated_site
 from stations.reading.inquiry import Inquiry
@@ -113,5 +113,5 @@ def _summarise(table: pd.DataFrame, inquiry: Inquiry) -> None:
             "It is modelled, so it is kept as the reference {name} and never trained on."
         )
         inquiry.note(text, name=report.reference)
-    elif report.step >= 86400:
+    elif report.step >= DAY:
         inquiry.note(gettext_noop("Values this coarse serve only daily or monthly work."))

@@ -5,9 +5,8 @@ from datetime import tzinfo
 import numpy as np
 import pandas as pd
 
-from stations.options import MONTH
+from stations.options import DAY, MONTH
 
-DAY = 86400
 # The share of an interval that lies before its stamp.
 BEFORE = {"start": 0.0, "middle": 0.5, "end": 1.0, "instant": 0.5}
 

@@ -9,10 +9,9 @@ from solaratlas.errors import InputError
 from solaratlas.translation import gettext as _
 from solaratlas.translation import gettext_noop
 from stations import options
-from stations.options import MONTH
+from stations.options import DAY, MONTH
 from stations.reading import intervals, rows, zone_and_label
 from stations.reading.inquiry import Inquiry
-from stations.reading.intervals import DAY
 from stations.reading.row_times import RowTimes
 from stations.reading.sources import Source
 from stations.report import Assumption, Basis

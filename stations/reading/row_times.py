@@ -8,6 +8,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from stations.options import DAY
 from stations.reading import dates
 from stations.reading.inquiry import Inquiry
 from stations.reading.time_columns import TimeColumns
@@ -16,8 +17,6 @@ from stations.tables.layout import interval_halves
 from stations.tables.numbers import plain_numbers, read_numbers
 from stations.tables.table import Cells, Table
 from stations.tables.words import folded, words
-
-DAY = 86400
 
 _EXCEL_1970 = 25569
 _INTERVAL = r"^(?P<start>.*?[\dZ])(?:/(?P<iso>\d{4}-.*)| [-–] (?P<end>\d+[-/.].*))$"

@@ -6,11 +6,9 @@ import numpy as np
 
 from solaratlas.translation import gettext_noop
 from stations import units
-from stations.options import MONTH, Site
+from stations.options import DAY, MONTH, Site
 from stations.quality import sky
 from stations.report import Assumption, Basis
-
-DAY = 86400
 
 _ROWS_COMPARED = 20_000
 _DAYS_WITH_A_CLEAR_ONE = 20

@@ -4,14 +4,12 @@ import numpy as np
 
 from solaratlas.translation import gettext_noop
 from stations import options
-from stations.options import Site
+from stations.options import DAY, Site
 from stations.quality import clock
 from stations.quality.clock import Offsets
 from stations.reading import zones
 from stations.reading.inquiry import Inquiry
 from stations.report import Assumption, Basis
-
-DAY = 86400
 
 _SURE = 0.9
 _TOLERANCE = 20  # minutes
@@ -21,7 +19,7 @@ _TOO_FINE_TO_TELL, _HARMLESS = 300, 900  # steps, in seconds
 def settle_coarse(tz: Assumption, label: Assumption, stamps: np.ndarray, site: Site | None) -> None:
     """For days and months, whose zone moves little energy from one to the next."""
     if not tz.value:
-        zone = options.fixed_zone(round(site.longitude / 15) * 60 if site else 0)
+        zone = options.fixed_zone(site.utc_offset * 60 if site else 0)
         text = gettext_noop("Days are taken to be the standard days of the site's meridian.")
         if not site:
             text = gettext_noop("With no site and no zone, days are taken to be those of UTC.")
@@ -97,7 +95,7 @@ def _without_the_sun(
                 "The file does not state its time zone. With the site (--lat and --lon) it may be "
                 "found from the sun."
             )
-        guess = options.fixed_zone(round(site.longitude / 15) * 60 if site else 0)
+        guess = options.fixed_zone(site.utc_offset * 60 if site else 0)
         tz.settle(options.zone_name(guess), Basis.OPEN, text)
     elif site:
         inquiry.note(

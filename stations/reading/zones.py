@@ -9,7 +9,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 
 from solaratlas import geodesy
-from stations.options import Site, fixed_zone
+from stations.options import DAY, Site, fixed_zone
 from stations.quality.clock import Offsets, wrapped
 from stations.reading.intervals import BEFORE
 
@@ -98,10 +98,10 @@ def _minutes(zone: tzinfo, seconds: np.ndarray) -> np.ndarray:
 
 def _zone_odds(offsets: Offsets, site: Site) -> list[float]:
     """Loggers mostly keep UTC or the time of the place, and seldom a half hour that is neither."""
-    year = offsets.noon[0] + np.arange(4) * 91 * 86400
+    year = offsets.noon[0] + np.arange(4) * 91 * DAY
     local = [_minutes(ZoneInfo(name), year) for name in _nearest(site)[:_NEAR_ZONES]]
     odds = {minutes: 1.0 if minutes % 60 == 0 else 0.1 for minutes in _FIXED}
-    near = [round(site.longitude / 15) * 60, *np.concatenate(local)]
+    near = [site.utc_offset * 60, *np.concatenate(local)]
     odds |= {minutes: 3.0 if minutes % 60 == 0 else 1.0 for minutes in near}
     odds |= {0: 6.0, local[0].min(): 6.0}
     return [odds[minutes] for minutes in _FIXED]

@@ -56,7 +56,7 @@ def include(request: HttpRequest, code: str, pk: int) -> HttpResponse:
 def _page(request: HttpRequest, station: Station, form: ExclusionForm) -> HttpResponse:
     if not station.shows_measurements_to(request.user):
         return tab(request, station, "data", is_private=True)
-    modelled = station.uploads.exclude(kind=SeriesKind.MEASURED).exclude(counted_key="")
+    modelled = station.uploads.counted().exclude(kind=SeriesKind.MEASURED)
     references = modelled.values("reference", "kind").annotate(first=Min("start"), last=Max("end"))
     context = {
         "form": form,
