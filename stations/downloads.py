@@ -7,7 +7,7 @@ from django.utils.http import content_disposition_header
 
 from solaratlas import storage
 from solaratlas.web.downloads import file_attachment
-from stations import exporting, measurements, overviews
+from stations import exporting, measurements
 from stations.models import Station, Upload
 
 
@@ -15,7 +15,7 @@ def cleaned(
     station: Station, start: datetime | None = None, end: datetime | None = None
 ) -> StreamingHttpResponse:
     """Its measurements as CSV. A flagged value is left empty beside its flag."""
-    table = overviews.within(measurements.with_flags(station), start, end)
+    table = measurements.within(measurements.with_flags(station), start, end)
     parts = exporting.csv_parts(table, blank_flagged=True, is_simulated=station.is_simulated)
     response = StreamingHttpResponse(parts, content_type="text/csv; charset=utf-8")
     name = _labelled(station, f"{station.code}_measurements.csv")

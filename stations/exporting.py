@@ -1,7 +1,8 @@
-"""A series as CSV, with both ends of every interval in UTC."""
+"""A series as CSV or as records for JSON, with both ends of every interval in UTC."""
 
 import io
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,6 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 
+from stations import charts
 from stations.quality import flags
 
 _ROWS_AT_ONCE = 100_000
@@ -34,6 +36,15 @@ def csv_parts(
         plain = pyarrow.csv.WriteOptions(include_header=False, quoting_style="none")
         pyarrow.csv.write_csv(pa.table(columns), out, plain)
         yield out.getvalue().decode()
+
+
+def records(table: pd.DataFrame) -> list[dict[str, Any]]:
+    columns = {
+        **{edge: [f"{at.isoformat()}Z" for at in table[edge]] for edge in ("start", "end")},
+        **{name: charts.plain(table[name], 3) for name in flags.VARIABLES},
+        "flags": flags.as_text(table),
+    }
+    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
 
 
 def _iso(times: pd.Series) -> pa.Array:

@@ -1,5 +1,7 @@
 """A station's series, put together from the uploads that count."""
 
+from datetime import datetime
+
 import numpy as np
 import pandas as pd
 
@@ -51,6 +53,13 @@ def with_flags(station: Station, reference: str = "") -> pd.DataFrame:
             is_left_out = is_excluded & table[name].notna().to_numpy()
             table.loc[is_left_out, f"{name}_flags"] |= flags.Flag.EXCLUDED.value
     return table
+
+
+def within(table: pd.DataFrame, start: datetime | None, end: datetime | None) -> pd.DataFrame:
+    """The rows that start in a period."""
+    seconds = table["start"].to_numpy().astype("int64")
+    first = np.searchsorted(seconds, start.timestamp()) if start else 0
+    return table.iloc[first : np.searchsorted(seconds, end.timestamp()) if end else None]
 
 
 def _keys(station: Station, kind: SeriesKind, reference: str) -> list[str]:

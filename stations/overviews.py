@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from solaratlas import storage
-from stations import charts, measurements, overlaps, stored_series
+from stations import charts, exporting, measurements, overlaps, stored_series
 from stations.models import Station, Upload
 from stations.options import DAY
 from stations.quality import drift, flags, sky
@@ -44,27 +44,11 @@ def series(station: Station, start: datetime | None, end: datetime | None) -> di
         daily = daily[daily["start"] < end.timestamp()]
     if len(daily) * DAY > _LONGEST_IN_DETAIL and overview["step"] < DAY:
         return charts.daily_series(daily)
-    rows = within(measurements.with_flags(station), start, end)
+    rows = measurements.within(measurements.with_flags(station), start, end)
     if rows.empty:
         return nothing
     most = 40_000 if overview["step"] >= DAY else 3000
     return charts.series(rows, station.place, most) or charts.daily_series(daily)
-
-
-def within(table: pd.DataFrame, start: datetime | None, end: datetime | None) -> pd.DataFrame:
-    """The rows that start in a period."""
-    seconds = table["start"].to_numpy().astype("int64")
-    first = np.searchsorted(seconds, start.timestamp()) if start else 0
-    return table.iloc[first : np.searchsorted(seconds, end.timestamp()) if end else None]
-
-
-def records(table: pd.DataFrame) -> list[dict[str, Any]]:
-    columns = {
-        **{edge: [f"{at.isoformat()}Z" for at in table[edge]] for edge in ("start", "end")},
-        **{name: charts.plain(table[name], 3) for name in flags.VARIABLES},
-        "flags": flags.as_text(table),
-    }
-    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
 
 
 def _cached(name: list[str], make: Callable[[], Any]) -> Any:
@@ -107,7 +91,7 @@ def _upload(upload: Upload) -> dict[str, Any]:
     sunny = int(np.argmax(table["ghi"].to_numpy() > 50))
     shown = sorted({*range(_ROWS_SHOWN // 2), *range(sunny, sunny + _ROWS_SHOWN)})[:_ROWS_SHOWN]
     return {
-        "rows": records(table.iloc[[row for row in shown if row < len(table)]]),
+        "rows": exporting.records(table.iloc[[row for row in shown if row < len(table)]]),
         "heat_map": heat_map,
         "clearest_days": charts.clearest_days(table, site) if heat_map else [],
         "series": None if heat_map else charts.series(table, site, most=40_000),

@@ -5,6 +5,7 @@ from enum import StrEnum
 from typing import Any
 
 from solaratlas.translation import gettext
+from stations.options import step_name
 
 REPORT_FORMAT = 1
 
@@ -90,6 +91,18 @@ class Report:
 
     def assumption(self, option: str) -> Assumption | None:
         return next((each for each in self.assumptions if each.option == option), None)
+
+    def to_remember(self) -> dict[str, str]:
+        """What a person said or confirmed. The next file can state the rest as this one did.
+
+        The keys that are no options tell whether that file is from the same logger.
+        """
+        kept = (Basis.GIVEN, Basis.REMEMBERED, Basis.DATA, Basis.DOUBTFUL)
+        settings = {each.option: each.value for each in self.assumptions if each.basis in kept}
+        settings |= {
+            f"instead_of_{each.option}": each.stated for each in self.assumptions if each.stated
+        }
+        return {**settings, "for_column": self.column, "for_step": step_name(self.step)}
 
     def to_json(self) -> dict[str, Any]:
         return {"version": REPORT_FORMAT, **asdict(self)}

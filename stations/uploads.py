@@ -19,14 +19,13 @@ from solaratlas import storage
 from solaratlas.access import Person
 from solaratlas.errors import InputError
 from solaratlas.jobs import queue
-from solaratlas.jobs.kinds import Stage
 from solaratlas.jobs.models import Job
 from solaratlas.translation import gettext_noop
 from stations import explaining, limits
 from stations.models import Station, Upload, UploadState
 from stations.models.uploads import original_key
-from stations.options import Options, step_name
-from stations.report import Basis, Report, sentence
+from stations.options import Options
+from stations.report import sentence
 
 if TYPE_CHECKING:
     from stations.reading import Reading
@@ -45,11 +44,11 @@ class Confirm(StrEnum):
 def store_file(station: Station, path: Path | str, **reading_options: Any) -> Upload:
     """Store, read and accept a file in this process. The options are those of `Options`."""
     upload = receive_path(station, Path(path))
-    if _prepare(upload, Options(**reading_options)):
-        _read(upload, Confirm.DESPITE_DOUBTS)
+    if mark_for_reading(upload, Options(**reading_options)):
+        read(upload, Confirm.DESPITE_DOUBTS)
         station.refresh_from_db()
     if upload.state != UploadState.ACCEPTED:
-        raise InputError(_obstacle(upload))
+        raise InputError(obstacle(upload))
     return upload
 
 
@@ -92,7 +91,7 @@ def submit(
     listing = reverse("stations:upload", args=[station.code])
     title = _("Read {name} for {station}") if is_single else _("Read {count} files for {station}")
     with transaction.atomic():
-        due = [upload.pk for upload in uploads if _prepare(upload, options, afresh)]
+        due = [upload.pk for upload in uploads if mark_for_reading(upload, options, afresh)]
         job = queue.submit(
             "upload",
             title.format(name=uploads[0].name, count=len(uploads), station=station),
@@ -125,7 +124,7 @@ def accept(upload: Upload) -> None:
         upload.start, upload.end = map(datetime.fromisoformat, (report.start, report.end))
         upload.save()
         if not report.reference:
-            remembered = {**station.remembered, report.format: _settings(report)}
+            remembered = {**station.remembered, report.format: report.to_remember()}
             Station.objects.filter(pk=station.pk).update(remembered=remembered)
     upload.station.announce_change()
 
@@ -139,8 +138,8 @@ def withdraw(upload: Upload) -> None:
         upload.station.announce_change()
 
 
-def _prepare(upload: Upload, options: Options, afresh: bool = False) -> bool:
-    """Mark an upload for reading, unless that would change nothing."""
+def mark_for_reading(upload: Upload, options: Options, afresh: bool = False) -> bool:
+    """False, with nothing marked, if a reading would change nothing."""
     is_same = not options.given() or options.given() == upload.options
     if is_same and not afresh and upload.state in (UploadState.ACCEPTED, UploadState.WITHDRAWN):
         return False
@@ -151,17 +150,8 @@ def _prepare(upload: Upload, options: Options, afresh: bool = False) -> bool:
     return True
 
 
-def _settings(report: Report) -> dict[str, str]:
-    """What a person said or confirmed. The next file can state the rest as this one did."""
-    kept = (Basis.GIVEN, Basis.REMEMBERED, Basis.DATA, Basis.DOUBTFUL)
-    settings = {each.option: each.value for each in report.assumptions if each.basis in kept}
-    settings |= {
-        f"instead_of_{each.option}": each.stated for each in report.assumptions if each.stated
-    }
-    return {**settings, "for_column": report.column, "for_step": step_name(report.step)}
-
-
-def _read(upload: Upload, confirm: Confirm) -> None:
+def read(upload: Upload, confirm: Confirm) -> None:
+    """Read a marked upload, store its series and report, and accept it if `confirm` allows."""
     from stations import reading, stored_series
 
     station = Station.objects.get(pk=upload.station_id)
@@ -206,43 +196,9 @@ def _report_overlaps(upload: Upload, result: "Reading") -> None:
             report.warnings.append(sentence(text, count=shared, name=other.name))
 
 
-def _obstacle(upload: Upload) -> str:
+def obstacle(upload: Upload) -> str:
+    """Why it does not count."""
     if upload.state == UploadState.WITHDRAWN:
         return f"{upload.name} was withdrawn."
     reason = explaining.obstacle(report) if (report := upload.report) else upload.error
     return f"{upload.name}: {reason}"
-
-
-def _read_and_log(job: Job, pk: int) -> None:
-    upload = Upload.objects.filter(pk=pk).first()
-    if not upload or (upload.job_id or 0) > job.pk:  # a later request has taken it over
-        return
-    if upload.state == UploadState.ACCEPTED:
-        job.log(f"{upload.name} is in use already; nothing changes.")
-    elif upload.state == UploadState.WITHDRAWN:
-        job.log(f"{upload.name} was withdrawn. To use it again, confirm it on its page.")
-    else:
-        _prepare(upload, Options(**upload.options))
-        _read(upload, Confirm(job.params["confirm"]))
-        for line in explaining.lines(upload.report) if upload.report else []:
-            job.log(f"{upload.name}: {line}")
-
-
-def _conclude(job: Job) -> None:
-    stuck = [UploadState.FAILED]
-    if job.params["confirm"] != Confirm.NEVER:
-        stuck.append(UploadState.WAITING)
-    left = Upload.objects.filter(pk__in=job.params["uploads"], state__in=stuck).order_by("id")
-    if left:
-        raise InputError("\n".join(map(_obstacle, left)))
-
-
-def _read_all(job: Job, _argument: None) -> None:
-    """One piece, in the order given: a file's settings serve the next, and the last one wins."""
-    for pk in job.params["uploads"]:
-        if Job.objects.active().filter(pk=job.pk).exists():
-            _read_and_log(job, pk)
-    _conclude(job)
-
-
-STAGES = [Stage("read", gettext_noop("Reading ground files"), _read_all)]

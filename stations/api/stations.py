@@ -15,7 +15,7 @@ from rest_framework.settings import api_settings
 
 from solaratlas.jobs.api import JobSerializer, accepted
 from solaratlas.web import limits
-from stations import downloads, importing, measurements, overviews, uploads
+from stations import downloads, exporting, importing, measurements, overviews, uploads
 from stations.api import serializers
 from stations.api.uploads import AnyAccept, confirmation
 from stations.models import Station
@@ -99,9 +99,9 @@ class StationViewSet(viewsets.ModelViewSet):
         """The values that start in a period, flagged ones included."""
         station, query = self._readable(serializers.MeasurementQuerySerializer)
         table = measurements.with_flags(station, query.get("reference", ""))
-        table = overviews.within(table, query.get("start"), query.get("end"))
+        table = measurements.within(table, query.get("start"), query.get("end"))
         rows: Any = self.paginate_queryset(range(len(table)))
-        return self.get_paginated_response(overviews.records(table.iloc[rows]))
+        return self.get_paginated_response(exporting.records(table.iloc[rows]))
 
     @extend_schema(
         parameters=[serializers.MeasuredPeriodSerializer],

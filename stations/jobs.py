@@ -1,0 +1,45 @@
+"""The job that reads uploads, and tells in its log what became of each."""
+
+from solaratlas.errors import InputError
+from solaratlas.jobs.kinds import Stage
+from solaratlas.jobs.models import Job
+from solaratlas.translation import gettext_noop
+from stations import explaining, uploads
+from stations.models import Upload, UploadState
+from stations.options import Options
+from stations.uploads import Confirm
+
+
+def _read_all(job: Job, _argument: None) -> None:
+    """One piece, in the order given: a file's settings serve the next, and the last one wins."""
+    for pk in job.params["uploads"]:
+        if Job.objects.active().filter(pk=job.pk).exists():
+            _read_and_log(job, pk)
+    _conclude(job)
+
+
+def _read_and_log(job: Job, pk: int) -> None:
+    upload = Upload.objects.filter(pk=pk).first()
+    if not upload or (upload.job_id or 0) > job.pk:  # a later request has taken it over
+        return
+    if upload.state == UploadState.ACCEPTED:
+        job.log(f"{upload.name} is in use already; nothing changes.")
+    elif upload.state == UploadState.WITHDRAWN:
+        job.log(f"{upload.name} was withdrawn. To use it again, confirm it on its page.")
+    else:
+        uploads.mark_for_reading(upload, Options(**upload.options))  # the piece may run twice
+        uploads.read(upload, Confirm(job.params["confirm"]))
+        for line in explaining.lines(upload.report) if upload.report else []:
+            job.log(f"{upload.name}: {line}")
+
+
+def _conclude(job: Job) -> None:
+    stuck = [UploadState.FAILED]
+    if job.params["confirm"] != Confirm.NEVER:
+        stuck.append(UploadState.WAITING)
+    left = Upload.objects.filter(pk__in=job.params["uploads"], state__in=stuck).order_by("id")
+    if left:
+        raise InputError("\n".join(map(uploads.obstacle, left)))
+
+
+STAGES = [Stage("read", gettext_noop("Reading ground files"), _read_all)]
