@@ -14,14 +14,15 @@ from stations.quality.flags import IRRADIANCE, VARIABLES
 
 SERIES_FORMAT = 1
 
+_TYPES = {
+    **dict.fromkeys(("start", "end"), "datetime64[s]"),
+    **dict.fromkeys(VARIABLES, "float64"),
+    **{f"{name}_flags": "uint16" for name in IRRADIANCE},
+}
+
 
 def empty() -> pd.DataFrame:
-    types = {
-        **dict.fromkeys(("start", "end"), "datetime64[s]"),
-        **dict.fromkeys(VARIABLES, "float64"),
-        **{f"{name}_flags": "uint16" for name in IRRADIANCE},
-    }
-    return pd.DataFrame({name: np.empty(0, kind) for name, kind in types.items()})
+    return pd.DataFrame({name: np.empty(0, kind) for name, kind in _TYPES.items()})
 
 
 def write(key: str, table: pd.DataFrame, site: Site) -> None:
@@ -36,5 +37,7 @@ def read(key: str) -> tuple[pd.DataFrame, Site]:
     with pq.ParquetFile(storage.path(key)) as file:
         about = json.loads(file.schema_arrow.metadata[b"solaratlas"])
         check_format(about["format"], SERIES_FORMAT, "A station's series")
-        table = file.read().to_pandas()
-    return table.astype({"start": "datetime64[s]", "end": "datetime64[s]"}), Site(*about["site"])
+        stored = file.read(use_threads=False)
+    # By way of numpy, since pandas' own conversions cost most of the time of a small file.
+    columns = {name: stored[name].to_numpy().astype(kind) for name, kind in _TYPES.items()}
+    return pd.DataFrame(columns, copy=False), Site(*about["site"])
