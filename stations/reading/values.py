@@ -90,7 +90,7 @@ def _marks(values: np.ndarray) -> list[float]:
     marks = [value for value in suspects if _MARK.fullmatch(f"{value:.10g}")]
 
     def is_apart(mark: float) -> bool:
-        count = np.count_nonzero(values == mark)
+        count = int(np.count_nonzero(values == mark))
         near = values[(values > 0.9 * mark) & (values < 1.1 * mark)]
         near = near[(np.abs(near / mark - 1) < 0.05) & ~np.isin(near, marks)]
         return count > 5 * len(near) and (mark != 999.9 or count > 2)
