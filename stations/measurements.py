@@ -1,4 +1,4 @@
-"""A station's series, put together from the uploads that count."""
+"""A station's series as the other apps use it, with the periods that its managers left out."""
 
 from datetime import datetime
 
@@ -6,11 +6,9 @@ import numpy as np
 import pandas as pd
 
 from solaratlas import storage
-from stations import overlaps, stored_series
+from stations import merged_series
 from stations.models import SeriesKind, Station
 from stations.quality import flags
-
-_FILES_WORTH_A_CACHE = 3
 
 
 def load(station: Station) -> pd.DataFrame:
@@ -34,14 +32,14 @@ def references(station: Station) -> dict[str, pd.DataFrame]:
 def fingerprint(station: Station) -> str:
     """A name that changes whenever its measurements do."""
     periods = list(station.exclusions.values_list("start", "end"))
-    return storage.fingerprint(_keys(station, SeriesKind.MEASURED, ""), periods, station.place)
+    return storage.fingerprint(merged_series.keys(station), periods, station.place)
 
 
 def with_flags(station: Station, reference: str = "") -> pd.DataFrame:
     """Its measurements, or a reference, as read: with `ghi_flags`, `dni_flags` and `dhi_flags`."""
+    table = merged_series.load(station, reference)
     if reference:
-        return _merged(station, SeriesKind.MODELLED, reference)
-    table = _merged(station, SeriesKind.MEASURED, "")
+        return table
     start, end = table["start"].to_numpy(), table["end"].to_numpy()
     is_excluded = np.zeros(len(table), bool)
     for period in station.exclusions.values_list("start", "end"):
@@ -60,36 +58,3 @@ def within(table: pd.DataFrame, start: datetime | None, end: datetime | None) ->
     seconds = table["start"].to_numpy().astype("int64")
     first = np.searchsorted(seconds, start.timestamp()) if start else 0
     return table.iloc[first : np.searchsorted(seconds, end.timestamp()) if end else None]
-
-
-def _keys(station: Station, kind: SeriesKind, reference: str) -> list[str]:
-    counted = station.uploads.counted().filter(kind=kind, reference=reference)
-    return list(counted.order_by("counted_since", "id").values_list("counted_key", flat=True))
-
-
-def _merged(station: Station, kind: SeriesKind, reference: str) -> pd.DataFrame:
-    keys = _keys(station, kind, reference)
-    if not keys:
-        return stored_series.empty()
-    site = station.place
-    folder = f"derived/stations/{station.pk}/{storage.fingerprint(kind, reference)}"
-    cache = f"{folder}/{storage.fingerprint(keys, site)}.parquet"
-    try:
-        return stored_series.read(cache)[0]
-    except FileNotFoundError:
-        pass
-    tables, has_moved = [], False
-    for key in keys:
-        table, checked_at = stored_series.read(key)
-        if checked_at[:2] != site[:2]:
-            from stations.quality.checks import check
-
-            table, has_moved = check(table, site, is_measured=not reference).table, True
-        tables.append(table)
-    merged = overlaps.merge(tables, site)
-    if has_moved or len(keys) >= _FILES_WORTH_A_CACHE:
-        # A logger that posts every hour would otherwise leave a whole copy each time.
-        for outdated in list(storage.listing(folder)):
-            storage.delete(outdated.key)
-        stored_series.write(cache, merged, site)
-    return merged

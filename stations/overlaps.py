@@ -35,6 +35,15 @@ def merge(tables: list[pd.DataFrame], site: Site | None) -> pd.DataFrame:
     return rows.iloc[kept].reset_index(drop=True)
 
 
+def widened(first: float, last: float, tables: list[pd.DataFrame]) -> tuple[float, float]:
+    """The least period around this one whose bounds cut no row. It can be merged on its own."""
+    starts, ends = np.concatenate([[[first], [last]], *map(spans, tables)], axis=1)
+    starts, ends = np.sort(starts), np.sort(ends)
+    is_clear = ends[:-1] <= starts[1:]  # all that began has ended
+    starts, ends = starts[np.append(True, is_clear)], ends[np.append(is_clear, True)]
+    return starts[starts <= first].max(), ends[ends >= last].min()
+
+
 def count_shared(table: pd.DataFrame, other: pd.DataFrame) -> int:
     """How many usable rows of a table overlap usable rows of another."""
     first, last = spans(table)[:, usable(table)]
@@ -84,4 +93,4 @@ def _mostly_covered(
     knots = np.column_stack([first[fine], last[fine]]).ravel()
     heights = np.repeat(np.concatenate([[0], np.cumsum(sunlight(fine))]), 2)[1:-1]
     covered = np.interp(last[coarse], knots, heights) - np.interp(first[coarse], knots, heights)
-    return covered >= sunlight(coarse) / 2
+    return covered >= sunlight(coarse) / 2 - 0.002  # exactly half must not hang on rounding

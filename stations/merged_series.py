@@ -1,0 +1,123 @@
+"""A station's uploads merged into one series, with a cache that a new upload only patches."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from solaratlas import storage, sun
+from stations import overlaps, stored_series
+from stations.models import SeriesKind, Station
+from stations.options import Site
+
+_FILES_WORTH_A_CACHE = 3
+
+
+class _File(NamedTuple):
+    key: str
+    # Unix seconds between which all of its rows' spans lie.
+    earliest: float
+    latest: float
+
+
+def keys(station: Station, reference: str = "") -> list[str]:
+    """The stored series that count, the last confirmed last."""
+    return [file.key for file in _files(station, reference)]
+
+
+def load(station: Station, reference: str = "") -> pd.DataFrame:
+    """Its measurements or a reference, with their flags but without its exclusions."""
+    files, site = _files(station, reference), station.place
+    if not files:
+        return stored_series.empty()
+    folder = f"derived/stations/{station.pk}/{storage.fingerprint(_kind(reference), reference)}"
+
+    def cache_key(count: int) -> str:
+        name = storage.fingerprint([file.key for file in files[:count]], site)
+        return f"{folder}/{count}-{name}.parquet"
+
+    stored = [each.key for each in storage.listing(folder)]
+    done, merged = _cached(stored, cache_key)
+    if done == len(files):
+        return merged
+    moved = set()
+
+    @cache
+    def read(file: _File) -> pd.DataFrame:
+        table, checked_at = stored_series.read(file.key)
+        if checked_at[:2] == site[:2]:
+            return table
+        from stations.quality.checks import check
+
+        moved.add(file)
+        return check(table, site, is_measured=not reference).table
+
+    if done:
+        merged = _patched(merged, files, files[done:], read, site)
+    else:
+        merged = overlaps.merge(list(map(read, files)), site)
+    if done or moved or len(files) >= _FILES_WORTH_A_CACHE:
+        stored_series.write(key := cache_key(len(files)), merged, site)
+        # A logger that posts every hour would otherwise leave a whole copy each time.
+        for outdated in set(stored) - {key}:
+            storage.delete(outdated)
+    return merged
+
+
+def _kind(reference: str) -> SeriesKind:
+    return SeriesKind.MODELLED if reference else SeriesKind.MEASURED
+
+
+def _files(station: Station, reference: str) -> list[_File]:
+    counted = station.uploads.counted().filter(kind=_kind(reference), reference=reference)
+    rows = counted.order_by("counted_since", "id").values_list("counted_key", "start", "end")
+    files = []
+    for key, start, end in rows:
+        first, last = (start.timestamp(), end.timestamp()) if start and end else (-np.inf, np.inf)
+        margin = (last - first) / 2 + 1  # an instant stands for up to half the gap to the next
+        files.append(_File(key, first - margin, last + margin))
+    return files
+
+
+def _cached(stored: list[str], cache_key: Callable[[int], str]) -> tuple[int, pd.DataFrame]:
+    """How many of the first files are merged already, and their series."""
+    for key in stored:
+        count = key.rpartition("/")[2].partition("-")[0]
+        if count.isdecimal() and key == cache_key(int(count)):
+            with suppress(FileNotFoundError):  # another process has just replaced it
+                return int(count), stored_series.read(key)[0]
+    return 0, stored_series.empty()
+
+
+def _patched(
+    merged: pd.DataFrame,
+    files: list[_File],
+    new: list[_File],
+    read: Callable[[_File], pd.DataFrame],
+    site: Site,
+) -> pd.DataFrame:
+    """Merge again only the period that the new files can change.
+
+    That goes back to the files, since a row that lost before may now win.
+    """
+    spans = np.concatenate([overlaps.spans(read(file)) for file in new], axis=1)
+    first, last = spans.min(), spans.max()
+    while True:
+        # Reaching as far again on either side, a long chain of overlaps takes few rounds.
+        low, high = first - (last - first), last + (last - first)
+        near = [read(file) for file in files if file.latest > low and file.earliest < high]
+        first, last = overlaps.widened(first, last, near)
+        if low <= first and last <= high:
+            break
+
+    def rows_within(table: pd.DataFrame) -> tuple[int, int]:
+        start = sun.unix_seconds(table["start"].to_numpy())
+        return int(np.searchsorted(start, first)), int(np.searchsorted(start, last))
+
+    patch = overlaps.merge(near, site)
+    before, after = rows_within(merged)
+    parts = merged.iloc[:before], patch.iloc[slice(*rows_within(patch))], merged.iloc[after:]
+    return pd.concat(parts, ignore_index=True)
