@@ -10,9 +10,9 @@ from solaratlas.errors import InputError
 from solaratlas.translation import gettext as _
 from solaratlas.translation import gettext_noop
 from stations import explaining, limits, overlaps
-from stations.options import Options, Site
+from stations.options import DAY, Options, Site
 from stations.quality import checks, flags
-from stations.reading import place, series, sources
+from stations.reading import series, sources, stated_site
 from stations.reading.inquiry import Inquiry
 from stations.report import Report
 from stations.tables.words import shown
@@ -92,7 +92,7 @@ def _join(main: Inquiry, other: Inquiry) -> None:
         raise InputError(" ".join(map(str, [*reasons, *report.doubts])))
     main.report.warnings += report.warnings
     if main.site and other.site and main.site != other.site:
-        place.reconcile(other.site, main)
+        stated_site.reconcile(other.site, main)
 
 
 def _summarise(table: pd.DataFrame, inquiry: Inquiry) -> None:
@@ -113,5 +113,5 @@ def _summarise(table: pd.DataFrame, inquiry: Inquiry) -> None:
             "It is modelled, so it is kept as the reference {name} and never trained on."
         )
         inquiry.note(text, name=report.reference)
-    elif report.step >= 86400:
+    elif report.step >= DAY:
         inquiry.note(gettext_noop("Values this coarse serve only daily or monthly work."))
