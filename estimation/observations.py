@@ -69,9 +69,7 @@ class Observations:
         if self.are_instants:
             normal = sun.SOLAR_CONSTANT * sun.eccentricity(self.time)[:, None]
             return (normal * np.maximum(self.cos_zenith, 0)).astype("float32")
-        return sun.mean_extraterrestrial(
-            self.start[:, None], self.end[:, None], self.sites.latitude, self.sites.longitude
-        ).astype("float32")
+        return _mean_extraterrestrial(self.start, self.end, self.sites).astype("float32")
 
     def at_times(self, index: np.ndarray | slice) -> "Observations":
         return replace(
@@ -92,3 +90,17 @@ class Observations:
 
     def with_channels(self, more: Mapping[str, np.ndarray]) -> "Observations":
         return replace(self, channels={**self.channels, **more})
+
+
+def _mean_extraterrestrial(start: np.ndarray, end: np.ndarray, sites: Sites) -> np.ndarray:
+    """Over a week or more it hardly varies with longitude, so a map takes it from whole degrees."""
+    latitudes, row = np.unique(sites.latitude, return_inverse=True)
+    west = np.floor(sites.longitude)
+    degrees = np.union1d(west, west + 1)
+    if (end - start).min() < np.timedelta64(7, "D") or len(latitudes) * len(degrees) > len(sites):
+        times = start[:, None], end[:, None]
+        return sun.mean_extraterrestrial(*times, sites.latitude, sites.longitude)
+    times = start[:, None, None], end[:, None, None]
+    table = sun.mean_extraterrestrial(*times, latitudes[:, None], degrees)
+    column, share = np.searchsorted(degrees, west), sites.longitude - west
+    return table[:, row, column] * (1 - share) + table[:, row, column + 1] * share

@@ -1,6 +1,5 @@
-"""Cloud-Optimized GeoTIFFs, and the blocks that they are written in."""
+"""Cloud-Optimized GeoTIFFs."""
 
-import math
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import cache
@@ -12,14 +11,11 @@ import rasterio
 import rasterio.shutil
 from rasterio.crs import CRS
 from rasterio.enums import Resampling
-from rasterio.windows import Window
 
 from estimation.grid import Grid
+from maps import blocks
 
 PACKED_NODATA = 65535
-
-_LARGEST_TILE = 128  # cells square
-_USUAL_STRIP, _MOST_IN_A_STRIP = 100_000, 300_000  # cells
 
 
 def write_layer(
@@ -44,22 +40,22 @@ def creating_stack(
     tags: Mapping[str, Any],
     scales: Sequence[float] | None = None,
 ) -> Iterator[Any]:
-    """A file of several maps, each readable alone, to be written in `tiles` or `strips`.
+    """A file of several maps, each readable alone, to be written in `blocks`.
 
     With `scales` they are packed 16-bit. Such hours get no overviews, which would double the time
     of a build. The COG driver is not used: it interleaves by pixel, so one band costs them all.
     """
-    side = tile_side(grid)
-    layout = {"tiled": True, "blockxsize": side, "blockysize": side, "interleave": "band"}
-    layout["bigtiff"] = "IF_SAFER"
+    side = blocks.tile_side(grid)
+    layout: dict[str, Any] = {"tiled": True, "blockxsize": side, "blockysize": side}
+    layout |= {"interleave": "band", "bigtiff": "IF_SAFER"}
     packing = {"compress": "ZSTD", "zstd_level": 1, "predictor": 2 if scales else 3}
     factors = [2**n for n in range(1, 12) if not scales and max(grid.shape) > 256 * 2**n]
     # Overviews must come first in the file, so a stack that has them is written twice.
     first = path.with_suffix(".plain.tif") if factors else path
-    kind = ("uint16", PACKED_NODATA) if scales else ("float32", np.nan)
+    dtype, nodata = ("uint16", PACKED_NODATA) if scales else ("float32", np.nan)
     options = layout if factors else layout | packing
     try:
-        with _created(first, "GTiff", grid, len(names), *kind, **options) as raster:
+        with _created(first, "GTiff", grid, len(names), dtype, nodata, **options) as raster:
             raster.descriptions, raster.units = tuple(names), tuple(units)
             if scales:
                 raster.scales = tuple(scales)
@@ -79,42 +75,6 @@ def open_stack(path: Path) -> Any:
     # Without this GDAL lists the whole folder at each open, looking for side-car files.
     with rasterio.Env(GDAL_DISABLE_READDIR_ON_OPEN="EMPTY_DIR"):
         return rasterio.open(path, driver="GTiff")
-
-
-def tile_side(grid: Grid) -> int:
-    """Small, so that a point is cheap to read, and even, so that the last tile is nearly full."""
-    longest = max(grid.shape)
-    side = longest / math.ceil(longest / _LARGEST_TILE)
-    return 16 * max(min(math.ceil(side / 16), _MOST_IN_A_STRIP // (16 * grid.width)), 1)
-
-
-def tiles(grid: Grid, strip: Window | None = None) -> Iterator[Window]:
-    """Those of the whole grid, or of one strip."""
-    side = tile_side(grid)
-    first, last = strip.toranges()[0] if strip else (0, grid.height)
-    for row in range(first, last, side):
-        for column in range(0, grid.width, side):
-            yield Window(column, row, min(side, grid.width - column), min(side, grid.height - row))
-
-
-def strips(grid: Grid) -> Iterator[Window]:
-    """Whole rows of tiles: the blocks that a build works in, whatever the size of the grid."""
-    side = tile_side(grid)
-    rows = side * max(_USUAL_STRIP // (side * grid.width), 1)
-    for row in range(0, grid.height, rows):
-        yield Window(0, row, grid.width, min(rows, grid.height - row))
-
-
-def centres(grid: Grid, window: Window) -> tuple[np.ndarray, np.ndarray]:
-    """Latitude and longitude of a window's cells, row by row."""
-    rows, columns = window.toslices()
-    latitude, longitude = np.meshgrid(grid.latitudes[rows], grid.longitudes[columns], indexing="ij")
-    return latitude.ravel(), longitude.ravel()
-
-
-def cells_of(strip: Window) -> slice:
-    """The numbers of the cells in a window of whole rows."""
-    return slice(strip.row_off * strip.width, (strip.row_off + strip.height) * strip.width)
 
 
 def pack(values: np.ndarray, scale: float) -> np.ndarray:

@@ -8,7 +8,7 @@ import pandas as pd
 from rasterio.windows import Window
 
 from estimation.models import Region
-from maps import cog, stacks
+from maps import blocks, stacks
 from maps.models import Atlas, LayerSet
 from maps.science import averaging, mean_day
 from maps.science.averaging import Fields
@@ -33,7 +33,7 @@ def profiles(
     They come from the atlas's hours where it has them, and from a model of the mean day otherwise.
     Either way they sum to `means`, each calendar month's `ghi` and `dhi` in the window.
     """
-    latitude, longitude = cog.centres(region.grid, window)
+    latitude, longitude = blocks.centres(region.grid, window)
     result = np.full((2, 12, 24, len(latitude)), np.nan, "float32")
     for number, (years, mean) in enumerate(zip(months, means, strict=True)):
         if not years:
@@ -53,7 +53,7 @@ def mean_days(
     region: Region, months: Sequence[Sequence[LayerSet]], means: Sequence[Fields], window: Window
 ) -> MeanDays:
     ghi, dhi = profiles(region, months, means, window)
-    return MeanDays(ghi, dhi, *cog.centres(region.grid, window))
+    return MeanDays(ghi, dhi, *blocks.centres(region.grid, window))
 
 
 def cell_air_temperature(atlas: Atlas) -> list[float]:

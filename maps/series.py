@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 from rasterio.windows import Window
 
 from estimation.models import Region
-from maps import cubes, stacks
+from maps import by_point, stacks
 from maps.models import Atlas, LayerSet
 from maps.periods import Step
 from solaratlas.errors import InputError
@@ -84,9 +84,9 @@ def _runs(months: list[LayerSet]) -> list[tuple[datetime, datetime]]:
 
 
 def _hours(months: list[LayerSet], days: list[LayerSet], window: Window) -> pd.DataFrame:
-    parts = [(one, cubes.read_point(one, window.row_off, window.col_off)) for one in months]
+    parts = [(one, by_point.read_point(one, window.row_off, window.col_off)) for one in months]
     for one in days:
-        hours = stacks.read(one, cubes.NAMES, window)
+        hours = stacks.read(one, by_point.NAMES, window)
         parts.append((one, {name: values[:, 0, 0] for name, values in hours.items()}))
     if not parts:
         return of_sets([], window)
@@ -96,6 +96,9 @@ def _hours(months: list[LayerSet], days: list[LayerSet], window: Window) -> pd.D
     )
     table = pd.DataFrame(
         {"start": start, "end": start + HOUR, "period": np.datetime_as_string(start, "h")}
-        | {name: np.concatenate([values[name] for _one, values in parts]) for name in cubes.NAMES}
+        | {
+            name: np.concatenate([values[name] for _one, values in parts])
+            for name in by_point.NAMES
+        }
     )
     return table.dropna(subset="ghi")

@@ -11,10 +11,10 @@ from maps import long_term, series
 from maps.models import Atlas, Validation
 from maps.periods import CALENDAR_MONTHS, Period, Step
 from maps.science import site_record
-from maps.science.adaptation import distance
 from maps.science.averaging import DAYS_IN_MONTH
 from maps.science.pairing import Place
 from maps.science.photovoltaics import MeanDays
+from solaratlas.geodesy import distance
 
 
 @dataclass(frozen=True)

@@ -23,9 +23,7 @@ class Heliosat(Method):
 
     @classmethod
     def inputs(cls, offer: Offer, options: Options) -> list[str]:
-        if channel := visible_channel(offer, counts=False):
-            return [channel]
-        raise cls.lacks(_("images in a calibrated visible channel, such as refl_0_64"), offer)
+        return [reflectance_channel(cls, offer)]
 
     @property
     def background(self) -> Brightness:
@@ -38,6 +36,13 @@ class Heliosat(Method):
         )
         clear = clear_sky.clearness(observations.time, observations.sites, cosine)
         return Estimate(np.where(cosine > LOWEST_SUN, clear_sky_index(index) * clear, np.nan))
+
+
+def reflectance_channel(method: type[Method], offer: Offer) -> str:
+    """The one channel that a physical model reads."""
+    if channel := visible_channel(offer, counts=False):
+        return channel
+    raise method.lacks(_("images in a calibrated visible channel, such as refl_0_64"), offer)
 
 
 def cloud_index(reflectance: np.ndarray, ground: np.ndarray) -> np.ndarray:

@@ -10,8 +10,9 @@ import numpy as np
 
 from estimation import background, clear_sky
 from estimation.background import Brightness
-from estimation.features import satellite_angles, visible_channel
+from estimation.features import satellite_angles
 from estimation.methods.base import Estimate, Method, Options, Setting, State
+from estimation.methods.heliosat import reflectance_channel
 from estimation.observations import Observations, Sites
 from estimation.pairing import pair, require_hours
 from estimation.study import Offer, Study
@@ -62,9 +63,7 @@ class OsiSaf(Method):
 
     @classmethod
     def inputs(cls, offer: Offer, options: Options) -> list[str]:
-        if channel := visible_channel(offer, counts=False):
-            return [channel]
-        raise cls.lacks(_("images in a calibrated visible channel, such as refl_0_64"), offer)
+        return [reflectance_channel(cls, offer)]
 
     @property
     def uses_ground(self) -> bool:

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from estimation.grid import Grid
-from maps import cog, series, stacks
+from maps import blocks, series, stacks
 from maps.building import draft, saving
 from maps.building.draft import Wanted
 from maps.models import Atlas, LayerSet
@@ -108,7 +108,7 @@ def _store_multiplied(raw: LayerSet, factor: np.ndarray, adapted: LayerSet) -> N
     with stacks.opened(raw) as stack:
         hours = stack.hours if raw.step == Step.HOUR else None
         with saving.writing(adapted, hours) as writer:
-            for strip in cog.strips(raw.region.grid):
+            for strip in blocks.strips(raw.region.grid):
                 names = raw.names
                 fields = stack.hourly(names, hours, strip) if hours else stack.maps(names, strip)
                 for name in names:
@@ -181,7 +181,7 @@ def _load(key: str) -> Adaptation:
 def _factor_map(key: str, month: str, grid: Grid) -> np.ndarray:
     adaptation = _load(key)
     parts = [
-        adaptation.correction.factor(month, *cog.centres(grid, strip), adaptation.strength)
-        for strip in cog.strips(grid)
+        adaptation.correction.factor(month, *blocks.centres(grid, strip), adaptation.strength)
+        for strip in blocks.strips(grid)
     ]
     return np.concatenate(parts, dtype="float32").reshape(grid.shape)

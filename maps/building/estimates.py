@@ -7,7 +7,7 @@ from rasterio.windows import Window
 
 from estimation import scenes
 from estimation.grid import Grid
-from maps import cog
+from maps import blocks
 from maps.building import saving
 from maps.models import LayerSet
 from maps.periods import Step
@@ -29,7 +29,7 @@ def store_day_of_hours(estimator: "Estimator", hours: LayerSet, day: LayerSet) -
     start = naive(day.start) + np.array(lit) * HOUR
     # The hours are stored first, since a day that exists is taken to have them.
     with saving.writing(day) as daily, saving.writing(hours, lit) as hourly:
-        for strip in cog.strips(day.region.grid):
+        for strip in blocks.strips(day.region.grid):
             fields, top = _filled_hours(estimator, start, strip)
             notes = {"observed": "observed"} | _split_hours(estimator, start, strip, fields, top)
             hourly.add(strip, fields, notes)
@@ -39,7 +39,7 @@ def store_day_of_hours(estimator: "Estimator", hours: LayerSet, day: LayerSet) -
 def store_whole_period(estimator: "Estimator", layer_set: LayerSet) -> None:
     start, end = (np.array([naive(moment)]) for moment in (layer_set.start, layer_set.end))
     with saving.writing(layer_set) as writer:
-        for strip in cog.strips(layer_set.region.grid):
+        for strip in blocks.strips(layer_set.region.grid):
             means, top, _observed = _estimate(estimator, start, end, strip)
             fields = {name: values[0] * TO_DAILY for name, values in means.items()}
             fields["clearness"] = averaging.ratio(fields["ghi"], top[0] * TO_DAILY)
@@ -52,7 +52,7 @@ def split_if_needed(month: LayerSet, strip: Window, fields: Fields) -> dict[str,
     lacking = [name for name in ("dni", "dhi") if name not in fields]
     if not lacking:
         return {}
-    centres = cog.centres(month.region.grid, strip)
+    centres = blocks.centres(month.region.grid, strip)
     parts = mean_day.split_month(int(month.period[5:]), fields["ghi"].ravel(), *centres)
     for name, values in zip(("dni", "dhi"), parts, strict=True):
         fields.setdefault(name, values.reshape(fields["ghi"].shape))
@@ -71,7 +71,7 @@ def _estimate(
     estimator: "Estimator", start: np.ndarray, end: np.ndarray, strip: Window
 ) -> tuple[Fields, np.ndarray, np.ndarray]:
     """Sunlight by name, the extraterrestrial mean and the observed share."""
-    found = estimator.estimate(start, end, cog.cells_of(strip))
+    found = estimator.estimate(start, end, blocks.cells_of(strip))
     shape = len(start), strip.height, strip.width
     named = {"ghi": found.ghi, "dni": found.dni, "dhi": found.dhi}
     named |= {"ghi_p10": found.p10, "ghi_p90": found.p90}
@@ -103,7 +103,7 @@ def _split_hours(
 
     if "dni" in fields and "dhi" in fields:
         return {}
-    sites = scenes.sites(estimator.source.region, cog.cells_of(strip))
+    sites = scenes.sites(estimator.source.region, blocks.cells_of(strip))
     ghi, above = (values.reshape(len(start), -1) for values in (fields["ghi"], top))
     dni, dhi = split(ghi, start, start + HOUR, sites, above)
     fields |= {"dni": dni.reshape(top.shape), "dhi": dhi.reshape(top.shape)}

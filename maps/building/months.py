@@ -8,7 +8,7 @@ import numpy as np
 from rasterio.windows import Window
 
 from estimation.grid import Grid
-from maps import cog, cubes, stacks
+from maps import blocks, by_point, cog, stacks
 from maps.building import draft, saving
 from maps.building.draft import Wanted
 from maps.building.estimates import split_if_needed
@@ -70,7 +70,7 @@ def run(job: Job, wanted: dict[str, Any]) -> None:
 def _add_days(writer: saving.Writer, month: LayerSet, days: list[LayerSet]) -> None:
     grid, length = month.region.grid, int(Period.parse(month.period).days)
     top, *tops = (_extraterrestrial(one, grid) for one in (month, *days))
-    for strip in cog.strips(grid):
+    for strip in blocks.strips(grid):
         rows = strip.toslices()[0]
         each = zip(days, tops, strict=True)
         fields = averaging.month_from_days(
@@ -96,8 +96,10 @@ def _pass_over_hours(month: LayerSet, days: list[LayerSet], keep_copy: bool) -> 
         hours = sorted({hour for stack in stored for hour in stack.hours})
         numbers = [int(day.period[-2:]) - 1 for day in days]
         add_profile = files.enter_context(saving.writing_profile(month))
-        add_copy = files.enter_context(cubes.writing(month, numbers, hours)) if keep_copy else None
-        for tile in cog.tiles(month.region.grid):
+        add_copy = (
+            files.enter_context(by_point.writing(month, numbers, hours)) if keep_copy else None
+        )
+        for tile in blocks.tiles(month.region.grid):
             block, mean = _read_tile(stored, hours, tile)
             profile = np.zeros((len(mean), 24, tile.height, tile.width), "float32")
             profile[:, (np.array(hours) + month.start.hour) % 24] = mean
@@ -109,14 +111,16 @@ def _pass_over_hours(month: LayerSet, days: list[LayerSet], keep_copy: bool) -> 
 def _read_tile(
     days: list[stacks.Stack], hours: list[int], tile: Window
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The packed hours in the order of `cubes`, and GHI and DHI's means over the whole days."""
-    block = np.empty((tile.height, len(cubes.NAMES), len(days), len(hours), tile.width), "uint16")
+    """The packed hours in the order of `by_point`, and GHI and DHI's means over the whole days."""
+    block = np.empty(
+        (tile.height, len(by_point.NAMES), len(days), len(hours), tile.width), "uint16"
+    )
     total = np.zeros((len(stacks.PROFILE), len(hours), tile.height, tile.width), "uint32")
     count = np.zeros((tile.height, tile.width), "uint8")
     for number, day in enumerate(days):
-        packed = day.packed(cubes.NAMES, hours, tile)
+        packed = day.packed(by_point.NAMES, hours, tile)
         block[:, :, number] = packed.transpose(2, 0, 1, 3)
-        sunlight = packed[[cubes.NAMES.index(name) for name in stacks.PROFILE]]
+        sunlight = packed[[by_point.NAMES.index(name) for name in stacks.PROFILE]]
         is_whole = sunlight.max(axis=(0, 1)) != cog.PACKED_NODATA
         total += sunlight if is_whole.all() else sunlight * is_whole
         count += is_whole

@@ -28,7 +28,7 @@ _STORED = (
 
 
 class Writer:
-    """Takes the same variables for each of the grid's `cog.strips` or `cog.tiles`."""
+    """Takes the same variables for each of the grid's `blocks.strips` or `blocks.tiles`."""
 
     def __init__(self, layer_set: LayerSet, hours: Sequence[int] | None, files: ExitStack) -> None:
         self._set, self._hours = layer_set, hours
@@ -53,7 +53,7 @@ class Writer:
         for name, found in self._ranges.items():
             found.add(fields[name], is_inside)
         if self._hours:
-            self._lit.update(compress(self._hours, (fields["ghi"] > 0).any(axis=(1, 2))))
+            self._lit.update(compress(self._hours, ((ghi > 0).any() for ghi in fields["ghi"])))
         _write(self._raster, window, {name: fields[name] for name in self._ranges}, self._hours)
 
     def finish(self) -> None:

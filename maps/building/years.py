@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from rasterio.windows import Window
 
-from maps import cog, long_term, stacks
+from maps import blocks, long_term, stacks
 from maps.building import draft, saving
 from maps.building.draft import Wanted
 from maps.models import Atlas, LayerSet
@@ -42,7 +42,7 @@ def run_year(job: Job, wanted: dict[str, Any]) -> None:
     days = np.array([Period.parse(month.period).days for month in months])
     year = draft.new_set(atlas, wanted, stacks.origin_of(month.origin for month in months))
     with saving.writing(year) as writer:
-        for strip in cog.strips(atlas.region.grid):
+        for strip in blocks.strips(atlas.region.grid):
             fields = _year([stacks.read(month, _READ, strip) for month in months], days)
             writer.add(strip, fields, stacks.notes_of(months))
     atlas.sets.add(year)
@@ -82,7 +82,7 @@ def run_long_term(job: Job, wanted: list[dict[str, Any]]) -> None:
     ]
     with ExitStack() as files:
         writers = [files.enter_context(saving.writing(one)) for one in sets]
-        for strip in cog.strips(atlas.region.grid):
+        for strip in blocks.strips(atlas.region.grid):
             maps = [
                 _calendar_month(same, strip, errors.get(one.period))
                 for one, same in zip(sets[:12], inputs, strict=False)
@@ -155,7 +155,7 @@ def _add_photovoltaics(
 ) -> None:
     plane = np.empty((2, 12, strip.height, strip.width), "float32")
     annual["tilt"] = np.empty(plane.shape[2:], "float32")
-    for tile in cog.tiles(atlas.region.grid, strip):
+    for tile in blocks.tiles(atlas.region.grid, strip):
         first = tile.row_off - strip.row_off
         rows, columns = slice(first, first + tile.height), tile.toslices()[1]
         means = [{name: month[name][rows, columns] for name in ("ghi", "dhi")} for month in maps]

@@ -2,7 +2,8 @@
 
 import re
 from argparse import ArgumentTypeError
-from datetime import date
+from datetime import date, timedelta
+from typing import Any
 
 import numpy as np
 
@@ -13,8 +14,9 @@ def first_day(text: str) -> date:
 
 def last_day(text: str) -> date:
     period = _period(text)
-    after = period + np.timedelta64(1, np.datetime_data(period.dtype)[0])
-    return (after.astype("datetime64[D]") - np.timedelta64(1, "D")).item()
+    unit: Any = np.datetime_data(period.dtype)[0]
+    after = (period + np.timedelta64(1, unit)).astype("datetime64[D]")
+    return after.item() - timedelta(days=1)
 
 
 def _period(text: str) -> np.datetime64:

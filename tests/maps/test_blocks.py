@@ -10,7 +10,7 @@ import pytest
 from rio_cogeo.cogeo import cog_validate
 
 from estimation.grid import Grid
-from maps import cog, cubes, series, stacks
+from maps import blocks, by_point, cog, series, stacks
 from maps.building.estimates import lit_hours
 from solaratlas import storage, sun
 from solaratlas.errors import NewerFormatError
@@ -27,8 +27,8 @@ def region(db, tmp_path):
 
 
 def cut_small(monkeypatch):
-    monkeypatch.setattr(cog, "_LARGEST_TILE", 16)
-    monkeypatch.setattr(cog, "_USUAL_STRIP", 1)
+    monkeypatch.setattr(blocks, "_LARGEST_TILE", 16)
+    monkeypatch.setattr(blocks, "_USUAL_STRIP", 1)
 
 
 def stored(atlas):
@@ -59,7 +59,7 @@ def test_hours_days_and_a_month_adapted_with_a_hole_across_strips(region, tmp_pa
         station_with(tmp_path, f"s{number}", *place, table)
     whole = stored(build(region, adapt=True))
     cut_small(monkeypatch)
-    assert len(list(cog.strips(region.grid))) == 3 and len(list(cog.tiles(region.grid))) == 6
+    assert len(list(blocks.strips(region.grid))) == 3 and len(list(blocks.tiles(region.grid))) == 6
     atlas = build(region, adapt=True, full=True)
     assert atlas.adaptation["strength"] and np.isfinite(values(atlas, "2024-02-08T11")[15, 7])
     assert_same(stored(atlas), whole)
@@ -68,19 +68,19 @@ def test_hours_days_and_a_month_adapted_with_a_hole_across_strips(region, tmp_pa
     assert cog_validate(storage.path(days[0].key), quiet=True)[0]
     for row, column in [(0, 0), (15, 7), (17, 19), (35, 16)]:
         place = region.grid.latitudes[row], region.grid.longitudes[column]
-        by_point = series.at_point(atlas, "hour", *place).set_index("start")
-        for name in cubes.NAMES:
+        read = series.at_point(atlas, "hour", *place).set_index("start")
+        for name in by_point.NAMES:
             by_day = np.concatenate([stacks.read(day)[name][:, row, column] for day in days])
-            start = pd.date_range(by_point.index[0], periods=len(by_day), freq="h")
+            start = pd.date_range(read.index[0], periods=len(by_day), freq="h")
             pd.testing.assert_series_equal(
-                by_point[name],
+                read[name],
                 pd.Series(by_day, start).dropna(),
                 check_names=False,
                 check_index=False,
             )
-    monkeypatch.setattr(cubes, "FORMAT_VERSION", 1)
+    monkeypatch.setattr(by_point, "FORMAT_VERSION", 1)
     with pytest.raises(NewerFormatError):
-        cubes.read_point(month, 0, 0)
+        by_point.read_point(month, 0, 0)
 
 
 def test_years_and_the_long_term_with_pv(region, tmp_path, monkeypatch):
@@ -108,7 +108,7 @@ def test_no_hour_with_sun_is_left_out(seed):
 @pytest.mark.parametrize("shape", [(1, 1), (300, 300), (2000, 2000), (100, 36_000), (3600, 1000)])
 def test_strips_cover_the_grid_and_stay_small(shape):
     grid = Grid(0, 80, 0.01, shape[1], shape[0])
-    cells = [cog.cells_of(strip) for strip in cog.strips(grid)]
+    cells = [blocks.cells_of(strip) for strip in blocks.strips(grid)]
     assert [0, *(part.stop for part in cells)] == [*(part.start for part in cells), grid.size]
     assert max(part.stop - part.start for part in cells) < 600_000
 

@@ -16,7 +16,7 @@ import xarray as xr
 from PIL import Image
 from rio_cogeo.cogeo import cog_validate
 
-from maps import cog, colours, layers, stacks, tiles
+from maps import blocks, cog, colours, layers, stacks, tiles
 from maps.exports import point_files
 from maps.site import Site, System
 from maps.variables import VARIABLES
@@ -84,7 +84,7 @@ def test_large_layers_are_valid_cogs_with_overviews(tmp_path):
     bands = np.random.default_rng(0).random((2, 700, 1100), "float32")
     cog.write_layer(str(tmp_path / "one.tif"), bands[0], grid, "ghi", "W/m²", {})
     with cog.creating_stack(tmp_path / "two.tif", grid, ["a", "b"], ["1", "1"], {}) as raster:
-        for strip in cog.strips(grid):
+        for strip in blocks.strips(grid):
             raster.write(bands[:, *strip.toslices()], window=strip)
     for name in ("one.tif", "two.tif"):
         assert cog_validate(tmp_path / name, strict=True, quiet=True) == (True, [], [])

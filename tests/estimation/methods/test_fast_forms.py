@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 from estimation import background, features
+from estimation.grid import Grid
 from estimation.integration import LONGEST_GAP
 from estimation.methods import ckde, splines
 from estimation.methods.ensemble import blending
@@ -104,3 +105,13 @@ def test_the_angle_between_sun_and_satellite(random, satellite):
     across = np.sin(zenith) * np.sin(view) * np.cos(azimuth - view_azimuth)
     plain = np.cos(zenith) * np.cos(view) + across
     np.testing.assert_allclose(features.cos_backscatter(seen, times), plain, atol=1e-6)
+
+
+@pytest.mark.parametrize("north", [10, 68])
+def test_a_months_extraterrestrial_mean_on_a_map(north):
+    place = Grid(178.3, north, 0.1, 40, 5).centres()
+    start = np.array(["2024-06-01", "2024-11-01"], "datetime64[s]")
+    end = start + np.array([7, 30], "timedelta64[D]")
+    seen = Observations(start, end, Sites(*place, *np.ones((2, 200))), {})
+    plain = sun.mean_extraterrestrial(start[:, None], end[:, None], *place)
+    np.testing.assert_allclose(seen.extraterrestrial, plain, rtol=1e-5, atol=1e-4)

@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from maps import cog, stacks
+from maps import blocks, cog, stacks
 from maps.models import LayerSet
 from maps.periods import Period, iso
 from solaratlas import storage
@@ -27,7 +27,7 @@ NAMES = ("ghi", "dni", "dhi", "observed")
 def writing(
     month: LayerSet, days: Sequence[int], hours: Sequence[int]
 ) -> Iterator[Callable[[np.ndarray], None]]:
-    """A function that takes each of `cog.tiles` in turn, as rows of packed values.
+    """A function that takes each of `blocks.tiles` in turn, as rows of packed values.
 
     `days` and `hours` are those stored, counted from 0. The file becomes the month's `series_key`.
     """
@@ -41,7 +41,7 @@ def writing(
         "first_hour": iso(month.start),
         "days": days,
         "hours": hours,
-        "tile_side": cog.tile_side(grid),
+        "tile_side": blocks.tile_side(grid),
         "width": grid.width,
     }
     schema = pa.schema({"row": pa.large_binary()}, metadata={"about": json.dumps(about)})
