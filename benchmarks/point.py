@@ -40,14 +40,16 @@ def run(settings: Settings) -> None:
 
 
 def _from_each_day(paths: list[str], latitude: float, longitude: float) -> np.ndarray:
-    days = []
+    days = np.zeros((len(paths), 24))
     with rasterio.Env(GDAL_DISABLE_READDIR_ON_OPEN="EMPTY_DIR"):
-        for path in paths:
+        for day, path in zip(days, paths, strict=True):
             with rasterio.open(path, driver="GTiff") as raster:
                 row, column = raster.index(longitude, latitude)
+                hours = [int(hour) for hour in raster.tags()["hours"].split()]
                 window = (row, row + 1), (column, column + 1)
-                days.append(raster.read(range(1, 25), window=window).ravel() * raster.scales[0])
-    return np.concatenate(days)
+                ghi = raster.read(range(1, len(hours) + 1), window=window)
+                day[hours] = ghi.ravel() * raster.scales[0]
+    return days.ravel()
 
 
 @transaction.atomic

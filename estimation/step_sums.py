@@ -4,11 +4,12 @@ Sites are taken `_LANES` at a time, in single precision and without branches, so
 works on many at once. The tests hold it equal to the rules followed one step at a time.
 """
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from solaratlas.compiling import compiled, helper, inlined
+from solaratlas.compiling import compiled, helper, inlined, workspace
 
 EXTINCTION, HELD_BELOW = 0.059, 0.05
 
@@ -19,7 +20,7 @@ _PI = _f(np.pi)
 _LANES = 256
 
 # Arrays of one record are known not to overlap, without which no loop would be vectorised.
-_PLACE = ("sin_lat", "cos_lat", "longitude", "east", "west")
+_PLACE = ("sin_lat", "cos_lat", "longitude", "east", "west", "cloudless")
 _GAP = ("behind", "ahead", "ends")  # seconds from the scene that closes it
 _SUMS = ("top", "seen", "before", "after", "unsettled")
 _STATE = np.dtype(
@@ -64,10 +65,10 @@ def accumulate(
 ) -> None:
     """Add to `sums` the observed and the whole extraterrestrial mean, then each layer's mean."""
     layers, count, sites = scenes.values.shape
-    state = np.zeros(1, _STATE)
     # Of the first valid scene from each on: its scan time, its half width, then its values.
-    coming = np.empty((count + 1, 2 + layers, min(sites, _LANES)), _f)
-    passed = np.empty(coming.shape[1:], _f)
+    shape = count + 1, 2 + layers, min(sites, _LANES)
+    coming, passed = workspace(math.prod(shape)).reshape(shape), np.empty(shape[1:], _f)
+    state = workspace(1, _STATE)
     _accumulate(scenes, steps, latitudes, longitudes, rules, sums, state, coming, passed)
 
 
@@ -87,7 +88,7 @@ def _accumulate(
     for first in range(0, sites, _LANES):
         n = min(_LANES, sites - first)
         _begin(lanes, latitudes[first:], longitudes[first:], passed, n)
-        _look_ahead(scenes, rules.follows_clear_sky, coming, first, n)
+        _look_ahead(lanes, scenes, rules.follows_clear_sky, coming, first, n)
         step = np.int64(0)  # or each helper is compiled again for the constant
         for gap in range(count + 1):
             origin = scenes.times[min(gap, count - 1)] if count else 0.0
@@ -135,7 +136,7 @@ def _no_scene(neighbour: np.ndarray, time: float, n: int) -> None:
 
 @helper
 def _look_ahead(
-    scenes: Scenes, follows_clear_sky: bool, coming: np.ndarray, first: int, n: int
+    lanes: Any, scenes: Scenes, follows_clear_sky: bool, coming: np.ndarray, first: int, n: int
 ) -> None:
     count = len(scenes.times)
     _no_scene(coming[count], np.inf, n)
@@ -149,12 +150,14 @@ def _look_ahead(
         for i in range(n):
             other = later[1, i]
             own[1, i] = half if np.isfinite(main[i]) else other
+        cosine = scenes.cos_zenith[scene, first:]
+        for i in range(n):
+            lanes.cloudless[i] = _clear_sky_shape(cosine[i]) if follows_clear_sky else _f(1)
         for layer in range(len(scenes.values)):
-            values, cosine = scenes.values[layer, scene, first:], scenes.cos_zenith[scene, first:]
+            values = scenes.values[layer, scene, first:]
             into, others = own[2 + layer], later[2 + layer]
             for i in range(n):
-                shape = _clear_sky_shape(cosine[i]) if follows_clear_sky else _f(1)
-                value, other = values[i] / shape, others[i]
+                value, other = values[i] / lanes.cloudless[i], others[i]
                 into[i] = value if np.isfinite(main[i]) else other
 
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import numba
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, DTypeLike
 
 # Division by zero gives inf or NaN as in numpy: a check for it would stop vectorisation.
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract"}}
@@ -27,6 +27,14 @@ _SERIES = tuple(_f(np.log(2) ** n / np.prod(np.arange(1, n + 1))) for n in range
 def single(values: ArrayLike) -> np.ndarray:
     """The one type of array that loops take, so that each is compiled once."""
     return np.require(values, "float32", ["C", "W"])
+
+
+def workspace(count: int, dtype: DTypeLike = "float32") -> np.ndarray:
+    """Zeros that begin on a cache line, so that no vector of them lies across two."""
+    size = count * np.dtype(dtype).itemsize
+    raw = np.zeros(size + 64, "uint8")
+    first = -raw.ctypes.data % 64
+    return raw[first : first + size].view(dtype)
 
 
 @inlined

@@ -1,20 +1,20 @@
 """Robust kernel ridge regression on a few hundred centres (Nyström), so a map stays affordable."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import linalg
 
 from estimation.methods.base import SEED
 from estimation.methods.ensemble.blending import huber, matern, squared_distances
-from solaratlas.compiling import compiled, decay
+from solaratlas.compiling import compiled, decay, helper, inlined, single, workspace
 
 _CENTRES = 320
 _REACH = 0.25  # the mean squared distance between rows is twice this
 _RIDGE = 0.15
 _LINEAR = 0.6  # the prior size of the straight-line part
 _OUTLYING = 0.1  # in the clear-sky index
-_ROWS_AT_ONCE = 256  # their kernel values stay in the processor's cache
+_ROWS = 256  # at once
 
 
 class KernelRidge(NamedTuple):
@@ -49,23 +49,81 @@ class KernelRidge(NamedTuple):
         return cls._make([*arrays, float(10 * found[-1] + bias)])
 
     def predict(self, x: np.ndarray) -> np.ndarray:
-        z = ((x - self.centre) * self.scale).astype("float32", copy=False)
-        found = z @ self.slopes + np.float32(self.intercept)
-        # With these two more columns, one product gives three times the squared distances.
-        ones = np.ones((len(self.centres), 1), "float32")
-        centres = 3 * np.hstack([-2 * self.centres, ones, (self.centres**2).sum(1, keepdims=True)])
-        columns = np.vstack([z.T, np.einsum("ij,ij->i", z, z), np.ones(len(z), "float32")])
-        for first in range(0, len(z), _ROWS_AT_ONCE):
-            rows = slice(first, first + _ROWS_AT_ONCE)
-            _add_kernels(centres @ columns[:, rows], self.weights, found[rows])
+        count, columns = self.centres.shape
+        # With two more columns, one product gives three times the squared distances. Zeros fill
+        # the table to fours both ways, and change no sum.
+        table = np.zeros((-(-count // 4) * 4, -(-(columns + 2) // 4) * 4), "float32")
+        squares = (self.centres**2).sum(axis=1)
+        table[:count, : columns + 2] = 3 * np.c_[-2 * self.centres, np.ones(count), squares]
+        weights = np.pad(self.weights, (0, len(table) - count))
+        found = np.full(len(x), self.intercept, "float32")
+        scaling = single([self.centre, self.scale, self.slopes])
+        work = workspace((4 + table.shape[1]) * _ROWS)
+        _predict(single(x.T), scaling, table, single(weights), work, found)
         return found
 
 
 @compiled
-def _add_kernels(scaled_squares: np.ndarray, weights: np.ndarray, found: np.ndarray) -> None:
-    """Add `weights @ matern(...)`, in one pass over an array shaped (centres, rows)."""
-    for centre, weight in enumerate(weights):
-        squares = scaled_squares[centre]
-        for row in range(len(found)):
-            distance = np.sqrt(squares[row] if squares[row] > 0 else np.float32(0))
-            found[row] += weight * decay(distance) * (np.float32(1) + distance)
+def _predict(
+    x: np.ndarray,
+    scaling: np.ndarray,
+    table: np.ndarray,
+    weights: np.ndarray,
+    work: np.ndarray,
+    found: np.ndarray,
+) -> None:
+    """Add the linear part and `matern(...) @ weights`, for four centres at a time.
+
+    `work` has a run of `_ROWS` for each of the four, then one for each column of the table.
+    """
+    distances, z = work[: 4 * _ROWS], work[4 * _ROWS :]
+    for first in range(0, len(found), _ROWS):
+        sums = found[first : first + _ROWS]
+        _scale(x, first, scaling, z, sums)
+        for centre in range(0, len(table), 4):
+            for row in range(4 * _ROWS):
+                distances[row] = 0
+            for column in range(0, table.shape[1], 4):
+                _add_products(table[centre:, column:], z[column * _ROWS :], distances)
+            for own in range(4):
+                squares, weight = distances[own * _ROWS :], weights[centre + own]
+                for row in range(len(sums)):
+                    distance = np.sqrt(squares[row] if squares[row] > 0 else np.float32(0))
+                    sums[row] += weight * decay(distance) * (np.float32(1) + distance)
+
+
+@helper
+def _scale(x: np.ndarray, first: int, scaling: np.ndarray, z: np.ndarray, sums: np.ndarray) -> None:
+    """Fill `z` with the scaled columns, their sum of squares and ones, and add the linear part."""
+    squares, ones = z[len(x) * _ROWS :], z[(len(x) + 1) * _ROWS :]
+    for row in range(_ROWS):
+        squares[row], ones[row] = 0, 1
+    for column in range(len(x)):
+        values, scaled = x[column, first:], z[column * _ROWS :]
+        centre, scale, slope = scaling[0, column], scaling[1, column], scaling[2, column]
+        for row in range(len(sums)):
+            scaled[row] = (values[row] - centre) * scale
+            squares[row] += scaled[row] * scaled[row]
+            sums[row] += slope * scaled[row]
+
+
+@inlined
+def _add_products(table: np.ndarray, z: np.ndarray, sums: np.ndarray) -> None:
+    """Four centres by four columns, which is what fits in the processor's registers."""
+    a, b, c, d = _four(table, 0), _four(table, 1), _four(table, 2), _four(table, 3)
+    for row in range(_ROWS):
+        values = z[row], z[row + _ROWS], z[row + 2 * _ROWS], z[row + 3 * _ROWS]
+        sums[row] = _dot(sums[row], a, values)
+        sums[row + _ROWS] = _dot(sums[row + _ROWS], b, values)
+        sums[row + 2 * _ROWS] = _dot(sums[row + 2 * _ROWS], c, values)
+        sums[row + 3 * _ROWS] = _dot(sums[row + 3 * _ROWS], d, values)
+
+
+@inlined
+def _four(table: np.ndarray, row: int) -> Any:
+    return table[row, 0], table[row, 1], table[row, 2], table[row, 3]
+
+
+@inlined
+def _dot(total: Any, a: Any, b: Any) -> Any:
+    return total + a[0] * b[0] + a[1] * b[1] + a[2] * b[2] + a[3] * b[3]

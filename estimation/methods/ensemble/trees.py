@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solaratlas.compiling import compiled
+from solaratlas.compiling import compiled, inlined, workspace
 
-_ROWS_AT_ONCE = 512
+_ROWS = 256  # at once, so that all their columns stay in the nearest cache
 
 
 class _Forest(NamedTuple):
@@ -31,7 +31,8 @@ def predict(trees: str, x: np.ndarray) -> np.ndarray:
     # Rounded down, a threshold parts single-precision values exactly as it did.
     thresholds = forest.thresholds.astype(x.dtype)
     np.nextafter(thresholds, -np.inf, out=thresholds, where=thresholds > forest.thresholds)
-    return _summed(columns, *forest._replace(thresholds=thresholds))
+    work = workspace(len(columns) * _ROWS, x.dtype), workspace(_ROWS, "int32")
+    return _summed(columns, *forest._replace(thresholds=thresholds), *work)
 
 
 @lru_cache(maxsize=8)
@@ -63,20 +64,33 @@ def _summed(
     left: np.ndarray,
     right: np.ndarray,
     leaves: np.ndarray,
+    block: np.ndarray,
+    nodes: np.ndarray,
 ) -> np.ndarray:
-    found, nodes = np.zeros(x.shape[1]), np.empty(_ROWS_AT_ONCE, np.int32)
-    for start in range(0, len(found), _ROWS_AT_ONCE):
-        sums = found[start : start + _ROWS_AT_ONCE]
+    found = np.zeros(x.shape[1])
+    for start in range(0, len(found), _ROWS):
+        sums = found[start : start + _ROWS]
+        for column in range(len(x)):
+            values, into = x[column, start:], block[column * _ROWS :]
+            for row in range(len(sums)):
+                into[row] = values[row]
         for tree in range(len(first_splits) - 1):
             first, last = first_splits[tree], first_splits[tree + 1]
-            nodes[:] = 0 if last > first else ~0
+            for row in range(_ROWS):
+                nodes[row] = 0 if last > first else ~0
             for split in range(first, last):
-                values, threshold = x[columns[split], start:], thresholds[split]
-                own, below, above = np.int32(split - first), left[split], right[split]
-                for row in range(len(sums)):
-                    child = below if values[row] <= threshold else above
-                    nodes[row] = child if nodes[row] == own else nodes[row]
+                own, values = np.int32(split - first), block[columns[split] * _ROWS :]
+                _descend(nodes, own, values, thresholds[split], left[split], right[split])
             own_leaves = leaves[first_leaves[tree] :]
             for row in range(len(sums)):
                 sums[row] += own_leaves[np.uint32(~nodes[row])]
     return found
+
+
+@inlined
+def _descend(
+    nodes: np.ndarray, own: int, values: np.ndarray, threshold: float, below: int, above: int
+) -> None:
+    for row in range(_ROWS):
+        node, child = nodes[row], below if values[row] <= threshold else above
+        nodes[row] = child if node == own else node
