@@ -77,12 +77,6 @@ def open_stack(path: Path) -> Any:
         return rasterio.open(path, driver="GTiff")
 
 
-def pack(values: np.ndarray, scale: float) -> np.ndarray:
-    steps = values * np.float32(1 / scale)
-    np.rint(steps, out=steps).clip(0, PACKED_NODATA - 1, out=steps)
-    return np.fmin(steps, PACKED_NODATA, out=steps).astype("uint16")
-
-
 def unpack(packed: np.ndarray, scale: float) -> np.ndarray:
     values = packed * np.float32(scale)
     values[packed == PACKED_NODATA] = np.nan

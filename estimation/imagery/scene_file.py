@@ -6,9 +6,12 @@ next to nothing to open and to read in part. Each channel is scaled to its own r
 
 import json
 import mmap
+import os
 import struct
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from io import FileIO
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,6 +25,12 @@ _LEAD = struct.Struct("<8sII")  # magic, format, length of the JSON header
 _MISSING = 65535
 
 Cells = slice | np.ndarray
+
+
+class _Header(NamedTuple):
+    channels: dict[str, tuple[float, float]]  # the lowest value and the step
+    cells: int
+    first_byte: int
 
 
 def encode(channels: Mapping[str, np.ndarray]) -> bytes:
@@ -39,7 +48,8 @@ def encode(channels: Mapping[str, np.ndarray]) -> bytes:
 
 def read(path: Path) -> dict[str, np.ndarray]:
     """Every channel of one scene."""
-    names = list(_open(path)[0])
+    with path.open("rb", buffering=0) as file:
+        names = list(_header(file).channels)
     return {name: values[0] for name, values in read_many([path], names, slice(None)).items()}
 
 
@@ -47,34 +57,52 @@ def read_many(paths: list[Path], names: list[str], cells: Cells) -> dict[str, np
     """The named channels that any scene has, each shaped (scenes, cells) and NaN where missing."""
     found: dict[str, np.ndarray] = {}
     for row, path in enumerate(paths):
-        stored, table = _open(path)
-        for number, (name, (low, step)) in enumerate(stored.items()):
-            if name in names:
-                codes = table[number, cells]
+        with path.open("rb", buffering=0) as file:
+            header = _header(file)
+            for name, codes in _codes(file, header, names, cells):
                 if name not in found:
                     found[name] = np.empty((len(paths), len(codes)), "float32")
                     found[name][:row] = np.nan
-                _decode(codes, low, step, found[name][row])
-        for name in found.keys() - stored.keys():
+                _decode(codes, *header.channels[name], found[name][row])
+        for name in found.keys() - header.channels.keys():
             found[name][row] = np.nan
     return {name: found[name] for name in names if name in found}
 
 
-def _open(path: Path) -> tuple[dict[str, list[float]], np.ndarray]:
+def _header(file: FileIO) -> _Header:
     try:
-        with path.open("rb", buffering=0) as file:
-            content = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
-        magic, version, length = _LEAD.unpack_from(content)
-        if magic != _MAGIC:
+        magic, version, length = _LEAD.unpack(file.read(_LEAD.size))
+        size = os.fstat(file.fileno()).st_size
+        if magic != _MAGIC or length > size:
             raise ValueError("not a scene")
         check_format(version, FORMAT, "A stored scene")
-        header = json.loads(content[_LEAD.size : _LEAD.size + length].decode())
-        shape = len(header["channels"]), header["cells"]
-        return header["channels"], np.ndarray(shape, "<u2", content, _LEAD.size + length)
+        header = _Header(first_byte=_LEAD.size + length, **json.loads(file.read(length)))
+        if size < header.first_byte + 2 * header.cells * len(header.channels):
+            raise ValueError("cut short")
+        return header
     except (ValueError, TypeError, struct.error):
+        name = Path(str(file.name)).name
         raise InputError(
-            f"The stored scene {path.name} is damaged. Ingest its files again with --replace."
+            f"The stored scene {name} is damaged. Ingest its files again with --replace."
         ) from None
+
+
+def _codes(
+    file: FileIO, header: _Header, names: list[str], cells: Cells
+) -> Iterator[tuple[str, np.ndarray]]:
+    """A run of cells is quicker read than mapped into memory, and scattered cells the reverse."""
+    wanted = [(number, name) for number, name in enumerate(header.channels) if name in names]
+    if isinstance(cells, slice) and cells.step is None:
+        run = range(header.cells)[cells]
+        codes = np.empty(len(run), "<u2")
+        for number, name in wanted:
+            file.seek(header.first_byte + 2 * (number * header.cells + run.start))
+            file.readinto(codes.data)
+            yield name, codes
+    else:
+        content = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
+        table = np.ndarray((len(header.channels), header.cells), "<u2", content, header.first_byte)
+        yield from ((name, table[number, cells]) for number, name in wanted)
 
 
 def _decode(codes: np.ndarray, low: float, step: float, values: np.ndarray) -> None:

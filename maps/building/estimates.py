@@ -20,7 +20,7 @@ from solaratlas.times import HOUR, naive
 if TYPE_CHECKING:
     from estimation.estimating import Estimator
 
-_TWILIGHT = -0.02  # a cosine of the zenith; the sun moves less than this in half of a step
+_TWILIGHT = -0.011  # a cosine of the zenith; the sun moves less than this in half of a step
 _STEP = np.timedelta64(300, "s")
 
 

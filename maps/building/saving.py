@@ -50,11 +50,11 @@ class Writer:
             self._raster = self._open.enter_context(stack)
         self._notes |= notes or {}
         is_inside = memory.is_inside(self._set.region)[window.toslices()]
-        for name, found in self._ranges.items():
-            found.add(fields[name], is_inside)
+        ordered = {name: fields[name] for name in self._ranges}
+        for name, maps in _write(self._raster, window, ordered, bool(self._hours)).items():
+            self._ranges[name].add(maps, is_inside)
         if self._hours:
             self._lit.update(compress(self._hours, ((ghi > 0).any() for ghi in fields["ghi"])))
-        _write(self._raster, window, {name: fields[name] for name in self._ranges}, self._hours)
 
     def finish(self) -> None:
         """Store the file if it has any GHI, and then the row, which names no empty map."""
@@ -106,7 +106,7 @@ def writing_profile(month: LayerSet) -> Iterator[Any]:
     key, hours = stacks.file_key(month, "mean-day.tif"), stacks.ALL_HOURS
     with storage.writing(key) as path, _creating(path, month, stacks.PROFILE, hours) as raster:
         yield lambda tile, profile: _write(
-            raster, tile, dict(zip(stacks.PROFILE, profile, strict=True)), hours
+            raster, tile, dict(zip(stacks.PROFILE, profile, strict=True)), is_hourly=True
         )
     month.profile_key = key
 
@@ -132,10 +132,17 @@ def _creating(
     )
 
 
-def _write(raster: Any, window: Window, fields: Fields, hours: Sequence[int] | None) -> None:
-    bands = np.empty((raster.count, window.height, window.width), raster.dtypes[0])
-    each = ((name, one) for name in fields for one in (fields[name] if hours else [fields[name]]))
-    # One map at a time stays in the processor's cache.
-    for band, (name, values) in zip(bands, each, strict=True):
-        band[:] = cog.pack(values, stacks.hourly_scale(name)) if hours else values
-    raster.write(bands, window=window)
+def _write(raster: Any, window: Window, fields: Fields, is_hourly: bool) -> Fields:
+    """Returns maps that hold each variable's extremes."""
+    if not is_hourly:
+        raster.write(np.array(list(fields.values()), "float32"), window=window)
+        return fields
+    from maps.building.packing import pack
+
+    packed = np.empty((len(fields), *fields["ghi"].shape), "uint16")
+    extremes = {
+        name: pack(values, stacks.hourly_scale(name), bands)
+        for (name, values), bands in zip(fields.items(), packed, strict=True)
+    }
+    raster.write(packed.reshape(-1, window.height, window.width), window=window)
+    return extremes

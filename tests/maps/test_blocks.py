@@ -12,6 +12,7 @@ from rio_cogeo.cogeo import cog_validate
 from estimation.grid import Grid
 from maps import blocks, by_point, cog, series, stacks
 from maps.building.estimates import lit_hours
+from maps.building.packing import pack
 from solaratlas import storage, sun
 from solaratlas.errors import NewerFormatError
 from tests import made_up
@@ -134,3 +135,12 @@ def test_a_file_that_the_disk_cuts_short_is_an_error(tmp_path, room):
     child.start()
     child.join()
     assert child.exitcode == 7
+
+
+def test_packing_rounds_clips_and_marks_as_numpy_would():
+    values = np.random.default_rng(0).uniform(-50, 3500, (3, 9, 40)).astype("float32")
+    values[0, 1], values[:, 2] = np.nan, np.nan
+    packed = np.empty(values.shape, "uint16")
+    extremes = pack(values, 0.05, packed)
+    np.testing.assert_equal(packed, np.fmin(np.rint(values * 20).clip(0, 65534), 65535))
+    np.testing.assert_equal(extremes, np.array([np.fmin.reduce(values), np.fmax.reduce(values)]))

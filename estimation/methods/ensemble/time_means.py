@@ -4,15 +4,23 @@ A line is drawn through a site's valid values, and held level across long gaps a
 """
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from estimation.integration import LONGEST_GAP
-from solaratlas.compiling import compiled, helper
+from solaratlas.compiling import compiled, helper, single
 
 Window = tuple[np.ndarray, np.ndarray]  # the starts and ends of N intervals, in Unix seconds
 
 _DAY = 86400.0
+_SERIES = 16  # at once; a fixed number, so that the loops over them become a few vector operations
+
+
+class _Windows(NamedTuple):
+    moments: np.ndarray  # every start and end, rising
+    places: np.ndarray  # (wanted, start and end, N), in `moments`
+    per_second: np.ndarray  # (wanted, N)
 
 
 def time_means(scans: np.ndarray, wanted: Sequence[tuple[np.ndarray, Window]]) -> np.ndarray:
@@ -22,51 +30,44 @@ def time_means(scans: np.ndarray, wanted: Sequence[tuple[np.ndarray, Window]]) -
     the line's corners.
     """
     series = {id(values): values for values, _window in wanted}
+    numbers = np.array([list(series).index(id(values)) for values, _window in wanted])
     edges = np.array([window for _values, window in wanted])
     moments, places = np.unique(edges, return_inverse=True)
+    windows = _Windows(moments, places.reshape(edges.shape), 1 / (edges[:, 1] - edges[:, 0]))
     found = np.empty((len(wanted), edges.shape[2], scans.shape[1]), "float32")
-    room = 3 * len(scans) + 2
-    _means(
-        np.array(scans.T, float, order="C"),
-        np.array(list(series.values()), "float32"),
-        np.array([list(series).index(id(values)) for values, _window in wanted]),
-        moments,
-        places.reshape(edges.shape),
-        1 / (edges[:, 1] - edges[:, 0]),
-        (np.empty(room), np.empty(room, np.int64)),
-        np.empty((len(scans), len(series))),
-        np.empty((len(moments), len(series))),
-        found,
-    )
+    by_site, stacked = np.array(scans.T, float, order="C"), single([*series.values()])
+    for first in range(0, len(series), _SERIES):
+        _means(by_site, stacked[first : first + _SERIES], numbers - first, windows, found)
     return found
 
 
 @compiled
 def _means(
-    scans: np.ndarray,
-    series: np.ndarray,
-    series_of: np.ndarray,
-    moments: np.ndarray,
-    places: np.ndarray,
-    per_second: np.ndarray,
-    corners: tuple[np.ndarray, np.ndarray],
-    heights: np.ndarray,
-    areas: np.ndarray,
-    found: np.ndarray,
+    scans: np.ndarray, series: np.ndarray, numbers: np.ndarray, windows: _Windows, found: np.ndarray
 ) -> None:
-    so_far = np.empty(len(series))
+    """Fill the rows of `found` whose `numbers` are those of these series."""
+    count = scans.shape[1]
+    times, scenes = np.empty(3 * count + 2), np.empty(3 * count + 2, np.uintp)
+    heights, so_far = np.zeros((count, _SERIES)), np.empty(_SERIES)
+    areas = np.empty((len(windows.moments), _SERIES))
     for site in range(len(scans)):
         for number in range(len(series)):
-            for scene in range(len(heights)):
+            for scene in range(count):
                 heights[scene, number] = series[number, scene, site]
-        last = _trace(scans[site], heights[:, 0], corners[0], corners[1])
+        last = _trace(scans[site], heights[:, 0], times, scenes)
         if last:
-            _integrate(corners[0], corners[1], last, heights, moments, so_far, areas)
-        for row, number in enumerate(series_of):
-            starts, ends, by = places[row, 0], places[row, 1], per_second[row]
-            for i in range(len(starts)):
-                area = areas[np.uintp(ends[i]), number] - areas[np.uintp(starts[i]), number]
-                found[row, i, site] = area * by[i] if last else np.nan
+            _integrate(times, scenes, last, heights, windows.moments, so_far, areas)
+        for row, number in enumerate(numbers):
+            if 0 <= number < len(series):
+                starts, ends = windows.places[row, 0], windows.places[row, 1]
+                own, per_second, into = (
+                    areas[:, number],
+                    windows.per_second[row],
+                    found[row, :, site],
+                )
+                for i in range(len(starts)):
+                    area = own[np.uintp(ends[i])] - own[np.uintp(starts[i])]
+                    into[i] = area * per_second[i] if last else np.nan
 
 
 @helper
@@ -100,20 +101,20 @@ def _integrate(
     areas: np.ndarray,
 ) -> None:
     """The area under each series' line from its first corner to each of the rising moments."""
-    for number in range(len(so_far)):
+    for number in range(_SERIES):
         so_far[number] = 0
     corner = 0
     for place, now in enumerate(moments):
         left, right = heights[scenes[corner]], heights[scenes[corner + 1]]
         width = times[corner + 1] - times[corner]
         while corner < last - 1 and times[corner + 1] <= now:
-            for number in range(len(so_far)):
+            for number in range(_SERIES):
                 so_far[number] += (left[number] + right[number]) * (width / 2)
             corner += 1
             left, right = right, heights[scenes[corner + 1]]
             width = times[corner + 1] - times[corner]
         past = now - times[corner]
         on_right = past * past / (2 * width)
-        for number in range(len(so_far)):
-            part = (past - on_right) * left[number] + on_right * right[number]
-            areas[place, number] = so_far[number] + part
+        on_left, into = past - on_right, areas[place]
+        for number in range(_SERIES):
+            into[number] = so_far[number] + on_left * left[number] + on_right * right[number]
