@@ -1,12 +1,13 @@
 """An image's channels on a region's grid."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from estimation.grid import Grid
 from estimation.imagery.derived import with_derived
-from estimation.imagery.regridding import regrid
+from estimation.imagery.regridding import regrid, regrid_fields
 from estimation.imagery.scene_file import SCAN_OFFSET
 from estimation.readers.base import Image, Origin
 
@@ -20,11 +21,10 @@ class Gridded(NamedTuple):
 
 def on_grid(image: Image, grid: Grid) -> Gridded | None:
     """The channels that have any value on the grid, or None if there is none."""
-    channels = {}
-    for name, band in with_derived(image):
-        cells = regrid(band.values, band.pixels, grid)
-        if not np.isnan(cells).all():
-            channels[name] = cells
+    channels: dict[str, np.ndarray] = {}
+    for own, band in image.bands.items():
+        fields = regrid_fields(partial(with_derived, image, own), band.pixels, grid)
+        channels |= {name: cells for name, cells in fields.items() if not np.isnan(cells).all()}
     if not channels.keys() - {"satellite_zenith"}:
         return None
     if image.scan:

@@ -190,11 +190,11 @@ def nearest(pixels: Pixels, latitude: float, longitude: float) -> tuple[int, int
     return (row, column) if np.isfinite(shortest) and not shortest > 0.55 * diagonal else None
 
 
-def pixel_under(pixels: Pixels, others: Pixels) -> tuple[np.ndarray, ...]:
-    """An index into `others` that gives the one nearest to each of `pixels`."""
+def pixel_under(pixels: Pixels, others: Pixels, rows: slice) -> tuple[np.ndarray, ...]:
+    """An index into `others` that gives the one nearest to each of `pixels` in these rows."""
     if isinstance(pixels, Axes) and isinstance(others, Axes) and pixels.crs == others.crs:
-        return np.ix_(_index_on(others.y, pixels.y), _index_on(others.x, pixels.x))
-    return _nearest_in_space(pixels, others)
+        return np.ix_(_index_on(others.y, pixels.y[rows]), _index_on(others.x, pixels.x))
+    return tuple(index[rows] for index in _nearest_in_space(pixels, others))
 
 
 @lru_cache(maxsize=2)

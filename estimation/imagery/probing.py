@@ -24,19 +24,27 @@ def read_pixel(
     """For each image: its time and sensor, and each channel at the place."""
     places: dict[bytes, tuple[int, int] | None] = {}
 
-    def value(band: Band) -> float | None:
+    def place_in(band: Band) -> tuple[int, int] | None:
         if band.pixels.key not in places:
             places[band.pixels.key] = nearest(band.pixels, latitude, longitude)
-        place = places[band.pixels.key]
-        number = np.nan if place is None else band.values[place]
-        return None if np.isnan(number) else float(f"{number:.6g}")
+        return places[band.pixels.key]
 
     for image in images:
-        channels = {name: value(band) for name, band in with_derived(image)}
+        channels = {}
+        for own, band in image.bands.items():
+            row, column = (place := place_in(band)) or (0, 0)
+            for name, line in with_derived(image, own, slice(row, row + 1)).items():
+                channels[name] = _rounded(line[0, column]) if place else None
         if not any(places.values()):
             raise outside()
-        offset = value(image.scan) if image.scan else None
+        offset = None
+        if image.scan and (place := place_in(image.scan)):
+            offset = _rounded(image.scan.values[place])
         yield {**_description(image, offset, latitude, longitude), **dict(sorted(channels.items()))}
+
+
+def _rounded(number: float) -> float | None:
+    return None if np.isnan(number) else float(f"{number:.6g}")
 
 
 def _description(

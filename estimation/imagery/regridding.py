@@ -1,178 +1,92 @@
 """Area-weighted means of pixels in a region's cells.
 
-A pixel counts in a cell by the exact area that they share, so the mean is conserved. Areas are
-measured in longitude and the sine of latitude, where they are true areas on the sphere.
+A pixel counts in a cell by the exact area that they share, so the mean is conserved. An image is
+taken in strips of rows, which bounds the memory and keeps the work in the processor's cache.
 """
 
-from collections import OrderedDict
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+from cachetools import RRCache, cached
 from scipy import sparse
 
 from estimation.grid import Grid
-from estimation.imagery.pixels import Axes, Pixels, edges
+from estimation.imagery.overlaps import ROUNDING, shares_of_cells
+from estimation.imagery.pixels import Pixels
 
 LEAST_COVER = 0.5  # a cell has a value if valid pixels cover this share of it
 
-_ROUNDING = 2e-3  # of a cell: what coordinates stored as float32 are out by
-_PIXELS_AT_ONCE = 250_000
+_PIXELS_A_STRIP = 250_000
 _WORTH_COMPILING = 200_000  # weights
-_CACHED_BYTES = 400 * 2**20
-_LARGEST_PIXEL = 20.0  # degrees of longitude; wider ones are torn by a seam or a pole
+_CACHED_BYTES = 640 * 2**20
+_MOST_CACHED = 400  # strips; those of a polar orbiter's swath never come again
 
 
 class _Weights(NamedTuple):
-    shares: sparse.csr_array  # (cells, pixels): the share of each cell that each pixel covers
-    cover: np.ndarray
+    """Of one strip."""
 
+    cells: np.ndarray  # the numbers of those that it touches
+    shares: sparse.csr_array  # the share of each of these that each pixel covers
+    cover: np.ndarray  # the share of each that the whole strip covers
 
-_cache: OrderedDict[tuple[bytes, Grid], _Weights] = OrderedDict()
+    def cost(self) -> int:
+        return max(8 * self.shares.nnz + 16 * len(self.cells), _CACHED_BYTES // _MOST_CACHED)
 
 
 def regrid(values: np.ndarray, pixels: Pixels, grid: Grid) -> np.ndarray:
     """The mean of `values`, shaped like the pixels, in each cell; flat, and NaN where unseen."""
-    shares, cover = _weights(pixels, grid)
-    flat = np.asarray(values, dtype="float32").ravel()
-    sums = _product(shares, flat)
-    if np.isnan(sums).any():
-        valid = np.isfinite(flat)
-        sums = _product(shares, np.where(valid, flat, np.float32(0)))
-        cover = _product(shares, valid.astype("float32"))
-    covered = cover >= LEAST_COVER - _ROUNDING
-    return np.divide(sums, cover, out=np.full(grid.size, np.nan, "float32"), where=covered)
+    means = regrid_fields(lambda rows: {"": values[rows]}, pixels, grid)
+    return means[""] if means else np.full(grid.size, np.nan, "float32")
 
 
-def _product(shares: sparse.csr_array, values: np.ndarray) -> np.ndarray:
-    if shares.nnz < _WORTH_COMPILING:
-        return shares @ values
+def regrid_fields(
+    fields_in: Callable[[slice], dict[str, np.ndarray]], pixels: Pixels, grid: Grid
+) -> dict[str, np.ndarray]:
+    """The same for named fields, which are asked for only in the rows that reach the grid."""
+    sums: dict[str, np.ndarray] = defaultdict(lambda: np.zeros(grid.size, "float32"))
+    gaps: dict[str, np.ndarray] = defaultdict(lambda: np.zeros(grid.size, "float32"))
+    covered = np.zeros(grid.size, "float32")
+    height, width = pixels.shape
+    step = max(_PIXELS_A_STRIP // width, 1)
+    for first in range(0, height, step):
+        rows = slice(first, min(first + step, height))
+        cells, shares, cover = _weights(pixels, rows, grid)
+        if not len(cells):
+            continue
+        covered[cells] += cover
+        fields = {name: np.asarray(a, "float32").ravel() for name, a in fields_in(rows).items()}
+        for name, part in zip(fields, _products(shares, list(fields.values())), strict=True):
+            if np.isnan(part).any():
+                is_missing = ~np.isfinite(fields[name])
+                known = np.where(is_missing, np.float32(0), fields[name])
+                part, gap = _products(shares, [known, is_missing.astype("float32")])
+                gaps[name][cells] += gap
+            sums[name][cells] += part
+    for name, total in sums.items():
+        seen = covered - gaps.pop(name, 0)
+        total /= np.where(seen >= LEAST_COVER - ROUNDING, seen, np.float32("nan"))
+    return dict(sums)
+
+
+def _products(shares: sparse.csr_array, fields: list[np.ndarray]) -> list[np.ndarray]:
+    if len(fields) == 1 or shares.nnz < _WORTH_COMPILING:
+        return [shares @ values for values in fields]
     from estimation.imagery.weighted_sums import weighted_sums  # numba is slow to import
 
-    return weighted_sums(shares, values)
+    return weighted_sums(shares, fields)
 
 
-def _weights(pixels: Pixels, grid: Grid) -> _Weights:
-    key = pixels.key, grid
-    if key in _cache:
-        _cache.move_to_end(key)
-        return _cache[key]
-    if isinstance(pixels, Axes) and pixels.crs is None:
-        shares = sparse.csr_array(_rectangles(pixels, grid), dtype="float32")
-    else:
-        shares = sparse.csr_array(_quadrilaterals(pixels, grid), dtype="float32")
+# Each scene asks for the same strips in turn. If they do not all fit, dropping the oldest would
+# always drop the next one needed, so a random one goes.
+@cached(
+    RRCache(_CACHED_BYTES, getsizeof=_Weights.cost),
+    key=lambda pixels, rows, grid: (pixels.key, rows.start, rows.stop, grid),
+)
+def _weights(pixels: Pixels, rows: slice, grid: Grid) -> _Weights:
+    shares = shares_of_cells(pixels, rows, grid)
+    cells = np.flatnonzero(np.diff(shares.indptr))
+    shares = shares[cells]
     shares.indices, shares.indptr = sparse.safely_cast_index_arrays(shares, np.int32)
-    while len(_cache) > 32 or sum(8 * kept.shares.nnz for kept in _cache.values()) > _CACHED_BYTES:
-        _cache.popitem(last=False)
-    _cache[key] = _Weights(shares, shares @ np.ones(shares.shape[1], "float32"))
-    return _cache[key]
-
-
-def _rectangles(pixels: Axes, grid: Grid) -> sparse.csr_array:
-    rows = _snapped((grid.north - np.clip(edges(pixels.y), -90, 90)) / grid.resolution)
-    row_edges = np.arange(grid.height + 1)
-    down = _overlaps(-_sine(rows, grid), -_sine(row_edges, grid))
-    columns = (edges(np.unwrap(pixels.x, period=360)) - grid.west) / grid.resolution
-    across = sum(
-        _overlaps(_snapped(columns + turn / grid.resolution), np.arange(grid.width + 1))
-        for turn in (-720, -360, 0, 360, 720)
-    )
-    return sparse.kron(down, across, format="csr")
-
-
-def _snapped(positions: np.ndarray) -> np.ndarray:
-    """Put edges that differ from a cell's only by rounding on it, so that equal grids copy."""
-    whole = np.rint(positions)
-    return np.where(np.abs(positions - whole) < _ROUNDING, whole, positions)
-
-
-def _sine(rows: np.ndarray, grid: Grid) -> np.ndarray:
-    return np.sin(np.radians(np.clip(grid.north - rows * grid.resolution, -90, 90)))
-
-
-def _overlaps(pixel_edges: np.ndarray, cell_edges: np.ndarray) -> sparse.csr_array:
-    """Along one axis: the share of each cell that each pixel covers."""
-    count = len(pixel_edges) - 1
-    is_reversed = pixel_edges[0] > pixel_edges[-1]
-    rising = pixel_edges[::-1] if is_reversed else pixel_edges
-    cuts = np.union1d(rising, cell_edges)
-    cuts = cuts[(cuts >= max(rising[0], cell_edges[0])) & (cuts <= min(rising[-1], cell_edges[-1]))]
-    pixel, cell = (np.searchsorted(sides, cuts[:-1], "right") - 1 for sides in (rising, cell_edges))
-    shares = np.diff(cuts) / np.diff(cell_edges)[cell]
-    place = cell, count - 1 - pixel if is_reversed else pixel
-    return sparse.csr_array((shares, place), shape=(len(cell_edges) - 1, count))
-
-
-def _quadrilaterals(pixels: Pixels, grid: Grid) -> sparse.coo_array:
-    height, width = pixels.shape
-    rows = max(_PIXELS_AT_ONCE // width, 1)
-    found = [(np.zeros(0, "f4"), np.zeros(0, "i4"), np.zeros(0, "i4"))]
-    for first in range(0, height, rows):
-        corners = pixels.corners(first, min(first + rows, height))
-        found += [
-            (share.astype("f4"), cell.astype("i4"), (pixel + first * width).astype("i4"))
-            for share, cell, pixel in _shares_of_block(*corners, grid)
-        ]
-    shares, cells, numbers = (np.concatenate(parts) for parts in zip(*found, strict=True))
-    return sparse.coo_array((shares, (cells, numbers)), shape=(grid.size, height * width))
-
-
-def _shares_of_block(
-    latitude: np.ndarray, longitude: np.ndarray, grid: Grid
-) -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray]]:
-    half = grid.width * grid.resolution / 2
-    x = _round_each(((longitude - grid.west - half + 180) % 360 - 180 + half) / grid.resolution)
-    y = _round_each((grid.north - latitude) / grid.resolution)
-    left, right, top, bottom = x.min(0), x.max(0), y.min(0), y.max(0)
-    touches = (right > 0) & (left < grid.width) & (bottom > 0) & (top < grid.height)
-    touches &= right - left < _LARGEST_PIXEL / grid.resolution
-    is_inside_one = (
-        touches & (np.floor(left) == np.floor(right)) & (np.floor(top) == np.floor(bottom))
-    )
-    cell_edges = _sine(np.arange(grid.height + 1), grid)
-    heights = np.diff(cell_edges)
-    sine = _round_each(np.sin(np.radians(latitude)))
-
-    pixel = np.flatnonzero(is_inside_one)
-    row, u, v = top[pixel].astype(int), x[:, pixel], sine[:, pixel]
-    area = ((u[2] - u[0]) * (v[3] - v[1]) - (u[3] - u[1]) * (v[2] - v[0])) / 2
-    yield np.abs(area / heights[row]), row * grid.width + left[pixel].astype(int), pixel
-
-    cut = np.flatnonzero(touches & ~is_inside_one)
-    first_row, last_row = (np.clip(a[cut], 0, grid.height - 1).astype(int) for a in (top, bottom))
-    first, last = (np.clip(a[cut], 0, grid.width - 1).astype(int) for a in (left, right))
-    columns = last - first + 1
-    counts = (last_row - first_row + 1) * columns
-    owners = np.repeat(np.arange(len(cut)), counts)
-    places = np.arange(len(owners)) - np.repeat(np.cumsum(counts) - counts, counts)
-    for start in range(0, len(owners), _PIXELS_AT_ONCE):
-        owner, place = (a[start : start + _PIXELS_AT_ONCE] for a in (owners, places))
-        row = first_row[owner] + place // columns[owner]
-        column, pixel = first[owner] + place % columns[owner], cut[owner]
-        share = _area_in_unit_square(
-            x[:, pixel] - column, (sine[:, pixel] - cell_edges[row]) / heights[row]
-        )
-        kept = share > 1e-9
-        yield share[kept], (row * grid.width + column)[kept], pixel[kept]
-
-
-def _round_each(corners: np.ndarray) -> np.ndarray:
-    """From a mesh of corners to the four of each pixel, in turn: (4, pixels)."""
-    four = corners[:-1, :-1], corners[:-1, 1:], corners[1:, 1:], corners[1:, :-1]
-    return np.stack(four).reshape(4, -1)
-
-
-def _area_in_unit_square(x: np.ndarray, y: np.ndarray) -> np.ndarray:
-    """By Green's theorem: the integral of y, held to 0..1, along each side within 0 < x < 1."""
-    next_x, next_y = np.roll(x, -1, axis=0), np.roll(y, -1, axis=0)
-    start, end = np.clip(x, 0, 1), np.clip(next_x, 0, 1)
-    slope = np.divide(next_y - y, next_x - x, out=np.zeros_like(x), where=start != end)
-    first, last = y + slope * (start - x), y + slope * (end - x)
-
-    def integral(height: np.ndarray) -> np.ndarray:
-        return np.clip(height, 0, 1) ** 2 / 2 + np.maximum(height - 1, 0)
-
-    mean = np.clip((first + last) / 2, 0, 1)
-    rise = last - first
-    np.divide(integral(last) - integral(first), rise, out=mean, where=np.abs(rise) > 1e-7)
-    return np.abs((mean * (end - start)).sum(axis=0))
+    return _Weights(cells, shares, shares @ np.ones(shares.shape[1], "float32"))

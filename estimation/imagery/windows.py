@@ -6,113 +6,118 @@ Albarelo et al. (2015), section 3, take both over 25 × 25 pixels; Ouarda et al.
 import numba
 import numpy as np
 
+_REACH = 12  # pixels from the centre of the largest square to its side
+_ZERO, _ONE = np.float32(0), np.float32(1)
 
-def window_statistics(values: np.ndarray, size: int) -> tuple[np.ndarray, np.ndarray]:
-    """Mean and population standard deviation of the `size` × `size` pixels round each pixel.
+_kernel = numba.njit(cache=True, nogil=True, error_model="numpy", fastmath={"contract"})
+
+
+class Windows:
+    """The squares round each pixel in some rows of an image. Deviations are the population's.
 
     Missing pixels and those beyond the image are left out. A missing pixel gets NaN.
     """
-    values = np.ascontiguousarray(values, dtype="float32")
-    mean, deviation = np.empty_like(values), np.empty_like(values)
-    half = size // 2
-    if size not in (3, 5) or min(values.shape) < 4 * size or np.isnan(values.sum()):
-        _slide(values, half, mean, deviation)
-        return mean, deviation
-    _whole_squares(values, (0,) * size, mean, deviation)
-    for edge, rim in (
-        (slice(None, size), slice(None, half)),
-        (slice(-size, None), slice(-half, None)),
-    ):
-        for strip, kept in ((np.s_[edge, :], np.s_[rim, :]), (np.s_[:, edge], np.s_[:, rim])):
-            mean[kept], deviation[kept] = (a[kept] for a in window_statistics(values[strip], size))
-    return mean, deviation
+
+    def __init__(self, values: np.ndarray, rows: slice = slice(None)) -> None:
+        first, last, _ = rows.indices(len(values))
+        self.shape = last - first, values.shape[1]
+        near = values[max(first - _REACH, 0) : last + _REACH]
+        self._padded = np.full(np.add(self.shape, 2 * _REACH), np.nan, "float32")
+        self._padded[max(_REACH - first, 0) :][: len(near), _REACH:-_REACH] = near
+
+    def mean_and_deviation_3(self) -> np.ndarray:
+        return _statistics_3(self._padded, np.empty((2, *self.shape), "float32"))
+
+    def mean_5(self) -> np.ndarray:
+        return _mean_5(self._padded, np.empty(self.shape, "float32"))
+
+    def mean_and_deviation_25(self) -> np.ndarray:
+        return _statistics_25(self._padded, np.empty((2, *self.shape), "float32"))
 
 
-@numba.njit(cache=True, nogil=True, fastmath=True)
-def _whole_squares(
-    values: np.ndarray, side: tuple[int, ...], mean: np.ndarray, deviation: np.ndarray
-) -> None:
-    """Small squares with nothing missing. The length of `side` is known when it is compiled."""
-    size, half = len(side), len(side) // 2
-    share = np.float32(1 / size**2)
-    for row in range(values.shape[0] - 2 * half):
-        rows = values[row : row + size]
-        means, deviations = mean[row + half, half:], deviation[row + half, half:]
-        centres = rows[half, half:]
-        for column in range(values.shape[1] - 2 * half):
-            total = square = np.float32(0)
-            for down in range(len(side)):
-                for across in range(len(side)):
+@_kernel
+def _statistics_3(padded: np.ndarray, out: np.ndarray) -> np.ndarray:
+    for row in range(out.shape[1]):
+        rows = padded[row + _REACH - 1 :]
+        for column in range(out.shape[2]):
+            centre = rows[1, column + _REACH]
+            count = total = square = _ZERO
+            for down in range(3):
+                for across in range(_REACH - 1, _REACH + 2):
                     # Differences from the centre are small, so single precision is enough.
-                    step = rows[down, np.uint64(column + across)] - centres[column]
+                    step = rows[down, column + across] - centre
+                    count += _ONE if step == step else _ZERO
+                    step = step if step == step else _ZERO
                     total += step
                     square += step * step
-            means[column] = centres[column] + total * share
-            deviations[column] = np.sqrt(max(square * share - (total * share) ** 2, np.float32(0)))
+            share = _ONE / count
+            out[0, row, column] = centre + total * share
+            out[1, row, column] = np.sqrt(np.abs(square * count - total * total)) * share
+    return out
 
 
-@numba.njit(cache=True, nogil=True, error_model="numpy")
-def _slide(values: np.ndarray, half: int, mean: np.ndarray, deviation: np.ndarray) -> None:
-    """Running sums, first down each column and then along the row, so that size costs nothing."""
-    height, width = values.shape
-    size = 2 * half + 1
-    columns = np.zeros((3, width + size))  # counts, sums and sums of squares, padded with zeros
-    boxes = np.empty((3, width))
-    counts, sums, squares = columns[0], columns[1], columns[2]
-    for row in range(-half, height):
-        if row + half < height:
-            _add_row(values[row + half], 1.0, counts[half:], sums[half:], squares[half:])
-        if row > half:
-            _add_row(values[row - half - 1], -1.0, counts[half:], sums[half:], squares[half:])
-        if row >= 0:
-            _sum_along(counts, sums, squares, size, boxes[0], boxes[1], boxes[2])
-            _moments(values[row], boxes[0], boxes[1], boxes[2], mean[row], deviation[row])
+@_kernel
+def _mean_5(padded: np.ndarray, out: np.ndarray) -> np.ndarray:
+    counts, sums = np.empty(padded.shape[1], np.float32), np.empty(padded.shape[1], np.float32)
+    for row in range(out.shape[0]):
+        rows = padded[row + _REACH - 2 :]
+        for column in range(len(sums)):
+            count = total = _ZERO
+            for down in range(5):
+                value = rows[down, column]
+                count += _ONE if value == value else _ZERO
+                total += value if value == value else _ZERO
+            counts[column], sums[column] = count, total
+        for column in range(out.shape[1]):
+            count = total = _ZERO * rows[2, column + _REACH]  # NaN for a missing pixel
+            for across in range(_REACH - 2, _REACH + 3):
+                count += counts[column + across]
+                total += sums[column + across]
+            out[row, column] = total / count
+    return out
 
 
-@numba.njit(cache=True, nogil=True)
-def _add_row(
-    row: np.ndarray, sign: float, counts: np.ndarray, sums: np.ndarray, squares: np.ndarray
-) -> None:
-    for column in range(len(row)):
-        is_valid = row[column] == row[column]
-        value = np.float64(row[column]) if is_valid else 0.0
-        counts[column] += sign if is_valid else 0.0
-        sums[column] += sign * value
-        squares[column] += sign * value * value
+@_kernel
+def _statistics_25(padded: np.ndarray, out: np.ndarray) -> np.ndarray:
+    """Running sums down each column; along the row, five sums of five."""
+    columns = np.zeros((3, padded.shape[1]))  # counts, sums and sums of squares
+    fives, boxes = np.zeros_like(columns), np.zeros_like(columns)
+    nothing = np.full(padded.shape[1], np.nan, np.float32)
+    for row in range(-2 * _REACH, out.shape[1]):
+        _move_down(columns, padded[row + 2 * _REACH], padded[row - 1] if row > 0 else nothing)
+        if row < 0:
+            continue
+        _add_fives(columns, 1, fives)
+        _add_fives(fives, 5, boxes)
+        _moments(boxes, padded[row + _REACH, _REACH:], out[0, row], out[1, row])
+    return out
 
 
-@numba.njit(cache=True, nogil=True)
-def _sum_along(
-    counts: np.ndarray,
-    sums: np.ndarray,
-    squares: np.ndarray,
-    size: int,
-    box_counts: np.ndarray,
-    box_sums: np.ndarray,
-    box_squares: np.ndarray,
-) -> None:
-    count, total, square = counts[:size].sum(), sums[:size].sum(), squares[:size].sum()
-    next_counts, next_sums, next_squares = counts[size:], sums[size:], squares[size:]
-    for column in range(len(box_counts)):
-        box_counts[column], box_sums[column], box_squares[column] = count, total, square
-        count += next_counts[column] - counts[column]
-        total += next_sums[column] - sums[column]
-        square += next_squares[column] - squares[column]
+@_kernel
+def _moments(boxes: np.ndarray, centres: np.ndarray, mean: np.ndarray, spread: np.ndarray) -> None:
+    counts, sums, squares = boxes[0], boxes[1], boxes[2]
+    for column in range(len(mean)):
+        share = _ONE / np.float32(counts[column]) + _ZERO * centres[column]  # NaN if it is missing
+        excess = squares[column] * counts[column] - sums[column] * sums[column]
+        mean[column] = np.float32(sums[column]) * share
+        spread[column] = np.sqrt(np.abs(np.float32(excess))) * share
 
 
-@numba.njit(cache=True, nogil=True, error_model="numpy")
-def _moments(
-    row: np.ndarray,
-    counts: np.ndarray,
-    sums: np.ndarray,
-    squares: np.ndarray,
-    mean: np.ndarray,
-    deviation: np.ndarray,
-) -> None:
-    for column in range(len(row)):
-        share = 1.0 / counts[column]
-        average = sums[column] * share
-        variance = np.float32(max(squares[column] * share - average * average, 0.0))
-        missing = row[column] - row[column]  # 0, or NaN for a missing pixel, without a branch
-        mean[column] = np.float32(average) + missing
-        deviation[column] = np.sqrt(variance) + missing
+@_kernel
+def _move_down(columns: np.ndarray, entering: np.ndarray, leaving: np.ndarray) -> None:
+    for column in range(len(entering)):
+        new, old = np.float64(entering[column]), np.float64(leaving[column])
+        columns[0, column] += (1.0 if new == new else 0.0) - (1.0 if old == old else 0.0)
+        new, old = new if new == new else 0.0, old if old == old else 0.0
+        columns[1, column] += new - old
+        columns[2, column] += new * new - old * old
+
+
+@_kernel
+def _add_fives(terms: np.ndarray, step: int, sums: np.ndarray) -> None:
+    """Along each row, the sums of five terms that are `step` apart."""
+    for row in range(len(terms)):
+        a, b, c = terms[row], terms[row, step:], terms[row, 2 * step :]
+        d, e = terms[row, 3 * step :], terms[row, 4 * step :]
+        for column in range(len(e)):
+            sums[row, column] = a[column] + b[column] + c[column] + d[column] + e[column]

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
@@ -54,6 +55,10 @@ class Image:
     scan: Band | None = None  # seconds from `start` to each pixel's scan, where known
     derive: bool = False  # whether window statistics and cloud tests are to be added
     remark: str = ""  # what the user should know, such as an assumption made
+
+    @cached_property
+    def mean_scan_offset(self) -> float | None:
+        return float(np.nanmean(self.scan.values)) if self.scan else None
 
 
 @dataclass(frozen=True)

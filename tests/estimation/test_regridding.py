@@ -4,10 +4,10 @@ import shapely
 from scipy import ndimage
 
 from estimation.grid import Grid
-from estimation.imagery import scene_file
+from estimation.imagery import regridding, scene_file
 from estimation.imagery.pixels import Axes, Swath, nearest
-from estimation.imagery.regridding import regrid
-from estimation.imagery.windows import window_statistics
+from estimation.imagery.regridding import regrid, regrid_fields
+from estimation.imagery.windows import Windows
 from solaratlas.errors import InputError, NewerFormatError
 
 GRID = Grid(west=4.0, north=61.0, resolution=0.25, width=6, height=5)
@@ -52,14 +52,18 @@ def test_each_pixel_counts_by_the_area_it_shares_with_a_cell(pixels):
     assert regrid(values, pixels, GRID) == pytest.approx(by_shapely(values, pixels, GRID), abs=0.02)
 
 
-def test_a_large_image_gives_what_scipy_would(monkeypatch):
-    pixels = Axes(np.arange(3.9, 5.6, 0.002), np.arange(59.7, 61.1, 0.002))
-    values = np.random.default_rng(1).uniform(0, 1, pixels.shape)
-    values[:300, :300] = np.nan
-    compiled = regrid(values, pixels, GRID)
-    monkeypatch.setattr("estimation.imagery.regridding._WORTH_COMPILING", np.inf)
-    np.testing.assert_allclose(compiled, regrid(values, pixels, GRID), rtol=2e-4)
-    assert 0 < np.isnan(compiled).sum() < GRID.size
+@pytest.mark.parametrize(
+    "pixels", [Axes(np.arange(3.9, 5.6, 0.02), np.arange(59.6, 61.3, 0.02)), rotated(0.04)]
+)
+def test_compiled_sums_of_strips_equal_scipys_of_the_whole(pixels, monkeypatch):
+    fields = np.random.default_rng(1).uniform(0, 1, (8, *pixels.shape))
+    fields[::2, :40, :45] = np.nan
+    whole = [regrid(values, pixels, GRID) for values in fields]
+    monkeypatch.setattr(regridding, "_WORTH_COMPILING", 0)
+    monkeypatch.setattr(regridding, "_PIXELS_A_STRIP", 400)
+    found = regrid_fields(lambda rows: dict(enumerate(fields[:, rows])), pixels, GRID)
+    np.testing.assert_allclose(list(found.values()), whole, rtol=1e-5)
+    assert 0 < np.isnan(whole[0]).sum() < GRID.size
 
 
 def test_the_mean_over_the_sphere_is_conserved():
@@ -103,19 +107,22 @@ def test_the_nearest_pixel_is_none_off_the_image():
     assert nearest(pixels, 1.2, 5.4) is None
 
 
-@pytest.mark.parametrize("size", [3, 5, 25])
 @pytest.mark.parametrize("holes", [0, 0.1])
-@pytest.mark.parametrize("shape", [(31, 40), (2, 4)])
+@pytest.mark.parametrize(
+    ("shape", "rows"), [((31, 40), slice(None)), ((2, 4), slice(None)), ((40, 9), slice(14, 30))]
+)
 @pytest.mark.filterwarnings("ignore::RuntimeWarning")
-def test_window_statistics_equal_the_plain_version(size, holes, shape):
+def test_window_statistics_equal_the_plain_version(holes, shape, rows):
     random = np.random.default_rng(3)
     values = random.normal(290, 0.3, shape).astype("f4")
     values[random.random(shape) < holes] = np.nan
-    for ours, plain in zip(window_statistics(values, size), (np.nanmean, np.nanstd), strict=True):
-        expected = ndimage.generic_filter(
-            values.astype(float), plain, size, mode="constant", cval=np.nan
-        )
-        np.testing.assert_allclose(ours, np.where(np.isnan(values), np.nan, expected), atol=1e-4)
+    windows = Windows(values, rows)
+    found = *windows.mean_and_deviation_3(), windows.mean_5(), *windows.mean_and_deviation_25()
+    plain = (np.nanmean, 3), (np.nanstd, 3), (np.nanmean, 5), (np.nanmean, 25), (np.nanstd, 25)
+    for ours, how in zip(found, plain, strict=True):
+        expected = ndimage.generic_filter(values.astype(float), *how, mode="constant", cval=np.nan)
+        expected[np.isnan(values)] = np.nan
+        np.testing.assert_allclose(ours, expected[rows], atol=1e-4)
 
 
 def test_a_scene_file_gives_back_any_cells(tmp_path):

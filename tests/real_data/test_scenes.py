@@ -173,7 +173,8 @@ def test_our_cloud_mask_against_noaas(real_data):
 
     def mask(paths):
         [[image]] = (list(r.images) for r in readers.readings(paths, Request((-90, 25, -60, 50))))
-        return dict(with_derived(image))["cloud_mask"].values
+        holder = "cloud_mask" if "cloud_mask" in image.bands else "bt_10_8"
+        return with_derived(image, holder)["cloud_mask"]
 
     files = sorted((real_data / "scenes/abi_g16_2019209_1147").iterdir())
     theirs, ours = mask(files), mask([file for file in files if "ACM" not in file.name])
