@@ -5,15 +5,17 @@ set-up costs many times more for each scene, and it misplaces products on a lati
 """
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from datetime import datetime
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
+import h5py
 import numpy as np
 
 from estimation.imagery.pixels import Axes, Window
-from estimation.readers import netcdf
+from estimation.readers import deflated, netcdf
 from estimation.readers.base import (
     IMAGES,
     PRODUCT,
@@ -23,9 +25,10 @@ from estimation.readers.base import (
     Image,
     Origin,
     Request,
+    Skipped,
     lacks_channel,
 )
-from estimation.readers.netcdf import floats, text
+from estimation.readers.netcdf import floats
 
 # In order of preference: band 14 stands for 10.8 µm, or 13 if it is missing.
 BANDS = {
@@ -51,6 +54,14 @@ _KINDS |= {"LST": SURFACE, "LST2KM": SURFACE}
 _EPOCH = np.datetime64("2000-01-01T12:00:00")
 
 
+class _Part(NamedTuple):
+    """What one file of a scene gives."""
+
+    bands: dict[str, Band]
+    scan: Band
+    longitude: float
+
+
 def scene_of(name: str) -> str | None:
     if not (found := NAME.search(name)):
         return None
@@ -65,22 +76,43 @@ def read(paths: list[Path], request: Request) -> Iterator[Image]:
     start = np.datetime64(datetime.strptime(name["minute"], "%Y%j%H%M"), "s")
     if kind != SURFACE:
         request.refuse_night(start)
-    bands: dict[str, Band] = {}
-    scan = None
-    for path, wanted in _chosen(names).items():
-        with netcdf.opened(path) as dataset:
-            axes = axes_of(dataset)
-            window = request.window(axes, WINDOW_MARGIN if kind == IMAGES else 0)
-            pixels = axes.cut(window)
-            for channel, variable in wanted.items():
-                bands[channel] = Band(pixels, _values(dataset, variable, channel, window))
-            scan = scan or _scan(dataset, axes, pixels.coarsened(16), start)
-            longitude = round(float(dataset["nominal_satellite_subpoint_lon"][...]), 1)
-    if not bands or not kind:
+    margin = WINDOW_MARGIN if kind == IMAGES else 0
+    parts = [
+        _read_file(path, partial(_part, wanted, request, margin, start))
+        for path, wanted in _chosen(names).items()
+    ]
+    if not parts or not kind:
         raise lacks_channel(
             ", ".join(f"{n['product']} {n['band'] or ''}".strip() for n in names.values())
         )
-    yield Image(_origin(kind, longitude), start, start, bands, scan, derive=kind == IMAGES)
+    bands = {channel: band for part in parts for channel, band in part.bands.items()}
+    origin = _origin(kind, parts[-1].longitude)
+    yield Image(origin, start, start, bands, parts[0].scan, derive=kind == IMAGES)
+
+
+def _read_file(path: Path, read_part: Callable[[Any], _Part]) -> _Part:
+    try:
+        with h5py.File(path) as file:
+            return read_part(deflated.Dataset(file))
+    except (Skipped, MemoryError):
+        raise
+    except Exception:  # netCDF4 reads any other layout, and says what is wrong with a damaged file
+        with netcdf.opened(path) as dataset:
+            return read_part(dataset)
+
+
+def _part(
+    wanted: dict[str, str], request: Request, margin: int, start: np.datetime64, dataset: Any
+) -> _Part:
+    axes = axes_of(dataset)
+    window = request.window(axes, margin)
+    pixels = axes.cut(window)
+    bands = {
+        channel: Band(pixels, _values(dataset, variable, channel, window))
+        for channel, variable in wanted.items()
+    }
+    longitude = round(float(dataset["nominal_satellite_subpoint_lon"][...]), 1)
+    return _Part(bands, _scan(dataset, axes, pixels.coarsened(16), start), longitude)
 
 
 def _chosen(names: dict[Path, re.Match[str]]) -> dict[Path, dict[str, str]]:
@@ -128,13 +160,15 @@ def _unpacked_axis(variable: Any) -> np.ndarray:
     """In double precision: float32 steps would be uneven by a thousandth of a pixel."""
     variable.set_auto_maskandscale(False)
     scale, offset = (
-        float(text(variable, name) or default)
+        float(str(getattr(variable, name, default)))
         for name, default in (("scale_factor", 1), ("add_offset", 0))
     )
     return variable[:] * np.float64(scale) + offset
 
 
 def _values(dataset: Any, name: str, channel: str, window: Window) -> np.ndarray:
+    from estimation.readers.lookup import looked_up  # numba is slow to import
+
     variable = dataset[name]
     if variable.dtype.kind == "f":
         values = _calibrated(dataset, name, channel, floats(variable[window]))
@@ -146,7 +180,7 @@ def _values(dataset: Any, name: str, channel: str, window: Window) -> np.ndarray
         fill = np.asarray(getattr(variable, "_FillValue", -1)).astype(counts.dtype)
         table[table == fill] = np.nan
         table = table * getattr(variable, "scale_factor", 1) + getattr(variable, "add_offset", 0)
-        values = _calibrated(dataset, name, channel, table).astype("float32")[counts]
+        values = looked_up(_calibrated(dataset, name, channel, table).astype("float32"), counts)
     if channel == "ghi":
         values[floats(dataset["DQF"][window]) != 0] = np.nan
     return values

@@ -10,7 +10,7 @@ from typing import Any
 import h5py
 import netCDF4
 
-from estimation.readers import abi
+from estimation.readers import abi, deflated
 from estimation.readers.base import WINDOW_MARGIN, Request
 
 _SMALL = (
@@ -25,19 +25,13 @@ _ATTRIBUTES = (
 
 def cut_out(file: Any, target: Path, request: Request) -> None:
     with h5py.File(file) as whole:
-        with netCDF4.Dataset(target, "w") as frame:
-            _copy_frame(whole, frame, slice(None), slice(None))
-            rows, columns = request.window(abi.axes_of(frame), WINDOW_MARGIN)
+        rows, columns = request.window(abi.axes_of(deflated.Dataset(whole)), WINDOW_MARGIN)
         with netCDF4.Dataset(target, "w") as part:
-            _copy_frame(whole, part, rows, columns)
+            _copy(whole["y"], part, ("y",), rows)
+            _copy(whole["x"], part, ("x",), columns)
             _copy(whole["Rad"], part, ("y", "x"), (rows, columns))
-
-
-def _copy_frame(whole: h5py.File, part: netCDF4.Dataset, rows: Any, columns: Any) -> None:
-    _copy(whole["y"], part, ("y",), rows)
-    _copy(whole["x"], part, ("x",), columns)
-    for name in _SMALL:
-        _copy(whole[name], part, ("bounds",) * whole[name].ndim, ())
+            for name in _SMALL:
+                _copy(whole[name], part, ("bounds",) * whole[name].ndim, ())
 
 
 def _copy(source: Any, part: netCDF4.Dataset, dimensions: tuple[str, ...], window: Any) -> None:
