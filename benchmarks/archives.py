@@ -22,8 +22,9 @@ from benchmarks.measuring import Timing, apart, measure
 from estimation import storing
 from estimation.grid import Grid
 from estimation.imagery.gridding import Gridded
+from estimation.imagery.image import IMAGES, Origin
 from estimation.models import Region, TrainedModel
-from estimation.readers.base import IMAGES, Origin, Request
+from estimation.readers.base import Request
 from estimation.regions import create_region
 from maps import asking
 from maps.models import Atlas

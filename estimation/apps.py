@@ -4,8 +4,8 @@ from django.apps import AppConfig
 class EstimationConfig(AppConfig):
     name = "estimation"
     job_kinds = {
-        "ingest": "estimation.ingesting.STAGES",
-        "poll": "estimation.feeds.STAGES",
+        "ingest": "estimation.ingesting.jobs.STAGES",
+        "poll": "estimation.ingesting.jobs.FEED_STAGES",
         "terrain": "estimation.terrain_models.STAGES",
         "train": "estimation.training.jobs.STAGES",
     }

@@ -11,9 +11,10 @@ import numpy as np
 from estimation import storing
 from estimation.imagery import surface
 from estimation.imagery.gridding import Gridded
+from estimation.imagery.image import SURFACE, Origin
 from estimation.models import Scene, Source, SourceKind, Timing
 from estimation.observations import Observations
-from estimation.readers.base import SURFACE, Origin
+from estimation.readers.periods import periods
 from estimation.scenes import load_observations
 from solaratlas import sun
 from solaratlas.times import aware
@@ -41,7 +42,7 @@ def update_composites(source: Source, months: Iterable[str]) -> list[Source]:
 
 
 def _month(source: Source, origin: Origin, month: str) -> Gridded | None:
-    start, end = (np.datetime64(month) + np.arange(2)).astype("datetime64[s]")
+    [start], [end] = periods(np.array([month], "datetime64[s]"), "month")
     days = _by_day(source, aware(start), aware(end))
     if len(days) < FEWEST_DAYS:
         return None

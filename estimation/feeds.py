@@ -1,22 +1,18 @@
 """Polling watched folders and NOAA's buckets, so that new scenes reach the map by themselves."""
 
 import time
-from collections.abc import Iterator
 from datetime import UTC, date, datetime, timedelta
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from django.utils import timezone
 from django.utils.translation import gettext as _
-from django.utils.translation import gettext_noop
 
-from estimation import ingesting
+from estimation.ingesting.jobs import unread
 from estimation.models import Feed, FeedKind, Region
-from estimation.signals import scenes_arrived
 from estimation.sources.files import Offer, offers_in
 from solaratlas.access import import_folders, importable_path
 from solaratlas.errors import InputError
-from solaratlas.jobs.kinds import Stage
 from solaratlas.jobs.models import Job, JobState
 
 if TYPE_CHECKING:
@@ -136,7 +132,7 @@ def _submit_new(feed: Feed) -> Job | None:
 
 def _new_in_folder(feed: Feed) -> list[list[Offer]]:
     offers = offers_in([importable_path(feed.folder)], within=map(Path, import_folders()))
-    groups = ingesting.unread(feed.region, offers)
+    groups = unread(feed.region, offers)
     groups.sort(key=lambda group: max(offer.modified for offer in group), reverse=True)
     return [group for group in groups[:_SCENES_A_JOB] if all(map(_is_at_rest, group))]
 
@@ -156,7 +152,7 @@ def _new_in_buckets(feed: Feed) -> list[list[Offer]]:
     settled = min((now - _RECENT).replace(minute=0, second=0, microsecond=0), end)
 
     def new(hour: datetime) -> list[list[Offer]]:
-        return ingesting.unread(feed.region, selection.offers(hour, now))
+        return unread(feed.region, selection.offers(hour, now))
 
     recent = [group for hour in selection.hours(max(start, settled), end) for group in new(hour)]
     backlog: list[list[Offer]] = []
@@ -187,18 +183,3 @@ def _midnight(day: date) -> datetime:
 
 def _end(feed: Feed) -> datetime:
     return _midnight(min(feed.last_day or date.max, date(9000, 1, 1))) + timedelta(days=1)
-
-
-def _plan(job: Job) -> Iterator[list[list[Offer]]]:
-    return ingesting.pieces([[Offer(*file) for file in group] for group in job.params["groups"]])
-
-
-def _announce(job: Job, argument: None) -> None:
-    for source in ingesting.conclude(job):
-        scenes_arrived.send(sender=Feed, source=source)
-
-
-STAGES = [
-    Stage("read", gettext_noop("Reading satellite files"), ingesting.read_piece, _plan, weight=20),
-    Stage("finish", gettext_noop("Finishing"), _announce),
-]

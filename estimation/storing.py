@@ -11,16 +11,18 @@ from django.db.models import F
 from django.utils.translation import gettext as _
 
 from estimation.imagery import scene_file
-from estimation.imagery.gridding import Gridded, differs, merged, overlaid
+from estimation.imagery.gridding import Gridded
+from estimation.imagery.image import Origin
 from estimation.imagery.scene_file import SCAN_OFFSET
 from estimation.models import Region, Scene, Source, Timing
-from estimation.readers.base import Origin, Skipped
+from estimation.readers.base import Skipped
 from estimation.scenes import stored_path
 from solaratlas import storage
 from solaratlas.errors import InputError, NewerFormatError
 from solaratlas.times import aware
 
 Change = Literal["stored", "same", "different"]
+_Channels = dict[str, np.ndarray]
 
 _TIMING_NAMES = {Timing.SUBDAILY: "means", Timing.DAY: "daily", Timing.MONTH: "monthly"}
 
@@ -55,9 +57,9 @@ def store(source: Source, scenes: Sequence[Gridded], *, replace: bool = False) -
         changes: list[Change] = []
         for start, scene in zip(starts, scenes, strict=True):
             old = changed[start].channels if start in changed else _stored(keys.get(start), replace)
-            channels = overlaid(scene.channels, old) if replace else merged(old, scene.channels)
+            channels = _overlaid(scene.channels, old) if replace else _merged(old, scene.channels)
             if channels is None or (channels.keys() == old.keys() and _equal(old, channels)):
-                changes.append("different" if differs(old, scene.channels) else "same")
+                changes.append("different" if _differs(old, scene.channels) else "same")
             else:
                 changed[start] = scene._replace(channels=channels)
                 changes.append("stored")
@@ -82,7 +84,7 @@ def store(source: Source, scenes: Sequence[Gridded], *, replace: bool = False) -
         return changes
 
 
-def _stored(key: str | None, replace: bool) -> dict[str, np.ndarray]:
+def _stored(key: str | None, replace: bool) -> _Channels:
     try:
         return scene_file.read(stored_path(key)) if key else {}
     except InputError as error:
@@ -91,7 +93,38 @@ def _stored(key: str | None, replace: bool) -> dict[str, np.ndarray]:
         raise
 
 
-def _equal(old: dict[str, np.ndarray], new: dict[str, np.ndarray]) -> bool:
+def _merged(stored: _Channels, new: _Channels) -> _Channels | None:
+    """The stored scene with what it lacks taken from the new one; None if that adds nothing.
+
+    A new scene with more channels is a later, fuller reading, so its values come first.
+    """
+    if not any(
+        name not in stored or (np.isnan(stored[name]) & ~np.isnan(values)).any()
+        for name, values in new.items()
+    ):
+        return None
+    return _overlaid(new, stored) if new.keys() > stored.keys() else _overlaid(stored, new)
+
+
+def _overlaid(first: _Channels, second: _Channels) -> _Channels:
+    """The first scene's values, and the second's wherever the first has none."""
+    both = {
+        name: np.where(np.isnan(first[name]), second[name], first[name])
+        for name in first.keys() & second.keys()
+    }
+    return {**second, **first, **both}
+
+
+def _differs(stored: _Channels, new: _Channels) -> bool:
+    """Whether any value that both have differs by more than storing rounds it."""
+    return any(
+        (np.abs(stored[name] - values) > 1e-3 * np.nanmax(np.abs(stored[name]), initial=1e-3)).any()
+        for name, values in new.items()
+        if name in stored and name != SCAN_OFFSET
+    )
+
+
+def _equal(old: _Channels, new: _Channels) -> bool:
     return all(
         np.allclose(old[name], new[name], 0, 2e-5 * np.nanmax(np.abs(old[name]), initial=0), True)
         for name in old

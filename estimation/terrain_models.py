@@ -12,7 +12,8 @@ from django.utils.translation import gettext_noop
 
 from estimation.grid import Grid
 from estimation.imagery import scene_file
-from estimation.ingesting import region_of, store_upload
+from estimation.ingesting import store_upload
+from estimation.ingesting.jobs import region_of
 from estimation.models import Region
 from solaratlas import storage
 from solaratlas.access import Person

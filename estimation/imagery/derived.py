@@ -3,8 +3,8 @@
 import numpy as np
 
 from estimation.imagery import clouds
+from estimation.imagery.image import Band, Image
 from estimation.imagery.pixels import Axes, Pixels, pixel_under
-from estimation.readers.base import Band, Image
 from solaratlas import sun
 
 _VISIBLE = ("refl_0_47", "refl_0_64", "refl_0_86")

@@ -7,9 +7,9 @@ import numpy as np
 
 from estimation.grid import Grid
 from estimation.imagery.derived import with_derived
+from estimation.imagery.image import Image, Origin
 from estimation.imagery.regridding import regrid, regrid_fields
 from estimation.imagery.scene_file import SCAN_OFFSET
-from estimation.readers.base import Image, Origin
 
 
 class Gridded(NamedTuple):
@@ -30,36 +30,3 @@ def on_grid(image: Image, grid: Grid) -> Gridded | None:
     if image.scan:
         channels[SCAN_OFFSET] = regrid(image.scan.values, image.scan.pixels, grid)
     return Gridded(image.origin, image.start, image.end, channels)
-
-
-def merged(
-    stored: dict[str, np.ndarray], new: dict[str, np.ndarray]
-) -> dict[str, np.ndarray] | None:
-    """The stored scene with what it lacks taken from the new one; None if that adds nothing.
-
-    A new scene with more channels is a later, fuller reading, so its values come first.
-    """
-    if not any(
-        name not in stored or (np.isnan(stored[name]) & ~np.isnan(values)).any()
-        for name, values in new.items()
-    ):
-        return None
-    return overlaid(new, stored) if new.keys() > stored.keys() else overlaid(stored, new)
-
-
-def overlaid(first: dict[str, np.ndarray], second: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
-    """The first scene's values, and the second's wherever the first has none."""
-    both = {
-        name: np.where(np.isnan(first[name]), second[name], first[name])
-        for name in first.keys() & second.keys()
-    }
-    return {**second, **first, **both}
-
-
-def differs(stored: dict[str, np.ndarray], new: dict[str, np.ndarray]) -> bool:
-    """Whether any value that both have differs by more than storing rounds it."""
-    return any(
-        (np.abs(stored[name] - values) > 1e-3 * np.nanmax(np.abs(stored[name]), initial=1e-3)).any()
-        for name, values in new.items()
-        if name in stored and name != SCAN_OFFSET
-    )

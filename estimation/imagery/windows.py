@@ -106,9 +106,10 @@ def _moments(boxes: np.ndarray, centres: np.ndarray, mean: np.ndarray, spread: n
 @_kernel
 def _move_down(columns: np.ndarray, entering: np.ndarray, leaving: np.ndarray) -> None:
     for column in range(len(entering)):
-        new, old = np.float64(entering[column]), np.float64(leaving[column])
-        columns[0, column] += (1.0 if new == new else 0.0) - (1.0 if old == old else 0.0)
-        new, old = new if new == new else 0.0, old if old == old else 0.0
+        is_new, is_old = not np.isnan(entering[column]), not np.isnan(leaving[column])
+        new = np.float64(entering[column] if is_new else _ZERO)
+        old = np.float64(leaving[column] if is_old else _ZERO)
+        columns[0, column] += np.float64(is_new) - np.float64(is_old)
         columns[1, column] += new - old
         columns[2, column] += new * new - old * old
 

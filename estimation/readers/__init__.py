@@ -9,8 +9,9 @@ from functools import partial
 from pathlib import Path, PurePath
 from typing import NamedTuple, TypeVar
 
+from estimation.imagery.image import Image
 from estimation.readers import abi, cf, geotiff, goes_imager, netcdf, through_satpy, unpacking
-from estimation.readers.base import Image, Reader, Request, Skipped, damaged
+from estimation.readers.base import Reader, Request, Skipped, damaged
 from estimation.readers.imagers import IMAGERS
 from solaratlas.errors import InputError
 from solaratlas.translation import gettext as _

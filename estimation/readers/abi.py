@@ -14,20 +14,10 @@ from typing import Any, NamedTuple
 import h5py
 import numpy as np
 
+from estimation.imagery.image import IMAGES, PRODUCT, SURFACE, Band, Image, Origin
 from estimation.imagery.pixels import Axes, Window
 from estimation.readers import deflated, netcdf
-from estimation.readers.base import (
-    IMAGES,
-    PRODUCT,
-    SURFACE,
-    WINDOW_MARGIN,
-    Band,
-    Image,
-    Origin,
-    Request,
-    Skipped,
-    lacks_channel,
-)
+from estimation.readers.base import WINDOW_MARGIN, Request, Skipped, lacks_channel
 from estimation.readers.netcdf import floats
 
 # In order of preference: band 14 stands for 10.8 µm, or 13 if it is missing.

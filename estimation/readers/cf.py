@@ -10,17 +10,12 @@ import netCDF4
 import numpy as np
 import pandas as pd
 
+from estimation.imagery.image import IMAGES, PRODUCT, SURFACE, Band, Image, Origin
 from estimation.imagery.pixels import Pixels, Window
 from estimation.readers import netcdf, periods, products, quantities
 from estimation.readers.base import (
-    IMAGES,
     LONGEST_AXIS,
-    PRODUCT,
-    SURFACE,
     WINDOW_MARGIN,
-    Band,
-    Image,
-    Origin,
     Request,
     Skipped,
     lacks_channel,
@@ -213,7 +208,8 @@ def _decoded(values: Any, clock: Any) -> np.ndarray:
     try:
         if unit.startswith("months"):
             first = np.datetime64(pd.Timestamp(unit.partition("since")[2]), "M")
-            return (first + np.floor(numbers).astype(int)).astype("datetime64[s]")
+            months = np.floor(numbers).astype(int).astype("timedelta64[M]")
+            return (first + months).astype("datetime64[s]")
         dates: Any = netCDF4.num2date(numbers.ravel(), unit, text(clock, "calendar") or "standard")
         exact = np.array([date.isoformat() for date in dates], "datetime64[ms]")
     except (ValueError, OverflowError, AttributeError):

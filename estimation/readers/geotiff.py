@@ -12,17 +12,10 @@ import numpy as np
 import rasterio
 from rasterio.windows import Window as RasterWindow
 
+from estimation.imagery.image import Band, Image
 from estimation.imagery.pixels import Axes, Pixels, Swath, Window, runs
 from estimation.readers import periods, products, projections, quantities
-from estimation.readers.base import (
-    LARGEST_WINDOW,
-    LONGEST_AXIS,
-    Band,
-    Image,
-    Request,
-    Skipped,
-    lacks_channel,
-)
+from estimation.readers.base import LARGEST_WINDOW, LONGEST_AXIS, Request, Skipped, lacks_channel
 from estimation.readers.netcdf import floats
 from solaratlas.translation import gettext as _
 

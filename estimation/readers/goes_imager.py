@@ -5,7 +5,6 @@ costs many times more for each scene than reading a region's window does.
 """
 
 import re
-from collections import OrderedDict
 from collections.abc import Iterator
 from datetime import datetime
 from functools import cache
@@ -13,20 +12,12 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from cachetools import LRUCache, cached
 
+from estimation.imagery.image import IMAGES, Band, Image, Origin
 from estimation.imagery.pixels import Swath, Window
 from estimation.readers import netcdf
-from estimation.readers.base import (
-    IMAGES,
-    WINDOW_MARGIN,
-    Band,
-    Image,
-    Origin,
-    Request,
-    Skipped,
-    lacks_channel,
-    outside,
-)
+from estimation.readers.base import WINDOW_MARGIN, Request, Skipped, lacks_channel, outside
 from estimation.readers.netcdf import floats
 from solaratlas import sun
 from solaratlas.translation import gettext as _
@@ -59,11 +50,8 @@ _AGEING = np.fromstring(
     "1.402 1.403 1.406 1.409 1.414 1.417 1.420 1.424 1.428 1.432 1.435 1.439",
     sep=" ",
 )
-_TAKES_EFFECT = np.busday_offset(
-    np.datetime64("2010-05") + np.arange(len(_AGEING)), 1, roll="forward", weekmask="Tue"
-)
-
-_windows: OrderedDict[tuple[bytes, Request], tuple[Window, Swath]] = OrderedDict()
+_NEXT_MONTHS = np.datetime64("2010-05") + np.arange(len(_AGEING)).astype("timedelta64[M]")
+_TAKES_EFFECT = np.busday_offset(_NEXT_MONTHS, 1, roll="forward", weekmask="Tue")
 
 
 def scene_of(name: str) -> str | None:
@@ -126,19 +114,21 @@ def _window(dataset: Any, request: Request) -> tuple[Window, Swath]:
         if (found := coarse.window(request.bounds, 1)) is None:
             raise outside()
         near = tuple(slice(part.start * _COARSE, part.stop * _COARSE) for part in found)  # type: ignore[union-attr]
-    nearby = Swath(latitude[near], longitude[near])
-    key = nearby.key + str(near).encode(), request
-    if key not in _windows:
-        nearby = _swath(nearby.latitude, nearby.longitude)
-        inner = request.window(nearby, WINDOW_MARGIN)
-        rows, columns = (
-            slice(outer.start + part.start, outer.start + part.stop)  # type: ignore[union-attr]
-            for outer, part in zip(near, inner, strict=True)
-        )
-        _windows[key] = (rows, columns), nearby.cut(inner)
-        if len(_windows) > 6:
-            _windows.popitem(last=False)
-    return _windows[key]
+    corner = near[0].start, near[1].start
+    return _window_within(Swath(latitude[near], longitude[near]), corner, request)
+
+
+@cached(LRUCache(6), key=lambda nearby, corner, request: (nearby.key, corner, request))
+def _window_within(
+    nearby: Swath, corner: tuple[int, int], request: Request
+) -> tuple[Window, Swath]:
+    nearby = _swath(nearby.latitude, nearby.longitude)
+    inner = request.window(nearby, WINDOW_MARGIN)
+    rows, columns = (
+        slice(first + part.start, first + part.stop)  # type: ignore[union-attr]
+        for first, part in zip(corner, inner, strict=True)
+    )
+    return (rows, columns), nearby.cut(inner)
 
 
 def _swath(latitude: np.ndarray, longitude: np.ndarray) -> Swath:

@@ -50,8 +50,10 @@ def periods(stamps: np.ndarray, timing: str) -> tuple[np.ndarray, np.ndarray]:
         return stamps, stamps
     if timing not in TIMINGS:
         raise _unusable_period()
-    start = stamps.astype(f"datetime64[{ {'hour': 'h', 'day': 'D', 'month': 'M'}[timing] }]")
-    return start.astype("datetime64[s]"), (start + 1).astype("datetime64[s]")
+    unit = {"hour": "h", "day": "D", "month": "M"}[timing]
+    start = stamps.astype(f"datetime64[{unit}]")
+    end = start + np.ones((), f"timedelta64[{unit}]")
+    return start.astype("datetime64[s]"), end.astype("datetime64[s]")
 
 
 def from_bounds(bounds: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

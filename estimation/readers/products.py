@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from estimation.readers.base import IMAGES, PRODUCT, SURFACE, Origin
+from estimation.imagery.image import IMAGES, PRODUCT, SURFACE, Origin
 
 
 class Product(NamedTuple):

@@ -4,7 +4,8 @@ import re
 
 import numpy as np
 
-from estimation.readers.base import IMAGES, PRODUCT, SURFACE, Skipped
+from estimation.imagery.image import IMAGES, PRODUCT, SURFACE
+from estimation.readers.base import Skipped
 from solaratlas.translation import gettext as _
 
 _NAMES = {

@@ -10,19 +10,10 @@ from typing import Any
 
 import numpy as np
 
+from estimation.imagery.image import IMAGES, Band, Image, Origin
 from estimation.imagery.pixels import Axes, Pixels, Swath, Window
 from estimation.readers import netcdf
-from estimation.readers.base import (
-    IMAGES,
-    WINDOW_MARGIN,
-    Band,
-    Image,
-    Origin,
-    Request,
-    Skipped,
-    damaged,
-    lacks_channel,
-)
+from estimation.readers.base import WINDOW_MARGIN, Request, Skipped, damaged, lacks_channel
 from estimation.readers.imagers import IMAGERS, Imager
 from solaratlas import sun
 from solaratlas.translation import gettext as _

@@ -46,6 +46,7 @@ _DISC_PIXELS, _PIXEL_METRES = 5500, 2000.0  # of a full disc's thermal bands
 _CHUNK_PIXELS = 226  # ABI files are compressed in squares of this side
 _LATE = 180  # seconds that a scan's last file may take to follow the others
 _SAMPLED_DAYS = 3
+_DAY = np.timedelta64(1, "D")
 
 
 class Backfill(NamedTuple):
@@ -100,7 +101,8 @@ class Selection:
 
     def backfill(self, first: date, last: date) -> Backfill:
         """What these days would cost, from the sizes of the files of a few of them."""
-        days = np.arange(np.datetime64(max(first, self.first_day())), np.datetime64(last) + 1)
+        since = np.datetime64(max(first, self.first_day()))
+        days = np.arange(since, np.datetime64(last) + _DAY, _DAY)
         if not len(days):
             return Backfill(0, 0, [])
         sampled = days[np.linspace(0, len(days) - 1, min(len(days), 48)).astype(int)]

@@ -51,7 +51,8 @@ def run_piece(job_id: int, *, share: bool = True) -> bool:
 def run_to_end(job: Job, on_step: Callable[[Job], None] = lambda job: None) -> Job:
     """Work in this process until the job has ended, first helping any job that it waits for."""
     while job.is_active:
-        if not run_piece((queue.blocker(job) or job).pk, share=False):
+        blocker = queue.blocker(job) if job.state == JobState.QUEUED else None
+        if not run_piece((blocker or job).pk, share=False):
             time.sleep(0.2)
         job.refresh_from_db()
         on_step(job)

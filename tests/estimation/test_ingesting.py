@@ -133,14 +133,14 @@ def test_tiles_and_channels_in_separate_files_make_one_scene(region, folder, com
 
 
 def test_two_workers_adding_to_one_scene_lose_nothing(region, folder, command, monkeypatch):
-    from estimation.intake import Intake
+    from estimation.ingesting.batch import Batch
     from estimation.sources.files import offers_in
 
     direct, write = saved(grid(NOON, dni=500), folder / "dni.nc"), storing._written
 
     def another_worker_gets_in_first(source, scene):
         monkeypatch.setattr(storing, "_written", write)
-        Intake(region).take([list(offers_in([direct]))])
+        Batch(region).ingest([list(offers_in([direct]))])
         return write(source, scene)
 
     monkeypatch.setattr(storing, "_written", another_worker_gets_in_first)

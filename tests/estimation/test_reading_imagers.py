@@ -2,11 +2,15 @@ import json
 from datetime import datetime
 from pathlib import Path
 
+import h5py
 import numpy as np
 import pytest
+import xarray as xr
 
 from estimation import readers
-from estimation.readers import goes_imager
+from estimation.imagery.derived import with_derived
+from estimation.readers import abi, deflated, goes_imager, netcdf
+from estimation.readers.base import Request
 from solaratlas import sun
 from solaratlas.errors import InputError
 from tests.estimation import satellite_files as made
@@ -72,6 +76,59 @@ def test_abi_prefers_band_14_and_noaas_own_mask(pixel, tmp_path):
 def test_abi_level_2(pixel, tmp_path, product, band, channel, value):
     made.abi(tmp_path, NOON, LIMA, value, band, size=30, product=product)
     assert pixel(*LIMA)[channel] == pytest.approx(value)
+
+
+def abi_band(path, bounds=(-77.3, -12.3, -76.8, -11.7)):
+    [[image]] = (list(found.images) for found in readers.readings([path], Request(bounds)))
+    return image.bands["refl_0_64"].values
+
+
+@pytest.mark.parametrize(
+    ("encoding", "form", "is_quick"),
+    [
+        ({"zlib": True, "shuffle": True, "chunksizes": (50, 70)}, "NETCDF4", True),
+        ({"zlib": True, "shuffle": False, "chunksizes": (50, 70)}, "NETCDF4", True),
+        ({"zlib": True, "fletcher32": True}, "NETCDF4", False),
+        ({"contiguous": True}, "NETCDF4", False),
+        ({}, "NETCDF3_CLASSIC", False),
+    ],
+)
+def test_abi_gives_the_same_pixels_in_any_layout(tmp_path, monkeypatch, encoding, form, is_quick):
+    values = np.random.default_rng(1).uniform(0, 1, (240, 240))
+    values[100:110, 90] = np.nan
+    path = made.abi(tmp_path, NOON, LIMA, values, size=60)
+    with monkeypatch.context() as only_netcdf4:
+        only_netcdf4.delattr(deflated, "Dataset")
+        expected = abi_band(path)
+    assert np.isnan(expected).sum() == 10 and max(expected.shape) < 200
+    saved_again = xr.load_dataset(path, decode_cf=False).drop_encoding()
+    made.saved(saved_again, path, format=form, encoding={"Rad": encoding})
+    if is_quick:
+        monkeypatch.delattr(netcdf, "opened")
+    np.testing.assert_equal(abi_band(path), expected)
+
+
+def test_a_spoilt_abi_chunk_is_noticed(tmp_path):
+    path = made.abi(tmp_path, NOON, LIMA, np.random.default_rng(1).random((120, 120)), size=30)
+    with h5py.File(path) as file:
+        chunk = file["Rad"].id.get_chunk_info(0)
+    content = bytearray(path.read_bytes())
+    content[chunk.byte_offset + chunk.size // 2] ^= 1
+    path.write_bytes(content)
+    with pytest.raises(InputError, match=r"damaged \(RuntimeError: NetCDF"):
+        abi_band(path)
+
+
+def test_strips_of_an_image_have_the_derived_channels_of_the_whole(tmp_path):
+    noise = np.random.default_rng(1).random
+    for band, value in ((2, noise((280, 280)) / 2), (14, 280 + 8 * noise((70, 70))), (15, 282)):
+        made.abi(tmp_path, NOON, LIMA, value, band, size=70)
+    [image] = abi.read(sorted(tmp_path.iterdir()), Request((-80, -15, -74, -9)))
+    whole = with_derived(image, "bt_10_8")
+    strips = [with_derived(image, "bt_10_8", slice(n, n + 30)) for n in (0, 30, 60)]
+    assert 0.1 < whole["cirrus"].mean() < whole["cloud_mask"].mean() < 0.9
+    for name, values in whole.items():
+        np.testing.assert_equal(np.vstack([strip[name] for strip in strips]), values)
 
 
 def test_abi_irradiance_on_a_latitude_grid_is_placed_by_its_coordinates(pixel, tmp_path):

@@ -4,9 +4,9 @@ from pathlib import Path
 from typing import Any
 
 from estimation import readers
-from estimation.imagery.probing import read_pixel, request_at
 from estimation.management.options import add_reading_options
 from estimation.readers.base import Skipped
+from estimation.readers.probing import read_pixel, request_at
 from estimation.sources.files import offers_in
 from solaratlas import commands
 from solaratlas.errors import InputError

@@ -13,8 +13,9 @@ from django.utils import timezone
 
 from estimation import readers, storing
 from estimation.imagery.gridding import Gridded, on_grid
+from estimation.imagery.image import Image, Origin
 from estimation.models import Outcome, Region, SatelliteFile, Source
-from estimation.readers.base import Image, Origin, Request, Skipped, lacks_channel, outside
+from estimation.readers.base import Request, Skipped, lacks_channel, outside
 from estimation.readers.periods import timing_of
 from estimation.readers.unpacking import is_archive
 from estimation.sources.files import UPLOAD, Offer, Unreachable
@@ -50,7 +51,7 @@ class _Result:
         return Outcome.DUPLICATE, "Its scenes are stored already."
 
 
-class Intake:
+class Batch:
     def __init__(
         self, region: Region, replace: bool = False, unit: str = "", timing: str = ""
     ) -> None:
@@ -64,7 +65,7 @@ class Intake:
         self.waiting_scenes = self.waiting_values = 0
         self.stored: dict[str, list[str]] = {}
 
-    def take(self, groups: list[list[Offer]]) -> dict[str, Any]:
+    def ingest(self, groups: list[list[Offer]]) -> dict[str, Any]:
         """Ingest the groups, and describe what happened as JSON."""
         known = self.region.files.filter(
             address__in=[offer.address for offers in groups for offer in offers],

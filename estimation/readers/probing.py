@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 
 from estimation.imagery.derived import with_derived
+from estimation.imagery.image import Band, Image
 from estimation.imagery.pixels import nearest
-from estimation.readers.base import Band, Image, Request, outside
+from estimation.readers.base import Request, outside
 from solaratlas import sun
 
 _REACH = 0.01  # degrees round the place

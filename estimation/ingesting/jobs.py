@@ -1,0 +1,127 @@
+"""The stages of the jobs that turn satellite files into scenes: an ingest, and a feed's."""
+
+from collections.abc import Iterable, Iterator
+from pathlib import Path, PurePosixPath
+from typing import Any
+
+from django.utils.translation import gettext_noop
+
+from estimation.models import Feed, Outcome, Region, SatelliteFile
+from estimation.signals import scenes_arrived
+from estimation.sources.files import UPLOAD, Offer, offers_in
+from solaratlas import storage
+from solaratlas.access import import_folders
+from solaratlas.errors import InputError
+from solaratlas.jobs.kinds import Stage
+from solaratlas.models import Job
+
+_SCENES_A_PIECE = 100
+_BYTES_A_PIECE = 200 * 2**20
+_FEWEST_PIECES = 8  # so that workers share a small job too,
+_WORTH_A_PIECE = 8 * 2**20  # unless a piece's records would cost as much as reading its bytes
+_SETTLED = (Outcome.STORED, Outcome.PARTIAL, Outcome.DUPLICATE, Outcome.NIGHT)
+
+
+def region_of(job: Job) -> Region:
+    if region := Region.objects.filter(pk=job.params["region"]).first():
+        return region
+    raise InputError("The region was deleted.")
+
+
+def unread(
+    region: Region, offers: Iterable[Offer], settled: Iterable[str] = Outcome.values
+) -> list[list[Offer]]:
+    """The offers by scene, without the scenes whose every file had one of these outcomes."""
+    from estimation import readers
+
+    by_address = {offer.address: offer for offer in offers}
+    addresses = list(by_address)
+    seen = set()
+    for first in range(0, len(addresses), 500):
+        records = region.files.filter(address__in=addresses[first : first + 500])
+        seen |= set(records.filter(outcome__in=settled).values_list("address", "version"))
+    groups = [[by_address[address] for address in group] for group in readers.group(addresses)]
+    return [group for group in groups if any((o.address, o.version) not in seen for o in group)]
+
+
+def _pieces(groups: list[list[Offer]]) -> Iterator[list[list[Offer]]]:
+    total = sum(offer.size for group in groups for offer in group)
+    enough = min(max(total / _FEWEST_PIECES, _WORTH_A_PIECE), _BYTES_A_PIECE)
+    piece: list[list[Offer]] = []
+    size = 0
+    for group in groups:
+        piece.append(group)
+        size += sum(offer.size for offer in group)
+        if len(piece) >= _SCENES_A_PIECE or size >= enough:
+            yield piece
+            piece, size = [], 0
+    if piece:
+        yield piece
+
+
+def _plan(job: Job) -> Iterator[list[list[Offer]]]:
+    within = map(Path, import_folders()) if job.params.get("is_confined") else None
+    offers = list(offers_in(map(Path, job.params.get("paths", [])), within=within))
+    for key in job.params.get("uploads", []):
+        stored = list(storage.listing(str(PurePosixPath(key).parent)))
+        if not stored:
+            raise InputError("The uploaded files are no longer kept. Upload them again.")
+        offers.append(Offer(UPLOAD + key, stored[0].size, stored[0].modified))
+    if not offers:
+        raise InputError("There are no files to ingest there.")
+    groups = unread(region_of(job), offers, () if job.params.get("replace") else _SETTLED)
+    if known := len(offers) - sum(map(len, groups)):
+        job.log(f"{known} of the {len(offers)} files were ingested before and have not changed.")
+    return _pieces(groups)
+
+
+def _plan_found(job: Job) -> Iterator[list[list[Offer]]]:
+    return _pieces(_offers(job.params["groups"]))
+
+
+def _offers(groups: list[list[Any]]) -> list[list[Offer]]:
+    """From the JSON of a job or a piece."""
+    return [[Offer(*offer) for offer in group] for group in groups]
+
+
+def _read(job: Job, groups: list[list[Any]]) -> dict[str, Any]:
+    from estimation.ingesting.batch import Batch
+
+    options = {
+        name: job.params[name] for name in ("replace", "unit", "timing") if name in job.params
+    }
+    return Batch(region_of(job), **options).ingest(_offers(groups))
+
+
+def _finish(job: Job, argument: None) -> None:
+    from estimation.ingesting.concluding import conclude, outcomes_of
+
+    conclude(job, region_of(job))
+    for key in job.params.get("uploads", []):
+        storage.delete(key)
+    outcomes = outcomes_of(job)
+    if outcomes and not any(outcomes[outcome] for outcome in _SETTLED) and not _had_any(job):
+        example = next(line for result in job.results("read") for line in result["skipped"])
+        raise InputError(f"No file could be used. {example}")
+
+
+def _had_any(job: Job) -> bool:
+    """Whether an earlier run took some of the same files, so that a second run ends as it did."""
+    taken = SatelliteFile.objects.filter(region=job.params["region"], outcome__in=_SETTLED)
+    return any(taken.filter(address__startswith=p).exists() for p in job.params.get("paths", []))
+
+
+def _announce(job: Job, argument: None) -> None:
+    from estimation.ingesting.concluding import conclude
+
+    for source in conclude(job, region_of(job)):
+        scenes_arrived.send(sender=Feed, source=source)
+
+
+_READING, _FINISHING = gettext_noop("Reading satellite files"), gettext_noop("Finishing")
+
+STAGES = [Stage("read", _READING, _read, _plan, weight=20), Stage("finish", _FINISHING, _finish)]
+FEED_STAGES = [
+    Stage("read", _READING, _read, _plan_found, weight=20),
+    Stage("finish", _FINISHING, _announce),
+]
