@@ -56,13 +56,12 @@ def store(source: Source, scenes: Sequence[Gridded], *, replace: bool = False) -
         changed: dict[datetime, Gridded] = {}
         changes: list[Change] = []
         for start, scene in zip(starts, scenes, strict=True):
-            old = changed[start].channels if start in changed else _stored(keys.get(start), replace)
-            channels = _overlaid(scene.channels, old) if replace else _merged(old, scene.channels)
-            if channels is None or (channels.keys() == old.keys() and _equal(old, channels)):
-                changes.append("different" if _differs(old, scene.channels) else "same")
-            else:
-                changed[start] = scene._replace(channels=channels)
-                changes.append("stored")
+            held = (
+                changed[start].channels if start in changed else _stored(keys.get(start), replace)
+            )
+            changes.append(_add(held, scene.channels, replace))
+            if changes[-1] == "stored":
+                changed[start] = scene._replace(channels=held)
         rows = [_written(source, scene) for scene in changed.values()]
         has_scan_times = any(SCAN_OFFSET in scene.channels for scene in changed.values())
         with transaction.atomic():
@@ -93,26 +92,26 @@ def _stored(key: str | None, replace: bool) -> _Channels:
         raise
 
 
-def _merged(stored: _Channels, new: _Channels) -> _Channels | None:
-    """The stored scene with what it lacks taken from the new one; None if that adds nothing.
+def _add(held: _Channels, new: _Channels, replace: bool) -> Change:
+    """Fill the gaps of a stored scene's channels, one at a time to spare memory.
 
-    A new scene with more channels is a later, fuller reading, so its values come first.
+    The new values come first with `replace`, or if they are a fuller reading, with more channels.
     """
-    if not any(
-        name not in stored or (np.isnan(stored[name]) & ~np.isnan(values)).any()
-        for name, values in new.items()
-    ):
-        return None
-    return _overlaid(new, stored) if new.keys() > stored.keys() else _overlaid(stored, new)
+    if not replace and not any(_fills_a_gap(held.get(name), new[name]) for name in new):
+        return "different" if _differs(held, new) else "same"
+    is_new_first, has_changed = replace or new.keys() > held.keys(), False
+    for name, values in new.items():
+        if (old := held.get(name)) is not None:
+            first, second = (values, old) if is_new_first else (old, values)
+            is_gap = np.isnan(first) & ~np.isnan(second)
+            values = np.where(is_gap, second, first) if is_gap.any() else first
+        has_changed = has_changed or old is None or not _equal(old, values)
+        held[name] = values
+    return "stored" if has_changed else "same"
 
 
-def _overlaid(first: _Channels, second: _Channels) -> _Channels:
-    """The first scene's values, and the second's wherever the first has none."""
-    both = {
-        name: np.where(np.isnan(first[name]), second[name], first[name])
-        for name in first.keys() & second.keys()
-    }
-    return {**second, **first, **both}
+def _fills_a_gap(old: np.ndarray | None, new: np.ndarray) -> bool:
+    return old is None or bool((np.isnan(old) & ~np.isnan(new)).any())
 
 
 def _differs(stored: _Channels, new: _Channels) -> bool:
@@ -124,11 +123,8 @@ def _differs(stored: _Channels, new: _Channels) -> bool:
     )
 
 
-def _equal(old: _Channels, new: _Channels) -> bool:
-    return all(
-        np.allclose(old[name], new[name], 0, 2e-5 * np.nanmax(np.abs(old[name]), initial=0), True)
-        for name in old
-    )
+def _equal(old: np.ndarray, new: np.ndarray) -> bool:
+    return np.allclose(old, new, 0, 2e-5 * np.nanmax(np.abs(old), initial=0), equal_nan=True)
 
 
 def _written(source: Source, scene: Gridded) -> Scene:

@@ -20,7 +20,7 @@ LEAST_COVER = 0.5  # a cell has a value if valid pixels cover this share of it
 
 _PIXELS_A_STRIP = 250_000
 _WORTH_COMPILING = 200_000  # weights
-_CACHED_BYTES = 640 * 2**20
+_CACHED_BYTES = 400 * 2**20
 _MOST_CACHED = 400  # strips; those of a polar orbiter's swath never come again
 
 

@@ -76,6 +76,7 @@ class Batch:
             for offers in groups:
                 with self._local(offers) as files:
                     self._read_group(files)
+                self._store_if_many()  # now that the files' own pixels are let go
         except Unreachable:  # what was fetched so far need not be fetched again
             self._store_waiting()
             self._record()
@@ -116,6 +117,7 @@ class Batch:
     def _read(self, images: Iterator[Image], result: _Result) -> None:
         try:
             for image in images:
+                self._store_if_many()
                 if scene := on_grid(image, self.grid):
                     result.source, result.remark = self._source(scene), image.remark
                     result.start = result.start or aware(scene.start)
@@ -141,6 +143,8 @@ class Batch:
         result.was_stored = all(offer.address in self.versions for offer in result.offers)
         self.waiting_scenes += 1
         self.waiting_values += len(scene.channels) * self.grid.size
+
+    def _store_if_many(self) -> None:
         if self.waiting_scenes >= _SCENES_AT_ONCE or self.waiting_values >= _VALUES_AT_ONCE:
             self._store_waiting()
 
