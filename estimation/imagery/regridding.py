@@ -21,6 +21,7 @@ LEAST_COVER = 0.5  # a cell has a value if valid pixels cover this share of it
 _PIXELS_A_STRIP = 250_000
 _WORTH_COMPILING = 200_000  # weights
 _CACHED_BYTES = 400 * 2**20
+_CELLS_THAT_HALVE_THE_CACHE = 2_000_000  # a large grid's scenes need the room
 _MOST_CACHED = 400  # strips; those of a polar orbiter's swath never come again
 
 
@@ -30,9 +31,7 @@ class _Weights(NamedTuple):
     cells: np.ndarray  # the numbers of those that it touches
     shares: sparse.csr_array  # the share of each of these that each pixel covers
     cover: np.ndarray  # the share of each that the whole strip covers
-
-    def cost(self) -> int:
-        return max(8 * self.shares.nnz + 16 * len(self.cells), _CACHED_BYTES // _MOST_CACHED)
+    cost: float  # what it counts for in the cache
 
 
 def regrid(values: np.ndarray, pixels: Pixels, grid: Grid) -> np.ndarray:
@@ -52,7 +51,7 @@ def regrid_fields(
     step = max(_PIXELS_A_STRIP // width, 1)
     for first in range(0, height, step):
         rows = slice(first, min(first + step, height))
-        cells, shares, cover = _weights(pixels, rows, grid)
+        cells, shares, cover, _ = _weights(pixels, rows, grid)
         if not len(cells):
             continue
         covered[cells] += cover
@@ -81,7 +80,7 @@ def _products(shares: sparse.csr_array, fields: list[np.ndarray]) -> list[np.nda
 # Each scene asks for the same strips in turn. If they do not all fit, dropping the oldest would
 # always drop the next one needed, so a random one goes.
 @cached(
-    RRCache(_CACHED_BYTES, getsizeof=_Weights.cost),
+    RRCache(_CACHED_BYTES, getsizeof=lambda weights: weights.cost),
     key=lambda pixels, rows, grid: (pixels.key, rows.start, rows.stop, grid),
 )
 def _weights(pixels: Pixels, rows: slice, grid: Grid) -> _Weights:
@@ -89,4 +88,6 @@ def _weights(pixels: Pixels, rows: slice, grid: Grid) -> _Weights:
     cells = np.flatnonzero(np.diff(shares.indptr))
     shares = shares[cells]
     shares.indices, shares.indptr = sparse.safely_cast_index_arrays(shares, np.int32)
-    return _Weights(cells, shares, shares @ np.ones(shares.shape[1], "float32"))
+    cover = shares @ np.ones(shares.shape[1], "float32")
+    cost = (8 * shares.nnz + 16 * len(cells)) * (1 + grid.size / _CELLS_THAT_HALVE_THE_CACHE)
+    return _Weights(cells, shares, cover, max(cost, _CACHED_BYTES / _MOST_CACHED))
