@@ -23,6 +23,7 @@ from benchmarks.measuring import (
     relative_rms,
     show,
 )
+from estimation import readers
 from estimation.estimating import Estimator
 from estimation.grid import Grid
 from estimation.ingesting import submit_ingest
@@ -76,13 +77,17 @@ def _compare(name: str, case: Case, files: list[Path]) -> None:
     ours = measure(lambda: _ours(files[0].parent, case.bounds, method), repeats=1)
     peer = measure(lambda: script(files), repeats=1, warm_up=lambda: script(files[:2]))
     floor = measure(_reading(files, case), repeats=1)
-    ours, peer, floor = (timing.per(len(files)) for timing in (ours, peer, floor))
+    own = measure(lambda: _our_reading(files, case.bounds), repeats=1)
+    ours, peer, floor, own = (timing.per(len(files)) for timing in (ours, peer, floor, own))
     show(f"{name}, ours, each of {len(files)}", ours)
     show(f"{name}, satpy script", peer)
     show(f"{name}, only reading the window", floor)
+    show(f"{name}, our reading, with calibration", own)
     agree("RMS of the maps, %", relative_rms(np.array(ours.result), np.array(peer.result)), 5)
     at_least(f"{name}, faster than the script", peer.seconds / ours.seconds, 5)
     at_most(f"{name}, time over only reading", ours.seconds / floor.seconds, 2)
+    if own.seconds < floor.seconds:
+        note(f"Our reading is the quicker. Time over that: {ours.seconds / own.seconds:.3g} ×")
 
 
 def _linked(files: list[Path], folder: Path) -> list[Path]:
@@ -113,6 +118,12 @@ def _ours(folder: Path, bounds: Bounds, method: Method) -> list[np.ndarray]:
         )
         saving.save(layer_set, {"ghi": maps[-1]})
     return maps
+
+
+def _our_reading(files: list[Path], bounds: Bounds) -> None:
+    for file in files:
+        for reading in readers.readings([file], Request(bounds)):
+            list(reading.images)
 
 
 def _reading(files: list[Path], case: Case) -> Callable[[], None]:
