@@ -17,8 +17,8 @@ from solaratlas.models import Job
 
 _SCENES_A_PIECE = 100
 _BYTES_A_PIECE = 200 * 2**20
-_FEWEST_PIECES = 8  # so that workers share a small job too,
-_WORTH_A_PIECE = 8 * 2**20  # unless a piece's records would cost as much as reading its bytes
+_FEWEST_PIECES = 8  # so that workers share a small job too
+_FEWEST_IMAGES = 16  # in a piece, whose own records cost as much as several small ones
 _SETTLED = (Outcome.STORED, Outcome.PARTIAL, Outcome.DUPLICATE, Outcome.NIGHT)
 
 
@@ -45,14 +45,18 @@ def unread(
 
 
 def _pieces(groups: list[list[Offer]]) -> Iterator[list[list[Offer]]]:
-    total = sum(offer.size for group in groups for offer in group)
-    enough = min(max(total / _FEWEST_PIECES, _WORTH_A_PIECE), _BYTES_A_PIECE)
+    from estimation import readers
+
+    most = min(_SCENES_A_PIECE, -(-len(groups) // _FEWEST_PIECES))
+    # Any other file may hold years of scenes, however small it is.
+    if all(readers.scene_named(Path(group[0].address).name) for group in groups):
+        most = max(most, _FEWEST_IMAGES)
     piece: list[list[Offer]] = []
     size = 0
     for group in groups:
         piece.append(group)
         size += sum(offer.size for offer in group)
-        if len(piece) >= _SCENES_A_PIECE or size >= enough:
+        if len(piece) >= most or size >= _BYTES_A_PIECE:
             yield piece
             piece, size = [], 0
     if piece:

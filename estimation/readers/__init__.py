@@ -41,7 +41,7 @@ def group(files: Iterable[Name]) -> list[list[Name]]:
     """The files of each scene, by their names. Any other file stands alone."""
     groups: dict[tuple[str, str], list[Name]] = {}
     for file in files:
-        label = _recognised(PurePath(file).name) or ("", str(file))
+        label = scene_named(PurePath(file).name) or ("", str(file))
         groups.setdefault(label, []).append(file)
     return [sorted(groups[label]) for label in sorted(groups)]
 
@@ -146,7 +146,8 @@ def _errors_explained() -> Iterator[None]:
         raise damaged(cause[:150]) from error
 
 
-def _recognised(name: str) -> tuple[str, str] | None:
+def scene_named(name: str) -> tuple[str, str] | None:
+    """The reader and scene that an imager's file name tells of."""
     if unpacking.is_archive(name):
         return None
     plain = unpacking.plain_name(name)
@@ -157,7 +158,7 @@ def _recognised(name: str) -> tuple[str, str] | None:
 
 
 def _reader_for(path: Path) -> Reader:
-    if label := _recognised(path.name):
+    if label := scene_named(path.name):
         return READERS[label[0]]
     if not (signature := netcdf.signature(path)):
         raise damaged(_("it is empty"))

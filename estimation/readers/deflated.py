@@ -11,6 +11,7 @@ from typing import Any
 import deflate
 import h5py
 import numpy as np
+from h5py import h5a, h5d, h5s
 from h5py.h5z import FILTER_DEFLATE, FILTER_SHUFFLE
 
 _PIPELINES = ([FILTER_DEFLATE], [FILTER_SHUFFLE, FILTER_DEFLATE])
@@ -24,30 +25,36 @@ class Dataset:
 
     def __getitem__(self, name: str) -> "Variable":
         if name not in self._found:
-            self._found[name] = Variable(self.variables[name])
+            self._found[name] = Variable(h5d.open(self.variables.id, name.encode()))
         return self._found[name]
 
 
 class Variable:
-    def __init__(self, stored: h5py.Dataset) -> None:
-        self._stored, self._is_masked = stored, True
-        self._attributes, self.dtype = stored.attrs, stored.dtype
+    """On h5py's low-level calls, which take half the time for such small things."""
+
+    def __init__(self, stored: h5d.DatasetID) -> None:
+        self._stored, self.dtype, self._is_masked = stored, stored.dtype, True
 
     def __getattr__(self, name: str) -> Any:
-        """A numeric attribute."""
-        if name not in self._attributes:
+        """An attribute that is one number."""
+        if not h5a.exists(self._stored, name.encode()):
             raise AttributeError(name)
-        (number,) = np.ravel(self._attributes[name])
+        attribute = h5a.open(self._stored, name.encode())
+        value = np.empty(attribute.shape, attribute.dtype)
+        attribute.read(value)
+        (number,) = value.ravel()
         return number
 
     def set_auto_maskandscale(self, is_on: bool) -> None:
         self._is_masked = is_on
 
     def __getitem__(self, window: Any) -> np.ndarray:
-        if self._stored.ndim == 2:
+        if self._stored.rank == 2:
             values = _inflated(self._stored, window)
-        elif self._stored.id.get_storage_size():
-            values = self._stored[window]
+        elif self._stored.get_storage_size():
+            values = np.empty(self._stored.shape, self.dtype)
+            self._stored.read(h5s.ALL, h5s.ALL, values)
+            values = values[window]
         else:
             raise ValueError("It was never written, or is only a dimension.")
         if not self._is_masked:
@@ -57,16 +64,16 @@ class Variable:
         return np.ma.array(values, mask=values == getattr(self, "_FillValue", np.nan))
 
 
-def _inflated(stored: h5py.Dataset, window: tuple[slice, slice]) -> np.ndarray:
-    layout, dtype = stored.id.get_create_plist(), stored.dtype
+def _inflated(stored: h5d.DatasetID, window: tuple[slice, slice]) -> np.ndarray:
+    layout, dtype = stored.get_create_plist(), stored.dtype
     filters = [layout.get_filter(number)[0] for number in range(layout.get_nfilters())]
     if filters not in _PIPELINES or dtype.str not in _COUNTS:
         raise ValueError("It is not deflated counts.")
     rows, columns = (range(length)[part] for length, part in zip(stored.shape, window, strict=True))
-    height, width = stored.chunks
+    height, width = layout.get_chunk()
     values = np.empty((len(rows), len(columns)), dtype)
     for top, left in product(_chunk_starts(rows, height), _chunk_starts(columns, width)):
-        skipped_filters, packed = stored.id.read_direct_chunk((top, left))
+        skipped_filters, packed = stored.read_direct_chunk((top, left))
         if skipped_filters:
             raise ValueError("A chunk is stored otherwise than the rest.")
         content = deflate.zlib_decompress(packed, height * width * dtype.itemsize)
