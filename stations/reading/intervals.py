@@ -5,9 +5,8 @@ from datetime import tzinfo
 import numpy as np
 import pandas as pd
 
-from stations.options import MONTH
+from stations.options import DAY, MONTH
 
-DAY = 86400
 # The share of an interval that lies before its stamp.
 BEFORE = {"start": 0.0, "middle": 0.5, "end": 1.0, "instant": 0.5}
 
@@ -71,7 +70,7 @@ def months(stamps: np.ndarray, label: str) -> np.ndarray:
 
 
 def next_months(starts: np.ndarray) -> np.ndarray:
-    return _seconds(starts.astype("int64").astype("M8[s]").astype("M8[M]") + 1)
+    return _seconds(starts.astype("int64").astype("M8[s]").astype("M8[M]") + np.timedelta64(1, "M"))
 
 
 def to_utc(stamps: np.ndarray, zone: tzinfo, *, keep_skipped: bool = False) -> np.ndarray:

@@ -9,10 +9,9 @@ from solaratlas.errors import InputError
 from solaratlas.translation import gettext as _
 from solaratlas.translation import gettext_noop
 from stations import options
-from stations.options import MONTH
-from stations.reading import intervals, rows, timing
+from stations.options import DAY, MONTH
+from stations.reading import intervals, rows, zone_and_label
 from stations.reading.inquiry import Inquiry
-from stations.reading.intervals import DAY
 from stations.reading.row_times import RowTimes
 from stations.reading.sources import Source
 from stations.report import Assumption, Basis
@@ -49,9 +48,9 @@ def place(source: Source, times: RowTimes, ghi: np.ndarray, lines: np.ndarray) -
         if is_hour_ending and not label.value:
             label.settle("end", Basis.DATA, gettext_noop("The day's last stamp is 24:00."))
     if step >= DAY:
-        timing.settle_coarse(tz, label, stamps, inquiry.site)
+        zone_and_label.settle_coarse(tz, label, stamps, inquiry.site)
     else:
-        timing.settle(tz, label, centres, ghi, step, inquiry)
+        zone_and_label.settle(tz, label, centres, ghi, step, inquiry)
     if ends is not None:
         return _between(stamps, ends, tz, ghi, lines, inquiry)
     return _around(stamps, step, tz, label, ghi, lines, inquiry)
@@ -65,8 +64,9 @@ def _on_one_clock(times: RowTimes, inquiry: Inquiry) -> tuple[np.ndarray, np.nda
     if np.isnan(times.offsets).any():
         inquiry.warn(gettext_noop("Some stamps lack the offset from UTC that the others have."))
     standard = np.nanmin(times.offsets)
-    if inquiry.options.tz and np.nanmax(times.offsets) == standard:
-        return times.seconds, ends, options.zone_name(options.fixed_zone(standard))
+    zone = options.zone_name(options.fixed_zone(standard))
+    if np.nanmax(times.offsets) == standard and (inquiry.options.tz or ends is None):
+        return times.seconds, ends, zone
     if inquiry.options.tz:  # offsets that change were worked out by software, so they are kept
         inquiry.note(gettext_noop("The stamps carry their own offsets, so the zone is not used."))
         inquiry.options = replace(inquiry.options, tz="")
@@ -75,7 +75,6 @@ def _on_one_clock(times: RowTimes, inquiry: Inquiry) -> tuple[np.ndarray, np.nda
         offsets = times.offsets if each.offsets is None else each.offsets
         return each.seconds - np.nan_to_num(offsets - standard) * 60
 
-    zone = options.zone_name(options.fixed_zone(standard))
     return moved(times), moved(times.ends) if times.ends else None, zone
 
 
