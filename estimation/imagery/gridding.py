@@ -8,6 +8,7 @@ import numpy as np
 from estimation.grid import Grid
 from estimation.imagery.derived import with_derived
 from estimation.imagery.image import Image, Origin
+from estimation.imagery.pixels import Pixels
 from estimation.imagery.regridding import regrid, regrid_fields
 from estimation.imagery.scene_file import SCAN_OFFSET
 
@@ -22,11 +23,20 @@ class Gridded(NamedTuple):
 def on_grid(image: Image, grid: Grid) -> Gridded | None:
     """The channels that have any value on the grid, or None if there is none."""
     channels: dict[str, np.ndarray] = {}
-    for own, band in image.bands.items():
-        fields = regrid_fields(partial(with_derived, image, own), band.pixels, grid)
+    for pixels in {band.pixels.key: band.pixels for band in image.bands.values()}.values():
+        fields = regrid_fields(partial(_channels_on, pixels, image), pixels, grid)
         channels |= {name: cells for name, cells in fields.items() if not np.isnan(cells).all()}
     if not channels.keys() - {"satellite_zenith"}:
         return None
     if image.scan:
         channels[SCAN_OFFSET] = regrid(image.scan.values, image.scan.pixels, grid)
     return Gridded(image.origin, image.start, image.end, channels)
+
+
+def _channels_on(pixels: Pixels, image: Image, rows: slice) -> dict[str, np.ndarray]:
+    """All together, because the weights of a large image are not kept from one to the next."""
+    found: dict[str, np.ndarray] = {}
+    for name, band in image.bands.items():
+        if band.pixels.key == pixels.key:
+            found |= with_derived(image, name, rows)
+    return found
