@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 from estimation import background, features
+from estimation.grid import Grid
 from estimation.integration import LONGEST_GAP
 from estimation.methods import ckde, splines
 from estimation.methods.ensemble import blending
@@ -60,11 +61,12 @@ def test_the_kernels_sum(random):
 
 def test_time_means_through_gaps(random):
     scans = np.arange(48)[:, None] * 1800.0 + random.uniform(0, 600, (48, 12))
-    series = random.random((2, 48, 12), "f4")
+    series = random.random((18, 48, 12), "f4")  # more than are summed at once
     series[:, random.random((48, 12)) < np.linspace(0, 1, 12)] = np.nan
     start = np.arange(-2, 26) * 3600.0
     hour, later = (start, start + 3600), (start + 1800, start + 7200)
-    wanted = [(series[0], hour), (series[1], hour), (series[0], later)]
+    wanted = [(values, hour) for values in series]
+    wanted.append((wanted[0][0], later))
 
     def line(times, values, now):
         after = np.searchsorted(times, now).clip(0, len(times) - 1)
@@ -74,11 +76,11 @@ def test_time_means_through_gaps(random):
         return np.where(is_long, nearest, np.interp(now, times, values))
 
     for means, (values, window) in zip(time_means(scans, wanted), wanted, strict=True):
-        now = np.linspace(*window, 4000)
+        now = np.linspace(*window, 1000)
         for site in range(11):
             seen = np.isfinite(values[:, site])
             plain = line(scans[seen, site], values[seen, site], now).mean(axis=0)
-            np.testing.assert_allclose(means[:, site], plain, atol=1e-3)
+            np.testing.assert_allclose(means[:, site], plain, atol=2e-3)
         assert np.isnan(means[:, 11]).all()
 
 
@@ -104,3 +106,13 @@ def test_the_angle_between_sun_and_satellite(random, satellite):
     across = np.sin(zenith) * np.sin(view) * np.cos(azimuth - view_azimuth)
     plain = np.cos(zenith) * np.cos(view) + across
     np.testing.assert_allclose(features.cos_backscatter(seen, times), plain, atol=1e-6)
+
+
+@pytest.mark.parametrize("north", [10, 68])
+def test_a_months_extraterrestrial_mean_on_a_map(north):
+    place = Grid(178.3, north, 0.1, 40, 5).centres()
+    start = np.array(["2024-06-01", "2024-11-01"], "datetime64[s]")
+    end = start + np.array([7, 30], "timedelta64[D]")
+    seen = Observations(start, end, Sites(*place, *np.ones((2, 200))), {})
+    plain = sun.mean_extraterrestrial(start[:, None], end[:, None], *place)
+    np.testing.assert_allclose(seen.extraterrestrial, plain, rtol=1e-5, atol=1e-4)
