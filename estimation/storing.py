@@ -11,16 +11,18 @@ from django.db.models import F
 from django.utils.translation import gettext as _
 
 from estimation.imagery import scene_file
-from estimation.imagery.gridding import Gridded, differs, merged, overlaid
+from estimation.imagery.gridding import Gridded
+from estimation.imagery.image import Origin
 from estimation.imagery.scene_file import SCAN_OFFSET
 from estimation.models import Region, Scene, Source, Timing
-from estimation.readers.base import Origin, Skipped
+from estimation.readers.base import Skipped
 from estimation.scenes import stored_path
 from solaratlas import storage
 from solaratlas.errors import InputError, NewerFormatError
 from solaratlas.times import aware
 
 Change = Literal["stored", "same", "different"]
+_Channels = dict[str, np.ndarray]
 
 _TIMING_NAMES = {Timing.SUBDAILY: "means", Timing.DAY: "daily", Timing.MONTH: "monthly"}
 
@@ -54,13 +56,12 @@ def store(source: Source, scenes: Sequence[Gridded], *, replace: bool = False) -
         changed: dict[datetime, Gridded] = {}
         changes: list[Change] = []
         for start, scene in zip(starts, scenes, strict=True):
-            old = changed[start].channels if start in changed else _stored(keys.get(start), replace)
-            channels = overlaid(scene.channels, old) if replace else merged(old, scene.channels)
-            if channels is None or (channels.keys() == old.keys() and _equal(old, channels)):
-                changes.append("different" if differs(old, scene.channels) else "same")
-            else:
-                changed[start] = scene._replace(channels=channels)
-                changes.append("stored")
+            held = (
+                changed[start].channels if start in changed else _stored(keys.get(start), replace)
+            )
+            changes.append(_add(held, scene.channels, replace))
+            if changes[-1] == "stored":
+                changed[start] = scene._replace(channels=held)
         rows = [_written(source, scene) for scene in changed.values()]
         has_scan_times = any(SCAN_OFFSET in scene.channels for scene in changed.values())
         with transaction.atomic():
@@ -82,7 +83,7 @@ def store(source: Source, scenes: Sequence[Gridded], *, replace: bool = False) -
         return changes
 
 
-def _stored(key: str | None, replace: bool) -> dict[str, np.ndarray]:
+def _stored(key: str | None, replace: bool) -> _Channels:
     try:
         return scene_file.read(stored_path(key)) if key else {}
     except InputError as error:
@@ -91,11 +92,39 @@ def _stored(key: str | None, replace: bool) -> dict[str, np.ndarray]:
         raise
 
 
-def _equal(old: dict[str, np.ndarray], new: dict[str, np.ndarray]) -> bool:
-    return all(
-        np.allclose(old[name], new[name], 0, 2e-5 * np.nanmax(np.abs(old[name]), initial=0), True)
-        for name in old
+def _add(held: _Channels, new: _Channels, replace: bool) -> Change:
+    """Fill the gaps of a stored scene's channels, one at a time to spare memory.
+
+    The new values come first with `replace`, or if they are a fuller reading, with more channels.
+    """
+    if not replace and not any(_fills_a_gap(held.get(name), new[name]) for name in new):
+        return "different" if _differs(held, new) else "same"
+    is_new_first, has_changed = replace or new.keys() > held.keys(), False
+    for name, values in new.items():
+        if (old := held.get(name)) is not None:
+            first, second = (values, old) if is_new_first else (old, values)
+            is_gap = np.isnan(first) & ~np.isnan(second)
+            values = np.where(is_gap, second, first) if is_gap.any() else first
+        has_changed = has_changed or old is None or not _equal(old, values)
+        held[name] = values
+    return "stored" if has_changed else "same"
+
+
+def _fills_a_gap(old: np.ndarray | None, new: np.ndarray) -> bool:
+    return old is None or bool((np.isnan(old) & ~np.isnan(new)).any())
+
+
+def _differs(stored: _Channels, new: _Channels) -> bool:
+    """Whether any value that both have differs by more than storing rounds it."""
+    return any(
+        (np.abs(stored[name] - values) > 1e-3 * np.nanmax(np.abs(stored[name]), initial=1e-3)).any()
+        for name, values in new.items()
+        if name in stored and name != SCAN_OFFSET
     )
+
+
+def _equal(old: np.ndarray, new: np.ndarray) -> bool:
+    return np.allclose(old, new, 0, 2e-5 * np.nanmax(np.abs(old), initial=0), equal_nan=True)
 
 
 def _written(source: Source, scene: Gridded) -> Scene:

@@ -13,8 +13,9 @@ from django.utils import timezone
 
 from estimation import readers, storing
 from estimation.imagery.gridding import Gridded, on_grid
+from estimation.imagery.image import Image, Origin
 from estimation.models import Outcome, Region, SatelliteFile, Source
-from estimation.readers.base import Image, Origin, Request, Skipped, lacks_channel, outside
+from estimation.readers.base import Request, Skipped, lacks_channel, outside
 from estimation.readers.periods import timing_of
 from estimation.readers.unpacking import is_archive
 from estimation.sources.files import UPLOAD, Offer, Unreachable
@@ -50,7 +51,7 @@ class _Result:
         return Outcome.DUPLICATE, "Its scenes are stored already."
 
 
-class Intake:
+class Batch:
     def __init__(
         self, region: Region, replace: bool = False, unit: str = "", timing: str = ""
     ) -> None:
@@ -64,7 +65,7 @@ class Intake:
         self.waiting_scenes = self.waiting_values = 0
         self.stored: dict[str, list[str]] = {}
 
-    def take(self, groups: list[list[Offer]]) -> dict[str, Any]:
+    def ingest(self, groups: list[list[Offer]]) -> dict[str, Any]:
         """Ingest the groups, and describe what happened as JSON."""
         known = self.region.files.filter(
             address__in=[offer.address for offers in groups for offer in offers],
@@ -75,6 +76,7 @@ class Intake:
             for offers in groups:
                 with self._local(offers) as files:
                     self._read_group(files)
+                self._store_if_many()  # now that the files' own pixels are let go
         except Unreachable:  # what was fetched so far need not be fetched again
             self._store_waiting()
             self._record()
@@ -115,6 +117,7 @@ class Intake:
     def _read(self, images: Iterator[Image], result: _Result) -> None:
         try:
             for image in images:
+                self._store_if_many()
                 if scene := on_grid(image, self.grid):
                     result.source, result.remark = self._source(scene), image.remark
                     result.start = result.start or aware(scene.start)
@@ -140,6 +143,8 @@ class Intake:
         result.was_stored = all(offer.address in self.versions for offer in result.offers)
         self.waiting_scenes += 1
         self.waiting_values += len(scene.channels) * self.grid.size
+
+    def _store_if_many(self) -> None:
         if self.waiting_scenes >= _SCENES_AT_ONCE or self.waiting_values >= _VALUES_AT_ONCE:
             self._store_waiting()
 
