@@ -61,9 +61,10 @@ class Brightness:
         values, cosine = observations.channels[channel or self.channel], observations.cos_zenith
         if (self.dark, self.scale) != (0, 1):
             values = (values - self.dark) * self.scale
-        found = np.full(values.shape, np.nan, np.result_type(values, cosine))
-        by = cosine if self.follows_sun else 1
-        return np.divide(values, by, out=found, where=cosine > _LOWEST_SUN)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            found = values / (cosine if self.follows_sun else np.ones_like(cosine))
+        found[cosine <= _LOWEST_SUN] = np.nan
+        return found
 
 
 class Background(NamedTuple):

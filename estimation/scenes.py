@@ -55,6 +55,8 @@ def load_observations(
     paths = [stored_path(scene.key) for scene in scenes]
     found = scene_file.read_many(paths, [*names, SCAN_OFFSET], _selection(cells))
     offset = found.get(SCAN_OFFSET)
+    if offset is not None and np.isnan(offset.max(initial=0)):
+        offset[np.isnan(offset)] = 0
     shape = len(paths), len(places)
     return Observations(
         start=naive_array(scene.start for scene in scenes),
@@ -64,7 +66,7 @@ def load_observations(
             name: found[name] if name in found else np.full(shape, np.nan, "float32")
             for name in names
         },
-        scan_offset=None if offset is None else np.where(np.isnan(offset), 0, offset),
+        scan_offset=offset,
         satellite_longitude=source.satellite_longitude,
     )
 

@@ -1,8 +1,9 @@
 """A sparse matrix times several vectors. scipy's sums each wait for the last addition."""
 
-import numba
 import numpy as np
 from scipy import sparse
+
+from solaratlas.compiling import compiled
 
 _AT_ONCE = 6  # a visible channel and its five statistics
 
@@ -18,7 +19,7 @@ def weighted_sums(shares: sparse.csr_array, fields: list[np.ndarray]) -> list[np
     return sums
 
 
-@numba.njit(cache=True, nogil=True, fastmath={"contract"})
+@compiled
 def _six_sums(
     starts: np.ndarray, pixels: np.ndarray, shares: np.ndarray, *fields: np.ndarray
 ) -> np.ndarray:

@@ -3,13 +3,12 @@
 Albarelo et al. (2015), section 3, take both over 25 × 25 pixels; Ouarda et al. (2016) over 3 × 3.
 """
 
-import numba
 import numpy as np
+
+from solaratlas.compiling import compiled
 
 _REACH = 12  # pixels from the centre of the largest square to its side
 _ZERO, _ONE = np.float32(0), np.float32(1)
-
-_kernel = numba.njit(cache=True, nogil=True, error_model="numpy", fastmath={"contract"})
 
 
 class Windows:
@@ -35,7 +34,7 @@ class Windows:
         return _statistics_25(self._padded, np.empty((2, *self.shape), "float32"))
 
 
-@_kernel
+@compiled
 def _statistics_3(padded: np.ndarray, out: np.ndarray) -> np.ndarray:
     for row in range(out.shape[1]):
         rows = padded[row + _REACH - 1 :]
@@ -56,7 +55,7 @@ def _statistics_3(padded: np.ndarray, out: np.ndarray) -> np.ndarray:
     return out
 
 
-@_kernel
+@compiled
 def _mean_5(padded: np.ndarray, out: np.ndarray) -> np.ndarray:
     counts, sums = np.empty(padded.shape[1], np.float32), np.empty(padded.shape[1], np.float32)
     for row in range(out.shape[0]):
@@ -77,7 +76,7 @@ def _mean_5(padded: np.ndarray, out: np.ndarray) -> np.ndarray:
     return out
 
 
-@_kernel
+@compiled
 def _statistics_25(padded: np.ndarray, out: np.ndarray) -> np.ndarray:
     """Running sums down each column; along the row, five sums of five."""
     columns = np.zeros((3, padded.shape[1]))  # counts, sums and sums of squares
@@ -93,7 +92,7 @@ def _statistics_25(padded: np.ndarray, out: np.ndarray) -> np.ndarray:
     return out
 
 
-@_kernel
+@compiled
 def _moments(boxes: np.ndarray, centres: np.ndarray, mean: np.ndarray, spread: np.ndarray) -> None:
     counts, sums, squares = boxes[0], boxes[1], boxes[2]
     for column in range(len(mean)):
@@ -103,7 +102,7 @@ def _moments(boxes: np.ndarray, centres: np.ndarray, mean: np.ndarray, spread: n
         spread[column] = np.sqrt(np.abs(np.float32(excess))) * share
 
 
-@_kernel
+@compiled
 def _move_down(columns: np.ndarray, entering: np.ndarray, leaving: np.ndarray) -> None:
     for column in range(len(entering)):
         is_new, is_old = not np.isnan(entering[column]), not np.isnan(leaving[column])
@@ -114,7 +113,7 @@ def _move_down(columns: np.ndarray, entering: np.ndarray, leaving: np.ndarray) -
         columns[2, column] += new * new - old * old
 
 
-@_kernel
+@compiled
 def _add_fives(terms: np.ndarray, step: int, sums: np.ndarray) -> None:
     """Along each row, the sums of five terms that are `step` apart."""
     for row in range(len(terms)):

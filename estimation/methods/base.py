@@ -138,11 +138,11 @@ class Method:
             ghi, observed, top = mean(estimate.clearness)
             p10, p90 = (None if share is None else mean(share)[0] for share in estimate[1:3])
         beam, dhi = (None if share is None else mean(share)[0] for share in estimate[3:])
+        if beam is None and dhi is None:
+            return IntervalEstimate(ghi, observed, top, p10=p10, p90=p90)
         normal = normal_irradiance(start, end).astype("float32")[:, None]
         per_beam = np.divide(normal, top, out=np.zeros_like(top), where=top > 0)
-        if beam is None and dhi is None:
-            dni = None
-        elif np.any(end - start > np.timedelta64(3, "h")):
+        if np.any(end - start > np.timedelta64(3, "h")):
             # Over a day the sun's height varies too much for the means to close.
             dni = None if beam is None else beam * per_beam
         else:

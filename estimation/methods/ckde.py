@@ -173,9 +173,8 @@ class Ckde(Method):
         self, observations: Observations, brightness: Brightness
     ) -> tuple[np.ndarray, np.ndarray]:
         """Reflectance, NaN with the sun below 15°, and spatial deviation, each (T, S)."""
-        reflectance = np.where(
-            observations.cos_zenith > LOWEST_SUN, brightness(observations), np.nan
-        )
+        reflectance = brightness(observations)
+        reflectance[observations.cos_zenith <= LOWEST_SUN] = np.nan
         texture = self.channels[-1]
         if is_deviation(texture):
             return reflectance, replace(brightness, dark=0.0)(observations, texture)

@@ -1,10 +1,11 @@
 """Calibrating counts by a table. numpy first widens each count, and takes four times as long."""
 
-import numba
 import numpy as np
 
+from solaratlas.compiling import compiled
 
-@numba.njit(cache=True, nogil=True)
+
+@compiled
 def looked_up(table: np.ndarray, counts: np.ndarray) -> np.ndarray:
     """`table[counts]` for an image of unsigned counts, none of which may lie beyond the table."""
     values = np.empty(counts.shape, table.dtype)

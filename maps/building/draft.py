@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 # Raise it when the same inputs would give other layers, so that builds make them again.
 ALGORITHM = 1
 
-_CELLS_IN_A_PIECE = 200_000
+_CELLS_IN_A_PIECE = 400_000
 _MOST_IN_A_PIECE = 16
 
 

@@ -36,23 +36,24 @@ class Range:
     """
 
     def __init__(self) -> None:
-        self._inside, self._anywhere = np.full((2, 2), np.nan)
+        self._inside, self._outside = np.full((2, 2), np.nan)
 
     def add(self, values: np.ndarray, is_inside: np.ndarray) -> None:
         """`values` is a map or several, and `is_inside` is shaped like one."""
         maps = values.reshape(-1, *is_inside.shape)
         for end, extreme in enumerate((np.fmin, np.fmax)):
-            cells = extreme.reduce(maps)
-            for ends, some in ((self._inside, cells[is_inside]), (self._anywhere, cells.ravel())):
-                ends[end] = extreme.reduce(some, initial=ends[end])
+            cells = extreme.reduce(maps) if len(maps) > 1 else maps[0]
+            self._inside[end] = extreme.reduce(cells[is_inside], initial=self._inside[end])
+            if np.isnan(self._inside[end]):
+                self._outside[end] = extreme.reduce(cells.ravel(), initial=self._outside[end])
 
     @property
     def is_empty(self) -> bool:
-        return bool(np.isnan(self._anywhere[0]))
+        return bool(np.isnan(self.ends[0]))
 
     @property
     def ends(self) -> tuple[float, float]:
-        low, high = self._anywhere if np.isnan(self._inside[0]) else self._inside
+        low, high = self._outside if np.isnan(self._inside[0]) else self._inside
         return round(float(low), 4), round(float(high), 4)
 
 
