@@ -40,7 +40,7 @@ def profiles(
             continue
         ghi, dhi = mean["ghi"].ravel(), mean["dhi"].ravel()
         if all(month.profile_key for month in years):
-            hours = averaging.across_years(stacks.read_profile(month, window) for month in years)[0]
+            hours = averaging.mean_across_years(stacks.read_profile(one, window) for one in years)
             hours = hours.reshape(2, 24, -1)
             result[:, number] = hours * averaging.ratio(1000 * ghi, hours[0].sum(axis=0), 0)
         else:

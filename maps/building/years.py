@@ -131,7 +131,7 @@ def _year(months: list[Fields], days: np.ndarray) -> Fields:
 def _calendar_month(same: list[LayerSet], strip: Window, station_error: float | None) -> Fields:
     years = [stacks.read(month, _READ, strip) for month in same]
     means = {
-        name: averaging.across_years(month[name] for month in years if name in month)[0]
+        name: averaging.mean_across_years(month[name] for month in years if name in month)
         for name in _READ
         if any(name in month for month in years)
     }

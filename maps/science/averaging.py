@@ -77,6 +77,15 @@ def year_from_months(months: np.ndarray, days: np.ndarray = DAYS_IN_MONTH) -> np
     return np.tensordot(days / days.sum(), months, axes=1).astype("float32")
 
 
+def mean_across_years(years: Iterable[np.ndarray]) -> np.ndarray:
+    """Each cell's mean over the years in which it has a value."""
+    count = total = np.zeros((), "float32")
+    for values in years:
+        is_present = np.isfinite(values)
+        count, total = count + is_present, total + np.where(is_present, values, 0)
+    return ratio(total, count)
+
+
 def across_years(years: Iterable[np.ndarray]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Each cell's mean, sample standard deviation and number of years with a value."""
     count = total = squares = np.zeros(())
