@@ -45,15 +45,27 @@ def path(key: str) -> Path:
 @contextmanager
 def writing(key: str) -> Iterator[Path]:
     """A temporary path to write to. It becomes the key's file if the block ends well."""
-    backend = _backend()
-    draft = temporary_folder() / f"{uuid.uuid4().hex}{PurePosixPath(_checked(key)).suffix}"
-    if shutil.disk_usage(draft.parent).free < HEADROOM:
-        raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+    with scratch_file(PurePosixPath(_checked(key)).suffix) as draft:
+        yield draft
+        put(draft, key)
+
+
+@contextmanager
+def scratch_file(suffix: str) -> Iterator[Path]:
+    """A temporary path, which is deleted afterwards unless it has been `put`."""
+    draft = temporary_folder() / f"{uuid.uuid4().hex}{suffix}"
+    _check_room(draft.parent)
     try:
         yield draft
-        backend.put(draft, key)
+    except OSError:
+        _check_room(draft.parent)  # GDAL does not say why it could not write
+        raise
     finally:
         draft.unlink(missing_ok=True)
+
+
+def put(draft: Path, key: str) -> None:
+    _backend().put(draft, _checked(key))
 
 
 def write_bytes(key: str, content: bytes) -> None:
@@ -91,6 +103,11 @@ def cache_folder() -> Path:
 
 
 _TEMPORARY = ".tmp"
+
+
+def _check_room(folder: Path) -> None:
+    if shutil.disk_usage(folder).free < HEADROOM:
+        raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
 
 
 def _checked(key: str) -> str:

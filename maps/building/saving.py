@@ -1,6 +1,5 @@
 """Storing a layer set part by part, so that no whole map need be held."""
 
-import uuid
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from datetime import timedelta
@@ -36,8 +35,7 @@ class Writer:
         self._notes: dict[str, str] = {}
         self._lit: set[int] = set()
         self._raster: Any = None
-        self._path = storage.temporary_folder() / f"{uuid.uuid4().hex}.tif"
-        files.callback(self._path.unlink, missing_ok=True)
+        self._path = files.enter_context(storage.scratch_file(".tif"))
         self._open = files.enter_context(ExitStack())
 
     def add(self, window: Window, fields: Fields, notes: Notes | None = None) -> None:
@@ -70,8 +68,7 @@ class Writer:
                 for name, found in ranges.items()
             ]
             layer_set.key, layer_set.hours = stacks.file_key(layer_set), sorted(self._lit)
-            with storage.writing(layer_set.key) as path:
-                self._path.replace(path)
+            storage.put(self._path, layer_set.key)
         # One statement, whether or not a piece that ran before has left the row.
         LayerSet.objects.bulk_create(
             [layer_set],
