@@ -1,6 +1,6 @@
 from django.utils.translation import gettext_noop as _
 
-from maps.building import adapting, draft, finest, latest, months, publishing, years
+from maps.building import adapting, draft, finest, latest, months, planes, publishing, years
 from maps.validation import running
 from solaratlas.jobs.kinds import Stage
 
@@ -16,6 +16,7 @@ STAGES = [
     Stage("months", _("Summing months"), months.run, months.plan, weight=3),
     Stage("years", _("Summing years"), years.run_year, years.plan_years, weight=0.3),
     Stage("validate", _("Validating"), running.run, running.plan, weight=2),
+    Stage("planes", _("Averaging the long term"), planes.run, planes.plan),
     Stage("long_term", _("Averaging the long term"), years.run_long_term, years.plan_long_term),
     Stage("publish", _("Publishing"), publishing.run, weight=0.3),
 ]

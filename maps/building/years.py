@@ -9,7 +9,7 @@ import numpy as np
 from rasterio.windows import Window
 
 from maps import blocks, long_term, stacks
-from maps.building import draft, saving
+from maps.building import draft, planes, saving
 from maps.building.draft import Wanted
 from maps.models import Atlas, LayerSet
 from maps.periods import CALENDAR_MONTHS, LONG_TERM, Period, Step
@@ -153,18 +153,12 @@ def _spread(years: list[Fields], station_error: float | None) -> Fields:
 def _add_photovoltaics(
     atlas: Atlas, months: list[list[LayerSet]], strip: Window, maps: list[Fields], annual: Fields
 ) -> None:
-    plane = np.empty((2, 12, strip.height, strip.width), "float32")
-    annual["tilt"] = np.empty(plane.shape[2:], "float32")
+    found = np.empty((25, strip.height, strip.width), "float32")
     for tile in blocks.tiles(atlas.region.grid, strip):
         first = tile.row_off - strip.row_off
-        rows, columns = slice(first, first + tile.height), tile.toslices()[1]
-        means = [{name: month[name][rows, columns] for name in ("ghi", "dhi")} for month in maps]
-        days = long_term.mean_days(atlas.region, months, means, tile)
-        tilt = days.best_tilt()
-        harvest = days.harvest(tilt, days.equator, long_term.cell_air_temperature(atlas))
-        annual["tilt"][rows, columns] = tilt.reshape(tile.height, tile.width)
-        plane[:, :, rows, columns] = np.reshape(harvest, (2, 12, tile.height, tile.width))
-    for name, by_month in zip(("gti", "pv_yield"), plane, strict=True):
+        found[:, first : first + tile.height, tile.toslices()[1]] = planes.take(atlas, months, tile)
+    annual["tilt"] = found[0]
+    for name, by_month in zip(("gti", "pv_yield"), (found[1:13], found[13:]), strict=True):
         annual[name] = averaging.year_from_months(by_month)
         for fields, values in zip(maps, by_month, strict=True):
             fields[name] = values

@@ -37,7 +37,10 @@ def run_piece(job_id: int, *, share: bool = True) -> bool:
     job, piece = claimed
     try:
         with _lease_renewed(piece), translation.override("en"):
-            stage = stages_of(job.kind)[job.stage]
+            stages = stages_of(job.kind)
+            # By name, since an upgrade may have added a stage while the job was running.
+            job.stage = [stage.name for stage in stages].index(piece.stage)
+            stage = stages[job.stage]
             is_planning = piece.number == Piece.PLANNING
             outcome = list(stage.plan(job)) if is_planning else stage.run(job, piece.argument)
         _complete(job, piece, outcome, share)

@@ -67,6 +67,18 @@ def test_stages_run_in_order_and_progress_only_grows(define):
     assert progress == sorted(progress) and progress[-1] == 1
 
 
+def test_a_running_job_goes_on_after_an_upgrade_adds_a_stage(define):
+    first = Stage("first", "First", lambda job, _: 1)
+    second = Stage("second", "Second", lambda job, n: n, lambda job: [2, 3])
+    last = Stage("last", "Last", lambda job, _: sum(job.results("second")))
+    define(first, second, last)
+    job = submit()
+    for _ in range(4):
+        runner.run_piece(job.pk)
+    define(first, raising(InputError("Its turn has passed.")), second, last)
+    assert (runner.run_to_end(job).state, job.results("last")) == ("done", [5])
+
+
 def test_bad_input_fails_at_once_with_its_sentence(define):
     define(raising(InputError("Give a zone.")))
     job = runner.run_to_end(submit())

@@ -91,7 +91,9 @@ def test_years_and_the_long_term_with_pv(region, tmp_path, monkeypatch):
     whole = stored(build(region))
     cut_small(monkeypatch)
     assert {("annual", "annual", "pv_yield"), ("annual", "annual", "variability")} < set(whole)
-    assert_same(stored(build(region, full=True)), whole)
+    atlas = build(region, full=True)
+    assert_same(stored(atlas), whole)
+    assert len(atlas.job.results("planes")) == 6 and not list(storage.listing("derived/planes"))
 
 
 @pytest.mark.parametrize("seed", range(20))
