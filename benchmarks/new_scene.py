@@ -33,8 +33,11 @@ def _update(side: int, days: int) -> Timing:
     lag = times[-4] - naive(layers.find(atlas, "ghi", "latest").start)
     agree("seconds from the latest map to the newest scene", abs(lag.item().total_seconds()), 0)
     # The first scene of a day also validates the whole archive.
-    dawns = (archives.scan_times(region, days + later)[4:5] for later in (1, 2))
-    show("the first scene of a day", measure(lambda: _arrive(region, next(dawns)), repeats=1))
+    dawn = archives.scan_times(region, days + 1)[4:5]
+    first = measure(
+        lambda: _arrive(region, dawn), repeats=1, warm_up=lambda: _arrive(region, times[-3:-2])
+    )
+    show("the first scene of the next day", first)
     return timing
 
 
