@@ -58,7 +58,7 @@ def months_to_sample(source: Source) -> list[str]:
 
 def sample(source: Source, month: str) -> dict[str, np.ndarray]:
     """A month's scenes at the stations: `start`, `end`, `scan_offset` and every channel."""
-    first, last = (aware(np.datetime64(month, "M") + step) for step in (0, 1))
+    first, last = map(aware, np.datetime64(month, "M") + np.array([0, 1], "timedelta64[M]"))
     scenes = list(source.scenes.filter(start__gte=first, start__lt=last))
     cells = _cells(source, _stations(source))
     name = storage.fingerprint(_FORMAT, [s.key for s in scenes], cells.tolist(), source.channels)
@@ -98,7 +98,8 @@ def _cells(source: Source, stations: list[Station]) -> np.ndarray:
 def _months(source: Source, ground: list[pd.DataFrame]) -> list[str]:
     """Those with scenes, and with ground data in or beside them: backgrounds reach that far."""
     measured = [np.unique(middle(rows).astype("datetime64[M]")) for rows in ground]
-    wanted = {str(month + step) for own in measured for month in own for step in (-1, 0, 1)}
+    beside = np.array([-1, 0, 1], "timedelta64[M]")
+    wanted = {str(month + step) for own in measured for month in own for step in beside}
     stored = Scene.objects.filter(source=source).datetimes("start", "month", tzinfo=UTC)
     return [month for time in stored if (month := f"{time:%Y-%m}") in wanted]
 

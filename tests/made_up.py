@@ -9,6 +9,7 @@ from estimation.grid import Grid
 from solaratlas import sun
 
 HOUR = np.timedelta64(3600, "s")
+MONTH = np.timedelta64(1, "M")
 BOUNDS = (10.0, 45.0, 10.3, 45.2)
 
 
@@ -55,8 +56,8 @@ def write_product(path, start, clearness=weather, bounds=BOUNDS, end=None, **att
 
 
 def write_months(path, first, last, clearness=weather, **options):
-    months = np.arange(np.datetime64(first), np.datetime64(last) + 1)
-    return write_product(path, months, clearness, end=months + 1, **options)
+    months = np.arange(np.datetime64(first), np.datetime64(last) + MONTH)
+    return write_product(path, months, clearness, end=months + MONTH, **options)
 
 
 def ground(start, length, latitude, longitude, clearness=weather, factor=1.0):
