@@ -1,7 +1,7 @@
 """Cloud-Optimized GeoTIFFs."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -14,6 +14,7 @@ from rasterio.enums import Resampling
 
 from estimation.grid import Grid
 from maps import blocks
+from solaratlas import storage
 
 PACKED_NODATA = 65535
 
@@ -50,11 +51,10 @@ def creating_stack(
     layout |= {"interleave": "band", "bigtiff": "IF_SAFER"}
     packing = {"compress": "ZSTD", "zstd_level": 1, "predictor": 2 if scales else 3}
     factors = [2**n for n in range(1, 12) if not scales and max(grid.shape) > 256 * 2**n]
-    # Overviews must come first in the file, so a stack that has them is written twice.
-    first = path.with_suffix(".plain.tif") if factors else path
     dtype, nodata = ("uint16", PACKED_NODATA) if scales else ("float32", np.nan)
     options = layout if factors else layout | packing
-    try:
+    # Overviews must come first in the file, so a stack that has them is written twice.
+    with storage.scratch_file(".tif") if factors else nullcontext(path) as first:
         with _created(first, "GTiff", grid, len(names), dtype, nodata, **options) as raster:
             raster.descriptions, raster.units = tuple(names), tuple(units)
             if scales:
@@ -66,9 +66,6 @@ def creating_stack(
         _check_whole(first)
         if factors:
             rasterio.shutil.copy(first, path, "GTiff", copy_src_overviews=True, **layout, **packing)
-    finally:
-        if factors:
-            first.unlink(missing_ok=True)
 
 
 def open_stack(path: Path) -> Any:

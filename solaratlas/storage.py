@@ -57,7 +57,7 @@ def scratch_file(suffix: str) -> Iterator[Path]:
     _check_room(draft.parent)
     try:
         yield draft
-    except OSError:
+    except Exception:
         _check_room(draft.parent)  # GDAL does not say why it could not write
         raise
     finally:

@@ -7,6 +7,7 @@ import resource
 import numpy as np
 import pandas as pd
 import pytest
+from rasterio.errors import RasterioIOError
 from rio_cogeo.cogeo import cog_validate
 
 from estimation.grid import Grid
@@ -146,3 +147,16 @@ def test_packing_rounds_clips_and_marks_as_numpy_would():
     extremes = pack(values, 0.05, packed)
     np.testing.assert_equal(packed, np.fmin(np.rint(values * 20).clip(0, 65534), 65535))
     np.testing.assert_equal(extremes, np.array([np.fmin.reduce(values), np.fmax.reduce(values)]))
+
+
+@pytest.mark.parametrize("side", [40, 600], ids=["written once", "with overviews"])
+def test_a_disk_that_fills_while_gdal_writes_is_named(monkeypatch, side):
+    grid = Grid(0, 50, 0.05, side, side)
+    with (
+        pytest.raises(OSError, match="No space"),
+        storage.writing("a.tif") as path,
+        cog.creating_stack(path, grid, ["a"], ["1"], {}),
+    ):
+        monkeypatch.setattr(storage, "HEADROOM", 2**62)
+        raise RasterioIOError("Write failed.")
+    assert not list(storage.temporary_folder().iterdir())
