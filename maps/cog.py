@@ -1,7 +1,7 @@
 """Cloud-Optimized GeoTIFFs."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -14,7 +14,6 @@ from rasterio.enums import Resampling
 
 from estimation.grid import Grid
 from maps import blocks
-from solaratlas import storage
 
 PACKED_NODATA = 65535
 
@@ -54,18 +53,19 @@ def creating_stack(
     dtype, nodata = ("uint16", PACKED_NODATA) if scales else ("float32", np.nan)
     options = layout if factors else layout | packing
     # Overviews must come first in the file, so a stack that has them is written twice.
-    with storage.scratch_file(".tif") if factors else nullcontext(path) as first:
-        with _created(first, "GTiff", grid, len(names), dtype, nodata, **options) as raster:
-            raster.descriptions, raster.units = tuple(names), tuple(units)
-            if scales:
-                raster.scales = tuple(scales)
-            raster.update_tags(**tags)
-            yield raster
-            if factors:
-                raster.build_overviews(factors, Resampling.average)
-        _check_whole(first)
+    first = path.with_suffix(".plain.tif") if factors else path
+    with _created(first, "GTiff", grid, len(names), dtype, nodata, **options) as raster:
+        raster.descriptions, raster.units = tuple(names), tuple(units)
+        if scales:
+            raster.scales = tuple(scales)
+        raster.update_tags(**tags)
+        yield raster
         if factors:
-            rasterio.shutil.copy(first, path, "GTiff", copy_src_overviews=True, **layout, **packing)
+            raster.build_overviews(factors, Resampling.average)
+    _check_whole(first)
+    if factors:
+        rasterio.shutil.copy(first, path, "GTiff", copy_src_overviews=True, **layout, **packing)
+        first.unlink()
 
 
 def open_stack(path: Path) -> Any:

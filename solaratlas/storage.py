@@ -52,13 +52,17 @@ def writing(key: str) -> Iterator[Path]:
 
 @contextmanager
 def scratch_file(suffix: str) -> Iterator[Path]:
-    """A temporary path, which is deleted afterwards unless it has been `put`."""
+    """A temporary path. It is deleted unless it is `put`; on failure, so is any of its stem."""
     draft = temporary_folder() / f"{uuid.uuid4().hex}{suffix}"
     _check_room(draft.parent)
     try:
         yield draft
     except Exception:
-        _check_room(draft.parent)  # GDAL does not say why it could not write
+        try:
+            _check_room(draft.parent)  # GDAL does not say why it could not write
+        finally:
+            for beside in draft.parent.glob(f"{draft.stem}.*"):
+                beside.unlink(missing_ok=True)
         raise
     finally:
         draft.unlink(missing_ok=True)
