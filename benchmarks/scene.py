@@ -74,10 +74,10 @@ def _compare(name: str, case: Case, files: list[Path]) -> None:
     def script(files: list[Path]) -> list[np.ndarray]:
         return [plain_satpy.to_map(f, case.reader, case.channel, grid, method.state) for f in files]
 
-    ours = measure(lambda: _ours(files[0].parent, case.bounds, method), repeats=1)
-    peer = measure(lambda: script(files), repeats=1, warm_up=lambda: script(files[:2]))
-    floor = measure(_reading(files, case), repeats=1)
-    own = measure(lambda: _our_reading(files, case.bounds), repeats=1)
+    ours = measure(lambda: _ours(files[0].parent, case.bounds, method), repeats=3)
+    peer = measure(lambda: script(files), repeats=3, warm_up=lambda: script(files[:2]))
+    floor = measure(_reading(files, case), repeats=3)
+    own = measure(lambda: _our_reading(files, case.bounds), repeats=3)
     ours, peer, floor, own = (timing.per(len(files)) for timing in (ours, peer, floor, own))
     show(f"{name}, ours, each of {len(files)}", ours)
     show(f"{name}, satpy script", peer)

@@ -24,12 +24,14 @@ _CACHED_BYTES = 400 * 2**20
 _CELLS_THAT_HALVE_THE_CACHE = 2_000_000  # a large grid's scenes need the room
 _MOST_CACHED = 400  # strips; those of a polar orbiter's swath never come again
 
+_Sums = Callable[[list[np.ndarray]], list[np.ndarray]]
+
 
 class _Weights(NamedTuple):
     """Of one strip."""
 
     cells: np.ndarray  # the numbers of those that it touches
-    shares: sparse.csr_array  # the share of each of these that each pixel covers
+    sums_of: _Sums  # for each field: over the pixels, its value times the share of the cell
     cover: np.ndarray  # the share of each that the whole strip covers
     cost: float  # what it counts for in the cache
 
@@ -51,30 +53,23 @@ def regrid_fields(
     step = max(_PIXELS_A_STRIP // width, 1)
     for first in range(0, height, step):
         rows = slice(first, min(first + step, height))
-        cells, shares, cover, _ = _weights(pixels, rows, grid)
+        cells, sums_of, cover, _ = _weights(pixels, rows, grid)
         if not len(cells):
             continue
         covered[cells] += cover
         fields = {name: np.asarray(a, "float32").ravel() for name, a in fields_in(rows).items()}
-        for name, part in zip(fields, _products(shares, list(fields.values())), strict=True):
+        for name, part in zip(fields, sums_of(list(fields.values())), strict=True):
             if np.isnan(part).any():
                 is_missing = ~np.isfinite(fields[name])
                 known = np.where(is_missing, np.float32(0), fields[name])
-                part, gap = _products(shares, [known, is_missing.astype("float32")])
+                part, gap = sums_of([known, is_missing.astype("float32")])
                 gaps[name][cells] += gap
             sums[name][cells] += part
+        del fields  # so that the next strip's take the same memory, which is in the cache
     for name, total in sums.items():
         seen = covered - gaps.pop(name, 0)
         total /= np.where(seen >= LEAST_COVER - ROUNDING, seen, np.float32("nan"))
     return dict(sums)
-
-
-def _products(shares: sparse.csr_array, fields: list[np.ndarray]) -> list[np.ndarray]:
-    if len(fields) == 1 or shares.nnz < _WORTH_COMPILING:
-        return [shares @ values for values in fields]
-    from estimation.imagery.weighted_sums import weighted_sums  # numba is slow to import
-
-    return weighted_sums(shares, fields)
 
 
 # Each scene asks for the same strips in turn. If they do not all fit, dropping the oldest would
@@ -87,7 +82,18 @@ def _weights(pixels: Pixels, rows: slice, grid: Grid) -> _Weights:
     shares = shares_of_cells(pixels, rows, grid)
     cells = np.flatnonzero(np.diff(shares.indptr))
     shares = shares[cells]
-    shares.indices, shares.indptr = sparse.safely_cast_index_arrays(shares, np.int32)
     cover = shares @ np.ones(shares.shape[1], "float32")
-    cost = (8 * shares.nnz + 16 * len(cells)) * (1 + grid.size / _CELLS_THAT_HALVE_THE_CACHE)
-    return _Weights(cells, shares, cover, max(cost, _CACHED_BYTES / _MOST_CACHED))
+    sums_of, size = _summing(shares)
+    cost = (size + 16 * len(cells)) * (1 + grid.size / _CELLS_THAT_HALVE_THE_CACHE)
+    return _Weights(cells, sums_of, cover, max(cost, _CACHED_BYTES / _MOST_CACHED))
+
+
+def _summing(shares: sparse.csr_array) -> tuple[_Sums, int]:
+    """The quicker way to apply the shares, and the bytes that it holds."""
+    if shares.nnz < _WORTH_COMPILING:
+        shares.indices, shares.indptr = sparse.safely_cast_index_arrays(shares, np.int32)
+        return lambda fields: [shares @ values for values in fields], 8 * shares.nnz
+    from estimation.imagery.weighted_sums import Runs  # numba is slow to import
+
+    runs = Runs(shares)
+    return runs.times, runs.nbytes

@@ -21,8 +21,11 @@ class Windows:
         first, last, _ = rows.indices(len(values))
         self.shape = last - first, values.shape[1]
         near = values[max(first - _REACH, 0) : last + _REACH]
-        self._padded = np.full(np.add(self.shape, 2 * _REACH), np.nan, "float32")
-        self._padded[max(_REACH - first, 0) :][: len(near), _REACH:-_REACH] = near
+        top = max(_REACH - first, 0)
+        padded = self._padded = np.empty(np.add(self.shape, 2 * _REACH), "float32")
+        padded[:top] = padded[top + len(near) :] = np.nan
+        padded[:, :_REACH] = padded[:, -_REACH:] = np.nan
+        padded[top : top + len(near), _REACH:-_REACH] = near
 
     def mean_and_deviation_3(self) -> np.ndarray:
         return _statistics_3(self._padded, np.empty((2, *self.shape), "float32"))
@@ -78,16 +81,15 @@ def _mean_5(padded: np.ndarray, out: np.ndarray) -> np.ndarray:
 
 @compiled
 def _statistics_25(padded: np.ndarray, out: np.ndarray) -> np.ndarray:
-    """Running sums down each column; along the row, five sums of five."""
+    """Running sums down each column, and of those along the row."""
     columns = np.zeros((3, padded.shape[1]))  # counts, sums and sums of squares
-    fives, boxes = np.zeros_like(columns), np.zeros_like(columns)
+    boxes = np.zeros((3, out.shape[2]))
     nothing = np.full(padded.shape[1], np.nan, np.float32)
     for row in range(-2 * _REACH, out.shape[1]):
         _move_down(columns, padded[row + 2 * _REACH], padded[row - 1] if row > 0 else nothing)
         if row < 0:
             continue
-        _add_fives(columns, 1, fives)
-        _add_fives(fives, 5, boxes)
+        _move_along(columns, boxes)
         _moments(boxes, padded[row + _REACH, _REACH:], out[0, row], out[1, row])
     return out
 
@@ -114,10 +116,13 @@ def _move_down(columns: np.ndarray, entering: np.ndarray, leaving: np.ndarray) -
 
 
 @compiled
-def _add_fives(terms: np.ndarray, step: int, sums: np.ndarray) -> None:
-    """Along each row, the sums of five terms that are `step` apart."""
-    for row in range(len(terms)):
-        a, b, c = terms[row], terms[row, step:], terms[row, 2 * step :]
-        d, e = terms[row, 3 * step :], terms[row, 4 * step :]
-        for column in range(len(e)):
-            sums[row, column] = a[column] + b[column] + c[column] + d[column] + e[column]
+def _move_along(columns: np.ndarray, boxes: np.ndarray) -> None:
+    counts, sums, squares = columns[0], columns[1], columns[2]
+    side = 2 * _REACH + 1
+    count, total, square = counts[:side].sum(), sums[:side].sum(), squares[:side].sum()
+    boxes[0, 0], boxes[1, 0], boxes[2, 0] = count, total, square
+    for leaving in range(boxes.shape[1] - 1):
+        count += counts[leaving + side] - counts[leaving]
+        total += sums[leaving + side] - sums[leaving]
+        square += squares[leaving + side] - squares[leaving]
+        boxes[0, leaving + 1], boxes[1, leaving + 1], boxes[2, leaving + 1] = count, total, square

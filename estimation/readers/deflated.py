@@ -37,9 +37,10 @@ class Variable:
 
     def __getattr__(self, name: str) -> Any:
         """An attribute that is one number."""
-        if not h5a.exists(self._stored, name.encode()):
-            raise AttributeError(name)
-        attribute = h5a.open(self._stored, name.encode())
+        try:
+            attribute = h5a.open(self._stored, name.encode())
+        except KeyError:
+            raise AttributeError(name) from None
         value = np.empty(attribute.shape, attribute.dtype)
         attribute.read(value)
         (number,) = value.ravel()

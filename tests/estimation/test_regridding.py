@@ -1,12 +1,13 @@
 import numpy as np
 import pytest
 import shapely
-from scipy import ndimage
+from scipy import ndimage, sparse
 
 from estimation.grid import Grid
 from estimation.imagery import regridding, scene_file
 from estimation.imagery.pixels import Axes, Swath, nearest
 from estimation.imagery.regridding import regrid, regrid_fields
+from estimation.imagery.weighted_sums import Runs
 from estimation.imagery.windows import Windows
 from solaratlas.errors import InputError, NewerFormatError
 
@@ -64,6 +65,21 @@ def test_compiled_sums_of_strips_equal_scipys_of_the_whole(pixels, monkeypatch):
     found = regrid_fields(lambda rows: dict(enumerate(fields[:, rows])), pixels, GRID)
     np.testing.assert_allclose(list(found.values()), whole, rtol=1e-5)
     assert 0 < np.isnan(whole[0]).sum() < GRID.size
+
+
+@pytest.mark.parametrize("density", [0.02, 0.5, 1])
+def test_runs_of_weights_give_the_sparse_product(density):
+    random = np.random.default_rng(4)
+    shares = random.random((9, 40), "f4") * (random.random((9, 40)) < density)
+    shares[[0, 4, 8]] = 0
+    # One cell ends on the pixel before the next begins: they are two runs.
+    shares[1, 20:] = shares[2, :20] = 0
+    shares[1, 19] = shares[2, 20] = 0.5
+    fields = random.random((8, 40), "f4")
+    runs = Runs(sparse.csr_array(shares))
+    np.testing.assert_allclose(runs.times(list(fields)), fields @ shares.T, rtol=1e-5)
+    with pytest.raises(ValueError, match="40 pixels"):
+        runs.times([fields[0, :39]])
 
 
 def test_the_mean_over_the_sphere_is_conserved():
