@@ -7,6 +7,7 @@ from django.core.cache import cache
 from django.core.management import call_command
 from django.db import transaction
 from django.test import override_settings
+from django.utils import translation
 
 from tests.installation import Installation
 
@@ -39,13 +40,15 @@ def real_data():
 
 @pytest.fixture(autouse=True)
 def _own_files(request, settings, tmp_path):
-    """Give each test its own stored files, memory and rate limits."""
+    """Give each test its own stored files, memory, rate limits and language."""
     from maps import memory
 
     if "module_db" not in request.fixturenames:
         settings.STORAGE_URL = str(tmp_path / "stored")
     memory.forget_all()
     cache.clear()
+    yield
+    translation.deactivate()  # a request leaves its language in force
 
 
 @pytest.fixture(scope="module")
