@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from solaratlas import sun
+from stations.sharing import shared_out
 
 __all__ = ["COMPLETE", "DAYS_IN_A_GOOD_MONTH", "by_step", "mean_over"]
 
@@ -44,10 +45,7 @@ def mean_over(
 
     def total(rate: np.ndarray) -> np.ndarray:
         """The integral over each target of a rate that is constant within each row."""
-        running = np.cumsum(rate * (last - first))
-        knots = np.column_stack([first, last]).ravel()
-        heights = np.column_stack([running - rate * (last - first), running]).ravel()
-        return np.interp(targets[1], knots, heights) - np.interp(targets[0], knots, heights)
+        return shared_out(rate * (last - first), (first, last), targets)
 
     length = targets[1] - targets[0]
     wanted = sun.mean_extraterrestrial(start, end, latitude, longitude) * length

@@ -10,6 +10,7 @@ from stations import overlaps
 from stations.aggregation import COMPLETE
 from stations.options import DAY, Site
 from stations.quality import flags, sky
+from stations.sharing import shared_out
 
 _MOST_POINTS = 3000
 _HEAT_MAP_COLUMNS = 400
@@ -26,11 +27,10 @@ def days(table: pd.DataFrame, site: Site) -> pd.DataFrame:
     shift = _shift(site)
     numbers = np.arange((first[0] + shift + 1) // DAY, (last[-1] + shift - 1) // DAY + 2)
     edges = np.append(numbers, numbers[-1] + 1)[: max(len(numbers), 2)] * DAY - shift
-    knots, length = np.column_stack([first, last]).ravel(), last - first
+    length = last - first
 
     def daily_mean(rate: np.ndarray) -> np.ndarray:
-        heights = np.repeat(np.concatenate([[0], np.cumsum(rate * length)]), 2)[1:-1]
-        return np.diff(np.interp(edges, knots, heights)) / DAY
+        return shared_out(rate * length, (first, last), (edges[:-1], edges[1:])) / DAY
 
     top = sky.over(_times(first), _times(last), site).top
     above = sky.over(_times(edges[:-1]), _times(edges[1:]), site)

@@ -9,6 +9,7 @@ import pandas as pd
 
 from solaratlas import sun
 from stations.options import Site
+from stations.sharing import shared_out
 
 
 def merge(tables: list[pd.DataFrame], site: Site | None) -> pd.DataFrame:
@@ -90,7 +91,5 @@ def _mostly_covered(
         top = sun.mean_extraterrestrial(start, end, site.latitude, site.longitude) if site else 0
         return (top + 1e-3) * (last[rows] - first[rows])  # so that nights are shared by time
 
-    knots = np.column_stack([first[fine], last[fine]]).ravel()
-    heights = np.repeat(np.concatenate([[0], np.cumsum(sunlight(fine))]), 2)[1:-1]
-    covered = np.interp(last[coarse], knots, heights) - np.interp(first[coarse], knots, heights)
+    covered = shared_out(sunlight(fine), (first[fine], last[fine]), (first[coarse], last[coarse]))
     return covered >= sunlight(coarse) / 2 - 0.002  # exactly half must not hang on rounding
