@@ -10,6 +10,7 @@ from django.conf import settings
 from django.utils import timezone, translation
 from django.utils.translation import gettext as _
 from pyproj import CRS
+from rasterio.windows import Window
 
 from maps import stacks
 from maps.models import Atlas, LayerSet
@@ -22,6 +23,7 @@ STEPS = (Step.HOUR, Step.DAY, Step.MONTH, Step.YEAR)
 
 # UDUNITS spellings. A daily mean in kW h m-2 day-1 is a flux, as the standard names require.
 _UNITS = {"W/m²": "W m-2", "kWh/m²/day": "kW h m-2 day-1"}
+_CHUNK = 256  # cells square; a row of chunks is written at a time
 _lock = Lock()  # the netCDF library is not safe across threads
 
 
@@ -48,8 +50,11 @@ def write_cube(path: Path, atlas: Atlas, step: str, name: str, span: tuple[str, 
         names = [name, "observed"] if name != "observed" and "observed" in sets[0].names else [name]
         variables = {one: _add_variable(cube, one, step, sets) for one in names}
         for number, layer_set in enumerate(sets):
-            for one, values in stacks.read(layer_set, names).items():
-                variables[one][number * each : (number + 1) * each] = values
+            times = slice(number * each, (number + 1) * each)
+            for row in range(0, grid.height, _CHUNK):
+                strip = Window(0, row, grid.width, min(_CHUNK, grid.height - row))
+                for one, values in stacks.read(layer_set, names, strip).items():
+                    variables[one][times, *strip.toslices()] = values
 
 
 def _describe(cube: Any, atlas: Atlas, sets: Sequence[LayerSet]) -> None:
@@ -108,7 +113,7 @@ def _add_variable(cube: Any, name: str, step: str, sets: Sequence[LayerSet]) -> 
         complevel=1,
         chunksizes=(
             24 if step == Step.HOUR else 1,
-            *(min(len(cube[n]), 256) for n in ("lat", "lon")),
+            *(min(len(cube[n]), _CHUNK) for n in ("lat", "lon")),
         ),
         fill_value=np.nan,
     )

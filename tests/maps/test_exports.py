@@ -174,7 +174,8 @@ def test_finished_maps_come_as_png_and_pdf(atlas, client):
     ("step", "count", "period"),
     [("hour", 48, "2024-06-01T11"), ("day", 2, "2024-06-02"), ("month", 1, "2024-06")],
 )
-def test_the_cube_follows_cf(atlas, client, tmp_path, step, count, period):
+def test_the_cube_follows_cf(atlas, client, tmp_path, monkeypatch, step, count, period):
+    monkeypatch.setattr("maps.exports.netcdf._CHUNK", 3)  # several strips
     address = f"{FILES}/ghi/cube.nc?step={step}&first_day=2024-06-01&last_day=2024-06-02"
     (tmp_path / "cube.nc").write_bytes(body(client.get(address)))
     layer = layers.find(atlas, "ghi", period)
