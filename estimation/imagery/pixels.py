@@ -1,10 +1,12 @@
 """Where a file's pixels lie on the earth, and which of them a region needs."""
 
 import hashlib
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
 import numpy as np
+from cachetools import LRUCache, cached
 from pyproj import CRS, Transformer
 
 Bounds = tuple[float, float, float, float]  # west, south, east, north; east may exceed 180
@@ -12,6 +14,7 @@ Window = tuple[slice, slice | np.ndarray]  # columns are an array where they wra
 
 _SAMPLES = 65  # points along each side of a region when it is projected
 _NEAREST_SEARCH = 1_000_000  # pixels compared at once
+_FARTHEST = 1.0  # degrees of arc from a pixel to one under it
 
 
 @dataclass(frozen=True, eq=False)
@@ -175,10 +178,9 @@ def edges(centres: np.ndarray, axis: int = 0) -> np.ndarray:
 def nearest(pixels: Pixels, latitude: float, longitude: float) -> tuple[int, int] | None:
     """Row and column of the pixel nearest to a point, or None if the point is off the image."""
     point = _unit_vectors(np.array([[latitude]]), np.array([[longitude]]))
-    rows = max(_NEAREST_SEARCH // pixels.shape[1], 1)
     shortest, row, column = np.inf, 0, 0
-    for first in range(0, pixels.shape[0], rows):
-        centres = _unit_vectors(*pixels.centres(slice(first, first + rows)))
+    for first, *place in _in_strips(pixels):
+        centres = _unit_vectors(*place)
         distance = np.nan_to_num(np.linalg.norm(centres - point, axis=0), nan=np.inf)
         if distance.min() < shortest:
             shortest = distance.min()
@@ -197,13 +199,35 @@ def pixel_under(pixels: Pixels, others: Pixels, rows: slice) -> tuple[np.ndarray
     return tuple(index[rows] for index in _nearest_in_space(pixels, others))
 
 
-@lru_cache(maxsize=2)
+@cached(LRUCache(2), key=lambda pixels, others: (pixels.key, others.key))
 def _nearest_in_space(pixels: Pixels, others: Pixels) -> tuple[np.ndarray, ...]:
+    """Strip by strip, because one tree of a large image would fill gigabytes."""
     from scipy.spatial import KDTree
 
-    here, there = (np.nan_to_num(_unit_vectors(*p.centres())).T for p in (pixels, others))
-    tree = KDTree(there.reshape(-1, 3), balanced_tree=False)
-    return np.unravel_index(tree.query(here)[1].T, others.shape, order="F")
+    latitude, longitude = (values.ravel() for values in pixels.centres())
+    shortest, found = np.full(latitude.size, np.inf), np.zeros(latitude.size, int)
+    for first, *place in _in_strips(others):
+        seen = np.flatnonzero(np.isfinite(place[0] + place[1]))
+        if not len(seen):
+            continue
+        there = [values.ravel()[seen] for values in place]
+        south, north = there[0].min() - _FARTHEST, there[0].max() + _FARTHEST
+        near = np.flatnonzero((latitude >= south) & (latitude <= north) & np.isfinite(longitude))
+        distance, number = KDTree(_unit_vectors(*there).T, balanced_tree=False).query(
+            _unit_vectors(latitude[near], longitude[near]).T,
+            distance_upper_bound=np.radians(_FARTHEST),
+        )
+        is_nearer = distance < shortest[near]
+        shortest[near[is_nearer]] = distance[is_nearer]
+        found[near[is_nearer]] = first * others.shape[1] + seen[number[is_nearer]]
+    return np.unravel_index(found.reshape(pixels.shape), others.shape)
+
+
+def _in_strips(pixels: Pixels) -> Iterator[tuple[int, np.ndarray, np.ndarray]]:
+    """Each strip's first row, latitudes and longitudes."""
+    rows = max(_NEAREST_SEARCH // pixels.shape[1], 1)
+    for first in range(0, pixels.shape[0], rows):
+        yield first, *pixels.centres(slice(first, first + rows))
 
 
 def _index_on(centres: np.ndarray, points: np.ndarray) -> np.ndarray:

@@ -122,6 +122,7 @@ class Batch:
                     result.source, result.remark = self._source(scene), image.remark
                     result.start = result.start or aware(scene.start)
                     self._keep(scene, result)
+                del image  # before the next is read
             if not result.source:
                 raise outside()
         except Skipped as skipped:

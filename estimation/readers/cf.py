@@ -70,6 +70,8 @@ def read(paths: list[Path], request: Request) -> Iterator[Image]:
                 yield Image(
                     product.origin, start[step], end[step], bands, scan, kind == IMAGES, remark
                 )
+                del bands
+            del blocks  # before the next are read
 
 
 def _channels(dataset: netCDF4.Dataset) -> dict[str, Any]:

@@ -34,6 +34,8 @@ _BANDS = {
 _WESTERN = (9, 10, 11, 15)
 _PLANCK = 1.191066e-5, 1.438833  # mW / (m² sr cm⁻⁴), and K cm
 _COARSE = 64  # pixels between the points at which a large image is searched for the region
+_CACHED_PIXELS = 15_000_000  # of the last windows' coordinates
+_LEAST_COST = _CACHED_PIXELS // 20
 # Lines of a routine sector at 1 km, and the seconds that they take.
 _SECTORS = {10819: 1560, 7307: 855, 2267: 289, 5419: 605, 4251: 414}
 
@@ -79,7 +81,8 @@ def read(paths: list[Path], request: Request) -> Iterator[Image]:
             if "dataWidth" in dataset.variables and dataset["dataWidth"][...] == 1:
                 raise Skipped("unusable", _("It has 8 bits a pixel. Order it with 16."))
             window, pixels = _window(dataset, request)
-            counts = floats(dataset["data"][(0, *window)]) / np.float32(32)
+            counts = floats(dataset["data"][(0, *window)])
+            counts /= np.float32(32)
             counts[~(counts > 0) | (counts > 1023)] = np.nan  # lines that were not received
             bands[_BANDS[band][0]] = Band(pixels, _calibrated(counts, number, band, start))
             scan = _scan(dataset, window, pixels) or scan
@@ -118,7 +121,10 @@ def _window(dataset: Any, request: Request) -> tuple[Window, Swath]:
     return _window_within(Swath(latitude[near], longitude[near]), corner, request)
 
 
-@cached(LRUCache(6), key=lambda nearby, corner, request: (nearby.key, corner, request))
+@cached(
+    LRUCache(_CACHED_PIXELS, getsizeof=lambda found: max(found[1].latitude.size, _LEAST_COST)),
+    key=lambda nearby, corner, request: (nearby.key, corner, request),
+)
 def _window_within(
     nearby: Swath, corner: tuple[int, int], request: Request
 ) -> tuple[Window, Swath]:
@@ -132,8 +138,10 @@ def _window_within(
 
 
 def _swath(latitude: np.ndarray, longitude: np.ndarray) -> Swath:
-    on_earth = np.abs(latitude) <= 90
-    return Swath(np.where(on_earth, latitude, np.nan), np.where(on_earth, longitude, np.nan))
+    """The arrays themselves are changed, because they may be large."""
+    is_in_space = ~(np.abs(latitude) <= 90)
+    latitude[is_in_space] = longitude[is_in_space] = np.nan
+    return Swath(latitude, longitude)
 
 
 def _scan(dataset: Any, window: Window, pixels: Swath) -> Band | None:
@@ -157,8 +165,8 @@ def _calibrated(counts: np.ndarray, number: int, band: int, time: np.datetime64)
     c = _coefficients(number, band)
     if band == 1:
         ageing = ageing_factor(time) if number == 13 else 1.0
-        radiance = np.maximum(counts * c["slope"] + c["offset"], 0)
-        return radiance * (c["k"] * ageing / float(sun.eccentricity(time)))
+        factor = c["k"] * ageing / float(sun.eccentricity(time))
+        return np.maximum(counts * c["slope"] + c["offset"], 0) * factor
     radiance = (counts - c["offset"]) / c["scale"]
     radiance[radiance <= 0] = np.nan
     kelvin = c["a"] + c["b"] * _PLANCK[1] * c["n"] / np.log1p(_PLANCK[0] * c["n"] ** 3 / radiance)

@@ -61,7 +61,7 @@ def kind_of(channel: str) -> str:
 
 
 def converted(values: np.ndarray, channel: str, unit: str, seconds: float) -> np.ndarray:
-    """The values in our unit, NaN where impossible. `seconds` is 0 for an instant."""
+    """The same array, now in our unit and NaN where impossible. `seconds` is 0 for an instant."""
     family = channel.partition("_")[0]
     is_deviation = "_std" in channel
     if not unit and kind_of(channel) == PRODUCT:
@@ -77,11 +77,12 @@ def converted(values: np.ndarray, channel: str, unit: str, seconds: float) -> np
                 "the unit and timing when you ingest it."
             ).format(channel=channel, unit=unit),
         )
-    values = values * np.float32(scale) + np.float32(0 if is_deviation else shift)
+    values *= np.float32(scale)
+    values += np.float32(0 if is_deviation else shift)
     is_irradiance = kind_of(channel) == PRODUCT
     low, high = _POSSIBLE_IRRADIANCE if is_irradiance else _POSSIBLE.get(family, (-np.inf, np.inf))
     np.copyto(values, np.nan, where=(values < (0 if is_deviation else low)) | (values > high))
-    return np.maximum(values, 0) if is_irradiance else values
+    return np.maximum(values, 0, out=values) if is_irradiance else values
 
 
 def _conversion(family: str, unit: str, seconds: float) -> tuple[float, float] | None:

@@ -5,11 +5,12 @@ from scipy import ndimage, sparse
 
 from estimation.grid import Grid
 from estimation.imagery import regridding, scene_file
-from estimation.imagery.pixels import Axes, Swath, nearest
+from estimation.imagery.pixels import Axes, Swath, nearest, pixel_under
 from estimation.imagery.regridding import regrid, regrid_fields
 from estimation.imagery.weighted_sums import Runs
 from estimation.imagery.windows import Windows
 from solaratlas.errors import InputError, NewerFormatError
+from solaratlas.geodesy import distance
 
 GRID = Grid(west=4.0, north=61.0, resolution=0.25, width=6, height=5)
 GEOSTATIONARY = "+proj=geos +h=35785831 +lon_0=0 +ellps=WGS84"
@@ -80,6 +81,17 @@ def test_runs_of_weights_give_the_sparse_product(density):
     np.testing.assert_allclose(runs.times(list(fields)), fields @ shares.T, rtol=1e-5)
     with pytest.raises(ValueError, match="40 pixels"):
         runs.times([fields[0, :39]])
+
+
+def test_the_pixel_under_another_is_found_across_strips(monkeypatch):
+    monkeypatch.setattr("estimation.imagery.pixels._NEAREST_SEARCH", 200)
+    coarse, fine = rotated(0.31), rotated(0.043)
+    fine.latitude[:4] = fine.latitude[30:40, 50:60] = coarse.latitude[5, 5] = np.nan
+    found = pixel_under(coarse, fine, slice(2, None))
+    for place, latitude in np.ndenumerate(coarse.latitude[2:]):
+        if not np.isnan(latitude):
+            expected = distance(latitude, coarse.longitude[2:][place], *fine.centres())
+            assert expected[found][place] == pytest.approx(np.nanmin(expected))
 
 
 def test_the_mean_over_the_sphere_is_conserved():
