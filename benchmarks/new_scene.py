@@ -11,6 +11,9 @@ from maps import layers
 from solaratlas.jobs.models import Job
 from solaratlas.times import naive
 
+_DECADE = 3652  # days
+_TINY = 32  # cells square: what grows with the archive is its rows, whatever the grid
+
 
 def run(settings: Settings) -> None:
     # "Seconds, whatever the length of the archive" is taken as 10 s, and twice that of a month.
@@ -19,6 +22,8 @@ def run(settings: Settings) -> None:
     seconds = {size: _update(*size).seconds for size in sizes}
     at_most("a new scene on 300 × 300 cells", seconds[COUNTRY, MONTH], 10, "s")
     at_most("after a year, over after a month", seconds[side, 365] / seconds[side, MONTH], 2)
+    if settings.days == 365:
+        at_most("a new scene after ten years", _update(_TINY, _DECADE).seconds, 10, "s")
 
 
 def _update(side: int, days: int) -> Timing:
