@@ -195,7 +195,7 @@ def _pass_scene(
         into, values = passed[row], coming[row]
         for i in range(n):
             old, new = into[i], values[i]
-            into[i] = new if np.isfinite(main[i]) else old
+            into[i] = (new if np.isfinite(main[i]) else old) + _f(0)  # not a masked store
     apart = _f(scenes.times[min(gap + 1, len(scenes.times) - 1)] - scenes.times[gap])
     step = lanes.next_step[0]
     for i in range(n):
@@ -214,7 +214,7 @@ def _add_step(lanes: Any, steps: Steps, step: int, now: Any, rules: Rules, n: in
     for i in range(n):
         waiting_for = lanes.next_step[i]
         is_due = (number >= waiting_for) & (now < lanes.ends[i])
-        lanes.next_step[i] = following if is_due else waiting_for
+        lanes.next_step[i] = max(waiting_for, following if is_due else np.int32(0))
         cosine = lanes.sin_lat[i] * up + lanes.east[i] * towards_greenwich
         cosine -= lanes.west[i] * towards_west
         top = normal * cosine if is_due & (cosine > 0) else _f(0)

@@ -2,6 +2,9 @@
 
 numba keeps compiled code until the function's own file changes. After changing this file, delete
 the `__pycache__` folders.
+
+Do not write `a[i] = b if wanted else a[i]`. It becomes a masked store, which is very slow on AMD
+processors without AVX-512.
 """
 
 from typing import Any

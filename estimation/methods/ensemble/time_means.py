@@ -101,14 +101,14 @@ def _integrate(
     areas: np.ndarray,
 ) -> None:
     """The area under each series' line from its first corner to each of the rising moments."""
-    for number in range(_SERIES):
+    for number in range(len(so_far)):
         so_far[number] = 0
     corner = 0
     for place, now in enumerate(moments):
         left, right = heights[scenes[corner]], heights[scenes[corner + 1]]
         width = times[corner + 1] - times[corner]
         while corner < last - 1 and times[corner + 1] <= now:
-            for number in range(_SERIES):
+            for number in range(len(so_far)):
                 so_far[number] += (left[number] + right[number]) * (width / 2)
             corner += 1
             left, right = right, heights[scenes[corner + 1]]
@@ -116,5 +116,5 @@ def _integrate(
         past = now - times[corner]
         on_right = past * past / (2 * width)
         on_left, into = past - on_right, areas[place]
-        for number in range(_SERIES):
+        for number in range(len(so_far)):
             into[number] = so_far[number] + on_left * left[number] + on_right * right[number]

@@ -91,6 +91,7 @@ def _summed(
 def _descend(
     nodes: np.ndarray, own: int, values: np.ndarray, threshold: float, below: int, above: int
 ) -> None:
+    to_below, to_above = np.int32(below - own), np.int32(above - own)
     for row in range(_ROWS):
-        node, child = nodes[row], below if values[row] <= threshold else above
-        nodes[row] = child if node == own else node
+        move = to_below if values[row] <= threshold else to_above
+        nodes[row] += move if nodes[row] == own else np.int32(0)
