@@ -77,3 +77,6 @@ def test_single_precision_scan_offsets_give_the_same_sun():
     delay = random.uniform(-100, 1600, (50, 200)).astype("float32")
     exact = sun.cos_zenith(times, *place, delay.astype(float))
     np.testing.assert_allclose(sun.cos_zenith(times, *place, delay), exact, rtol=0, atol=1e-6)
+    # Only scenes by cells are compiled; any other shape is worked out by numpy.
+    by_cells = sun.cos_zenith(times.T, *(values[:, None] for values in place), delay.T)
+    np.testing.assert_allclose(by_cells.T, exact, rtol=0, atol=1e-6)
