@@ -1,5 +1,7 @@
 """The `solaratlas` command. It answers `--help` without loading Django."""
 
+import atexit
+import gc
 import os
 import sys
 
@@ -43,6 +45,8 @@ def main() -> None:
     if arguments in ([], ["--help"], ["-h"]):
         sys.stdout.write(_HELP)
         return
+    # Python's last collections walk every library's objects, which slows every short command.
+    atexit.register(gc.freeze)
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "solaratlas.settings")
     try:
         _run(arguments)
