@@ -12,6 +12,7 @@ from solaratlas.translation import gettext_noop
 
 
 class Ann(Regression):
+    name = "ann"
     title = gettext_noop("Bagged neural network (ANN)")
 
     def fit_target(self, sample: Sample) -> networks.Networks:

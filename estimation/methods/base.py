@@ -56,6 +56,7 @@ class IntervalEstimate(NamedTuple):
 class Method:
     """Subclasses write `inputs` and `estimate`, and `learn` if they use stations."""
 
+    name: ClassVar[str]  # stored in models and fingerprints
     title: ClassVar[str]
     settings: ClassVar[Mapping[str, Setting]] = {}
     needs_stations: ClassVar[bool] = True
@@ -65,6 +66,10 @@ class Method:
     channels: list[str]
     options: dict[str, str]
     state: State = field(default_factory=dict)
+
+    def __init_subclass__(cls) -> None:
+        if "name" not in vars(cls):
+            cls.name = cls.__module__.removeprefix("estimation.methods.").partition(".")[0]
 
     @classmethod
     def on(cls, offer: Offer, options: Options | None = None) -> Self:
@@ -96,10 +101,6 @@ class Method:
     def panels(self) -> list[Panel]:
         """Plots of what it learnt."""
         return []
-
-    @property
-    def name(self) -> str:
-        return type(self).__module__.removeprefix("estimation.methods.").partition(".")[0]
 
     @property
     def uses_ground(self) -> bool:
@@ -162,7 +163,7 @@ class Method:
         }
         return InputError(
             _("{method} needs {needed}, but the satellite data has {channels} {timing}.").format(
-                method=cls([], {}).name,
+                method=cls.name,
                 needed=needed,
                 channels=", ".join(sorted(offer.channels)) or _("no channel"),
                 timing=timings[offer.timing],
@@ -175,7 +176,7 @@ class Method:
             if name != "channels" and name not in cls.settings:
                 raise InputError(
                     _("{method} has no setting “{name}”. It has: {settings}.").format(
-                        method=cls([], {}).name,
+                        method=cls.name,
                         name=name,
                         settings=", ".join(["channels", *cls.settings]),
                     )

@@ -43,6 +43,7 @@ class Samples(NamedTuple):
 
 
 class Ckde(Method):
+    name = "ckde"
     title = gettext_noop("Conditional kernel density (CKDE)")
     settings = {
         "classes": Setting(

@@ -15,6 +15,7 @@ from solaratlas.translation import gettext_noop
 
 
 class Elm(Monthly):
+    name = "elm"
     title = gettext_noop("Extreme learning machine (ELM)")
 
     def fit_months(self, months: Months) -> State:

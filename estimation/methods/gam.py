@@ -14,6 +14,7 @@ from solaratlas.translation import gettext_noop
 
 
 class Gam(Regression):
+    name = "gam"
     title = gettext_noop("Generalised additive model (GAM)")
     settings = {
         **Regression.settings,

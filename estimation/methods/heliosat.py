@@ -18,6 +18,7 @@ _LEAST_CONTRAST = 0.2  # between cloud and ground, so that snow does not divide 
 
 
 class Heliosat(Method):
+    name = "heliosat"
     title = gettext_noop("Heliosat cloud index")
     needs_stations = False
 

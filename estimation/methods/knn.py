@@ -8,6 +8,7 @@ from solaratlas.translation import gettext_noop
 
 
 class Knn(Monthly):
+    name = "knn"
     title = gettext_noop("Nearest neighbours (k-NN)")
 
     def fit_months(self, months: Months) -> State:

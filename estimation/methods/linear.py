@@ -8,6 +8,7 @@ from solaratlas.translation import gettext_noop
 
 
 class Linear(Monthly):
+    name = "linear"
     title = gettext_noop("Linear regression")
 
     def fit_months(self, months: Months) -> State:

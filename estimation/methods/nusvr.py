@@ -7,6 +7,7 @@ from solaratlas.translation import gettext_noop
 
 
 class NuSvr(Svr):
+    name = "nusvr"
     title = gettext_noop("Support vector regression (ν-SVR)")
 
     def machine(self, cost: float, gamma: float) -> Any:

@@ -53,6 +53,7 @@ class Flag(IntEnum):
 
 
 class OsiSaf(Method):
+    name = "osisaf"
     title = gettext_noop("OSI SAF physical model")
     needs_stations = False
     settings = {

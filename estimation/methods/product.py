@@ -14,6 +14,7 @@ _CLEAREST = 1.2
 
 
 class Product(Method):
+    name = "product"
     title = gettext_noop("Ready product, as it is")
     needs_stations = False
     index = "clearness"

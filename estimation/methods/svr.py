@@ -11,6 +11,7 @@ from solaratlas.translation import gettext_noop
 
 
 class Svr(Monthly):
+    name = "svr"
     title = gettext_noop("Support vector regression (ε-SVR)")
 
     def machine(self, cost: float, gamma: float) -> Any:

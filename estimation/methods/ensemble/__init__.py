@@ -16,6 +16,7 @@ from solaratlas.translation import gettext_noop
 
 
 class Ensemble(Method):
+    name = "ensemble"
     title = gettext_noop("Ensemble")
 
     @classmethod

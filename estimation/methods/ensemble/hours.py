@@ -46,6 +46,8 @@ class Hours(NamedTuple):
 
 
 class HourlyEnsemble(Method):
+    name = "ensemble"
+
     @classmethod
     def inputs(cls, offer: Offer, options: Options) -> list[str]:
         """The main channel, then the rest."""

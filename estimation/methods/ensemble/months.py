@@ -45,6 +45,8 @@ class Inputs(NamedTuple):
 
 
 class MonthlyEnsemble(Monthly):
+    name = "ensemble"
+
     def learn(self, study: Study) -> State:
         months = monthly.training_months(study, self.channels, self.name)
         months = months.take(np.argsort(months.month, kind="stable")[-_MOST_MONTHS:])
