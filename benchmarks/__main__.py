@@ -67,7 +67,7 @@ def _install(folder: Path) -> None:
     import django
 
     django.setup()
-    from solaratlas.installation import prepare
+    from solaratlas.services.installation import prepare
 
     prepare()
 

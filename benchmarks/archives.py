@@ -31,10 +31,10 @@ from estimation.regions import create_region
 from maps import asking
 from maps.models import Atlas
 from solaratlas import sun
-from solaratlas.jobs.kinds import stages_of
-from solaratlas.jobs.models import Job
+from solaratlas.intervals import HOUR
 from solaratlas.jobs.runner import run_to_end
-from solaratlas.times import HOUR
+from solaratlas.jobs.stages import stages_of
+from solaratlas.models import Job
 from stations.models import Station
 
 FIRST_DAY = np.datetime64("2025-01-01")

@@ -10,7 +10,7 @@ from estimation.methods import files
 from estimation.models import Region
 from estimation.study import Offer
 from maps import layers
-from solaratlas import storage
+from solaratlas.store import storage
 
 
 def run(settings: Settings) -> None:

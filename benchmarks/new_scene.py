@@ -8,8 +8,8 @@ from benchmarks.measuring import Settings, Timing, agree, at_most, measure, show
 from estimation.models import Region
 from estimation.signals import scenes_arrived
 from maps import layers
-from solaratlas.jobs.models import Job
-from solaratlas.times import naive
+from solaratlas.intervals import naive
+from solaratlas.models import Job
 
 _DECADE = 3652  # days
 _TINY = 32  # cells square: what grows with the archive is its rows, whatever the grid

@@ -14,7 +14,7 @@ from benchmarks.measuring import Settings, agree, at_least, at_most, measure, sh
 from maps import series
 from maps.models import Atlas, LayerSet
 from maps.periods import Step
-from solaratlas import storage
+from solaratlas.store import storage
 
 _COPIES = 118
 

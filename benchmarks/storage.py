@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from benchmarks import archives
 from benchmarks.measuring import Settings, note
 from maps.periods import Step
-from solaratlas import storage
+from solaratlas.store import storage
 
 
 def run(settings: Settings) -> None:

@@ -10,7 +10,7 @@ import numpy as np
 
 from estimation.observations import Sites
 from solaratlas import sun
-from solaratlas.environment import package_folder
+from solaratlas.env import package_folder
 
 _CELLS_A_DEGREE = 12
 _TILE = (135, 270)  # the file's own chunks

@@ -17,7 +17,7 @@ from estimation.observations import Observations
 from estimation.readers.periods import periods
 from estimation.scenes import load_observations
 from solaratlas import sun
-from solaratlas.times import aware
+from solaratlas.intervals import aware
 
 FEWEST_DAYS = 5  # with a clear view of a cell, for its month to get a value
 CLOUDIEST = 0.1  # the cloudy share up to which a cell counts as clear

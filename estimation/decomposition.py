@@ -7,7 +7,7 @@ import numpy as np
 from estimation.clear_sky import relative_pressure
 from estimation.observations import Sites
 from solaratlas import sun
-from solaratlas.compiling import compiled, decay, inlined, single
+from solaratlas.kernels import compiled, decay, inlined, single
 
 __all__ = ["split"]
 

@@ -8,7 +8,7 @@ import numpy as np
 from estimation.observations import Observations, Sites
 from estimation.study import Study
 from solaratlas.geodesy import distance
-from solaratlas.translation import gettext as _
+from solaratlas.i18n import gettext as _
 
 Domain = dict[str, Any]
 

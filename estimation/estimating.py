@@ -18,9 +18,10 @@ from estimation.stored_backgrounds import Backgrounds
 from estimation.training import choosing
 from estimation.training.choosing import offer_of
 from estimation.training.fitting import Log, train_on_region
-from solaratlas import storage, sun
+from solaratlas import sun
 from solaratlas.errors import InputError
-from solaratlas.times import aware, naive_array
+from solaratlas.intervals import aware, naive_array
+from solaratlas.store import storage
 
 VERSION = 1  # raise it when the same scenes and model give other estimates, whatever the method
 

@@ -18,9 +18,9 @@ from estimation.observations import Observations
 from estimation.pairing import LONGEST_ROW
 from estimation.study import COMPONENTS, Record, Study, hours_of
 from estimation.study_folders import stamps
+from solaratlas.csv_export import to_csv
 from solaratlas.errors import InputError
-from solaratlas.spreadsheets import to_csv
-from solaratlas.translation import gettext as _
+from solaratlas.i18n import gettext as _
 
 __all__ = ["cross_validate", "estimate_test", "fit"]
 

@@ -11,9 +11,9 @@ from django.utils.translation import gettext as _
 from estimation.ingesting.jobs import unread
 from estimation.models import Feed, FeedKind, Region
 from estimation.sources.files import Offer, offers_in
-from solaratlas.access import import_folders, importable_path
 from solaratlas.errors import InputError
-from solaratlas.jobs.models import Job, JobState
+from solaratlas.models import Job, JobState
+from solaratlas.services.import_roots import import_folders, importable_path
 
 if TYPE_CHECKING:
     from estimation.sources.noaa import Backfill, Selection

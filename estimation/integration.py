@@ -15,7 +15,7 @@ import numpy as np
 from estimation import step_sums
 from estimation.observations import Observations
 from solaratlas import sun
-from solaratlas.compiling import single
+from solaratlas.kernels import single
 
 __all__ = ["LONGEST_GAP", "OBSERVED_WITHIN", "Integrated", "integrate"]
 

@@ -16,9 +16,9 @@ from estimation.models import Scene, Source
 from estimation.observations import Observations
 from estimation.pairing import hourly_means
 from estimation.study import COMPONENTS, Record
-from solaratlas import storage
 from solaratlas.errors import InputError
-from solaratlas.times import aware
+from solaratlas.intervals import aware
+from solaratlas.store import storage
 from stations import measurements
 from stations.aggregation import by_step, middle
 from stations.models import Station

@@ -20,7 +20,7 @@ from pyproj.exceptions import ProjError
 from estimation.readers import projections
 from estimation.vector_files import LARGEST_FILE, SHAPEFILE, SHAPEFILE_PARTS, Feature, layers
 from solaratlas.errors import InputError
-from solaratlas.translation import gettext as _
+from solaratlas.i18n import gettext as _
 
 MOST_POINTS = 1_000_000
 MOST_AREAS = 2000

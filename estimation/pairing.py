@@ -10,7 +10,7 @@ from estimation.integration import LONGEST_GAP, OBSERVED_WITHIN
 from estimation.study import COMPONENTS, Record, hours_of
 from solaratlas import sun
 from solaratlas.errors import InputError
-from solaratlas.translation import gettext as _
+from solaratlas.i18n import gettext as _
 from stations.aggregation import by_step
 
 LONGEST_ROW = 3.0  # hours; a longer mean says too little about any one scene

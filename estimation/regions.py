@@ -12,8 +12,8 @@ from estimation.grid import Grid
 from estimation.models import Region, Source
 from solaratlas.errors import InputError
 from solaratlas.fields import WGS84
-from solaratlas.jobs import queue
 from solaratlas.models import Job
+from solaratlas.services import queue
 
 MOST_CELLS = 4_000_000
 FINEST, COARSEST = 0.001, 5.0  # degrees

@@ -11,9 +11,10 @@ from estimation.imagery import scene_file
 from estimation.imagery.scene_file import SCAN_OFFSET, Cells
 from estimation.models import Region, Scene, Source
 from estimation.observations import Observations, Sites
-from solaratlas import storage, terrain
+from solaratlas import elevation
 from solaratlas.errors import InputError
-from solaratlas.times import naive_array
+from solaratlas.intervals import naive_array
+from solaratlas.store import storage
 
 
 def sites(region: Region, cells: Cells | None = None) -> Sites:
@@ -32,7 +33,10 @@ def _run_of_sites(grid: Grid, terrain_key: str, cells: range) -> Sites:
 
 def _sites(grid: Grid, terrain_key: str, numbers: np.ndarray) -> Sites:
     latitude, longitude = grid.centres(numbers)
-    altitude, is_land = terrain.altitude(latitude, longitude), terrain.is_land(latitude, longitude)
+    altitude, is_land = (
+        elevation.altitude(latitude, longitude),
+        elevation.is_land(latitude, longitude),
+    )
     if terrain_key:
         own = scene_file.read_many([stored_path(terrain_key)], ["altitude"], numbers)
         is_known = np.isfinite(own["altitude"][0])

@@ -8,7 +8,7 @@ import numpy as np
 from estimation.study import Record, Study, hours_of
 from solaratlas import sun
 from solaratlas.errors import InputError
-from solaratlas.translation import gettext as _
+from solaratlas.i18n import gettext as _
 
 # The most groups of stations and of periods. Ouarda et al. (2016) hold out both at once, and
 # Albarelo et al. (2015) years.

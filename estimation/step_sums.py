@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from solaratlas.compiling import compiled, helper, inlined, workspace
+from solaratlas.kernels import compiled, helper, inlined, workspace
 
 EXTINCTION, HELD_BELOW = 0.059, 0.05
 

@@ -10,8 +10,9 @@ from estimation import background
 from estimation import scenes as stored_scenes
 from estimation.background import Background, Brightness
 from estimation.models import Scene, Source
-from solaratlas import storage, sun
-from solaratlas.times import aware, naive_array
+from solaratlas import sun
+from solaratlas.intervals import aware, naive_array
+from solaratlas.store import storage
 
 _FORMAT = 1
 _VALUES_AT_ONCE = 8_000_000

@@ -17,9 +17,9 @@ from estimation.imagery.scene_file import SCAN_OFFSET
 from estimation.models import Region, Scene, Source, Timing
 from estimation.readers.base import Skipped
 from estimation.scenes import stored_path
-from solaratlas import storage
 from solaratlas.errors import InputError, NewerFormatError
-from solaratlas.times import aware
+from solaratlas.intervals import aware
+from solaratlas.store import storage
 
 Change = Literal["stored", "same", "different"]
 _Channels = dict[str, np.ndarray]

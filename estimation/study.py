@@ -9,7 +9,7 @@ import pandas as pd
 from estimation.background import Brightness, with_background
 from estimation.observations import Observations
 from solaratlas.errors import InputError
-from solaratlas.translation import gettext as _
+from solaratlas.i18n import gettext as _
 
 __all__ = ["Offer", "Record", "Study"]
 

@@ -13,10 +13,10 @@ import pandas as pd
 from estimation.observations import Observations, Sites
 from estimation.study import COMPONENTS, Record, Study
 from estimation.study_tables import Table
-from solaratlas import terrain
+from solaratlas import elevation
+from solaratlas.csv_export import as_text
 from solaratlas.errors import InputError
-from solaratlas.spreadsheets import as_text
-from solaratlas.translation import gettext as _
+from solaratlas.i18n import gettext as _
 from stations import limits
 from stations.tables.words import folded
 
@@ -225,7 +225,7 @@ def _observations(rows: pd.DataFrame, station: pd.Series) -> Observations:
     latitude, longitude = np.array([station["latitude"]]), np.array([station["longitude"]])
     altitude = np.array([station["altitude"]])
     if np.isnan(altitude[0]):
-        altitude = terrain.altitude(latitude, longitude)
+        altitude = elevation.altitude(latitude, longitude)
     view = station["satellite_longitude"]
     return Observations(
         rows["start"].to_numpy("datetime64[s]"),

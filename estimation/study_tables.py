@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from solaratlas.errors import InputError
-from solaratlas.translation import gettext as _
+from solaratlas.i18n import gettext as _
 from stations.reading.dates import day_numbers
 from stations.tables import stamps, table
 from stations.tables.documents import documents

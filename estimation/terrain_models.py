@@ -15,11 +15,11 @@ from estimation.imagery import scene_file
 from estimation.ingesting import store_upload
 from estimation.ingesting.jobs import region_of
 from estimation.models import Region
-from solaratlas import storage
-from solaratlas.access import Person
 from solaratlas.errors import InputError
-from solaratlas.jobs.kinds import Stage
+from solaratlas.jobs.stages import Stage
 from solaratlas.models import Job
+from solaratlas.permissions import Person
+from solaratlas.store import storage
 
 LOWEST, HIGHEST = -450, 9000  # m; lower values are the sea floor
 

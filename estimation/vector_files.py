@@ -21,7 +21,7 @@ from shapely.geometry import shape
 
 from estimation.readers import projections
 from solaratlas.errors import InputError
-from solaratlas.translation import gettext as _
+from solaratlas.i18n import gettext as _
 
 LARGEST_FILE = 50 * 2**20  # also when unpacked
 SHAPEFILE = b"\x00\x00\x27\x0a"

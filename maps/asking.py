@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 from estimation.models import Region, Source
 from maps.models import Atlas
 from solaratlas.errors import InputError
-from solaratlas.jobs.models import Job
+from solaratlas.models import Job
 from stations.models import Station
 
 

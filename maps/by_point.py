@@ -16,8 +16,8 @@ import numpy as np
 from maps import blocks, cog, stacks
 from maps.models import LayerSet
 from maps.periods import Period, iso
-from solaratlas import storage
 from solaratlas.errors import check_format
+from solaratlas.store import storage
 
 FORMAT_VERSION = 2
 NAMES = ("ghi", "dni", "dhi", "observed")

@@ -9,9 +9,9 @@ from django.utils.translation import gettext as _
 from estimation.models import Region
 from maps.models import District
 from maps.science.areas import on_grid
-from solaratlas import audit
 from solaratlas.errors import InputError
 from solaratlas.fields import WGS84
+from solaratlas.services import audit
 
 
 def replace(region: Region, file: Any, name_field: str = "") -> tuple[int, int]:

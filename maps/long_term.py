@@ -13,7 +13,7 @@ from maps.models import Atlas, LayerSet
 from maps.science import averaging, mean_day
 from maps.science.averaging import Fields
 from maps.science.photovoltaics import DEFAULT_AIR_TEMPERATURE, MeanDays
-from solaratlas import storage
+from solaratlas.store import storage
 from stations import aggregation, measurements
 from stations.models import Station
 

@@ -8,9 +8,9 @@ from django.utils.translation import gettext as _
 
 from estimation.models import Region, Source, TrainedModel
 from maps.periods import Step
-from solaratlas.access import Person, is_admin
 from solaratlas.fields import GeometryField
 from solaratlas.models import Job
+from solaratlas.permissions import Person, is_admin
 from stations.models import Station
 
 

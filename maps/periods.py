@@ -14,7 +14,7 @@ from django.utils.translation import gettext_lazy
 
 from maps.science import DAYS_IN_MONTH
 from solaratlas.errors import InputError
-from solaratlas.times import aware, naive
+from solaratlas.intervals import aware, naive
 
 
 class Step(models.TextChoices):

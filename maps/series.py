@@ -13,7 +13,7 @@ from maps import by_point, stacks
 from maps.models import Atlas, LayerSet
 from maps.periods import Step
 from solaratlas.errors import InputError
-from solaratlas.times import HOUR, naive
+from solaratlas.intervals import HOUR, naive
 
 
 def cell_window(region: Region, latitude: float, longitude: float) -> Window:

@@ -16,8 +16,8 @@ from maps.models import LayerSet
 from maps.periods import Step, iso
 from maps.science.averaging import Fields
 from maps.variables import VARIABLES
-from solaratlas import storage
 from solaratlas.errors import check_format
+from solaratlas.store import storage
 
 FORMAT_VERSION = 2
 SIMULATED = "SIMULATED DATA: it describes no real place and supports no claim of accuracy."

@@ -16,8 +16,8 @@ from maps import memory
 from maps.layers import Layer
 from maps.models import District
 from maps.science.areas import Area, Statistics, class_edges
+from solaratlas.csv_export import to_csv
 from solaratlas.errors import InputError
-from solaratlas.spreadsheets import to_csv
 
 MOST_VERTICES = 50_000
 

@@ -9,9 +9,10 @@ from django.utils.translation import gettext_noop
 
 from estimation.models import Region
 from maps.models import Atlas, LayerSet, Validation
-from solaratlas import audit, storage
-from solaratlas.jobs.kinds import Stage
-from solaratlas.jobs.models import Job
+from solaratlas.jobs.stages import Stage
+from solaratlas.models import Job
+from solaratlas.services import audit
+from solaratlas.store import storage
 
 AUTOMATIC_VERSIONS_KEPT = 6  # so that a page that is open goes on working for a while
 

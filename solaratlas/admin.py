@@ -6,8 +6,8 @@ from django.db.models import QuerySet
 from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 
-from solaratlas.jobs import queue
 from solaratlas.models import Change, Job
+from solaratlas.services import queue
 
 admin.site.site_header = admin.site.site_title = settings.SITE_NAME
 

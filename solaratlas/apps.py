@@ -1,17 +1,17 @@
 from django.apps import AppConfig
 from django.utils.translation import gettext
 
-from solaratlas import translation
+from solaratlas import i18n
 
 
 class SolarAtlasConfig(AppConfig):
     name = "solaratlas"
     verbose_name = "Solar Atlas"
-    job_kinds = {"clean_up": "solaratlas.upkeep.cleaning.STAGES"}
-    periodic_tasks = {"clean_up": ("solaratlas.upkeep.cleaning.ask_if_due", 3600)}
+    job_kinds = {"clean_up": "solaratlas.jobs.cleanup.STAGES"}
+    periodic_tasks = {"clean_up": ("solaratlas.jobs.cleanup.ask_if_due", 3600)}
 
     def ready(self) -> None:
-        from solaratlas import audit
+        from solaratlas.services import audit
 
-        translation.use_catalogue(gettext)
+        i18n.use_catalogue(gettext)
         audit.watch_models()

@@ -35,7 +35,7 @@ app.conf.update(
 if settings.BROKER_URL.startswith("filesystem:"):
     _messages = settings.DATA_DIR / "broker"
     app.conf.broker_read_url = app.conf.broker_write_url = "filesystem://localhost"
-    app.conf.broker_transport = "solaratlas.jobs.broker:Transport"
+    app.conf.broker_transport = "solaratlas.services.broker:Transport"
     app.conf.broker_transport_options = {
         "data_folder_in": str(_messages / "queue"),
         "data_folder_out": str(_messages / "queue"),
@@ -59,8 +59,9 @@ def send_job(job_id: int, *, is_short: bool) -> None:
 def work(job_id: int) -> None:
     from celery.worker import state
 
-    from solaratlas.jobs import queue, runner
+    from solaratlas.jobs import runner
     from solaratlas.models import Job
+    from solaratlas.services import queue
 
     close_old_connections()
     turn_ends = time.monotonic() + _TURN
@@ -92,7 +93,7 @@ def answer(queue_name: str) -> None:
 
 def periodic_tasks() -> dict[str, tuple[str, float]]:
     """Each app's `periodic_tasks`: a name for a quick function and the seconds between its runs."""
-    tasks = {"sweep": ("solaratlas.jobs.queue.sweep", settings.JOB_LEASE_SECONDS / 4)}
+    tasks = {"sweep": ("solaratlas.services.queue.sweep", settings.JOB_LEASE_SECONDS / 4)}
     for config in apps.get_app_configs():
         tasks.update(getattr(config, "periodic_tasks", {}))
     return tasks

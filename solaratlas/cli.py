@@ -73,7 +73,7 @@ def _run(arguments: list[str]) -> None:
     if arguments[0] not in {*get_commands(), "help", "version", "--version"}:
         raise InputError(f"There is no command “{arguments[0]}”. `solaratlas --help` lists them.")
     if arguments[0] in _NEED_DATA_FOLDER:
-        from solaratlas.installation import prepare
+        from solaratlas.services.installation import prepare
 
         prepare()
     execute_from_command_line(["solaratlas", *arguments])

@@ -7,7 +7,7 @@ from typing import Any
 
 import dj_database_url
 
-from solaratlas import environment as env
+from solaratlas import env
 from solaratlas.errors import InputError
 
 _PACKAGE = Path(__file__).resolve().parent
@@ -103,11 +103,11 @@ INSTALLED_APPS = [
     "leaflet",
 ]
 MIDDLEWARE = [
-    "solaratlas.web.middleware.NoBodyForHead",
+    "solaratlas.views.middleware.NoBodyForHead",
     "django.middleware.security.SecurityMiddleware",
-    "solaratlas.web.middleware.CompressText",
+    "solaratlas.views.middleware.CompressText",
     "whitenoise.middleware.WhiteNoiseMiddleware",
-    "solaratlas.web.middleware.ResponsePolicy",
+    "solaratlas.views.middleware.ResponsePolicy",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.locale.LocaleMiddleware",
     "django.middleware.common.CommonMiddleware",
@@ -116,8 +116,8 @@ MIDDLEWARE = [
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
-    "solaratlas.web.middleware.ExplainInputErrors",
-    "solaratlas.audit.RememberRequest",
+    "solaratlas.views.middleware.ExplainInputErrors",
+    "solaratlas.services.audit.RememberRequest",
 ]
 ROOT_URLCONF = "solaratlas.urls"
 TEMPLATES = [
@@ -130,7 +130,7 @@ TEMPLATES = [
                 "django.template.context_processors.request",
                 "django.contrib.auth.context_processors.auth",
                 "django.contrib.messages.context_processors.messages",
-                "solaratlas.web.context.site",
+                "solaratlas.views.context_processors.site",
                 "maps.context.simulated_data",
             ],
             "builtins": [
@@ -141,7 +141,7 @@ TEMPLATES = [
         },
     }
 ]
-FORM_RENDERER = "solaratlas.web.forms.Renderer"
+FORM_RENDERER = "solaratlas.forms.Renderer"
 STATIC_URL = "/static/"
 STATICFILES_DIRS = [_ASSETS / "static", ("uplot", env.package_folder("uplot") / "static")]
 WHITENOISE_USE_FINDERS = True  # no collectstatic step
@@ -161,7 +161,7 @@ REST_FRAMEWORK = {
     "DEFAULT_PERMISSION_CLASSES": ["solaratlas.api.permissions.AdminOrReadOnly"],
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
     "DEFAULT_FILTER_BACKENDS": ["django_filters.rest_framework.DjangoFilterBackend"],
-    "DEFAULT_PAGINATION_CLASS": "solaratlas.api.paging.Pages",
+    "DEFAULT_PAGINATION_CLASS": "solaratlas.api.pagination.Pages",
     "DEFAULT_SCHEMA_CLASS": "solaratlas.api.schema.Schema",
     "EXCEPTION_HANDLER": "solaratlas.api.errors.handle",
     "URL_FORMAT_OVERRIDE": None,

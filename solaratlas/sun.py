@@ -168,13 +168,14 @@ def _single_cos_zenith(
     found = np.empty(shape, "float32")
     is_table = delay.ndim == 2 and greenwich.shape == (len(delay), 1)
     if is_table and lat.shape == lon.shape == delay.shape[1:]:
-        from solaratlas import compiling, sun_loop
+        from solaratlas import kernels
+        from solaratlas.kernels import sun_loop
 
         scenes, cells = (
             np.array([np.sin(north), np.cos(north), east / (2 * np.pi)]).reshape(3, len(north))
             for north, east in ((declination, greenwich), (lat, lon))
         )
-        sun_loop.fill(found, scenes, cells, compiling.single(delay))
+        sun_loop.fill(found, scenes, cells, kernels.single(delay))
         return found
     np.multiply(delay, 2 * np.pi / _DAY, out=found)
     found += lon

@@ -5,14 +5,13 @@ from django.views.generic import TemplateView
 from django.views.i18n import JavaScriptCatalog, set_language
 from drf_spectacular.views import SpectacularAPIView
 
-from solaratlas.jobs import views as jobs
-from solaratlas.web import accounts, basemap, first_admin, health
+from solaratlas.views import accounts, basemap, health, jobs, setup
 
 handler404 = "solaratlas.api.errors.not_found"
 
 urlpatterns = [
     path("healthz", health.healthz, name="healthz"),
-    path("setup/", first_admin.setup, name="setup"),
+    path("setup/", setup.setup, name="setup"),
     path("login/", accounts.SignIn.as_view(), name="login"),
     path("logout/", auth.LogoutView.as_view(), name="logout"),
     path("account/", accounts.account, name="account"),

@@ -5,8 +5,8 @@ from datetime import datetime
 from django.http import FileResponse, StreamingHttpResponse
 from django.utils.http import content_disposition_header
 
-from solaratlas import storage
-from solaratlas.web.downloads import file_attachment
+from solaratlas.store import storage
+from solaratlas.views.downloads import file_attachment
 from stations import exporting, measurements
 from stations.models import Station, Upload
 

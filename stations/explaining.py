@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from solaratlas.translation import gettext as _
-from solaratlas.translation import gettext_noop
+from solaratlas.i18n import gettext as _
+from solaratlas.i18n import gettext_noop
 from stations.options import DESCRIPTIONS, step_name
 from stations.report import Assumption, Basis, Report
 

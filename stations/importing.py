@@ -7,8 +7,8 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.utils.translation import gettext as _
 
-from solaratlas.access import Person
 from solaratlas.errors import InputError
+from solaratlas.permissions import Person
 from stations import limits
 from stations.models import Station
 from stations.options import checked

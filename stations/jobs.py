@@ -1,9 +1,9 @@
 """The job that reads uploads, and tells in its log what became of each."""
 
 from solaratlas.errors import InputError
-from solaratlas.jobs.kinds import Stage
-from solaratlas.jobs.models import Job
-from solaratlas.translation import gettext_noop
+from solaratlas.i18n import gettext_noop
+from solaratlas.jobs.stages import Stage
+from solaratlas.models import Job
 from stations import explaining, uploads
 from stations.models import Upload, UploadState
 from stations.options import Options

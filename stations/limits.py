@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import IO
 
 from solaratlas.errors import InputError
-from solaratlas.translation import gettext as _
+from solaratlas.i18n import gettext as _
 
 MAX_BYTES = 1500 * 2**20  # also after unpacking
 MAX_ROWS = 20_000_000

@@ -5,7 +5,7 @@ from datetime import datetime
 import numpy as np
 import pandas as pd
 
-from solaratlas import storage
+from solaratlas.store import storage
 from stations import merged_series
 from stations.models import SeriesKind, Station
 from stations.quality import flags

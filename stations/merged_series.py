@@ -8,7 +8,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from solaratlas import storage, sun
+from solaratlas import sun
+from solaratlas.store import storage
 from stations import overlaps, stored_series
 from stations.models import SeriesKind, Station
 from stations.options import Site

@@ -9,8 +9,8 @@ from functools import cache
 from typing import Any, NamedTuple
 
 from solaratlas.errors import InputError
-from solaratlas.translation import gettext as _
-from solaratlas.translation import gettext_noop
+from solaratlas.i18n import gettext as _
+from solaratlas.i18n import gettext_noop
 from stations import units
 
 LABELS = ("start", "middle", "end", "instant")

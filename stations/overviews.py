@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from solaratlas import storage
+from solaratlas.store import storage
 from stations import charts, exporting, measurements, overlaps, stored_series
 from stations.models import Station, Upload
 from stations.options import DAY

@@ -4,7 +4,7 @@ from dataclasses import asdict, dataclass, field
 from enum import StrEnum
 from typing import Any
 
-from solaratlas.translation import gettext
+from solaratlas.i18n import gettext
 from stations.options import step_name
 
 REPORT_FORMAT = 1

@@ -7,7 +7,7 @@ import unicodedata
 from typing import Any
 
 from solaratlas.errors import InputError
-from solaratlas.translation import gettext as _
+from solaratlas.i18n import gettext as _
 from stations import limits
 from stations.tables.coordinates import AXES, degrees
 from stations.tables.documents import Document, documents

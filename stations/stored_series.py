@@ -7,8 +7,8 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from solaratlas import storage
 from solaratlas.errors import check_format
+from solaratlas.store import storage
 from stations.options import Site
 from stations.quality.flags import IRRADIANCE, VARIABLES
 

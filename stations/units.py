@@ -4,7 +4,7 @@ import re
 from typing import Any
 
 from solaratlas.errors import InputError
-from solaratlas.translation import gettext as _
+from solaratlas.i18n import gettext as _
 from stations.tables.words import folded
 
 # W/m² in one unit of a rate, and J/m² in one unit of a sum over an interval.

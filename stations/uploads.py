@@ -15,12 +15,12 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from solaratlas import storage
-from solaratlas.access import Person
 from solaratlas.errors import InputError
-from solaratlas.jobs import queue
-from solaratlas.jobs.models import Job
-from solaratlas.translation import gettext_noop
+from solaratlas.i18n import gettext_noop
+from solaratlas.models import Job
+from solaratlas.permissions import Person
+from solaratlas.services import queue
+from solaratlas.store import storage
 from stations import explaining, limits
 from stations.models import Station, Upload, UploadState
 from stations.models.uploads import original_key

@@ -63,7 +63,7 @@ def module_db(django_db_setup, django_db_blocker, tmp_path_factory):
 @pytest.fixture
 def command(monkeypatch):
     """Run one of our commands in this process, on the test database, and return its output."""
-    monkeypatch.setattr("solaratlas.commands.prepare", lambda: None)
+    monkeypatch.setattr("solaratlas.management.base.prepare", lambda: None)
 
     def run(*arguments):
         out = io.StringIO()

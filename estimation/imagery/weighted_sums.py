@@ -8,7 +8,7 @@ need be stored.
 import numpy as np
 from scipy import sparse
 
-from solaratlas.compiling import compiled
+from solaratlas.kernels import compiled
 
 _AT_ONCE = 6  # a visible channel and its five statistics
 

@@ -5,7 +5,7 @@ Albarelo et al. (2015), section 3, take both over 25 × 25 pixels; Ouarda et al.
 
 import numpy as np
 
-from solaratlas.compiling import compiled
+from solaratlas.kernels import compiled
 
 _REACH = 12  # pixels from the centre of the largest square to its side
 _ZERO, _ONE = np.float32(0), np.float32(1)

@@ -15,10 +15,11 @@ from django.core.files.uploadedfile import UploadedFile
 from django.utils.translation import gettext as _
 
 from estimation.models import Region
-from solaratlas import storage
-from solaratlas.access import Person, importable_path
 from solaratlas.errors import InputError
 from solaratlas.models import Job
+from solaratlas.permissions import Person
+from solaratlas.services.import_roots import importable_path
+from solaratlas.store import storage
 
 
 def submit_ingest(

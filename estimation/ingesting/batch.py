@@ -19,8 +19,8 @@ from estimation.readers.base import Request, Skipped, lacks_channel, outside
 from estimation.readers.periods import timing_of
 from estimation.readers.unpacking import is_archive
 from estimation.sources.files import UPLOAD, Offer, Unreachable
-from solaratlas import storage
-from solaratlas.times import aware
+from solaratlas.intervals import aware
+from solaratlas.store import storage
 
 _SCENES_AT_ONCE = 400
 _VALUES_AT_ONCE = 20_000_000

@@ -9,11 +9,11 @@ from django.utils.translation import gettext_noop
 from estimation.models import Feed, Outcome, Region, SatelliteFile
 from estimation.signals import scenes_arrived
 from estimation.sources.files import UPLOAD, Offer, offers_in
-from solaratlas import storage
-from solaratlas.access import import_folders
 from solaratlas.errors import InputError
-from solaratlas.jobs.kinds import Stage
+from solaratlas.jobs.stages import Stage
 from solaratlas.models import Job
+from solaratlas.services.import_roots import import_folders
+from solaratlas.store import storage
 
 _SCENES_A_PIECE = 100
 _BYTES_A_PIECE = 200 * 2**20

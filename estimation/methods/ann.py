@@ -8,7 +8,7 @@ import numpy as np
 from estimation.methods import networks
 from estimation.methods.base import SEED
 from estimation.methods.regression import Regression, Sample
-from solaratlas.translation import gettext_noop
+from solaratlas.i18n import gettext_noop
 
 
 class Ann(Regression):

@@ -14,7 +14,7 @@ from estimation.observations import Observations
 from estimation.study import Offer, Study
 from solaratlas import sun
 from solaratlas.errors import InputError
-from solaratlas.translation import gettext as _
+from solaratlas.i18n import gettext as _
 
 __all__ = ["Estimate", "IntervalEstimate", "Method", "Setting"]
 

@@ -19,10 +19,10 @@ from estimation.methods.panels import Panel
 from estimation.observations import Observations
 from estimation.pairing import pair, require_hours
 from estimation.study import Offer, Record, Study
-from solaratlas.compiling import compiled, single
+from solaratlas.i18n import gettext as _
+from solaratlas.i18n import gettext_noop
+from solaratlas.kernels import compiled, single
 from solaratlas.metrics import score
-from solaratlas.translation import gettext as _
-from solaratlas.translation import gettext_noop
 
 LOWEST_SUN = float(np.sin(np.radians(15)))
 LEVELS = [0.5, 0.1, 0.9]

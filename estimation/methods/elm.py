@@ -11,7 +11,7 @@ from scipy.special import expit
 
 from estimation.methods.base import SEED, State
 from estimation.methods.monthly import Monthly, Months, tune
-from solaratlas.translation import gettext_noop
+from solaratlas.i18n import gettext_noop
 
 
 class Elm(Monthly):

@@ -9,8 +9,8 @@ from estimation.methods import splines
 from estimation.methods.base import Setting
 from estimation.methods.panels import Panel
 from estimation.methods.regression import Regression, Sample
-from solaratlas.translation import gettext as _
-from solaratlas.translation import gettext_noop
+from solaratlas.i18n import gettext as _
+from solaratlas.i18n import gettext_noop
 
 
 class Gam(Regression):

@@ -8,8 +8,8 @@ from estimation.features import visible_channel
 from estimation.methods.base import Estimate, Method, Options
 from estimation.observations import Observations
 from estimation.study import Offer
-from solaratlas.translation import gettext as _
-from solaratlas.translation import gettext_noop
+from solaratlas.i18n import gettext as _
+from solaratlas.i18n import gettext_noop
 
 CLOUD_REFLECTANCE = 0.95  # of deep cloud in a narrow visible band
 LOWEST_SUN = float(np.cos(np.radians(80)))

@@ -4,7 +4,7 @@ import numpy as np
 
 from estimation.methods.base import State
 from estimation.methods.monthly import Monthly, Months, tune
-from solaratlas.translation import gettext_noop
+from solaratlas.i18n import gettext_noop
 
 
 class Knn(Monthly):

@@ -15,7 +15,7 @@ from estimation.observations import Observations
 from estimation.pairing import extraterrestrial_of
 from estimation.study import Offer, Record, Study, hours_of
 from solaratlas.errors import InputError
-from solaratlas.translation import gettext as _
+from solaratlas.i18n import gettext as _
 from stations.aggregation import by_step, middle
 
 CHANNELS = ("lst", "lst_night", "vpd")

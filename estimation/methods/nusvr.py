@@ -3,7 +3,7 @@
 from typing import Any
 
 from estimation.methods.svr import Svr
-from solaratlas.translation import gettext_noop
+from solaratlas.i18n import gettext_noop
 
 
 class NuSvr(Svr):

@@ -16,8 +16,8 @@ from estimation.methods.heliosat import reflectance_channel
 from estimation.observations import Observations, Sites
 from estimation.pairing import pair, require_hours
 from estimation.study import Offer, Study
-from solaratlas.translation import gettext as _
-from solaratlas.translation import gettext_noop
+from solaratlas.i18n import gettext as _
+from solaratlas.i18n import gettext_noop
 
 LOWEST_SUN = float(np.cos(np.radians(80)))
 OZONE = 0.3  # atm-cm

@@ -6,8 +6,8 @@ from estimation.decomposition import normal_irradiance
 from estimation.methods.base import Estimate, Method, Options
 from estimation.observations import Observations
 from estimation.study import COMPONENTS, Offer
-from solaratlas.translation import gettext as _
-from solaratlas.translation import gettext_noop
+from solaratlas.i18n import gettext as _
+from solaratlas.i18n import gettext_noop
 
 _DIMMEST = 25.0  # W/m² above the atmosphere, a degree of sun; below it an instant's index is noise
 _CLEAREST = 1.2

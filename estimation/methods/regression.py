@@ -19,8 +19,8 @@ from estimation.pairing import pair, require_hours
 from estimation.study import COMPONENTS, Offer, Study
 from solaratlas import sun
 from solaratlas.errors import InputError
-from solaratlas.translation import gettext as _
-from solaratlas.translation import gettext_noop
+from solaratlas.i18n import gettext as _
+from solaratlas.i18n import gettext_noop
 
 THREE_CHANNELS = ("bt_3_9", "bt_6_2", "bt_10_8")
 LOWEST_SUN = float(np.cos(np.radians(83)))

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import linalg, optimize, sparse
 
-from solaratlas.compiling import compiled, single
+from solaratlas.kernels import compiled, single
 
 KNOTS = 10
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from estimation.methods.base import State
 from estimation.methods.monthly import Monthly, Months, radial_sum, tune
-from solaratlas.translation import gettext_noop
+from solaratlas.i18n import gettext_noop
 
 
 class Svr(Monthly):

@@ -7,10 +7,10 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from estimation.grid import Grid
-from solaratlas.access import Person, is_admin
 from solaratlas.fields import GeometryField
-from solaratlas.jobs import queue
 from solaratlas.models import Job
+from solaratlas.permissions import Person, is_admin
+from solaratlas.services import queue
 from stations.models import Station
 
 

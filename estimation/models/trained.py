@@ -13,9 +13,9 @@ from django.utils.translation import gettext_lazy as _
 from estimation import methods
 from estimation.models.regions import Region
 from estimation.models.scenes import Scene, Source
-from solaratlas import storage
-from solaratlas.access import Person, is_admin
 from solaratlas.errors import check_format
+from solaratlas.permissions import Person, is_admin
+from solaratlas.store import storage
 from stations.models import Station
 
 if TYPE_CHECKING:

@@ -14,7 +14,7 @@ from estimation.readers import abi, cf, geotiff, goes_imager, netcdf, through_sa
 from estimation.readers.base import Reader, Request, Skipped, damaged
 from estimation.readers.imagers import IMAGERS
 from solaratlas.errors import InputError
-from solaratlas.translation import gettext as _
+from solaratlas.i18n import gettext as _
 
 logger = logging.getLogger(__name__)
 

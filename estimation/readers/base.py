@@ -11,7 +11,7 @@ from estimation.imagery.image import Image
 from estimation.imagery.pixels import Bounds, Pixels, Window
 from solaratlas import sun
 from solaratlas.errors import InputError
-from solaratlas.translation import gettext as _
+from solaratlas.i18n import gettext as _
 
 WINDOW_MARGIN = 12  # pixels beyond a region that its 25 × 25 statistics need
 LARGEST_WINDOW = 40_000_000  # pixels of one channel

@@ -23,7 +23,7 @@ from estimation.readers.base import (
 )
 from estimation.readers.cf_layout import Layout, layout_of
 from estimation.readers.netcdf import floats, text
-from solaratlas.translation import gettext as _
+from solaratlas.i18n import gettext as _
 
 LEAST_CONFIDENCE = 3  # OSI SAF's "acceptable"
 

@@ -12,7 +12,7 @@ from estimation.imagery.pixels import Axes, Pixels, Swath, Window, runs
 from estimation.readers import projections
 from estimation.readers.base import LARGEST_WINDOW, LONGEST_AXIS, Skipped
 from estimation.readers.netcdf import floats, text
-from solaratlas.translation import gettext as _
+from solaratlas.i18n import gettext as _
 
 _ROLES = {
     "latitude": r"lat|latitude|nav_lat|xlat|degrees?_?n(orth)?",

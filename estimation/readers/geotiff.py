@@ -17,7 +17,7 @@ from estimation.imagery.pixels import Axes, Pixels, Swath, Window, runs
 from estimation.readers import periods, products, projections, quantities
 from estimation.readers.base import LARGEST_WINDOW, LONGEST_AXIS, Request, Skipped, lacks_channel
 from estimation.readers.netcdf import floats
-from solaratlas.translation import gettext as _
+from solaratlas.i18n import gettext as _
 
 SIGNATURES = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 

@@ -20,7 +20,7 @@ from estimation.readers import netcdf
 from estimation.readers.base import WINDOW_MARGIN, Request, Skipped, lacks_channel, outside
 from estimation.readers.netcdf import floats
 from solaratlas import sun
-from solaratlas.translation import gettext as _
+from solaratlas.i18n import gettext as _
 
 _NAME = re.compile(r"(goes\d\d\.\d{4}\.\d{3}\.\d{6})\.BAND_\d\d.*\.nc4?$", re.IGNORECASE)
 # Band number: our name, and satpy's on the later and the earlier satellites.

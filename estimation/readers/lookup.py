@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solaratlas.compiling import compiled
+from solaratlas.kernels import compiled
 
 
 @compiled

@@ -15,7 +15,7 @@ import netCDF4
 import numpy as np
 
 from estimation.readers.base import Skipped, damaged
-from solaratlas.translation import gettext as _
+from solaratlas.i18n import gettext as _
 
 SIGNATURES = (b"CDF", b"\x89HDF")
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from estimation.readers.base import Skipped
-from solaratlas.translation import gettext as _
+from solaratlas.i18n import gettext as _
 
 TIMINGS = ("instant", "hour", "day", "month")  # what a user can say of a file that does not
 

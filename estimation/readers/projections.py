@@ -7,7 +7,7 @@ from pyproj import CRS
 from pyproj.exceptions import CRSError
 
 from estimation.readers.base import Skipped
-from solaratlas.translation import gettext as _
+from solaratlas.i18n import gettext as _
 
 # A definition can name files and addresses for PROJ to open.
 _NAMES_A_FILE = re.compile(

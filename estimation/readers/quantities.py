@@ -6,7 +6,7 @@ import numpy as np
 
 from estimation.imagery.image import IMAGES, PRODUCT, SURFACE
 from estimation.readers.base import Skipped
-from solaratlas.translation import gettext as _
+from solaratlas.i18n import gettext as _
 
 _NAMES = {
     "ghi": r"ghi|sis|ssi|dsr|rsds|ssrd|swgdn|swdown|dssf(_tot)?|allsky_sfc_sw_dwn",

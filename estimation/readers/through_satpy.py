@@ -16,7 +16,7 @@ from estimation.readers import netcdf
 from estimation.readers.base import WINDOW_MARGIN, Request, Skipped, damaged, lacks_channel
 from estimation.readers.imagers import IMAGERS, Imager
 from solaratlas import sun
-from solaratlas.translation import gettext as _
+from solaratlas.i18n import gettext as _
 
 _DISC_HEIGHT = 11.0e6  # metres in a geostationary projection, from a full disc's top to its foot
 _SECOND = np.timedelta64(1, "s")

@@ -10,7 +10,7 @@ from pathlib import Path, PurePosixPath
 from typing import IO, Any
 
 from estimation.readers.base import Skipped
-from solaratlas.translation import gettext as _
+from solaratlas.i18n import gettext as _
 
 MOST_MEMBERS = 20_000
 # A file may unpack to this many bytes, plus this many times its own size.

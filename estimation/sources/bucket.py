@@ -11,7 +11,7 @@ from typing import Any
 from estimation.readers import abi, abi_cutout
 from estimation.readers.base import Request, Skipped
 from estimation.sources.files import Offer, Unreachable
-from solaratlas.translation import gettext as _
+from solaratlas.i18n import gettext as _
 
 WHOLE_BELOW = 4 * 2**20  # a smaller file is fetched whole
 HEADER_BYTES = 2 * 2**20  # about what it takes to find the way round an ABI file

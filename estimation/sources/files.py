@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from solaratlas.errors import InputError
-from solaratlas.translation import gettext as _
+from solaratlas.i18n import gettext as _
 
 UPLOAD = "upload:"  # before a storage key
 

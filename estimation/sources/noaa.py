@@ -17,7 +17,7 @@ from estimation.sources import bucket
 from estimation.sources.files import Offer
 from solaratlas import sun
 from solaratlas.errors import InputError
-from solaratlas.translation import gettext as _
+from solaratlas.i18n import gettext as _
 
 HOUR = timedelta(hours=1)
 LOWEST_VIEW = 75.0  # degrees of satellite zenith; beyond it pixels are too stretched to use

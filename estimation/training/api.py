@@ -13,8 +13,8 @@ from rest_framework.response import Response
 from estimation.models import Region, TrainedModel
 from estimation.training import serializers as shapes
 from estimation.training.arguments import parse_settings
-from solaratlas.jobs.api import JobSerializer, accepted
-from solaratlas.web import limits
+from solaratlas.api.jobs import JobSerializer, accepted
+from solaratlas.views import throttling
 
 
 @extend_schema(tags=["models"])
@@ -56,7 +56,7 @@ class TrainedModelViewSet(mixins.DestroyModelMixin, viewsets.ReadOnlyModelViewSe
         return page
 
     def retrieve(self, request: Request, *args: Any, **kwargs: Any) -> Response:
-        limits.costly(request)
+        throttling.costly(request)
         return super().retrieve(request, *args, **kwargs)
 
     @extend_schema(request=shapes.TrainingSerializer, responses={202: JobSerializer})
@@ -93,7 +93,7 @@ class TrainedModelViewSet(mixins.DestroyModelMixin, viewsets.ReadOnlyModelViewSe
         """Its held-out estimates: `station,start,end,ghi` and any quantiles."""
         from estimation.training import downloads
 
-        limits.costly(request)
+        throttling.costly(request)
         return downloads.estimates(self.get_object())
 
     @extend_schema(

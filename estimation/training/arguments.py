@@ -7,8 +7,8 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from estimation.methods import METHODS
+from solaratlas.csv_export import to_csv
 from solaratlas.errors import InputError
-from solaratlas.spreadsheets import to_csv
 
 
 def add_method_arguments(parser: ArgumentParser, *more_methods: str) -> None:

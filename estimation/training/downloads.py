@@ -5,7 +5,7 @@ from django.http import Http404, HttpResponse
 from estimation import evaluation, matchups, study_folders
 from estimation.models import Region, TrainedModel
 from estimation.training.choosing import source_to_export
-from solaratlas.web.downloads import attachment
+from solaratlas.views.downloads import attachment
 
 
 def study(region: Region, slug: str | None) -> HttpResponse:

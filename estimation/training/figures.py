@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 
 from estimation.methods.panels import Panel, density_of
 from estimation.models import TrainedModel
-from solaratlas import storage
+from solaratlas.store import storage
 
 _VERSION = 1
 _INK, _BLUE, _SUN = "#1b2a3a", "#0b5cad", "#c2570a"

@@ -18,8 +18,8 @@ from estimation.models import Region, Source, TrainedModel
 from estimation.models.trained import HELD_OUT_FORMAT, HeldOut, data_versions
 from estimation.study import Offer, Record, Study
 from estimation.training.choosing import offer_of
-from solaratlas import storage
 from solaratlas.errors import InputError
+from solaratlas.store import storage
 
 Log = Callable[[str], Any]
 

@@ -12,11 +12,11 @@ from estimation import matchups, methods, splits, study_folders
 from estimation.models import Region, Source
 from estimation.study import Study
 from estimation.training import choosing, fitting
-from solaratlas import storage
-from solaratlas.access import Person
 from solaratlas.errors import InputError
-from solaratlas.jobs.kinds import Stage
+from solaratlas.jobs.stages import Stage
 from solaratlas.models import Job
+from solaratlas.permissions import Person
+from solaratlas.store import storage
 
 ALL = "all"
 

@@ -12,9 +12,10 @@ from django.views.decorators.http import require_POST, require_safe
 from estimation.models import Region, TrainedModel
 from estimation.models.trained import data_versions
 from estimation.web.views import active_jobs, render_region, visible_region
-from solaratlas.access import admin_required, is_admin
 from solaratlas.errors import InputError
-from solaratlas.web import limits
+from solaratlas.permissions import is_admin
+from solaratlas.views import throttling
+from solaratlas.views.decorators import admin_required
 
 _GROUPS = {
     "step": gettext_lazy("By step"),
@@ -80,7 +81,7 @@ def model(request: HttpRequest, slug: str, pk: int) -> HttpResponse:
     from estimation.training.describing import warnings_of
 
     trained = _model(request, slug, pk)
-    limits.costly(request)
+    throttling.costly(request)
     fitted = trained.load()
     rows: dict[str, list] = {group: [] for group in _GROUPS}
     for row in trained.scores[1:]:
@@ -116,7 +117,7 @@ def estimates(request: HttpRequest, slug: str, pk: int) -> HttpResponse:
     from estimation.training import downloads
 
     trained = _model(request, slug, pk)
-    limits.costly(request)
+    throttling.costly(request)
     return downloads.estimates(trained)
 
 

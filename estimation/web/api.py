@@ -17,7 +17,7 @@ from rest_framework.response import Response
 from estimation import feeds, ingesting, regions, terrain_models
 from estimation.models import Feed, FeedKind, Region, SatelliteFile, Scene, Source
 from estimation.web import serializers as shapes
-from solaratlas.jobs.api import JobSerializer, accepted
+from solaratlas.api.jobs import JobSerializer, accepted
 
 _SLUG = "[-a-zA-Z0-9_]+"
 _NUMBER = "[0-9]{1,15}"

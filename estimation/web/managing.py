@@ -17,8 +17,9 @@ from estimation import feeds, ingesting, regions, terrain_models
 from estimation.models import Feed, FeedKind, Outcome, Region
 from estimation.web import forms
 from estimation.web.views import active_jobs, render_region, visible_region
-from solaratlas.access import admin_required, import_folders
 from solaratlas.errors import InputError
+from solaratlas.services.import_roots import import_folders
+from solaratlas.views.decorators import admin_required
 
 
 def _sent(request: HttpRequest, *actions: str) -> tuple[Any, Any]:

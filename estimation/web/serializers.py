@@ -9,8 +9,8 @@ from estimation import feeds
 from estimation.models import Feed, Region, SatelliteFile, Scene, Source
 from estimation.regions import COARSEST, FINEST, create_region
 from estimation.web.forms import TIMINGS
-from solaratlas.access import is_admin
 from solaratlas.errors import InputError
+from solaratlas.permissions import is_admin
 
 
 class RegionSerializer(serializers.ModelSerializer):

@@ -13,9 +13,9 @@ from django.views.decorators.http import require_safe
 from estimation.models import Outcome, Region, Scene, Timing
 from estimation.web import coverage
 from estimation.web.quick_look import QuickLook, default_channel
-from solaratlas.access import is_admin
 from solaratlas.models import Job
-from solaratlas.web import limits
+from solaratlas.permissions import is_admin
+from solaratlas.views import throttling
 
 _CHEAP_CELLS = 250_000  # a quick look at no more takes a moment
 _SHOWN_POINTS = 2000  # of an outline, roughly
@@ -99,7 +99,7 @@ def _chosen_scene(request: HttpRequest, region: Region, sources: list[Any]) -> d
 
 def _limit_if_large(request: HttpRequest, region: Region) -> None:
     if region.grid.size > _CHEAP_CELLS:
-        limits.costly(request)
+        throttling.costly(request)
 
 
 def _number(request: HttpRequest, name: str) -> int:

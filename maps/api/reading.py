@@ -20,7 +20,7 @@ from maps.site import Site, System
 from maps.validation import tables
 from maps.variables import VARIABLES
 from maps.views.finding import atlas_at
-from solaratlas.web import limits
+from solaratlas.views import throttling
 
 
 @extend_schema(tags=["atlas"])
@@ -118,7 +118,7 @@ class PublishedViewSet(viewsets.GenericViewSet):
     def area_statistics(self, request: Request, slug: str) -> Response:
         """The same inside any polygon. It stores nothing."""
         atlas, query = atlas_at(request, slug), checked(shapes.AreaSerializer, request.data)
-        limits.costly(request)
+        throttling.costly(request)
         polygon = statistics.polygon_from_geojson(query["geometry"])
         return _statistics(atlas, query, Area.of(polygon, atlas.region.grid))
 
@@ -146,7 +146,7 @@ class PublishedViewSet(viewsets.GenericViewSet):
         atlas = atlas_at(self.request, self.kwargs["slug"])
         query = checked(shape, self.request.query_params)
         if is_costly:
-            limits.costly(self.request)
+            throttling.costly(self.request)
         return atlas, query
 
 

@@ -13,7 +13,7 @@ from maps import asking, districts, versions
 from maps.api import serializers as shapes
 from maps.api.serializers import checked
 from maps.models import Atlas
-from solaratlas.jobs.api import JobSerializer, accepted
+from solaratlas.api.jobs import JobSerializer, accepted
 
 
 def _region(request: Request, slug: str) -> Region:

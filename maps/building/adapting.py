@@ -17,8 +17,8 @@ from maps.science import pairing
 from maps.science.adaptation import Adaptation, adapt
 from maps.science.averaging import TO_DAILY
 from maps.variables import VARIABLES
-from solaratlas import storage
-from solaratlas.jobs.models import Job
+from solaratlas.models import Job
+from solaratlas.store import storage
 from stations import measurements
 from stations.models import Station
 

@@ -11,8 +11,8 @@ from estimation.models import Region
 from maps.models import Atlas, LayerSet
 from maps.periods import Step
 from solaratlas.errors import InputError
-from solaratlas.jobs.models import Job
-from solaratlas.storage import fingerprint
+from solaratlas.models import Job
+from solaratlas.store.storage import fingerprint
 
 if TYPE_CHECKING:
     from estimation.estimating import Estimator

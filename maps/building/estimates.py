@@ -15,7 +15,7 @@ from maps.science import averaging, mean_day
 from maps.science.averaging import TO_DAILY, Fields
 from maps.science.filling import REACH, fill_in_space
 from solaratlas import sun
-from solaratlas.times import HOUR, naive
+from solaratlas.intervals import HOUR, naive
 
 if TYPE_CHECKING:
     from estimation.estimating import Estimator

@@ -12,8 +12,8 @@ from maps.models import Atlas
 from maps.periods import Step
 from solaratlas import sun
 from solaratlas.errors import InputError
-from solaratlas.jobs.models import Job
-from solaratlas.times import HOUR, aware, naive
+from solaratlas.intervals import HOUR, aware, naive
+from solaratlas.models import Job
 
 if TYPE_CHECKING:
     from estimation.estimating import Estimator

@@ -2,7 +2,7 @@ from django.utils.translation import gettext_noop as _
 
 from maps.building import adapting, draft, finest, latest, months, planes, publishing, years
 from maps.validation import running
-from solaratlas.jobs.kinds import Stage
+from solaratlas.jobs.stages import Stage
 
 STAGES = [
     Stage("begin", _("Choosing the method"), draft.begin, weight=2),

@@ -5,8 +5,8 @@ import numpy as np
 from maps.building import adapting, draft, finest, saving
 from maps.building.draft import Wanted
 from maps.periods import Step
-from solaratlas.jobs.models import Job
-from solaratlas.times import naive
+from solaratlas.intervals import naive
+from solaratlas.models import Job
 
 _SCENES_TRIED = 40  # near sunrise and sunset a method gives nothing
 

@@ -16,8 +16,8 @@ from maps.models import LayerSet
 from maps.periods import Period, Step
 from maps.science import averaging
 from solaratlas import sun
-from solaratlas.jobs.models import Job
-from solaratlas.times import aware, naive
+from solaratlas.intervals import aware, naive
+from solaratlas.models import Job
 from stations.aggregation import DAYS_IN_A_GOOD_MONTH
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from maps.cog import PACKED_NODATA
-from solaratlas.compiling import compiled, single
+from solaratlas.kernels import compiled, single
 
 
 def pack(hours: np.ndarray, scale: float, packed: np.ndarray) -> np.ndarray:

@@ -14,8 +14,8 @@ from maps.building import draft
 from maps.models import Atlas, LayerSet
 from maps.periods import Step
 from maps.science import averaging
-from solaratlas import storage
-from solaratlas.jobs.models import Job
+from solaratlas.models import Job
+from solaratlas.store import storage
 
 _FORMAT = 1
 

@@ -13,7 +13,7 @@ from maps.periods import Step
 from maps.science.areas import class_edges
 from maps.validation import scoring
 from solaratlas.errors import InputError
-from solaratlas.jobs.models import Job
+from solaratlas.models import Job
 
 # Steps that share a colour scale, so that a colour means the same from one to the next.
 _SAME_SCALE = {Step.CALENDAR_MONTH: Step.MONTH, Step.LATEST: Step.HOUR}

@@ -16,7 +16,7 @@ from maps.periods import Step
 from maps.science.areas import Range
 from maps.science.averaging import Fields
 from maps.variables import VARIABLES
-from solaratlas import storage
+from solaratlas.store import storage
 
 Notes = Mapping[str, str]
 

@@ -16,7 +16,7 @@ from maps.periods import CALENDAR_MONTHS, LONG_TERM, Period, Step
 from maps.science import averaging
 from maps.science.averaging import SUNLIGHT, Fields, ratio
 from maps.validation import scoring
-from solaratlas.jobs.models import Job
+from solaratlas.models import Job
 
 _MEANS = (*SUNLIGHT, "observed")
 _READ = (*_MEANS, "clearness")

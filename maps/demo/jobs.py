@@ -9,8 +9,8 @@ from django.utils.translation import gettext_noop as _
 from estimation.models import Region
 from maps import asking
 from solaratlas.errors import InputError
-from solaratlas.jobs.kinds import Stage
-from solaratlas.jobs.models import Job
+from solaratlas.jobs.stages import Stage
+from solaratlas.models import Job
 from stations.models import Station
 
 SLUG = "demo"

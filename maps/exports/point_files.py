@@ -14,9 +14,9 @@ from maps.science import site_record
 from maps.science.photovoltaics import WIND_SPEED
 from maps.site import Site
 from maps.variables import VARIABLES
-from solaratlas import sun, terrain
+from solaratlas import elevation, sun
+from solaratlas.csv_export import as_text, to_csv
 from solaratlas.errors import InputError
-from solaratlas.spreadsheets import as_text, to_csv
 
 LEAST_PRESENT = 0.9  # the share of a year's hours that a weather file needs
 
@@ -169,7 +169,7 @@ def _local(site: Site, hours: pd.DataFrame) -> pd.DataFrame:
 
 def _place(site: Site) -> tuple[float, float, int, int]:
     longitude = round((site.longitude + 180) % 360 - 180, 5)
-    altitude = int(terrain.altitude(site.latitude, site.longitude))
+    altitude = int(elevation.altitude(site.latitude, site.longitude))
     return round(site.latitude, 5), longitude, site.atlas.utc_offset, altitude
 
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from maps.science.averaging import ratio
 from solaratlas import sun
-from solaratlas.times import HOUR
+from solaratlas.intervals import HOUR
 
 LOWEST_BEAM = 0.05  # below this cosine of the zenith, all light is taken as diffuse
 

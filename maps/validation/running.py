@@ -14,8 +14,8 @@ from maps.periods import Step
 from maps.science import pairing
 from maps.science.averaging import TO_DAILY
 from maps.validation import scoring
-from solaratlas.jobs.kinds import Stage
-from solaratlas.jobs.models import Job
+from solaratlas.jobs.stages import Stage
+from solaratlas.models import Job
 from stations import measurements
 from stations.models import Station
 

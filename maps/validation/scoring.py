@@ -18,8 +18,9 @@ import pyarrow.parquet as pq
 from maps.models import Atlas, Validation
 from maps.science import pairing
 from maps.science.averaging import TO_DAILY
-from solaratlas import metrics, storage
+from solaratlas import metrics
 from solaratlas.errors import check_format
+from solaratlas.store import storage
 from stations.aggregation import middle
 
 FORMAT_VERSION = 1

@@ -3,7 +3,7 @@
 from typing import Any
 
 from maps.models import Atlas
-from solaratlas.spreadsheets import to_csv
+from solaratlas.csv_export import to_csv
 
 FIGURES = ("n", "mean", "mbe", "rmbe", "rmse", "rrmse", "r")
 

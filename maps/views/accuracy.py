@@ -16,9 +16,9 @@ from maps.models import Atlas, Validation
 from maps.periods import Step
 from maps.validation import plots, scoring, tables, verdict
 from maps.views.finding import atlas_file, chosen_region, person
-from solaratlas.spreadsheets import to_csv
-from solaratlas.web import limits
-from solaratlas.web.downloads import attachment
+from solaratlas.csv_export import to_csv
+from solaratlas.views import throttling
+from solaratlas.views.downloads import attachment
 from stations.aggregation import middle
 from stations.models import Station
 
@@ -61,7 +61,7 @@ def station_figure(
         raise Http404
 
     def draw() -> bytes:
-        limits.costly(request)
+        throttling.costly(request)
         return plots.draw(name, scoring.load_pairs(validation)[step], step, station, kind)
 
     key = validation.fingerprint, str(station), step, name, kind, translation.get_language()
@@ -71,7 +71,7 @@ def station_figure(
 @require_safe
 def station_pairs(request: HttpRequest, code: str, step: str, kind: str) -> HttpResponse:
     station, validation = _measured(request, code, step)
-    limits.costly(request)
+    throttling.costly(request)
     pairs = scoring.load_pairs(validation)[step].dropna(axis=1, how="all")
     references = [name for name in pairs if name.startswith(scoring.REFERENCE)]
     names = [

@@ -20,10 +20,10 @@ from maps.periods import Step
 from maps.site import Site
 from maps.variables import variable_named
 from maps.views.finding import atlas_file, layer_file
-from solaratlas import storage
 from solaratlas.errors import InputError
-from solaratlas.web import limits
-from solaratlas.web.downloads import attachment, file_attachment
+from solaratlas.store import storage
+from solaratlas.views import throttling
+from solaratlas.views.downloads import attachment, file_attachment
 
 VALUE_BLOCK = 64  # cells square
 
@@ -64,7 +64,7 @@ def periods(request: HttpRequest, atlas: Atlas, variable: str, step: str) -> Jso
 def cog(request: HttpRequest, layer: Layer) -> HttpResponse:
     area = None
     if text := request.GET.get("area"):
-        limits.costly(request)
+        throttling.costly(request)
         region = layer.atlas.region
         area = (
             memory.outline_of(region) if text == "outline" else statistics.polygon_from_text(text)
@@ -106,7 +106,7 @@ def cube(request: HttpRequest, atlas: Atlas, variable: str) -> Any:
     step = _step(request, atlas, netcdf.STEPS)
     span = cleaned(SpanForm, request.GET)
     dates = str(span["first_day"] or "1900-01-01"), str(span["last_day"] or "2999-12-31")
-    limits.costly(request)
+    throttling.costly(request)
     path = storage.temporary_folder() / f"{uuid.uuid4().hex}.nc"
     try:
         netcdf.write_cube(path, atlas, step, variable_named(variable).name, dates)
@@ -119,7 +119,7 @@ def cube(request: HttpRequest, atlas: Atlas, variable: str) -> Any:
 def point_file(request: HttpRequest, atlas: Atlas, kind: str) -> HttpResponse:
     point = cleaned(PointForm, request.GET)
     site = Site(atlas, point["lat"], point["lon"])
-    limits.costly(request)
+    throttling.costly(request)
     name = f"{_stem(atlas)}_{site.latitude:.3f}_{site.longitude:.3f}"
     if kind == "csv":
         step = _step(request, atlas, tuple(Step))
@@ -146,7 +146,7 @@ def _step(request: HttpRequest, atlas: Atlas, allowed: tuple[Step, ...]) -> str:
 
 def _drawn(request: HttpRequest, layer: Layer, what: Any, make: Callable[[], bytes]) -> bytes:
     def counted() -> bytes:
-        limits.costly(request)
+        throttling.costly(request)
         return make()
 
     atlas = layer.atlas

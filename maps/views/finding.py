@@ -16,7 +16,7 @@ from estimation.models import Region
 from maps import layers, memory
 from maps.layers import Layer
 from maps.models import Atlas
-from solaratlas.access import Person
+from solaratlas.permissions import Person
 
 PUBLISHED = "published"
 

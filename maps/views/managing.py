@@ -15,9 +15,10 @@ from maps.layers import Layer
 from maps.models import Atlas
 from maps.periods import Step
 from maps.validation import scoring, verdict
-from solaratlas.access import admin_required, is_admin
 from solaratlas.errors import InputError
 from solaratlas.models import Job
+from solaratlas.permissions import is_admin
+from solaratlas.views.decorators import admin_required
 
 
 @require_safe

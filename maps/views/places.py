@@ -19,8 +19,8 @@ from maps.validation import verdict
 from maps.variables import VARIABLES
 from maps.views import charts
 from maps.views.finding import atlas_file
-from solaratlas.web import limits
-from solaratlas.web.downloads import attachment
+from solaratlas.views import throttling
+from solaratlas.views.downloads import attachment
 
 
 @atlas_file
@@ -36,7 +36,7 @@ def site_report(request: HttpRequest, atlas: Atlas) -> HttpResponse:
     form = SystemForm(request.GET)
     point = cleaned(PointForm, request.GET)
     site = Site(atlas, point["lat"], point["lon"])
-    limits.costly(request)
+    throttling.costly(request)
     chosen = form.cleaned_data if form.is_valid() else {}
     harvest = site.harvest(
         System(chosen.get("size") or 1, chosen.get("tilt"), chosen.get("azimuth"))
@@ -86,7 +86,7 @@ def area_statistics(request: HttpRequest, atlas: Atlas, shape: str = "page") -> 
     if shown.identity not in {layer.identity for layer in found} and "period" in request.GET:
         found = [shown]
     if text:
-        limits.costly(request)
+        throttling.costly(request)
     area = (
         Area.of(statistics.polygon_from_text(text), region.grid) if text else memory.area_of(region)
     )

@@ -1,7 +1,7 @@
 from rest_framework.permissions import SAFE_METHODS, BasePermission
 from rest_framework.request import Request
 
-from solaratlas.access import is_admin
+from solaratlas.permissions import is_admin
 
 
 class AdminOrReadOnly(BasePermission):

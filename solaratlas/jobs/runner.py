@@ -14,9 +14,9 @@ from django.db import DatabaseError, IntegrityError, connection, transaction
 from django.utils import timezone, translation
 
 from solaratlas.errors import DISK_FULL, InputError, is_disk_full
-from solaratlas.jobs import queue
-from solaratlas.jobs.kinds import stages_of
-from solaratlas.jobs.models import Job, JobState, Piece
+from solaratlas.jobs.stages import stages_of
+from solaratlas.models import Job, JobState, Piece
+from solaratlas.services import queue
 
 logger = logging.getLogger(__name__)
 

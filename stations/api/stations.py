@@ -13,8 +13,8 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.settings import api_settings
 
-from solaratlas.jobs.api import JobSerializer, accepted
-from solaratlas.web import limits
+from solaratlas.api.jobs import JobSerializer, accepted
+from solaratlas.views import throttling
 from stations import downloads, exporting, importing, measurements, overviews, uploads
 from stations.api import serializers
 from stations.api.uploads import AnyAccept, confirmation
@@ -135,7 +135,7 @@ class StationViewSet(viewsets.ModelViewSet):
         station = self.get_object()
         if not station.shows_measurements_to(self.request.user):
             raise PermissionDenied("This station's measurements are private.")
-        limits.costly(self.request)
+        throttling.costly(self.request)
         return station, _valid(query(data=self.request.query_params))
 
 

@@ -12,7 +12,7 @@ from rest_framework.permissions import IsAuthenticated, IsAuthenticatedOrReadOnl
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from solaratlas.jobs.api import JobSerializer, accepted
+from solaratlas.api.jobs import JobSerializer, accepted
 from stations import downloads, overviews, uploads
 from stations.api import serializers
 from stations.models import Exclusion, Upload

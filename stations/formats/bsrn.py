@@ -3,7 +3,7 @@
 import re
 
 from solaratlas.errors import InputError
-from solaratlas.translation import gettext as _
+from solaratlas.i18n import gettext as _
 from stations.formats.description import Description, table_in
 from stations.options import Site
 from stations.tables.documents import Document

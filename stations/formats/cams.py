@@ -1,7 +1,7 @@
 """The CAMS radiation service and its clear-sky model, McClear."""
 
 from solaratlas.errors import InputError
-from solaratlas.translation import gettext as _
+from solaratlas.i18n import gettext as _
 from stations.formats.description import Description, table_in
 from stations.tables.documents import Document
 

@@ -1,6 +1,6 @@
 """Davis WeatherLink exports. Each name takes two rows, and only the unit of radiation is fixed."""
 
-from solaratlas.translation import gettext_noop
+from solaratlas.i18n import gettext_noop
 from stations.formats.description import Description
 from stations.report import sentence
 from stations.tables.documents import Document

@@ -1,7 +1,7 @@
 """PVGIS's typical years, and its hourly and monthly series."""
 
 from solaratlas.errors import InputError
-from solaratlas.translation import gettext as _
+from solaratlas.i18n import gettext as _
 from stations.formats.description import Description, table_in
 from stations.tables.documents import Document
 

@@ -8,7 +8,7 @@ from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models, transaction
 from django.utils.translation import gettext_lazy as _
 
-from solaratlas.access import Person, is_admin
+from solaratlas.permissions import Person, is_admin
 from stations.options import Site
 from stations.signals import data_changed
 

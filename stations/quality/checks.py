@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from solaratlas.translation import gettext_noop
+from solaratlas.i18n import gettext_noop
 from stations.options import DAY, Site
 from stations.quality import clock, drift, runs, sky
 from stations.quality.flags import IRRADIANCE, Flag

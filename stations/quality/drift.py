@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from solaratlas.translation import gettext_noop
+from solaratlas.i18n import gettext_noop
 from stations.options import DAY
 from stations.quality.sky import Sky
 from stations.report import Sentence, sentence

@@ -5,7 +5,7 @@ from enum import IntFlag
 import numpy as np
 import pandas as pd
 
-from solaratlas.translation import gettext_noop
+from solaratlas.i18n import gettext_noop
 
 IRRADIANCE = ("ghi", "dni", "dhi")
 WEATHER = ("temp_air", "relative_humidity", "wind_speed")

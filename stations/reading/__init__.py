@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from solaratlas.errors import InputError
-from solaratlas.translation import gettext as _
-from solaratlas.translation import gettext_noop
+from solaratlas.i18n import gettext as _
+from solaratlas.i18n import gettext_noop
 from stations import explaining, limits, overlaps
 from stations.options import DAY, Options, Site
 from stations.quality import checks, flags

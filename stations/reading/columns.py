@@ -6,8 +6,8 @@ import numpy as np
 import pyarrow as pa
 
 from solaratlas.errors import InputError
-from solaratlas.translation import gettext as _
-from solaratlas.translation import gettext_noop
+from solaratlas.i18n import gettext as _
+from solaratlas.i18n import gettext_noop
 from stations import units, vocabulary
 from stations.formats.description import Description
 from stations.options import NO_COLUMN

@@ -3,8 +3,8 @@
 import numpy as np
 
 from solaratlas.errors import InputError
-from solaratlas.translation import gettext as _
-from solaratlas.translation import gettext_noop
+from solaratlas.i18n import gettext as _
+from solaratlas.i18n import gettext_noop
 from stations.options import DATE_ORDERS
 from stations.reading.inquiry import Inquiry
 from stations.report import Assumption, Basis

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from solaratlas.errors import InputError
-from solaratlas.translation import gettext as _
-from solaratlas.translation import gettext_noop
+from solaratlas.i18n import gettext as _
+from solaratlas.i18n import gettext_noop
 from stations import options
 from stations.options import DAY, MONTH
 from stations.reading import intervals, rows, zone_and_label

@@ -4,8 +4,8 @@ import numpy as np
 import pyarrow.compute as pc
 
 from solaratlas.errors import InputError
-from solaratlas.translation import gettext as _
-from solaratlas.translation import gettext_noop
+from solaratlas.i18n import gettext as _
+from solaratlas.i18n import gettext_noop
 from stations.reading.inquiry import Inquiry
 from stations.reading.sources import Source
 from stations.tables.numbers import read_numbers

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solaratlas.translation import gettext_noop
+from solaratlas.i18n import gettext_noop
 from stations import units
 from stations.options import DAY, MONTH, Site
 from stations.quality import sky

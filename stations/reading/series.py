@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from solaratlas.errors import InputError
-from solaratlas.translation import gettext as _
-from solaratlas.translation import gettext_noop
+from solaratlas.i18n import gettext as _
+from solaratlas.i18n import gettext_noop
 from stations import units
 from stations.quality import sky
 from stations.quality.flags import IRRADIANCE, VARIABLES, Flag

@@ -7,8 +7,8 @@ import pyarrow.compute as pc
 
 from solaratlas import geodesy
 from solaratlas.errors import InputError
-from solaratlas.translation import gettext as _
-from solaratlas.translation import gettext_noop
+from solaratlas.i18n import gettext as _
+from solaratlas.i18n import gettext_noop
 from stations import formats, vocabulary
 from stations.formats.description import Description
 from stations.options import Options, Site

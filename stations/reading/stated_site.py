@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from solaratlas import geodesy
-from solaratlas.translation import gettext_noop
+from solaratlas.i18n import gettext_noop
 from stations.options import Site
 from stations.reading.inquiry import Inquiry
 from stations.tables.coordinates import AXES, degrees

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from solaratlas.errors import InputError
-from solaratlas.translation import gettext as _
+from solaratlas.i18n import gettext as _
 from stations import options, vocabulary
 from stations.tables import stamps
 from stations.tables.layout import cell_kind, interval_halves

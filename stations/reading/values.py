@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solaratlas.translation import gettext_noop
+from solaratlas.i18n import gettext_noop
 from stations.formats.description import Description
 from stations.quality.flags import IRRADIANCE
 from stations.reading import columns

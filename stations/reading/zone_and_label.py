@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solaratlas.translation import gettext_noop
+from solaratlas.i18n import gettext_noop
 from stations import options
 from stations.options import DAY, Site
 from stations.quality import clock

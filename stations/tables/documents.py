@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from solaratlas.errors import InputError
-from solaratlas.translation import gettext as _
+from solaratlas.i18n import gettext as _
 from stations.tables import workbooks
 from stations.tables.unpacking import Unpacker
 

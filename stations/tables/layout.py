@@ -9,7 +9,7 @@ from itertools import groupby
 from typing import NamedTuple
 
 from solaratlas.errors import InputError
-from solaratlas.translation import gettext as _
+from solaratlas.i18n import gettext as _
 from stations.tables import stamps
 from stations.tables.numbers import NO_VALUE, NUMBER, tidied
 

@@ -9,7 +9,7 @@ from django.shortcuts import get_object_or_404, redirect
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST, require_safe
 
-from solaratlas.web import limits
+from solaratlas.views import throttling
 from stations import downloads, overviews
 from stations.forms import ExclusionForm
 from stations.models import Exclusion, SeriesKind, Station, UploadState
@@ -28,7 +28,7 @@ def download(request: HttpRequest, code: str) -> HttpResponseBase:
     station = get_object_or_404(Station, code=code)
     if not station.shows_measurements_to(request.user):
         raise PermissionDenied
-    limits.costly(request)
+    throttling.costly(request)
     return downloads.cleaned(station)
 
 

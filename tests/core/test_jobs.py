@@ -7,9 +7,10 @@ from django.apps import apps
 from django.utils import timezone
 
 from solaratlas.errors import InputError
-from solaratlas.jobs import queue, runner
-from solaratlas.jobs.kinds import Stage
+from solaratlas.jobs import runner
+from solaratlas.jobs.stages import Stage
 from solaratlas.models import Job, Piece
+from solaratlas.services import queue
 
 pytestmark = pytest.mark.django_db
 
@@ -47,7 +48,7 @@ def test_every_kind_of_job_and_periodic_task_can_be_loaded():
     from django.utils.module_loading import import_string
 
     from solaratlas.celery import periodic_tasks
-    from solaratlas.jobs.kinds import stages_of
+    from solaratlas.jobs.stages import stages_of
 
     for kind in (kind for app in apps.get_app_configs() for kind in getattr(app, "job_kinds", {})):
         names = [stage.name for stage in stages_of(kind)]

@@ -7,15 +7,16 @@ from django.contrib.auth.models import User
 from django.contrib.gis.geos import GEOSGeometry
 from PIL import Image
 
-from solaratlas import storage, terrain
-from solaratlas.access import importable_path
+from solaratlas import elevation
+from solaratlas.csv_export import to_csv
 from solaratlas.errors import InputError
-from solaratlas.jobs import queue, runner
+from solaratlas.jobs import runner
 from solaratlas.models import Change, Installation
-from solaratlas.spreadsheets import to_csv
-from solaratlas.upkeep import ownership
-from solaratlas.web import first_admin
-from solaratlas.web.downloads import attachment
+from solaratlas.services import queue, storage_owner
+from solaratlas.services.import_roots import importable_path
+from solaratlas.store import storage
+from solaratlas.views import setup
+from solaratlas.views.downloads import attachment
 from stations.models import Station
 from tests.maps.making import region_in
 
@@ -26,11 +27,11 @@ ACCOUNT = {"username": "ada", "password1": "plum-kettle-93", "password2": "plum-
 
 def test_the_first_admin_needs_the_printed_address_and_only_once(client):
     assert client.post("/setup/?token=guess", ACCOUNT).status_code == 403
-    path = first_admin.setup_path()
+    path = setup.setup_path()
     client.post(path, ACCOUNT)
     client.post(path, ACCOUNT | {"username": "eve"})
     assert list(User.objects.values_list("username", "is_superuser")) == [("ada", True)]
-    assert first_admin.setup_path() is None
+    assert setup.setup_path() is None
 
 
 @pytest.mark.parametrize("page", ["/login/", "/admin/login/"])
@@ -103,8 +104,8 @@ def leave_old_file(key):
 
 
 def test_clean_up_deletes_only_old_files_that_nothing_needs(monkeypatch):
-    ownership.claim_storage()
-    monkeypatch.setattr(ownership, "needed_keys", lambda: {"layers/needed"})
+    storage_owner.claim_storage()
+    monkeypatch.setattr(storage_owner, "needed_keys", lambda: {"layers/needed"})
     for key in ("layers/needed", "layers/unused", "derived/cache", ".tmp/left"):
         leave_old_file(key)
     storage.write_bytes("layers/young", b"x")
@@ -115,10 +116,10 @@ def test_clean_up_deletes_only_old_files_that_nothing_needs(monkeypatch):
 
 
 def test_a_wrong_database_never_cleans_up_another_ones_files():
-    ownership.claim_storage()
+    storage_owner.claim_storage()
     leave_old_file("uploads/precious")
     Installation.objects.all().delete()
-    ownership.claim_storage()
+    storage_owner.claim_storage()
     runner.run_to_end(queue.submit("clean_up", "Clean up", {}))
     assert storage.exists("uploads/precious")
 
@@ -127,8 +128,8 @@ def test_terrain_agrees_with_pvlib():
     from pvlib.location import lookup_altitude
 
     for place in [(46.21, 7.33), (36.62, -116.02), (-33.51, -59.51), (0.01, -30.01)]:
-        assert terrain.altitude(*place) == lookup_altitude(*place)
-    assert terrain.is_land([46.2, 0], [7.3, 330]).tolist() == [True, False]
+        assert elevation.altitude(*place) == lookup_altitude(*place)
+    assert elevation.is_land([46.2, 0], [7.3, 330]).tolist() == [True, False]
 
 
 def test_the_base_map_tells_land_from_sea(client):

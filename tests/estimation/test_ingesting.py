@@ -17,8 +17,8 @@ from estimation.readers import unpacking
 from estimation.regions import add_region
 from estimation.scenes import load_observations, sites
 from estimation.terrain_models import set_terrain
-from solaratlas import storage
 from solaratlas.errors import InputError
+from solaratlas.store import storage
 from tests.estimation import satellite_files as made
 from tests.estimation.satellite_files import grid, saved
 

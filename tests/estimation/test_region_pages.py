@@ -13,7 +13,7 @@ from rest_framework.test import APIClient
 from estimation.models import Feed, Region, SatelliteFile, Scene
 from estimation.regions import add_region
 from estimation.web import coverage
-from solaratlas import storage
+from solaratlas.store import storage
 from tests.estimation import satellite_files as made
 from tests.installation import free_port
 

@@ -14,8 +14,9 @@ from estimation.grid import Grid
 from maps import blocks, by_point, cog, series, stacks
 from maps.building.estimates import lit_hours
 from maps.building.packing import pack
-from solaratlas import storage, sun
+from solaratlas import sun
 from solaratlas.errors import NewerFormatError
+from solaratlas.store import storage
 from tests import made_up
 from tests.made_up import HOUR, hours, write_months, write_product
 from tests.maps.making import build, ingest, region_in, station_with, values

@@ -6,10 +6,12 @@ import pytest
 from estimation.signals import scenes_arrived
 from maps import asking, layers, series, versions
 from maps.models import Atlas, LayerSet
-from solaratlas import storage, sun
+from solaratlas import sun
 from solaratlas.errors import InputError
-from solaratlas.jobs import queue, runner
-from solaratlas.upkeep.ownership import needed_keys
+from solaratlas.jobs import runner
+from solaratlas.services import queue
+from solaratlas.services.storage_owner import needed_keys
+from solaratlas.store import storage
 from stations.models import Station
 from tests import made_up
 from tests.made_up import HOUR, hours, write_months, write_product

@@ -20,8 +20,8 @@ from maps import blocks, cog, colours, layers, stacks, tiles
 from maps.exports import point_files
 from maps.site import Site, System
 from maps.variables import VARIABLES
-from solaratlas import storage
 from solaratlas.errors import InputError
+from solaratlas.store import storage
 from tests import made_up
 from tests.made_up import HOUR, hours
 from tests.maps.making import build, ingest, region_in, station_with, values

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from django.utils import timezone
 
-from solaratlas import storage
+from solaratlas.store import storage
 from stations import merged_series, overlaps, stored_series, uploads
 
 MIDNIGHT = pd.Timestamp("2021-03-20 07:00")

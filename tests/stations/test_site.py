@@ -9,7 +9,7 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from rest_framework.authtoken.models import Token
 
-from solaratlas.jobs import queue
+from solaratlas.services import queue
 from stations import measurements
 from stations.models import Station, Upload
 from tests.stations.making import assert_same, logged, series

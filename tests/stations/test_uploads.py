@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from solaratlas import storage
 from solaratlas.errors import InputError, NewerFormatError
+from solaratlas.store import storage
 from stations import limits, measurements, stored_series, uploads
 from stations.models import Station, Upload
 from stations.options import Options

@@ -7,10 +7,10 @@ from django.template.defaultfilters import filesizeformat
 from estimation import feeds
 from estimation.models import Feed, FeedKind
 from estimation.regions import region_named
-from solaratlas import commands
+from solaratlas.management import base
 
 
-class Command(commands.Command):
+class Command(base.Command):
     help = "Keep a region up to date from a watched folder, or from NOAA's GOES and Himawari data."
 
     def add_arguments(self, parser: ArgumentParser) -> None:

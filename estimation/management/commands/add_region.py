@@ -2,10 +2,10 @@ from argparse import ArgumentParser
 from typing import Any
 
 from estimation.regions import add_region
-from solaratlas import commands
+from solaratlas.management import base
 
 
-class Command(commands.Command):
+class Command(base.Command):
     help = "Add a region and its grid from an outline."
 
     def add_arguments(self, parser: ArgumentParser) -> None:

@@ -11,11 +11,11 @@ from estimation.models.trained import HeldOut
 from estimation.study import Offer, Study
 from estimation.study_folders import read_study
 from estimation.training.arguments import add_method_arguments, method_options, scores_as_csv
-from solaratlas import commands
 from solaratlas.errors import InputError
+from solaratlas.management import base
 
 
-class Command(commands.Command):
+class Command(base.Command):
     help = "Score a method on study folders and print the figures as CSV. Nothing is stored."
     stores_data = False
 

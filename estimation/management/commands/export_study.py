@@ -7,11 +7,11 @@ from django.utils.translation import gettext as _
 from estimation import matchups, study_folders
 from estimation.regions import region_named
 from estimation.training.choosing import source_to_export
-from solaratlas import commands
 from solaratlas.errors import InputError
+from solaratlas.management import base
 
 
-class Command(commands.Command):
+class Command(base.Command):
     help = "Write a region's satellite and ground data at its stations as a study folder."
 
     def add_arguments(self, parser: ArgumentParser) -> None:

@@ -4,10 +4,10 @@ from typing import Any
 from estimation.ingesting import submit_ingest
 from estimation.management.options import add_reading_options
 from estimation.regions import region_named
-from solaratlas import commands
+from solaratlas.management import base
 
 
-class Command(commands.JobCommand):
+class Command(base.JobCommand):
     help = "Store satellite files, or folders of them, for a region. The format is detected."
 
     def add_arguments(self, parser: ArgumentParser) -> None:

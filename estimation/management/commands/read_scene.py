@@ -8,11 +8,11 @@ from estimation.management.options import add_reading_options
 from estimation.readers.base import Skipped
 from estimation.readers.probing import read_pixel, request_at
 from estimation.sources.files import offers_in
-from solaratlas import commands
 from solaratlas.errors import InputError
+from solaratlas.management import base
 
 
-class Command(commands.Command):
+class Command(base.Command):
     help = "Print the pixel nearest to a place as JSON: an object, or a list for several scenes."
     stores_data = False
 

@@ -7,7 +7,7 @@ from estimation.models import TrainedModel
 from estimation.regions import region_named
 from estimation.training import jobs
 from estimation.training.arguments import add_method_arguments, method_options, scores_as_csv
-from solaratlas.commands import JobCommand
+from solaratlas.management.base import JobCommand
 
 
 class Command(JobCommand):

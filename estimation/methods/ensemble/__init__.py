@@ -11,8 +11,8 @@ from estimation.methods.ensemble.months import MonthlyEnsemble
 from estimation.methods.panels import Panel
 from estimation.observations import Observations
 from estimation.study import Offer, Study
-from solaratlas.translation import gettext as _
-from solaratlas.translation import gettext_noop
+from solaratlas.i18n import gettext as _
+from solaratlas.i18n import gettext_noop
 
 
 class Ensemble(Method):

@@ -24,7 +24,7 @@ from estimation.observations import Observations
 from estimation.pairing import extraterrestrial_of, pair, require_hours
 from estimation.splits import week_of
 from estimation.study import Offer, Record, Study, hours_of
-from solaratlas.translation import gettext as _
+from solaratlas.i18n import gettext as _
 
 _USUAL_SHARES = {"kernel": 0.55, "gam": 0.25, "trees": 0.2}
 _NEEDED_HOURS = 100

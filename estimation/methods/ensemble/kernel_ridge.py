@@ -7,7 +7,7 @@ from scipy import linalg
 
 from estimation.methods.base import SEED
 from estimation.methods.ensemble.blending import huber, matern, squared_distances
-from solaratlas.compiling import compiled, decay, helper, inlined, single, workspace
+from solaratlas.kernels import compiled, decay, helper, inlined, single, workspace
 
 _CENTRES = 320
 _REACH = 0.25  # the mean squared distance between rows is twice this

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from estimation.integration import LONGEST_GAP
-from solaratlas.compiling import compiled, helper, single
+from solaratlas.kernels import compiled, helper, single
 
 Window = tuple[np.ndarray, np.ndarray]  # the starts and ends of N intervals, in Unix seconds
 

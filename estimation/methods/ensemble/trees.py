@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solaratlas.compiling import compiled, inlined, workspace
+from solaratlas.kernels import compiled, inlined, workspace
 
 _ROWS = 256  # at once, so that all their columns stay in the nearest cache
 

@@ -4,7 +4,7 @@ from typing import Any
 from estimation.regions import region_named
 from maps import asking
 from maps.management.arguments import first_day, last_day
-from solaratlas.commands import JobCommand
+from solaratlas.management.base import JobCommand
 
 
 class Command(JobCommand):

@@ -8,13 +8,13 @@ from maps.exports import geotiff, netcdf
 from maps.management.arguments import first_day, last_day
 from maps.models import Atlas
 from maps.periods import Period, Step
-from solaratlas import commands
 from solaratlas.errors import InputError
+from solaratlas.management import base
 
 _KINDS = (".tif", ".tiff", ".png", ".pdf", ".zip", ".nc")
 
 
-class Command(commands.Command):
+class Command(base.Command):
     help = (
         "Write part of the published atlas. The name's ending chooses: .tif for one layer, .png or "
         ".pdf for a finished map, .zip for the monthly atlas of a year or of `annual`, and .nc for "

@@ -4,11 +4,11 @@ from typing import Any
 from estimation.regions import region_named
 from maps import layers
 from maps.validation import running, scoring, tables
-from solaratlas import commands
 from solaratlas.errors import InputError
+from solaratlas.management import base
 
 
-class Command(commands.Command):
+class Command(base.Command):
     help = (
         "Print the published atlas's errors at each station as CSV: in W/m² for hours, in "
         "kWh/m²/day for days and months, and relative figures in percent."

@@ -2,11 +2,11 @@ from argparse import ArgumentParser
 from pathlib import Path
 from typing import Any
 
-from solaratlas import commands
-from solaratlas.upkeep import backups
+from solaratlas.management import base
+from solaratlas.services import backups
 
 
-class Command(commands.Command):
+class Command(base.Command):
     help = "Save the database and every stored file in one zip. The site can stay up."
 
     def add_arguments(self, parser: ArgumentParser) -> None:

@@ -2,12 +2,12 @@ import sys
 from argparse import ArgumentParser
 from typing import Any
 
-from solaratlas import commands
 from solaratlas.errors import InputError
-from solaratlas.upkeep.diagnosis import CHECKS, VITAL
+from solaratlas.management import base
+from solaratlas.services.doctor import CHECKS, VITAL
 
 
-class Command(commands.Command):
+class Command(base.Command):
     help = "Check the database, broker, workers, storage and files. Exits with 1 on a problem."
     stores_data = False  # a database that cannot be opened is a finding
 

@@ -2,11 +2,11 @@ from argparse import ArgumentParser
 from pathlib import Path
 from typing import Any
 
-from solaratlas import commands
-from solaratlas.upkeep import backups
+from solaratlas.management import base
+from solaratlas.services import backups
 
 
-class Command(commands.Command):
+class Command(base.Command):
     help = "Bring a backup into a new installation, on SQLite or PostgreSQL."
     stores_data = False  # it sets up the database itself, in the backup's shape
 

@@ -1,13 +1,13 @@
 from typing import Any
 
-from solaratlas import commands, processes
 from solaratlas.celery import app, schedule_periodic_tasks
+from solaratlas.management import base, supervisor
 
 
-class Command(commands.Command):
+class Command(base.Command):
     help = "Run the scheduler, which polls sources and takes up lost work. Start one."
 
     def handle(self, *args: Any, **options: Any) -> None:
-        processes.stop_with_supervisor()
+        supervisor.stop_with_supervisor()
         schedule_periodic_tasks()
         app.Beat(scheduler="celery.beat:Scheduler", quiet=True).run()

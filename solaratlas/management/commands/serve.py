@@ -5,14 +5,14 @@ from typing import Any
 from django.conf import settings
 from django.utils.module_loading import import_string
 
-from solaratlas import commands, processes
 from solaratlas.celery import LONG, SHORT
-from solaratlas.jobs import queue
+from solaratlas.management import base, supervisor
 from solaratlas.models import Job
-from solaratlas.web.first_admin import setup_path
+from solaratlas.services import queue
+from solaratlas.views.setup import setup_path
 
 
-class Command(commands.Command):
+class Command(base.Command):
     help = "Run the web server, the workers and the scheduler until Ctrl-C."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
@@ -24,7 +24,7 @@ class Command(commands.Command):
         )
 
     def handle(self, *args: Any, **options: Any) -> None:
-        server = processes.web_server(options["host"], options["port"])
+        server = supervisor.web_server(options["host"], options["port"])
         signal.signal(signal.SIGTERM, signal.default_int_handler)
         signal.signal(signal.SIGINT, signal.default_int_handler)
         for job in Job.objects.active():
@@ -36,7 +36,7 @@ class Command(commands.Command):
             ["worker", "--only", SHORT],
             ["scheduler"],
         ]
-        with processes.supervised([] if options["web_only"] else children):
+        with supervisor.supervised([] if options["web_only"] else children):
             self._greet(options["host"], options["port"])
             server.run()
         self.say("Stopped.")

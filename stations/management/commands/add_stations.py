@@ -2,7 +2,7 @@ from argparse import ArgumentParser
 from pathlib import Path
 from typing import Any
 
-from solaratlas.commands import Command as BaseCommand
+from solaratlas.management.base import Command as BaseCommand
 from stations import importing, limits
 
 

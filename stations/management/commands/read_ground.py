@@ -2,8 +2,8 @@ from argparse import ArgumentParser
 from pathlib import Path
 from typing import Any
 
-from solaratlas.commands import Command as BaseCommand
 from solaratlas.errors import InputError
+from solaratlas.management.base import Command as BaseCommand
 from stations import explaining
 from stations.management.arguments import add_reading_options
 from stations.options import Options, Site

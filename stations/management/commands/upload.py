@@ -2,8 +2,8 @@ from argparse import ArgumentParser
 from pathlib import Path
 from typing import Any
 
-from solaratlas.commands import JobCommand
 from solaratlas.errors import InputError
+from solaratlas.management.base import JobCommand
 from stations import uploads
 from stations.management.arguments import add_reading_options
 from stations.models import Station

@@ -13,7 +13,7 @@ from estimation.methods.ensemble.kernel_ridge import KernelRidge
 from estimation.methods.ensemble.time_means import time_means
 from estimation.observations import Observations, Sites
 from solaratlas import sun
-from solaratlas.compiling import decay
+from solaratlas.kernels import decay
 
 
 @pytest.fixture

@@ -12,8 +12,8 @@ from estimation import estimating, matchups, study_folders
 from estimation.estimating import Estimator, choose
 from estimation.models import TrainedModel
 from estimation.training import choosing
-from solaratlas import storage
 from solaratlas.errors import InputError
+from solaratlas.store import storage
 from stations.models import Station
 from tests.estimation.methods import made_studies as made
 from tests.estimation.methods.made_studies import FIRST, HOUR

@@ -5,8 +5,8 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
-from solaratlas.jobs import queue
-from solaratlas.jobs.models import Job, JobState
+from solaratlas.models import Job, JobState
+from solaratlas.services import queue
 
 _LOG_LINES_SHOWN = 500
 

@@ -10,12 +10,12 @@ from django.conf import settings
 from django.db import connection
 from django.utils import timezone
 
-from solaratlas import storage
 from solaratlas.celery import LONG, SHORT, answer, app
 from solaratlas.errors import InputError
-from solaratlas.installation import prepare
 from solaratlas.models import Heartbeat, Piece
-from solaratlas.upkeep import ownership
+from solaratlas.services import storage_owner
+from solaratlas.services.installation import prepare
+from solaratlas.store import storage
 
 _LEAST_FREE = 2**30
 _WAIT = 10  # seconds for a worker to answer
@@ -75,7 +75,7 @@ def scheduler() -> str:
 
 
 def file_storage() -> str:
-    key = f"{ownership.DERIVED}/doctor/{uuid.uuid4().hex}"
+    key = f"{storage_owner.DERIVED}/doctor/{uuid.uuid4().hex}"
     try:
         storage.write_bytes(key, b"test")
         is_stored = storage.exists(key)
@@ -98,7 +98,7 @@ def disk_space() -> str:
 
 
 def clean_up() -> str:
-    if others := ownership.other_owners():
+    if others := storage_owner.other_owners():
         raise InputError(
             "Another database has used this storage, so unused files are never deleted. If that is "
             f"a mistake, correct DATABASE_URL. If the other is gone, delete {', '.join(others)}."
@@ -107,7 +107,7 @@ def clean_up() -> str:
 
 
 def stored_files() -> str:
-    needed = ownership.needed_keys()
+    needed = storage_owner.needed_keys()
     missing = sorted(needed - {file.key for file in storage.listing() if file.size})
     if missing:
         raise InputError(

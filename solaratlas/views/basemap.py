@@ -9,7 +9,7 @@ from django.views.decorators.cache import cache_control
 from PIL import Image
 from scipy import ndimage
 
-from solaratlas import terrain
+from solaratlas import elevation
 
 MAX_ZOOM = 10
 
@@ -28,15 +28,17 @@ def tile(request: HttpRequest, z: int, x: int, y: int) -> HttpResponse:
 def _drawn(z: int, x: int, y: int) -> bytes:
     across = (np.arange(_SIZE) + 0.5) / _SIZE
     latitude = np.degrees(np.arctan(np.sinh(np.pi * (1 - 2 * (y + across) / 2**z))))
-    rows = (90 - latitude) * terrain.CELLS_A_DEGREE - 0.5
-    columns = (x + across) / 2**z * 360 * terrain.CELLS_A_DEGREE - 0.5
+    rows = (90 - latitude) * elevation.CELLS_A_DEGREE - 0.5
+    columns = (x + across) / 2**z * 360 * elevation.CELLS_A_DEGREE - 0.5
     stride = max(int(columns[1] - columns[0]), 1)
     near_rows = np.arange(int(rows[0]) - 3 * stride, rows[-1] + 4 * stride, stride, dtype=int)
     near_columns = np.arange(
         int(columns[0]) - 3 * stride, columns[-1] + 4 * stride, stride, dtype=int
     )
-    codes = terrain.world()[
-        np.ix_(near_rows.clip(0, len(terrain.world()) - 1), near_columns % terrain.world().shape[1])
+    codes = elevation.world()[
+        np.ix_(
+            near_rows.clip(0, len(elevation.world()) - 1), near_columns % elevation.world().shape[1]
+        )
     ]
     places = np.meshgrid(
         (rows - near_rows[0]) / stride, (columns - near_columns[0]) / stride, indexing="ij"
@@ -46,8 +48,8 @@ def _drawn(z: int, x: int, y: int) -> bytes:
         return ndimage.map_coordinates(values.astype(float), places, order=3, prefilter=False)
 
     sharpness = max(2.0, 1 / (columns[1] - columns[0]))
-    land = np.clip((smooth(codes != terrain.SEA) - 0.6) * sharpness + 0.5, 0, 1)[..., None]
-    height = np.sqrt(np.clip(smooth(terrain.decode(codes)) / 4000, 0, 1))[..., None]
+    land = np.clip((smooth(codes != elevation.SEA) - 0.6) * sharpness + 0.5, 0, 1)[..., None]
+    height = np.sqrt(np.clip(smooth(elevation.decode(codes)) / 4000, 0, 1))[..., None]
     colours = _SEA + land * (_LOWLAND + height * (_HIGHLAND - _LOWLAND) - _SEA)
     out = io.BytesIO()
     Image.fromarray(colours.round().astype("uint8")).quantize(48).save(out, "PNG")

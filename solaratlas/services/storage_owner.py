@@ -2,8 +2,8 @@
 
 from django.apps import apps
 
-from solaratlas import storage
 from solaratlas.models import Installation
+from solaratlas.store import storage
 
 OWNERS = "owners"
 DERIVED = "derived"  # caches that can be made again

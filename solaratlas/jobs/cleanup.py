@@ -10,11 +10,10 @@ from django.contrib.sessions.models import Session
 from django.utils import timezone
 from django.utils.translation import gettext_noop as _
 
-from solaratlas import storage
-from solaratlas.jobs import queue
-from solaratlas.jobs.kinds import Stage
-from solaratlas.jobs.models import Job, Piece
-from solaratlas.upkeep import ownership
+from solaratlas.jobs.stages import Stage
+from solaratlas.models import Job, Piece
+from solaratlas.services import queue, storage_owner
+from solaratlas.store import storage
 
 _DAY = 86400
 _DERIVED_DAYS = 60
@@ -55,17 +54,17 @@ def _clean(job: Job, piece: None) -> None:
     Piece.objects.filter(job__finished__lt=now - timedelta(days=1)).delete()
     Job.objects.filter(finished__lt=now - timedelta(days=_JOB_DAYS)).delete()
     Session.objects.filter(expire_date__lt=now).delete()
-    if ownership.other_owners():
+    if storage_owner.other_owners():
         job.log("Unused files are kept: another database has used this storage. See `doctor`.")
         return
-    needed = ownership.needed_keys()
+    needed = storage_owner.needed_keys()
     count = size = 0
     for file in storage.listing():
         folder = file.key.split("/")[0]
         # A job writes a file before its row, so a young file may be about to be needed.
-        days = _DERIVED_DAYS if folder == ownership.DERIVED else 1
+        days = _DERIVED_DAYS if folder == storage_owner.DERIVED else 1
         is_old = file.modified < now.timestamp() - days * _DAY
-        if is_old and folder != ownership.OWNERS and file.key not in needed:
+        if is_old and folder != storage_owner.OWNERS and file.key not in needed:
             storage.delete(file.key)
             count, size = count + 1, size + file.size
     job.log(f"Unused files deleted: {count} ({size / 2**20:.1f} MB).")

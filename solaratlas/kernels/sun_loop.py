@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from solaratlas.compiling import compiled
+from solaratlas.kernels import compiled
 
 _f = np.float32
 _TURNS_A_SECOND = _f(1 / 86400)

@@ -8,9 +8,10 @@ from typing import Any
 from django.core.management.base import BaseCommand
 
 from solaratlas.errors import InputError
-from solaratlas.installation import prepare
-from solaratlas.jobs import queue, runner
-from solaratlas.jobs.models import Job, JobState
+from solaratlas.jobs import runner
+from solaratlas.models import Job, JobState
+from solaratlas.services import queue
+from solaratlas.services.installation import prepare
 
 
 class Command(BaseCommand):

@@ -9,10 +9,10 @@ from django.db import IntegrityError, transaction
 from django.db.models import Q
 from django.utils import timezone
 
-from solaratlas import audit
-from solaratlas.access import Person
-from solaratlas.jobs.models import Job, JobState
-from solaratlas.storage import fingerprint
+from solaratlas.models import Job, JobState
+from solaratlas.permissions import Person
+from solaratlas.services import audit
+from solaratlas.store.storage import fingerprint
 
 logger = logging.getLogger(__name__)
 

@@ -3,7 +3,7 @@ from typing import Any
 from django.conf import settings
 from django.http import HttpRequest
 
-from solaratlas.access import is_admin
+from solaratlas.permissions import is_admin
 
 
 def site(request: HttpRequest) -> dict[str, Any]:

@@ -7,7 +7,7 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from solaratlas.access import Person, is_admin
+from solaratlas.permissions import Person, is_admin
 
 
 class JobState(models.TextChoices):

@@ -7,7 +7,7 @@ from django.core.cache import cache
 from django.http import HttpRequest
 from rest_framework.exceptions import Throttled
 
-from solaratlas.storage import fingerprint
+from solaratlas.store.storage import fingerprint
 
 
 def count(name: str, who: str, limit: int, seconds: int) -> None:

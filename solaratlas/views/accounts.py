@@ -8,8 +8,8 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from rest_framework.authtoken.models import Token
 
-from solaratlas import audit
-from solaratlas.web import first_admin, limits
+from solaratlas.services import audit
+from solaratlas.views import setup, throttling
 
 ATTEMPTS_AT_AN_ACCOUNT = 10
 ATTEMPTS_FROM_AN_ADDRESS = 50
@@ -18,20 +18,20 @@ _WINDOW = 600  # seconds
 
 class SignIn(views.LoginView):
     def post(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
-        limits.count("sign-in", limits.address(request), ATTEMPTS_FROM_AN_ADDRESS, _WINDOW)
-        limits.count("sign-in", self._attempt(), ATTEMPTS_AT_AN_ACCOUNT, _WINDOW)
+        throttling.count("sign-in", throttling.address(request), ATTEMPTS_FROM_AN_ADDRESS, _WINDOW)
+        throttling.count("sign-in", self._attempt(), ATTEMPTS_AT_AN_ACCOUNT, _WINDOW)
         return super().post(request, *args, **kwargs)
 
     def form_valid(self, form: Any) -> HttpResponse:
-        limits.forget("sign-in", self._attempt())
+        throttling.forget("sign-in", self._attempt())
         return super().form_valid(form)
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
-        return super().get_context_data(no_admin_yet=first_admin.is_needed(), **kwargs)
+        return super().get_context_data(no_admin_yet=setup.is_needed(), **kwargs)
 
     def _attempt(self) -> str:
         name = self.request.POST.get("username", "").strip().casefold()
-        return f"{limits.address(self.request)} {name}"
+        return f"{throttling.address(self.request)} {name}"
 
 
 @login_required

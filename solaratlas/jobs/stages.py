@@ -8,7 +8,7 @@ from django.apps import apps
 from django.utils.module_loading import import_string
 
 if TYPE_CHECKING:
-    from solaratlas.jobs.models import Job
+    from solaratlas.models import Job
 
 
 def _one_piece(job: "Job") -> list[None]:

@@ -23,11 +23,11 @@ from django.core.management.color import no_style
 from django.db import connection, transaction
 from django.db.migrations.executor import MigrationExecutor
 
-from solaratlas import storage
 from solaratlas.errors import InputError, NewerFormatError, check_format
-from solaratlas.installation import prepare, prepare_folder
 from solaratlas.models import Installation
-from solaratlas.upkeep import ownership
+from solaratlas.services import storage_owner
+from solaratlas.services.installation import prepare, prepare_folder
+from solaratlas.store import storage
 
 FORMAT_VERSION = 1
 
@@ -46,7 +46,7 @@ def back_up(path: Path) -> tuple[int, int]:
         with os.fdopen(private, "wb") as file, zipfile.ZipFile(file, "w") as archive:
             with _snapshot():
                 rows = sum(_write_table(archive, model) for model in _models(apps))
-                keys = sorted(ownership.needed_keys())
+                keys = sorted(storage_owner.needed_keys())
             for key in keys:
                 _write_file(archive, key)
             migrations = MigrationExecutor(connection).loader.graph.leaf_nodes()
@@ -69,7 +69,7 @@ def restore(path: Path) -> tuple[int, int]:
         _refuse_if_used()
         state = _migrate_to([tuple(node) for node in manifest["migrations"]])
         files = [name for name in archive.namelist() if name.startswith(_FILES)]
-        was_empty = all(file.key.startswith(ownership.OWNERS) for file in storage.listing())
+        was_empty = all(file.key.startswith(storage_owner.OWNERS) for file in storage.listing())
         for name in files:
             key = name.removeprefix(_FILES)
             with (
@@ -81,11 +81,11 @@ def restore(path: Path) -> tuple[int, int]:
         rows = _load_tables(archive, _models(state))
     prepare()
     if was_empty:
-        for marker in list(storage.listing(ownership.OWNERS)):
+        for marker in list(storage.listing(storage_owner.OWNERS)):
             storage.delete(marker.key)
     # A name of its own, so that it never cleans up after the installation that it was copied from.
     Installation.objects.update(name=uuid.uuid4())
-    ownership.sign(Installation.objects.get())
+    storage_owner.sign(Installation.objects.get())
     return rows, len(files)
 
 

@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 from numpy.typing import ArrayLike
 
-from solaratlas.environment import package_folder
+from solaratlas.env import package_folder
 
 CELLS_A_DEGREE = 12
 SEA = 255

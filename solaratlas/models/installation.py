@@ -1,11 +1,9 @@
+"""What an installation records about itself."""
+
 import uuid
 
 from django.db import models
 from django.utils import timezone
-
-from solaratlas.jobs.models import Job, LogLine, Piece
-
-__all__ = ["Change", "Heartbeat", "Installation", "Job", "LogLine", "Piece"]
 
 
 class Change(models.Model):

@@ -9,8 +9,8 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from solaratlas.errors import InputError
-from solaratlas.jobs import queue
-from solaratlas.jobs.models import Job, LogLine
+from solaratlas.models import Job, LogLine
+from solaratlas.services import queue
 
 
 class JobSerializer(serializers.ModelSerializer):

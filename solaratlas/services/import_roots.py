@@ -1,36 +1,11 @@
-"""The three roles. A visitor has no account, a contributor has one, and an admin is staff."""
+"""The server's folders that an admin may name in the browser or the API."""
 
-from collections.abc import Callable
-from functools import wraps
 from pathlib import Path
-from typing import Any
 
 from django.conf import settings
-from django.contrib.auth.decorators import login_required
-from django.core.exceptions import PermissionDenied
-from django.http import HttpRequest
 from django.utils.translation import gettext as _
 
 from solaratlas.errors import InputError
-
-# A Django user, signed in or not, or None for the command line and the scheduler.
-Person = Any
-View = Callable[..., Any]
-
-
-def is_admin(user: Person) -> bool:
-    return bool(user and user.is_active and user.is_staff)
-
-
-def admin_required(view: View) -> View:
-    @login_required
-    @wraps(view)
-    def guarded(request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
-        if not is_admin(request.user):
-            raise PermissionDenied
-        return view(request, *args, **kwargs)
-
-    return guarded
 
 
 def importable_path(name: str) -> Path:

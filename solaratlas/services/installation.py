@@ -10,9 +10,9 @@ from django.db import DatabaseError, connection
 from django.db.migrations.executor import MigrationExecutor
 from filelock import FileLock
 
-from solaratlas import environment
+from solaratlas import env
 from solaratlas.errors import InputError, NewerFormatError, check_format
-from solaratlas.upkeep import ownership
+from solaratlas.services import storage_owner
 
 FORMAT_VERSION = 1
 
@@ -25,7 +25,7 @@ def prepare() -> None:
     with FileLock(settings.DATA_DIR / "setup.lock"), _database_lock():
         _migrate()
         try:
-            ownership.claim_storage()
+            storage_owner.claim_storage()
         except (DatabaseError, InputError):
             raise
         except Exception as error:  # a folder and a bucket have different errors
@@ -77,7 +77,7 @@ def _check_folder_format() -> None:
 
 
 def _keep_secret_key() -> None:
-    if environment.text("SOLARATLAS_SECRET_KEY"):
+    if env.text("SOLARATLAS_SECRET_KEY"):
         return
     path = settings.SECRET_KEY_FILE
     if not path.exists():

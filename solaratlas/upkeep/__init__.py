@@ -1,1 +1,0 @@
-"""Looking after an installation: backup, diagnosis and clean-up."""
