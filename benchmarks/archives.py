@@ -146,7 +146,7 @@ def _make(slug: str, side: int, days: int) -> None:
 
 
 def _add_station(region: Region, place: int, days: int) -> None:
-    from stations.uploads import store_file
+    from stations.services.uploads import store_file
 
     latitude, longitude = region.grid.latitudes[place], region.grid.longitudes[place]
     start = FIRST_DAY - region.utc_offset * HOUR + np.arange(days * 24) * HOUR

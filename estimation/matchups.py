@@ -19,9 +19,9 @@ from estimation.study import COMPONENTS, Record
 from solaratlas.errors import InputError
 from solaratlas.intervals import aware
 from solaratlas.store import storage
-from stations import measurements
 from stations.aggregation import by_step, middle
 from stations.models import Station
+from stations.services import measurements
 
 _FORMAT = 1
 

@@ -18,7 +18,7 @@ from solaratlas.csv_export import as_text
 from solaratlas.errors import InputError
 from solaratlas.i18n import gettext as _
 from stations import limits
-from stations.tables.words import folded
+from stations.tables.normalize import folded
 
 __all__ = ["read_study", "to_zip", "write_study"]
 

@@ -6,11 +6,11 @@ import numpy as np
 
 from solaratlas.errors import InputError
 from solaratlas.i18n import gettext as _
-from stations.reading.dates import day_numbers
-from stations.tables import stamps, table
+from stations.reading.timestamps.dates import day_numbers
+from stations.tables import datetimes, table
 from stations.tables.documents import documents
+from stations.tables.normalize import folded, shown
 from stations.tables.numbers import read_numbers
-from stations.tables.words import folded, shown
 
 
 class Table:
@@ -67,13 +67,13 @@ class Table:
 
     def times(self, column: str) -> np.ndarray:
         """UTC, unless a stamp gives its own offset."""
-        first, second, third, order, seconds, offset = stamps.parse_all(self.columns[column])
+        first, second, third, order, seconds, offset = datetimes.parse_all(self.columns[column])
         days = day_numbers(first, second, third)
-        is_open = np.isin(order, (stamps.UNKNOWN_ORDER, stamps.DOTTED))
+        is_open = np.isin(order, (datetimes.UNKNOWN_ORDER, datetimes.DOTTED))
         if is_open.any():
             readings = [day_numbers(third, second, first), day_numbers(third, first, second)]
             whole = [each for each in readings if np.isfinite(each[is_open]).all()] or readings[:1]
-            if len(whole) == 2 and stamps.UNKNOWN_ORDER in order:
+            if len(whole) == 2 and datetimes.UNKNOWN_ORDER in order:
                 is_sure = ~is_open | (whole[0] == whole[1])
                 self.require(is_sure, column, _("written year first, to tell day from month"))
             days = np.where(is_open, whole[0], days)

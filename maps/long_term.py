@@ -14,8 +14,9 @@ from maps.science import averaging, mean_day
 from maps.science.averaging import Fields
 from maps.science.photovoltaics import DEFAULT_AIR_TEMPERATURE, MeanDays
 from solaratlas.store import storage
-from stations import aggregation, measurements
+from stations import aggregation
 from stations.models import Station
+from stations.services import measurements
 
 
 def by_calendar_month(months: Iterable[LayerSet]) -> list[list[LayerSet]]:

@@ -6,9 +6,9 @@ from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 
 from solaratlas.errors import InputError
-from stations import uploads
 from stations.models import Exclusion, Station, Upload
 from stations.options import Options
+from stations.services import uploads
 
 
 class DeletesOneByOne(admin.ModelAdmin):

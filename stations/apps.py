@@ -3,4 +3,4 @@ from django.apps import AppConfig
 
 class StationsConfig(AppConfig):
     name = "stations"
-    job_kinds = {"upload": "stations.jobs.STAGES"}
+    job_kinds = {"upload": "stations.jobs.upload.STAGES"}

@@ -19,8 +19,8 @@ from maps.science.averaging import TO_DAILY
 from maps.variables import VARIABLES
 from solaratlas.models import Job
 from solaratlas.store import storage
-from stations import measurements
 from stations.models import Station
+from stations.services import measurements
 
 
 def adaptation_of(atlas: Atlas) -> Adaptation | None:

@@ -65,7 +65,7 @@ def _upload(job: Job, code: str) -> None:
     import pandas as pd
 
     from maps.demo import simulation
-    from stations.uploads import store_file
+    from stations.services.uploads import store_file
 
     name, latitude, longitude = simulation.STATIONS[code]
     place = {"name": name, "latitude": latitude, "longitude": longitude, "altitude": 0}

@@ -16,8 +16,8 @@ from maps.science.averaging import TO_DAILY
 from maps.validation import scoring
 from solaratlas.jobs.stages import Stage
 from solaratlas.models import Job
-from stations import measurements
 from stations.models import Station
+from stations.services import measurements
 
 
 def outstanding(atlas: Atlas, *, redo: bool = False) -> list[dict[str, Any]]:

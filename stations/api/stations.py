@@ -15,12 +15,13 @@ from rest_framework.settings import api_settings
 
 from solaratlas.api.jobs import JobSerializer, accepted
 from solaratlas.views import throttling
-from stations import downloads, exporting, importing, measurements, overviews, uploads
+from stations import export
 from stations.api import serializers
 from stations.api.uploads import AnyAccept, confirmation
 from stations.models import Station
 from stations.models.stations import CODE_PATTERN
 from stations.options import Options
+from stations.services import downloads, import_stations, measurements, overviews, uploads
 
 
 class ManagersWrite(IsAuthenticatedOrReadOnly):
@@ -74,7 +75,7 @@ class StationViewSet(viewsets.ModelViewSet):
     def import_table(self, request: Request) -> Response:
         """Add or update stations from a table: all of its rows, or none."""
         sent = _valid(serializers.StationTableSerializer(data=request.data))
-        outcome = importing.add_stations(sent["file"], request.user, sent.get("encoding", ""))
+        outcome = import_stations.add_stations(sent["file"], request.user, sent.get("encoding", ""))
         return Response(asdict(outcome))
 
     @extend_schema(request=serializers.NewUploadSerializer, responses={202: JobSerializer})
@@ -101,7 +102,7 @@ class StationViewSet(viewsets.ModelViewSet):
         table = measurements.with_flags(station, query.get("reference", ""))
         table = measurements.within(table, query.get("start"), query.get("end"))
         rows: Any = self.paginate_queryset(range(len(table)))
-        return self.get_paginated_response(exporting.records(table.iloc[rows]))
+        return self.get_paginated_response(export.records(table.iloc[rows]))
 
     @extend_schema(
         parameters=[serializers.MeasuredPeriodSerializer],

@@ -13,11 +13,11 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from solaratlas.api.jobs import JobSerializer, accepted
-from stations import downloads, overviews, uploads
 from stations.api import serializers
 from stations.models import Exclusion, Upload
 from stations.models.stations import managed_by, showing_measurements_to
 from stations.options import Options
+from stations.services import downloads, overviews, uploads
 
 
 class AnyAccept(DefaultContentNegotiation):

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from stations import vocabulary
+from stations import column_names
 from stations.options import Site
 from stations.report import Sentence
 from stations.tables.documents import Document
@@ -43,4 +43,4 @@ class Description:
 
 def table_in(document: Document, skip: int = 0) -> Table:
     """The document's table. `skip` lines at the top are known to be no part of it."""
-    return Table(document, vocabulary.header_score, skip)
+    return Table(document, column_names.header_score, skip)

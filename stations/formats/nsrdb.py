@@ -4,7 +4,7 @@ from stations.formats.description import Description, table_in
 from stations.options import Site, fixed_zone, zone_name
 from stations.tables import layout
 from stations.tables.documents import Document
-from stations.tables.words import key
+from stations.tables.normalize import key
 
 
 def describe(document: Document) -> Description | None:

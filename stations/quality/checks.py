@@ -7,7 +7,7 @@ import pandas as pd
 
 from solaratlas.i18n import gettext_noop
 from stations.options import DAY, Site
-from stations.quality import clock, drift, runs, sky
+from stations.quality import clear_sky, clock, drift, runs
 from stations.quality.flags import IRRADIANCE, Flag
 from stations.report import Sentence, sentence
 
@@ -47,7 +47,7 @@ def check(
             highest = np.where(length > 80_000, 1100 if name == "dni" else 600, 2200)
             _raise(flags[name], Flag.IMPOSSIBLE, (column < -_NIGHT_OFFSET) | (column > highest))
     elif "ghi" in values:
-        above = sky.over(start, end, site)
+        above = clear_sky.over(start, end, site)
         _check_limits(values, flags, above, length)
         if is_measured:
             middle = start.astype("M8[s]", copy=False).view("int64") + length / 2
@@ -69,9 +69,11 @@ def _raise(flags: np.ndarray, flag: Flag, where: np.ndarray) -> None:
     flags[where] |= flag.value
 
 
-def _check_limits(values: Columns, flags: Columns, above: sky.Sky, length: np.ndarray) -> None:
+def _check_limits(
+    values: Columns, flags: Columns, above: clear_sky.Sky, length: np.ndarray
+) -> None:
     """BSRN's limits (Long and Shi 2008), and for long intervals the top of the atmosphere."""
-    is_coarse = length > sky.FINE
+    is_coarse = length > clear_sky.FINE
     is_night = (above.top == 0) & (above.cosine < -0.05 - length * (np.pi / DAY))
     is_low = above.top < _LOW_SUN * above.normal
     # Every limit lies above these, so pvanalytics need see only the few values that exceed them.
@@ -94,7 +96,7 @@ def _check_limits(values: Columns, flags: Columns, above: sky.Sky, length: np.nd
 
 
 def _fails(
-    name: str, column: np.ndarray, above: sky.Sky, rows: np.ndarray, limits: str
+    name: str, column: np.ndarray, above: clear_sky.Sky, rows: np.ndarray, limits: str
 ) -> np.ndarray:
     from pvanalytics.quality import irradiance
 
@@ -102,13 +104,13 @@ def _fails(
     return ~within(column[rows], _zenith(above, rows), above.normal[rows], limits=limits)
 
 
-def _zenith(above: sky.Sky, rows: np.ndarray) -> np.ndarray:
+def _zenith(above: clear_sky.Sky, rows: np.ndarray) -> np.ndarray:
     """The zenith angle whose cosine is the interval's mean."""
     return np.degrees(np.arccos(np.minimum(above.top[rows] / above.normal[rows], 1)))
 
 
 def _check_sensors(
-    values: Columns, flags: Columns, above: sky.Sky, middle: np.ndarray, is_daily: bool
+    values: Columns, flags: Columns, above: clear_sky.Sky, middle: np.ndarray, is_daily: bool
 ) -> None:
     for name, column in values.items():
         quantum = runs.resolution(column)
@@ -125,7 +127,7 @@ def _check_sensors(
 
 
 def _check_parts(
-    values: Columns, flags: Columns, above: sky.Sky, length: np.ndarray
+    values: Columns, flags: Columns, above: clear_sky.Sky, length: np.ndarray
 ) -> list[Sentence]:
     """Closure and the diffuse ratio (Long and Shi 2008), among values that passed so far."""
     if "dhi" not in values:

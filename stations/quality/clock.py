@@ -11,7 +11,7 @@ from scipy.ndimage import median_filter
 from scipy.sparse import csr_array
 
 from stations.options import DAY, Site
-from stations.quality.sky import FINE, path
+from stations.quality.clear_sky import FINE, path
 
 _BIN = 900  # seconds
 _SHIFTS = np.arange(0, 1440, 10)  # minutes

@@ -7,7 +7,7 @@ import pandas as pd
 
 from solaratlas.i18n import gettext_noop
 from stations.options import DAY
-from stations.quality.sky import Sky
+from stations.quality.clear_sky import Sky
 from stations.report import Sentence, sentence
 
 _WARNED, _FLAGGED = 0.06, 0.10  # departures from the same months of other years

@@ -9,13 +9,13 @@ import pandas as pd
 from solaratlas.errors import InputError
 from solaratlas.i18n import gettext as _
 from solaratlas.i18n import gettext_noop
-from stations import explaining, limits, overlaps
+from stations import limits, merge, report_text
 from stations.options import DAY, Options, Site
 from stations.quality import checks, flags
-from stations.reading import series, sources, stated_site
-from stations.reading.inquiry import Inquiry
+from stations.reading import parts, series, stated_site
+from stations.reading.context import ParseContext
 from stations.report import Report
-from stations.tables.words import shown
+from stations.tables.normalize import shown
 
 __all__ = ["Options", "Reading", "Site", "read"]
 
@@ -36,7 +36,7 @@ def read(path: Path | str, options: Options | None = None, site: Site | None = N
     with limits.opened(Path(path)) as file:
         reading = read_bytes(limits.read_all(file, Path(path).name), options or Options(), site)
     if reading.report.questions:
-        raise InputError(explaining.obstacle(reading.report))
+        raise InputError(report_text.obstacle(reading.report))
     return reading
 
 
@@ -47,8 +47,8 @@ def read_bytes(
     remembered: dict[str, dict[str, str]] | None = None,
 ) -> Reading:
     """As `read`, but an open question is left in the report, and the table is then a sketch."""
-    found, refused = sources.find(content, options, site, remembered or {})
-    inquiry: Inquiry | None = None
+    found, refused = parts.find(content, options, site, remembered or {})
+    inquiry: ParseContext | None = None
     tables: list[pd.DataFrame] = []
     for source in found:
         try:
@@ -64,12 +64,12 @@ def read_bytes(
             inquiry = inquiry or source.inquiry
             tables.insert(0, table)
     if not inquiry:
-        raise sources.nothing_readable(refused)
+        raise parts.nothing_readable(refused)
     for name, reason in list(refused.items())[:_PARTS_NAMED]:
         text = gettext_noop("“{name}” is left out. {reason}")
         inquiry.warn(text, name=shown(name), reason=shown(str(reason), 200))
     report = inquiry.report
-    merged = overlaps.merge(tables, inquiry.site)
+    merged = merge.merge(tables, inquiry.site)
     with np.errstate(over="ignore", invalid="ignore"):
         table, warnings = checks.check(
             merged,
@@ -82,7 +82,7 @@ def read_bytes(
     return Reading(table, report)
 
 
-def _join(main: Inquiry, other: Inquiry) -> None:
+def _join(main: ParseContext, other: ParseContext) -> None:
     """Take another part of an archive into the report, if it can go with the main one."""
     report = other.report
     if (report.kind, report.reference) != (main.report.kind, main.report.reference):
@@ -95,9 +95,9 @@ def _join(main: Inquiry, other: Inquiry) -> None:
         stated_site.reconcile(other.site, main)
 
 
-def _summarise(table: pd.DataFrame, inquiry: Inquiry) -> None:
+def _summarise(table: pd.DataFrame, inquiry: ParseContext) -> None:
     report = inquiry.report
-    report.rows, report.usable = len(table), int(overlaps.usable(table).sum())
+    report.rows, report.usable = len(table), int(merge.usable(table).sum())
     report.flagged = flags.counts(table["ghi_flags"].to_numpy())
     report.start = f"{table['start'].iloc[0].isoformat()}Z"
     report.end = f"{table['end'].iloc[-1].isoformat()}Z"

@@ -8,16 +8,16 @@ import pyarrow as pa
 from solaratlas.errors import InputError
 from solaratlas.i18n import gettext as _
 from solaratlas.i18n import gettext_noop
-from stations import units, vocabulary
+from stations import column_names, units
 from stations.formats.description import Description
 from stations.options import NO_COLUMN
 from stations.quality.flags import VARIABLES
-from stations.reading.inquiry import Inquiry
+from stations.reading.context import ParseContext
 from stations.report import Basis
 from stations.tables.layout import cell_kind
+from stations.tables.normalize import key, shown
 from stations.tables.numbers import read_numbers
 from stations.tables.table import Table
-from stations.tables.words import key, shown
 
 OPTIONS = {"ghi": "column", "dni": "dni_column", "dhi": "dhi_column"}
 
@@ -27,7 +27,7 @@ _MOST_CANDIDATES = 6
 _BARE_VALUES = ("value", "values", "valor", "valeur", "wert", "deger")
 
 
-def candidates(description: Description, inquiry: Inquiry, taken: set[int]) -> Candidates:
+def candidates(description: Description, inquiry: ParseContext, taken: set[int]) -> Candidates:
     """`taken` are the places of the time columns."""
     table = description.table
     found = _by_format(description) if description.columns else _by_names(table, taken)
@@ -42,7 +42,7 @@ def candidates(description: Description, inquiry: Inquiry, taken: set[int]) -> C
             found[variable] = {}
         elif (place := _place(table, wanted)) is not None:
             found = {name: _without(places, place) for name, places in found.items()}
-            found[variable] = {place: vocabulary.SURE}
+            found[variable] = {place: column_names.SURE}
         elif given:
             raise InputError(
                 _("The file has no column “{name}”. Its columns are: {columns}.").format(
@@ -57,18 +57,18 @@ def candidates(description: Description, inquiry: Inquiry, taken: set[int]) -> C
 
 
 def report_choice(
-    variable: str, place: int | None, found: Candidates, table: Table, inquiry: Inquiry
+    variable: str, place: int | None, found: Candidates, table: Table, inquiry: ParseContext
 ) -> None:
     if variable not in OPTIONS:
         return
     choice = inquiry.claim(OPTIONS[variable])
-    numeric = [i for i in range(len(table.names)) if not vocabulary.is_time(table.names[i])]
+    numeric = [i for i in range(len(table.names)) if not column_names.is_time(table.names[i])]
     choice.choices = [*[NO_COLUMN] * (variable != "ghi"), *(name_of(table, i) for i in numeric)]
     name = NO_COLUMN if place is None else name_of(table, place)
     others = [shown(table.title(other)) for other in found[variable] if other != place]
     if choice.value:
         choice.value = name
-    elif place is not None and found[variable][place] == vocabulary.POSSIBLE:
+    elif place is not None and found[variable][place] == column_names.POSSIBLE:
         text = gettext_noop("No column is named as GHI. This is the likeliest.")
         choice.settle(name, Basis.DOUBTFUL, text)
     elif others and variable == "ghi":
@@ -110,7 +110,7 @@ def _by_format(description: Description) -> Candidates:
     names = description.columns or {}
     places = {name: map(description.table.place, names.get(name, ())) for name in VARIABLES}
     return {
-        variable: {place: vocabulary.SURE for place in found if place is not None}
+        variable: {place: column_names.SURE for place in found if place is not None}
         for variable, found in places.items()
     }
 
@@ -118,11 +118,11 @@ def _by_format(description: Description) -> Candidates:
 def _by_names(table: Table, taken: set[int]) -> Candidates:
     free = [place for place in range(len(table.names)) if place not in taken]
     free = [place for place in free if not _is_text(table, place)]
-    meanings = {i: vocabulary.meaning(table.names[i], table.details[i]) for i in free}
+    meanings = {i: column_names.meaning(table.names[i], table.details[i]) for i in free}
     if not any(name == "ghi" and sureness > 1 for name, sureness in meanings.values()):
         for place in free:  # a name may take two rows
             whole = f"{table.above[place]} {table.names[place]} {table.details[place]}"
-            if (meaning := vocabulary.meaning(whole))[1] > meanings[place][1]:
+            if (meaning := column_names.meaning(whole))[1] > meanings[place][1]:
                 meanings[place] = meaning
 
     _prefer_the_sky(table, meanings)
@@ -141,7 +141,7 @@ def _by_names(table: Table, taken: set[int]) -> Candidates:
     if not found["ghi"]:
         bare = [i for i in free if key(table.names[i]) in _BARE_VALUES]
         lone = free if len(free) == 1 and not table.names[free[0]] else []
-        found["ghi"] = dict.fromkeys(bare or lone, vocabulary.POSSIBLE)
+        found["ghi"] = dict.fromkeys(bare or lone, column_names.POSSIBLE)
     return found
 
 
@@ -171,7 +171,7 @@ def _listed(table: Table) -> str:
 
 
 def _no_irradiance(table: Table, found: Candidates) -> InputError:
-    if any(map(vocabulary.is_tilted, table.names)):
+    if any(map(column_names.is_tilted, table.names)):
         cause = _("The file has irradiance only on a tilted plane, and no GHI.")
     elif found["dni"] or found["dhi"]:
         cause = _("The file has direct or diffuse irradiance, but no GHI.")

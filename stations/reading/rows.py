@@ -6,14 +6,14 @@ import pyarrow.compute as pc
 from solaratlas.errors import InputError
 from solaratlas.i18n import gettext as _
 from solaratlas.i18n import gettext_noop
-from stations.reading.inquiry import Inquiry
-from stations.reading.sources import Source
+from stations.reading.context import ParseContext
+from stations.reading.parts import FilePart
+from stations.tables.normalize import key, shown
 from stations.tables.numbers import read_numbers
 from stations.tables.table import Cells
-from stations.tables.words import key, shown
 
 
-def report_lost(source: Source, cells: Cells, stamps: np.ndarray) -> None:
+def report_lost(source: FilePart, cells: Cells, stamps: np.ndarray) -> None:
     """Tell of the lines that are left out, and refuse a file that is mostly such."""
     inquiry = source.inquiry
     if cells.cut_line:
@@ -57,7 +57,7 @@ def report_lost(source: Source, cells: Cells, stamps: np.ndarray) -> None:
     inquiry.warn(text, count=int(has_value.sum()), **first)
 
 
-def _refuse_other_header(source: Source, lost: Cells) -> None:
+def _refuse_other_header(source: FilePart, lost: Cells) -> None:
     """Files that were pasted together may have their columns in different orders."""
     names = source.about.table.names
     place = next(iter(source.candidates["ghi"]))
@@ -73,7 +73,7 @@ def _refuse_other_header(source: Source, lost: Cells) -> None:
 
 
 def in_time_order(
-    stamps: np.ndarray, ghi: np.ndarray, lines: np.ndarray, inquiry: Inquiry
+    stamps: np.ndarray, ghi: np.ndarray, lines: np.ndarray, inquiry: ParseContext
 ) -> tuple[np.ndarray, np.ndarray]:
     """One row for each stamp, the first that has a value, and whether its twins say otherwise."""
     gaps = np.diff(stamps)

@@ -7,25 +7,26 @@ from solaratlas.errors import InputError
 from solaratlas.i18n import gettext as _
 from solaratlas.i18n import gettext_noop
 from stations import units
-from stations.quality import sky
+from stations.quality import clear_sky
 from stations.quality.flags import IRRADIANCE, VARIABLES, Flag
-from stations.reading import columns, placing, row_times, rows, scale, sources, stated_site, values
-from stations.reading.inquiry import Inquiry
-from stations.reading.sources import Source
+from stations.reading import columns, infer_unit, parts, rows, stated_site, values
+from stations.reading.context import ParseContext
+from stations.reading.parts import FilePart
+from stations.reading.timestamps import localize, row_times
+from stations.tables.normalize import shown
 from stations.tables.table import Cells
-from stations.tables.words import shown
 
 _LOWEST = -90  # W/m²: no sensor reads this low, so it is some mark for missing
 
 
-def interpret(source: Source) -> pd.DataFrame:
+def interpret(source: FilePart) -> pd.DataFrame:
     about, inquiry = source.about, source.inquiry
     cells = Cells.joined(source.parts)
     source.parts.clear()
     source.times.dates = source.times.dates or about.dates
     times = row_times.read(about.table, source.times, cells, inquiry)
     rows.report_lost(source, cells, times.seconds)
-    kept = sources.one_station(source, cells, times.seconds)
+    kept = parts.one_station(source, cells, times.seconds)
     if not kept.all():
         cells, times = cells.where(kept), times.where(kept)
     stated_site.reconcile(source.site or stated_site.in_rows(about.table, cells), inquiry)
@@ -33,7 +34,7 @@ def interpret(source: Source) -> pd.DataFrame:
     if inquiry.report.reference and _is_typical_year(times.seconds):
         inquiry.report.kind = "typical"
     read = _columns(source, cells)
-    placed = placing.place(source, times, read["ghi"].values, cells.lines)
+    placed = localize.place(source, times, read["ghi"].values, cells.lines)
     if not len(placed.rows):
         raise InputError(_("None of the file's stamps exists in this time zone."))
     start, end = (edge.astype("int64").view("M8[s]") for edge in (placed.start, placed.end))
@@ -47,7 +48,7 @@ def interpret(source: Source) -> pd.DataFrame:
         table["ghi"] += table["dhi"]
 
     unit = inquiry.claim("unit", stated["ghi"], about.unit)
-    scale.settle(unit, table["ghi"], start, end, placed.length, inquiry.site)
+    infer_unit.settle(unit, table["ghi"], start, end, placed.length, inquiry.site)
     for name in set(IRRADIANCE) & set(stated):
         # What corrects the unit of GHI corrects that of a column which says the same.
         own = stated[name] if stated[name] != stated["ghi"] else ""
@@ -72,7 +73,7 @@ def _is_typical_year(stamps: np.ndarray) -> bool:
     return len(whole) == len(set(whole % 12)) > 1 and bool(np.ptp(whole) > 12)
 
 
-def _columns(source: Source, cells: Cells) -> dict[str, values.Column]:
+def _columns(source: FilePart, cells: Cells) -> dict[str, values.Column]:
     about, inquiry, found = source.about, source.inquiry, source.candidates
     read = {}
     for variable in VARIABLES:
@@ -91,13 +92,13 @@ def _columns(source: Source, cells: Cells) -> dict[str, values.Column]:
 
 
 def _drop_level_beam(
-    table: dict[str, np.ndarray], start: np.ndarray, end: np.ndarray, inquiry: Inquiry
+    table: dict[str, np.ndarray], start: np.ndarray, end: np.ndarray, inquiry: ParseContext
 ) -> None:
     """A column named "direct" may be the beam on the horizontal. Then it adds up with DHI."""
     sunny = np.flatnonzero((table["dni"] > 100) & (table["dhi"] >= 0) & (table["ghi"] > 0))[:20_000]
     if len(sunny) < 5 or not inquiry.site or inquiry.options.dni_column:
         return
-    sunny = sunny[sky.over(start[sunny], end[sunny], inquiry.site).cosine < 0.8]
+    sunny = sunny[clear_sky.over(start[sunny], end[sunny], inquiry.site).cosine < 0.8]
     misfit = (table["dni"][sunny] + table["dhi"][sunny]) / table["ghi"][sunny] - 1
     if len(sunny) >= 5 and np.median(np.abs(misfit)) < 0.03:
         table["dni"][:] = np.nan

@@ -7,11 +7,11 @@ import numpy as np
 from solaratlas import geodesy
 from solaratlas.i18n import gettext_noop
 from stations.options import Site
-from stations.reading.inquiry import Inquiry
+from stations.reading.context import ParseContext
 from stations.tables.coordinates import AXES, degrees
+from stations.tables.normalize import folded, words
 from stations.tables.numbers import read_numbers
 from stations.tables.table import Cells, Table
-from stations.tables.words import folded, words
 
 _FARTHEST = {"measured": 10, "modelled": 30}  # km
 _ANGLE = (
@@ -49,7 +49,7 @@ def above(table: Table) -> Site | None:
     return _site(found)
 
 
-def reconcile(stated: Site | None, inquiry: Inquiry) -> None:
+def reconcile(stated: Site | None, inquiry: ParseContext) -> None:
     """Use the file's site if no other is known, and doubt a file from somewhere else."""
     site = inquiry.site
     if not stated:

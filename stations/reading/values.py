@@ -9,11 +9,11 @@ from solaratlas.i18n import gettext_noop
 from stations.formats.description import Description
 from stations.quality.flags import IRRADIANCE
 from stations.reading import columns
-from stations.reading.inquiry import Inquiry
+from stations.reading.context import ParseContext
 from stations.report import Basis
+from stations.tables.normalize import folded, shown
 from stations.tables.numbers import read_numbers
 from stations.tables.table import Cells, Table
-from stations.tables.words import folded, shown
 
 _MARK = re.compile(r"-9{2,}(\.9*0?)?|-?([67]999|[89]{4,}|32767|32768|65535)(\.9*0?)?|999\.9+")
 _SMALL_UNITS = ("Wh/m2", "Wh/m2/day", "kJ/m2", "kJ/m2/day", "J/cm2", "J/cm2/day")
@@ -28,7 +28,11 @@ class Column(NamedTuple):
 
 
 def read(
-    variable: str, found: columns.Candidates, about: Description, cells: Cells, inquiry: Inquiry
+    variable: str,
+    found: columns.Candidates,
+    about: Description,
+    cells: Cells,
+    inquiry: ParseContext,
 ) -> Column | None:
     """The first of a variable's candidates that holds any value."""
     for place in found[variable]:
@@ -44,7 +48,9 @@ def flag_place(about: Description, place: int) -> int | None:
     return table.place(*flags)
 
 
-def _read(variable: str, place: int, about: Description, cells: Cells, inquiry: Inquiry) -> Column:
+def _read(
+    variable: str, place: int, about: Description, cells: Cells, inquiry: ParseContext
+) -> Column:
     decimal = inquiry.options.decimal or inquiry.remembered.get("decimal", "")
     unit = columns.stated_unit(about.table, place)
     numbers = read_numbers(cells.columns[place], decimal, are_large=unit in _SMALL_UNITS)

@@ -3,8 +3,8 @@
 import math
 import re
 
+from stations.tables.normalize import folded
 from stations.tables.numbers import tidied
-from stations.tables.words import folded
 
 AXES = {
     "latitude": r"lat|latitude?|breite(?:ngrad)?|geobreite|enlem",

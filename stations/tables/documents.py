@@ -10,7 +10,7 @@ from functools import cached_property
 from solaratlas.errors import InputError
 from solaratlas.i18n import gettext as _
 from stations.tables import workbooks
-from stations.tables.unpacking import Unpacker
+from stations.tables.archives import Unpacker
 
 HEAD_LINES = 600
 LONGEST_LINE = 50_000

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from solaratlas.errors import InputError
 from solaratlas.i18n import gettext as _
-from stations.tables import stamps
+from stations.tables import datetimes
 from stations.tables.numbers import NO_VALUE, NUMBER, tidied
 
 SEPARATORS = ("\t", ";", "|", ",", " ")  # the earlier, the less likely to be something else
@@ -97,9 +97,9 @@ def cell_kind(cell: str) -> str:
     is_number = NUMBER.fullmatch(cell)
     if is_number and not (len(cell) >= 8 and cell.isdigit()):
         return "n"
-    stamp = stamps.parse(cell)
+    stamp = datetimes.parse(cell)
     if not stamp.has_date and (halves := interval_halves(cell)):
-        stamp = stamps.parse(halves[0])
+        stamp = datetimes.parse(halves[0])
     if stamp.has_date or stamp.has_time:
         return "d" if stamp.has_date else "t"
     return "n" if is_number or NUMBER.fullmatch(tidied(cell)) else "w"

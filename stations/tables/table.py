@@ -15,8 +15,8 @@ from solaratlas.i18n import gettext as _
 from stations import limits
 from stations.tables import layout
 from stations.tables.documents import Document
+from stations.tables.normalize import key
 from stations.tables.numbers import plain_decimal_mark
-from stations.tables.words import key
 
 _BLOCK = 2**22
 _LINES_IN_A_CELL = 10

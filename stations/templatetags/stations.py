@@ -6,11 +6,11 @@ from django import template
 from django.utils.translation import gettext, pgettext
 
 from solaratlas.templatetags.figures import figure
-from stations.explaining import BASES
 from stations.models import Station
 from stations.options import DAY, DESCRIPTIONS, step_name
 from stations.quality.flags import MEANINGS
 from stations.report import Assumption
+from stations.report_text import BASES
 
 register = template.Library()
 

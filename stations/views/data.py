@@ -10,11 +10,11 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST, require_safe
 
 from solaratlas.views import throttling
-from stations import downloads, overviews
 from stations.forms import ExclusionForm
 from stations.models import Exclusion, SeriesKind, Station, UploadState
 from stations.quality.flags import MEANINGS
 from stations.report import Sentence
+from stations.services import downloads, overviews
 from stations.views.tabs import managed, tab
 
 

@@ -13,10 +13,10 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST, require_safe
 
 from solaratlas.errors import InputError
-from stations import importing
 from stations.forms import ImportForm, SettingsForm, StationForm
 from stations.models import SeriesKind, Station
 from stations.models.stations import managed_by
+from stations.services import import_stations
 from stations.views.tabs import managed, tab
 
 
@@ -55,7 +55,7 @@ def import_table(request: HttpRequest) -> HttpResponse:
     form = ImportForm(request.POST, request.FILES) if request.method == "POST" else ImportForm()
     if form.is_valid():
         try:
-            outcome = importing.add_stations(form.cleaned_data["file"], request.user)
+            outcome = import_stations.add_stations(form.cleaned_data["file"], request.user)
         except InputError as error:
             form.add_error("file", str(error))
         else:

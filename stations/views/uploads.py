@@ -12,10 +12,11 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST, require_safe
 
 from solaratlas.errors import InputError
-from stations import downloads, limits, overviews, uploads
+from stations import limits
 from stations.forms import OptionsForm
 from stations.models import Upload, UploadState
 from stations.options import Options, fixed_zone, zone_name
+from stations.services import downloads, overviews, uploads
 from stations.views.tabs import managed, tab
 
 _ALWAYS_SHOWN = ("tz", "label", "unit", "column", "reference")

@@ -5,7 +5,7 @@ from estimation.regions import add_region
 from maps import asking, layers
 from solaratlas.jobs.runner import run_to_end
 from stations.models import Station
-from stations.uploads import store_file
+from stations.services.uploads import store_file
 from tests import made_up
 
 

@@ -14,8 +14,8 @@ from maps import layers, memory
 from maps.science import pairing
 from solaratlas import metrics, sun
 from solaratlas.errors import InputError
-from stations import measurements
 from stations.models import Station
+from stations.services import measurements
 from tests.maps.making import values
 
 pytestmark = pytest.mark.django_db

@@ -1,7 +1,7 @@
 import pytest
 
-from stations import uploads
 from stations.models import Station
+from stations.services import uploads
 from tests.stations.making import TUCSON
 
 

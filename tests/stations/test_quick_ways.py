@@ -5,8 +5,8 @@ import pandas as pd
 import pyarrow as pa
 import pytest
 
-from stations.reading import row_times
-from stations.tables import numbers, stamps, table
+from stations.reading.timestamps import row_times
+from stations.tables import datetimes, numbers, table
 from stations.tables.documents import documents
 from tests.stations.making import logged, read, series
 
@@ -16,11 +16,13 @@ from tests.stations.making import logged, read, series
     "spelling", ["%d/%m/%Y %H:%M", "%m/%d/%y %I:%M:%S %p", "%Y-%m-%dT%H:%M+02:00", "%d.%m.%Y %Hh%M"]
 )
 def test_stamps_cut_in_halves_are_parsed_as_whole_ones(spelling, repeats, monkeypatch):
-    monkeypatch.setattr(stamps, "_MANY", 20)
+    monkeypatch.setattr(datetimes, "_MANY", 20)
     odd = ["", "time", "1/2/2024", "12:30", "1/2/2024 24:00", "1/2/2024 24:01", "1/2/2024 13:05 pm"]
     texts = [*pd.date_range("2024-02-28", periods=200, freq="17min").strftime(spelling), *odd]
-    expected = np.repeat([stamps.parse(text) for text in texts], repeats, axis=0).T
-    np.testing.assert_array_equal(stamps.parse_all(pa.array(np.repeat(texts, repeats))), expected)
+    expected = np.repeat([datetimes.parse(text) for text in texts], repeats, axis=0).T
+    np.testing.assert_array_equal(
+        datetimes.parse_all(pa.array(np.repeat(texts, repeats))), expected
+    )
 
 
 @pytest.mark.parametrize("odd", ["7", "", "NaN", "1e3", "-.5", "1,5", "off"])

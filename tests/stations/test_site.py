@@ -10,8 +10,8 @@ from django.test.utils import CaptureQueriesContext
 from rest_framework.authtoken.models import Token
 
 from solaratlas.services import queue
-from stations import measurements
 from stations.models import Station, Upload
+from stations.services import measurements
 from tests.stations.making import assert_same, logged, series
 
 GOOD = logged(series(), -7)

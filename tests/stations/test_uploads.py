@@ -8,10 +8,12 @@ import pytest
 
 from solaratlas.errors import InputError, NewerFormatError
 from solaratlas.store import storage
-from stations import limits, measurements, stored_series, uploads
+from stations import limits
 from stations.models import Station, Upload
 from stations.options import Options
+from stations.services import measurements, uploads
 from stations.signals import data_changed
+from stations.store import series_file
 from tests.stations.making import assert_same, logged, said, series
 
 GOOD = logged(series(), -7)
@@ -172,7 +174,7 @@ def test_moving_a_station_checks_its_data_again(station, store, changes):
 
 def test_a_series_from_a_later_release_is_refused(station, store, monkeypatch):
     store(GOOD)
-    monkeypatch.setattr(stored_series, "SERIES_FORMAT", 0)
+    monkeypatch.setattr(series_file, "SERIES_FORMAT", 0)
     with pytest.raises(NewerFormatError):
         measurements.load(station)
 

@@ -3,7 +3,8 @@ from pathlib import Path
 from typing import Any
 
 from solaratlas.management.base import Command as BaseCommand
-from stations import importing, limits
+from stations import limits
+from stations.services import import_stations
 
 
 class Command(BaseCommand):
@@ -19,6 +20,6 @@ class Command(BaseCommand):
 
     def handle(self, *args: Any, **options: Any) -> None:
         with limits.opened(options["file"]) as file:
-            outcome = importing.add_stations(file, encoding=options["encoding"])
+            outcome = import_stations.add_stations(file, encoding=options["encoding"])
         for line in (*outcome.notes, outcome.summary):
             self.say(line)

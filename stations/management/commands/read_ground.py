@@ -4,7 +4,7 @@ from typing import Any
 
 from solaratlas.errors import InputError
 from solaratlas.management.base import Command as BaseCommand
-from stations import explaining
+from stations import report_text
 from stations.management.arguments import add_reading_options
 from stations.options import Options, Site
 
@@ -24,12 +24,12 @@ class Command(BaseCommand):
         add_reading_options(parser)
 
     def handle(self, *args: Any, **options: Any) -> None:
-        from stations import exporting, reading
+        from stations import export, reading
 
         table, report = reading.read(options["file"], Options.among(options), _site(options))
-        for line in explaining.lines(report):
+        for line in report_text.lines(report):
             self.say(line)
-        for part in exporting.csv_parts(table):
+        for part in export.csv_parts(table):
             self.stdout.write(part)
 
 

@@ -4,10 +4,10 @@ from typing import Any
 
 from solaratlas.errors import InputError
 from solaratlas.management.base import JobCommand
-from stations import uploads
 from stations.management.arguments import add_reading_options
 from stations.models import Station
 from stations.options import Options
+from stations.services import uploads
 
 
 class Command(JobCommand):

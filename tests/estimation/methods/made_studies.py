@@ -10,7 +10,7 @@ from estimation.regions import add_region
 from estimation.study import Offer, Record
 from solaratlas import sun
 from stations.models import Station
-from stations.uploads import store_file
+from stations.services.uploads import store_file
 from tests.estimation import satellite_files
 
 HOUR = np.timedelta64(3600, "s")

@@ -7,8 +7,8 @@ from stations import options
 from stations.options import DAY, Site
 from stations.quality import clock
 from stations.quality.clock import Offsets
-from stations.reading import zones
-from stations.reading.inquiry import Inquiry
+from stations.reading.context import ParseContext
+from stations.reading.timestamps import zones
 from stations.report import Assumption, Basis
 
 _SURE = 0.9
@@ -43,7 +43,7 @@ def settle(
     stamps: np.ndarray,
     ghi: np.ndarray,
     step: int,
-    inquiry: Inquiry,
+    inquiry: ParseContext,
 ) -> None:
     site = inquiry.site
     if not label.value and step <= _TOO_FINE_TO_TELL:
@@ -83,7 +83,7 @@ def settle(
 
 
 def _without_the_sun(
-    tz: Assumption, label: Assumption, step: int, is_centred: bool, inquiry: Inquiry
+    tz: Assumption, label: Assumption, step: int, is_centred: bool, inquiry: ParseContext
 ) -> None:
     site = inquiry.site
     if not tz.value:

@@ -10,9 +10,10 @@ import pandas as pd
 
 from solaratlas import sun
 from solaratlas.store import storage
-from stations import overlaps, stored_series
+from stations import merge
 from stations.models import SeriesKind, Station
 from stations.options import Site
+from stations.store import series_file
 
 _FILES_WORTH_A_CACHE = 3
 
@@ -33,7 +34,7 @@ def load(station: Station, reference: str = "") -> pd.DataFrame:
     """Its measurements or a reference, with their flags but without its exclusions."""
     files, site = _files(station, reference), station.place
     if not files:
-        return stored_series.empty()
+        return series_file.empty()
     folder = f"derived/stations/{station.pk}/{storage.fingerprint(_kind(reference), reference)}"
 
     def cache_key(count: int) -> str:
@@ -48,7 +49,7 @@ def load(station: Station, reference: str = "") -> pd.DataFrame:
 
     @cache
     def read(file: _File) -> pd.DataFrame:
-        table, checked_at = stored_series.read(file.key)
+        table, checked_at = series_file.read(file.key)
         if checked_at[:2] == site[:2]:
             return table
         from stations.quality.checks import check
@@ -59,9 +60,9 @@ def load(station: Station, reference: str = "") -> pd.DataFrame:
     if done:
         merged = _patched(merged, files, files[done:], read, site)
     else:
-        merged = overlaps.merge(list(map(read, files)), site)
+        merged = merge.merge(list(map(read, files)), site)
     if done or moved or len(files) >= _FILES_WORTH_A_CACHE:
-        stored_series.write(key := cache_key(len(files)), merged, site)
+        series_file.write(key := cache_key(len(files)), merged, site)
         # A logger that posts every hour would otherwise leave a whole copy each time.
         for outdated in set(stored) - {key}:
             storage.delete(outdated)
@@ -89,8 +90,8 @@ def _cached(stored: list[str], cache_key: Callable[[int], str]) -> tuple[int, pd
         count = key.rpartition("/")[2].partition("-")[0]
         if count.isdecimal() and key == cache_key(int(count)):
             with suppress(FileNotFoundError):  # another process has just replaced it
-                return int(count), stored_series.read(key)[0]
-    return 0, stored_series.empty()
+                return int(count), series_file.read(key)[0]
+    return 0, series_file.empty()
 
 
 def _patched(
@@ -104,13 +105,13 @@ def _patched(
 
     That goes back to the files, since a row that lost before may now win.
     """
-    spans = np.concatenate([overlaps.spans(read(file)) for file in new], axis=1)
+    spans = np.concatenate([merge.spans(read(file)) for file in new], axis=1)
     first, last = spans.min(), spans.max()
     while True:
         # Reaching as far again on either side, a long chain of overlaps takes few rounds.
         low, high = first - (last - first), last + (last - first)
         near = [read(file) for file in files if file.latest > low and file.earliest < high]
-        first, last = overlaps.widened(first, last, near)
+        first, last = merge.widened(first, last, near)
         if low <= first and last <= high:
             break
 
@@ -118,7 +119,7 @@ def _patched(
         start = sun.unix_seconds(table["start"].to_numpy())
         return int(np.searchsorted(start, first)), int(np.searchsorted(start, last))
 
-    patch = overlaps.merge(near, site)
+    patch = merge.merge(near, site)
     before, after = rows_within(merged)
     parts = merged.iloc[:before], patch.iloc[slice(*rows_within(patch))], merged.iloc[after:]
     return pd.concat(parts, ignore_index=True)

@@ -9,7 +9,7 @@ from stations.report import Assumption, Basis, Report, sentence
 
 
 @dataclass
-class Inquiry:
+class ParseContext:
     options: Options
     site: Site | None
     remembered: dict[str, str] = field(default_factory=dict)

@@ -6,9 +6,9 @@ from solaratlas.errors import InputError
 from solaratlas.i18n import gettext as _
 from solaratlas.i18n import gettext_noop
 from stations.options import DATE_ORDERS
-from stations.reading.inquiry import Inquiry
+from stations.reading.context import ParseContext
 from stations.report import Assumption, Basis
-from stations.tables import stamps
+from stations.tables import datetimes
 
 _FIRST_YEAR, _LAST_YEAR = 1901, 2100
 _MONTH_STARTS = (
@@ -20,14 +20,16 @@ _MONTH_STARTS = (
 
 def day_numbers(year: np.ndarray, month: np.ndarray | int, day: np.ndarray | int) -> np.ndarray:
     """Days since 1970, and NaN for a date that does not exist."""
-    year = stamps.full_year(year)
+    year = datetimes.full_year(year)
     exists = (year >= _FIRST_YEAR) & (year <= _LAST_YEAR) & (month >= 1) & (month <= 12)
     index = np.where(exists, (year - _FIRST_YEAR) * 12 + month - 1, 0).astype(int)
     days = _MONTH_STARTS[index] + day - 1
     return np.where(exists & (day >= 1) & (days < _MONTH_STARTS[index + 1]), days, np.nan)
 
 
-def resolve(fields: np.ndarray, stated: str, is_subdaily: bool, inquiry: Inquiry) -> np.ndarray:
+def resolve(
+    fields: np.ndarray, stated: str, is_subdaily: bool, inquiry: ParseContext
+) -> np.ndarray:
     """The days of parsed stamps. Where their order is in question, the inquiry records it."""
     # A day's rows follow on, so each date is worked out for the first of them alone.
     is_first = np.ones(fields.shape[1], bool)
@@ -35,7 +37,7 @@ def resolve(fields: np.ndarray, stated: str, is_subdaily: bool, inquiry: Inquiry
     firsts = np.flatnonzero(is_first)
     dates = fields[:4, firsts]
     days = day_numbers(*dates[:3])
-    if (is_open := np.isin(dates[3], (stamps.UNKNOWN_ORDER, stamps.DOTTED))).any():
+    if (is_open := np.isin(dates[3], (datetimes.UNKNOWN_ORDER, datetimes.DOTTED))).any():
         order = inquiry.report.assumption("dates") or _decide(
             dates[:, is_open], stated, is_subdaily, inquiry
         )
@@ -47,7 +49,9 @@ def _in_order(fields: np.ndarray, order: str) -> np.ndarray:
     return day_numbers(*(fields[order.index(part)] for part in "ymd"))
 
 
-def _decide(fields: np.ndarray, stated: str, is_subdaily: bool, inquiry: Inquiry) -> Assumption:
+def _decide(
+    fields: np.ndarray, stated: str, is_subdaily: bool, inquiry: ParseContext
+) -> Assumption:
     order = inquiry.claim("dates", stated)
     changes = np.any(np.diff(fields[:3], prepend=-1), axis=0)
     dates = fields[:, changes]
@@ -78,7 +82,7 @@ def _decide(fields: np.ndarray, stated: str, is_subdaily: bool, inquiry: Inquiry
         pass  # as remembered
     elif np.array_equal(readings["dmy"], readings["mdy"], equal_nan=True):
         order.settle("dmy", Basis.ASSUMED)
-    elif (dates[3] == stamps.DOTTED).all():
+    elif (dates[3] == datetimes.DOTTED).all():
         order.settle("dmy", Basis.ASSUMED, gettext_noop("Dates with points have the day first."))
     else:
         example = dates[:3, np.argmax(readings["dmy"] != readings["mdy"])]

@@ -7,8 +7,9 @@ from django.utils.http import content_disposition_header
 
 from solaratlas.store import storage
 from solaratlas.views.downloads import file_attachment
-from stations import exporting, measurements
+from stations import export
 from stations.models import Station, Upload
+from stations.services import measurements
 
 
 def cleaned(
@@ -16,7 +17,7 @@ def cleaned(
 ) -> StreamingHttpResponse:
     """Its measurements as CSV. A flagged value is left empty beside its flag."""
     table = measurements.within(measurements.with_flags(station), start, end)
-    parts = exporting.csv_parts(table, blank_flagged=True, is_simulated=station.is_simulated)
+    parts = export.csv_parts(table, blank_flagged=True, is_simulated=station.is_simulated)
     response = StreamingHttpResponse(parts, content_type="text/csv; charset=utf-8")
     name = _labelled(station, f"{station.code}_measurements.csv")
     response["Content-Disposition"] = content_disposition_header(True, name) or ""

@@ -7,11 +7,11 @@ import numpy as np
 
 from solaratlas.errors import InputError
 from solaratlas.i18n import gettext as _
-from stations import options, vocabulary
-from stations.tables import stamps
+from stations import column_names, options
+from stations.tables import datetimes
 from stations.tables.layout import cell_kind, interval_halves
+from stations.tables.normalize import folded, shown, words
 from stations.tables.table import Table
-from stations.tables.words import folded, shown, words
 
 _OFFSET = r"(?:utc|gmt) ?[-+] ?\d\d?(?::?[0-5]\d|\.\d+)?"
 _ZONE_WORDS = (
@@ -76,7 +76,7 @@ def _kind(table: Table, place: int) -> str:
     kind = max("dtnw", key=kinds.count) if kinds else "-"
     if kind == "d" and all(re.match(r"1899-12-3|1900-01-01", cell) for cell in cells):
         return "t"  # a spreadsheet's time of day, on its day zero
-    if kind == "d" and cells[0].isdigit() and vocabulary.is_station(table.names[place]):
+    if kind == "d" and cells[0].isdigit() and column_names.is_station(table.names[place]):
         return "n"
     return kind
 
@@ -88,14 +88,14 @@ def _numbers(table: Table, place: int) -> np.ndarray:
 
 def _is_numeric_date(table: Table, place: int) -> bool:
     name, values = table.names[place], _numbers(table, place)
-    is_named = vocabulary.is_time(name) or vocabulary.edge(name) or (place == 0 and not name)
+    is_named = column_names.is_time(name) or column_names.edge(name) or (place == 0 and not name)
     return bool(is_named and len(values) and np.median(values) > 10_000)
 
 
 def _parts(table: Table, kinds: dict[int, str]) -> dict[str, int]:
     parts: dict[str, int] = {}
     for place, kind in kinds.items():
-        part = vocabulary.time_part(table.names[place])
+        part = column_names.time_part(table.names[place])
         if part == "month" and part in parts and words(table.names[place]) == "mm":
             part = "minute"
         if part and (kind == "n" or (part == "month" and kind == "w")):
@@ -111,17 +111,17 @@ def _has_times(table: Table, place: int) -> bool:
     if _kind(table, place) == "n":
         values = _numbers(table, place)
         return bool((values % 1).any() or np.median(values) > 1e8)
-    return any(stamps.parse((interval_halves(cell) or [cell])[0]).seconds > 0 for cell in cells)
+    return any(datetimes.parse((interval_halves(cell) or [cell])[0]).seconds > 0 for cell in cells)
 
 
 def _dates(table: Table, dated: list[int]) -> dict[str, int]:
-    edges = {vocabulary.edge(table.names[place]): place for place in reversed(dated)}
+    edges = {column_names.edge(table.names[place]): place for place in reversed(dated)}
     if "start" in edges and "end" in edges:
         return {"date": edges["start"], "end": edges["end"]}
 
     def merit(place: int) -> tuple[bool, ...]:
         cells, name = table.examples(place), table.names[place]
-        has_zone = bool(_zone_in(name)) or not np.isnan(stamps.parse(cells[0]).offset)
+        has_zone = bool(_zone_in(name)) or not np.isnan(datetimes.parse(cells[0]).offset)
         is_other = bool(re.search(_OTHER_TIMES, words(name)))
         return not is_other, len(set(cells)) > 1, _has_times(table, place), has_zone
 
@@ -150,8 +150,8 @@ def _add_clock(
 
     def merit(place: int) -> tuple[bool, ...]:
         name = table.names[place]
-        is_time = vocabulary.is_time(name) or bool(vocabulary.edge(name))
-        is_end = vocabulary.edge(name) == "end"
+        is_time = column_names.is_time(name) or bool(column_names.edge(name))
+        is_end = column_names.edge(name) == "end"
         return is_time, not is_end, bool(_zone_in(name)), kinds[place] == "t"
 
     found.places.pop("end", None)
@@ -169,13 +169,13 @@ def _add_clock(
 
 def _is_hour(table: Table, place: int) -> bool:
     name = table.names[place]
-    is_named = vocabulary.is_time_of_day(name)
+    is_named = column_names.is_time_of_day(name)
     return is_named and len(values := _numbers(table, place)) > 0 and values.max() <= 240_000
 
 
 def _read_names(table: Table, found: TimeColumns) -> None:
     titles = [f"{table.names[i]} {table.details[i]}" for i in reversed(found.places.values())]
-    found.label = next(filter(None, map(vocabulary.edge, titles)), "")
+    found.label = next(filter(None, map(column_names.edge, titles)), "")
     found.tz = next(filter(None, map(_zone_in, titles)), "") or _zone_above(table.preamble)
     spelled = folded(" ".join(titles))
     if re.search(r"\b(?:dd|jj|tt|gg)[-/. ](?:mm|aa)[-/. ][yaj]{2}", spelled):
@@ -195,7 +195,7 @@ def _zone_in(text: str) -> str:
             return options.checked("tz", name)
         except InputError:
             continue
-    known = stamps.ZONE_ABBREVIATIONS
+    known = datetimes.ZONE_ABBREVIATIONS
     hours = {known[word] for word in words(text).split() if word in known and word != "z"}
     # "CET/CEST" names no one offset, and "utc 1" has lost its sign.
     if len(hours) != 1 or re.search(r"\b(?:utc|gmt) \d", words(text)):

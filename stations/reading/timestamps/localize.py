@@ -10,10 +10,11 @@ from solaratlas.i18n import gettext as _
 from solaratlas.i18n import gettext_noop
 from stations import options
 from stations.options import DAY, MONTH
-from stations.reading import intervals, rows, zone_and_label
-from stations.reading.inquiry import Inquiry
-from stations.reading.row_times import RowTimes
-from stations.reading.sources import Source
+from stations.reading import rows
+from stations.reading.context import ParseContext
+from stations.reading.parts import FilePart
+from stations.reading.timestamps import infer_zone, intervals
+from stations.reading.timestamps.row_times import RowTimes
 from stations.report import Assumption, Basis
 
 
@@ -25,7 +26,7 @@ class Placed(NamedTuple):
     conflicts: np.ndarray
 
 
-def place(source: Source, times: RowTimes, ghi: np.ndarray, lines: np.ndarray) -> Placed:
+def place(source: FilePart, times: RowTimes, ghi: np.ndarray, lines: np.ndarray) -> Placed:
     inquiry, about = source.inquiry, source.about
     stamps, ends, carried = _on_one_clock(times, inquiry)
     if about.correct_stamps:
@@ -48,15 +49,17 @@ def place(source: Source, times: RowTimes, ghi: np.ndarray, lines: np.ndarray) -
         if is_hour_ending and not label.value:
             label.settle("end", Basis.DATA, gettext_noop("The day's last stamp is 24:00."))
     if step >= DAY:
-        zone_and_label.settle_coarse(tz, label, stamps, inquiry.site)
+        infer_zone.settle_coarse(tz, label, stamps, inquiry.site)
     else:
-        zone_and_label.settle(tz, label, centres, ghi, step, inquiry)
+        infer_zone.settle(tz, label, centres, ghi, step, inquiry)
     if ends is not None:
         return _between(stamps, ends, tz, ghi, lines, inquiry)
     return _around(stamps, step, tz, label, ghi, lines, inquiry)
 
 
-def _on_one_clock(times: RowTimes, inquiry: Inquiry) -> tuple[np.ndarray, np.ndarray | None, str]:
+def _on_one_clock(
+    times: RowTimes, inquiry: ParseContext
+) -> tuple[np.ndarray, np.ndarray | None, str]:
     """The stamps and any ends, and the zone that they are now in if they carried offsets."""
     ends = times.ends.seconds if times.ends else None
     if times.offsets is None or np.isnan(times.offsets).all():
@@ -95,7 +98,7 @@ def _exclusive(
     return ends + gap if gap in (1, 60) and np.median(ends - starts) >= 4 * gap else ends
 
 
-def _step(stamps: np.ndarray, ends: np.ndarray | None, times: RowTimes, source: Source) -> int:
+def _step(stamps: np.ndarray, ends: np.ndarray | None, times: RowTimes, source: FilePart) -> int:
     inquiry = source.inquiry
     if ends is not None:
         measured = int(np.median(ends - stamps))
@@ -127,7 +130,7 @@ def _between(
     tz: Assumption,
     ghi: np.ndarray,
     lines: np.ndarray,
-    inquiry: Inquiry,
+    inquiry: ParseContext,
 ) -> Placed:
     zone = options.zone(tz.value)
     is_coarse = inquiry.report.step >= DAY
@@ -150,7 +153,7 @@ def _around(
     label: Assumption,
     ghi: np.ndarray,
     lines: np.ndarray,
-    inquiry: Inquiry,
+    inquiry: ParseContext,
 ) -> Placed:
     zone = options.zone(tz.value)
     if step == MONTH:

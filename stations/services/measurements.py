@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from solaratlas.store import storage
-from stations import merged_series
 from stations.models import SeriesKind, Station
 from stations.quality import flags
+from stations.store import merged
 
 
 def load(station: Station) -> pd.DataFrame:
@@ -32,12 +32,12 @@ def references(station: Station) -> dict[str, pd.DataFrame]:
 def fingerprint(station: Station) -> str:
     """A name that changes whenever its measurements do."""
     periods = list(station.exclusions.values_list("start", "end"))
-    return storage.fingerprint(merged_series.keys(station), periods, station.place)
+    return storage.fingerprint(merged.keys(station), periods, station.place)
 
 
 def with_flags(station: Station, reference: str = "") -> pd.DataFrame:
     """Its measurements, or a reference, as read: with `ghi_flags`, `dni_flags` and `dhi_flags`."""
-    table = merged_series.load(station, reference)
+    table = merged.load(station, reference)
     if reference:
         return table
     start, end = table["start"].to_numpy(), table["end"].to_numpy()

@@ -11,8 +11,8 @@ from solaratlas.i18n import gettext as _
 from stations import limits
 from stations.tables.coordinates import AXES, degrees
 from stations.tables.documents import Document, documents
+from stations.tables.normalize import shown, words
 from stations.tables.numbers import NO_VALUE, tidied
-from stations.tables.words import shown, words
 
 Rows = dict[int, dict[str, Any]]  # a station's fields by its line
 

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from solaratlas import sun
-from stations import overlaps
+from stations import merge
 from stations.aggregation import COMPLETE
 from stations.options import DAY, Site
-from stations.quality import flags, sky
+from stations.quality import clear_sky, flags
 from stations.sharing import shared_out
 
 _MOST_POINTS = 3000
@@ -23,7 +23,7 @@ def days(table: pd.DataFrame, site: Site) -> pd.DataFrame:
 
     `start` is in Unix seconds, and `ghi` is NaN unless the day is complete.
     """
-    first, last = overlaps.spans(table)
+    first, last = merge.spans(table)
     shift = _shift(site)
     numbers = np.arange((first[0] + shift + 1) // DAY, (last[-1] + shift - 1) // DAY + 2)
     edges = np.append(numbers, numbers[-1] + 1)[: max(len(numbers), 2)] * DAY - shift
@@ -32,8 +32,8 @@ def days(table: pd.DataFrame, site: Site) -> pd.DataFrame:
     def daily_mean(rate: np.ndarray) -> np.ndarray:
         return shared_out(rate * length, (first, last), (edges[:-1], edges[1:])) / DAY
 
-    top = sky.over(_times(first), _times(last), site).top
-    above = sky.over(_times(edges[:-1]), _times(edges[1:]), site)
+    top = clear_sky.over(_times(first), _times(last), site).top
+    above = clear_sky.over(_times(edges[:-1]), _times(edges[1:]), site)
     is_coarse = length > DAY / 2
 
     def share(rows: np.ndarray) -> np.ndarray:
@@ -41,7 +41,7 @@ def days(table: pd.DataFrame, site: Site) -> pd.DataFrame:
         by_time = daily_mean(rows * is_coarse)
         return np.clip(np.where(above.top > 1, by_light + by_time, daily_mean(rows * 1.0)), 0, 1)
 
-    is_usable, ghi = overlaps.usable(table), table["ghi"].to_numpy()
+    is_usable, ghi = merge.usable(table), table["ghi"].to_numpy()
     usable = share(is_usable)
     mean = daily_mean(np.where(is_usable, np.maximum(ghi, 0), 0)) / np.maximum(usable, COMPLETE)
     return pd.DataFrame(
@@ -70,10 +70,10 @@ def daily_series(daily: pd.DataFrame) -> dict[str, Any]:
 
 def series(table: pd.DataFrame, site: Site, most: int = _MOST_POINTS) -> dict[str, Any] | None:
     """The rows, or their means over up to an hour. None if even those would be too many."""
-    first, last = overlaps.spans(table)
+    first, last = merge.spans(table)
     middle = (first + last) / 2
     step = float(np.median(last - first))
-    is_usable = overlaps.usable(table)
+    is_usable = merge.usable(table)
     points = pd.DataFrame(
         {
             "ghi": table["ghi"].where(is_usable).to_numpy(),
@@ -99,18 +99,22 @@ def series(table: pd.DataFrame, site: Site, most: int = _MOST_POINTS) -> dict[st
         "time": plain(time),
         "ghi": plain(points["ghi"]),
         "flagged": plain(points["flagged"]),
-        "clear": plain(sky.over(_times(time - step / 2), _times(time + step / 2), site).clear),
+        "clear": plain(
+            clear_sky.over(_times(time - step / 2), _times(time + step / 2), site).clear
+        ),
         "flags": points["flags"].fillna("").tolist(),
     }
 
 
 def heat_map(table: pd.DataFrame, site: Site) -> dict[str, Any] | None:
     """GHI by day and time of day, with the hours of sunrise and sunset. None for coarse data."""
-    first, last = overlaps.spans(table)
+    first, last = merge.spans(table)
     step = np.median(last - first)
-    if step > sky.FINE:
+    if step > clear_sky.FINE:
         return None
-    slot = int(next(size for size in (900, 1800, 3600, 7200, sky.FINE) if size >= step * 0.95))
+    slot = int(
+        next(size for size in (900, 1800, 3600, 7200, clear_sky.FINE) if size >= step * 0.95)
+    )
     local = (first + last) / 2 + _shift(site)
     numbers, day_of = np.unique(local // DAY, return_inverse=True)
     if np.ptp(numbers) < 3 * len(numbers):  # show gaps, unless the days are few and far apart

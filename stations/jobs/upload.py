@@ -4,10 +4,11 @@ from solaratlas.errors import InputError
 from solaratlas.i18n import gettext_noop
 from solaratlas.jobs.stages import Stage
 from solaratlas.models import Job
-from stations import explaining, uploads
+from stations import report_text
 from stations.models import Upload, UploadState
 from stations.options import Options
-from stations.uploads import Confirm
+from stations.services import uploads
+from stations.services.uploads import Confirm
 
 
 def _read_all(job: Job, _argument: None) -> None:
@@ -29,7 +30,7 @@ def _read_and_log(job: Job, pk: int) -> None:
     else:
         uploads.mark_for_reading(upload, Options(**upload.options))  # the piece may run twice
         uploads.read(upload, Confirm(job.params["confirm"]))
-        for line in explaining.lines(upload.report) if upload.report else []:
+        for line in report_text.lines(upload.report) if upload.report else []:
             job.log(f"{upload.name}: {line}")
 
 

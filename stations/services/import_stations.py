@@ -17,7 +17,7 @@ MAX_TABLE_BYTES = 10 * 2**20
 
 
 @dataclass
-class Outcome:
+class ImportResult:
     added: list[str] = field(default_factory=list)
     updated: list[str] = field(default_factory=list)
     unchanged: list[str] = field(default_factory=list)
@@ -30,13 +30,13 @@ class Outcome:
         )
 
 
-def add_stations(file: IO[bytes], user: Person = None, encoding: str = "") -> Outcome:
+def add_stations(file: IO[bytes], user: Person = None, encoding: str = "") -> ImportResult:
     """Add or update stations. A user manages those they add, and may update only their own."""
-    from stations.station_tables import read_stations
+    from stations.station_list import read_stations
 
     content = limits.read_all(file, _("The table"), MAX_TABLE_BYTES)
     rows, notes = read_stations(content, checked("encoding", encoding))
-    outcome = Outcome(notes=notes)
+    outcome = ImportResult(notes=notes)
     with transaction.atomic():
         for line, values in rows.items():
             try:
@@ -54,7 +54,7 @@ def add_stations(file: IO[bytes], user: Person = None, encoding: str = "") -> Ou
     return outcome
 
 
-def _save(values: dict[str, Any], user: Person, outcome: Outcome) -> None:
+def _save(values: dict[str, Any], user: Person, outcome: ImportResult) -> None:
     station = Station.objects.filter(code=values["code"]).first() or Station()
     is_new = station.pk is None
     if not is_new and all(getattr(station, name) == value for name, value in values.items()):

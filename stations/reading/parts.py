@@ -9,24 +9,25 @@ from solaratlas import geodesy
 from solaratlas.errors import InputError
 from solaratlas.i18n import gettext as _
 from solaratlas.i18n import gettext_noop
-from stations import formats, vocabulary
+from stations import column_names, formats
 from stations.formats.description import Description
 from stations.options import Options, Site
-from stations.reading import columns, stated_site, time_columns, values
-from stations.reading.inquiry import Inquiry
+from stations.reading import columns, stated_site, values
+from stations.reading.context import ParseContext
+from stations.reading.timestamps import time_columns
 from stations.report import Basis
 from stations.tables.documents import Document, documents
+from stations.tables.normalize import key, shown
 from stations.tables.numbers import read_numbers
 from stations.tables.table import Cells, check_rows
-from stations.tables.words import key, shown
 
 _MOST_LAYOUTS = 50
 
 
 @dataclass
-class Source:
+class FilePart:
     about: Description
-    inquiry: Inquiry
+    inquiry: ParseContext
     times: time_columns.TimeColumns
     candidates: columns.Candidates
     site: Site | None
@@ -43,7 +44,7 @@ class Source:
     @property
     def station_column(self) -> int | None:
         names = self.about.table.names
-        return next((i for i, name in enumerate(names) if vocabulary.is_station(name)), None)
+        return next((i for i, name in enumerate(names) if column_names.is_station(name)), None)
 
     def load(self, about: Description) -> None:
         """Add the rows of a table with this layout."""
@@ -61,9 +62,9 @@ class Source:
 
 def find(
     content: bytes, options: Options, site: Site | None, remembered: dict[str, dict[str, str]]
-) -> tuple[list[Source], dict[str, InputError]]:
+) -> tuple[list[FilePart], dict[str, InputError]]:
     """The sources, the longest first, and by name why any other part was passed over."""
-    sources: dict[object, Source] = {}
+    sources: dict[object, FilePart] = {}
     refused: dict[str, InputError] = {}
     rows = 0
     for name, document in documents(content, options.encoding):
@@ -89,7 +90,7 @@ def find(
     return sorted(chosen, key=lambda each: -sum(len(part.lines) for part in each.parts)), refused
 
 
-def one_station(source: Source, cells: Cells, stamps: np.ndarray) -> np.ndarray:
+def one_station(source: FilePart, cells: Cells, stamps: np.ndarray) -> np.ndarray:
     """Which rows to keep of a file that may hold several stations."""
     inquiry, kept = source.inquiry, np.isfinite(stamps)
     if source.station_column is None:
@@ -111,7 +112,7 @@ def one_station(source: Source, cells: Cells, stamps: np.ndarray) -> np.ndarray:
     return kept & pc.equal(codes, code).to_numpy(zero_copy_only=False)
 
 
-def _at_site(source: Source, cells: Cells, kept: np.ndarray) -> str | None:
+def _at_site(source: FilePart, cells: Cells, kept: np.ndarray) -> str | None:
     site, places = source.inquiry.site, stated_site.columns(source.about.table)
     if not site or not places or source.inquiry.options.select:
         return None
@@ -124,16 +125,16 @@ def _at_site(source: Source, cells: Cells, kept: np.ndarray) -> str | None:
 
 def _source(
     document: Document, options: Options, site: Site | None, remembered: dict[str, dict[str, str]]
-) -> Source:
+) -> FilePart:
     about = formats.describe(document)
     reference = options.reference or about.reference
-    inquiry = Inquiry(options, site, {} if reference else remembered.get(about.format, {}))
+    inquiry = ParseContext(options, site, {} if reference else remembered.get(about.format, {}))
     report = inquiry.report
     report.format, report.reference, report.notes = about.format, reference, list(about.notes)
     report.kind = "modelled" if reference else "measured"
     times = time_columns.find(about.table, about.time_columns)
     candidates = columns.candidates(about, inquiry, set(times.places.values()))
-    return Source(about, inquiry, times, candidates, about.site or stated_site.above(about.table))
+    return FilePart(about, inquiry, times, candidates, about.site or stated_site.above(about.table))
 
 
 def nothing_readable(refused: dict[str, InputError]) -> InputError:

@@ -9,14 +9,14 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from stations.options import DAY
-from stations.reading import dates
-from stations.reading.inquiry import Inquiry
-from stations.reading.time_columns import TimeColumns
-from stations.tables import stamps
+from stations.reading.context import ParseContext
+from stations.reading.timestamps import dates
+from stations.reading.timestamps.time_columns import TimeColumns
+from stations.tables import datetimes
 from stations.tables.layout import interval_halves
+from stations.tables.normalize import folded, words
 from stations.tables.numbers import plain_numbers, read_numbers
 from stations.tables.table import Cells, Table
-from stations.tables.words import folded, words
 
 _EXCEL_1970 = 25569
 _INTERVAL = r"^(?P<start>.*?[\dZ])(?:/(?P<iso>\d{4}-.*)| [-–] (?P<end>\d+[-/.].*))$"
@@ -43,7 +43,7 @@ class RowTimes:
         )
 
 
-def read(table: Table, columns: TimeColumns, cells: Cells, inquiry: Inquiry) -> RowTimes:
+def read(table: Table, columns: TimeColumns, cells: Cells, inquiry: ParseContext) -> RowTimes:
     texts = {role: cells.columns[place] for role, place in columns.places.items()}
     label = columns.label
     for role in {"date", "clock"} & set(texts):
@@ -73,7 +73,7 @@ def _halves(cells: pa.Array) -> tuple[pa.Array, pa.Array]:
     return start, pc.if_else(pc.equal(iso, ""), end, iso)
 
 
-def _dated(cells: pa.Array, order: str, has_clock: bool, inquiry: Inquiry) -> RowTimes:
+def _dated(cells: pa.Array, order: str, has_clock: bool, inquiry: ParseContext) -> RowTimes:
     if times := _from_iso(cells):
         return times
     is_blank = pc.equal(cells, "").to_numpy(zero_copy_only=False)
@@ -84,14 +84,14 @@ def _dated(cells: pa.Array, order: str, has_clock: bool, inquiry: Inquiry) -> Ro
     ) > 0.5:
         times = _from_numbers(_numbers(cells))
     else:
-        fields = stamps.parse_all(cells)
+        fields = datetimes.parse_all(cells)
         has_time = bool((fields[4] > 0).any())
         days = dates.resolve(fields, order, has_clock or has_time, inquiry)
         times = RowTimes(
             days * DAY + np.nan_to_num(fields[4]),  # a spreadsheet leaves out a time of 00:00
             offsets=fields[5] if np.isfinite(fields[5]).any() else None,
             has_time=bool(np.isfinite(fields[4]).any()),
-            is_monthly=bool((fields[3] == stamps.WHOLE_MONTH).mean() > 0.5),
+            is_monthly=bool((fields[3] == datetimes.WHOLE_MONTH).mean() > 0.5),
             has_hour_24=bool((fields[4] == DAY).any()),
         )
     if has_clock and is_blank.any():  # the date may stand only in its day's first row
@@ -121,7 +121,7 @@ def _from_iso(cells: pa.Array) -> RowTimes | None:
         times = cells.cast(pa.timestamp("s", "UTC" if first[2] else None))
     except pa.ArrowInvalid:
         return None
-    offset = stamps.offset_of(first[2].lower()) if first[2] else 0
+    offset = datetimes.offset_of(first[2].lower()) if first[2] else 0
     seconds = _possible(times.cast(pa.int64()).to_numpy() + offset * 60.0)
     return RowTimes(seconds, np.full(len(cells), float(offset)) if first[2] else None)
 
@@ -178,7 +178,7 @@ def _from_parts(texts: dict[str, pa.Array], year_above: int) -> RowTimes:
     if np.isnan(month).mean() > 0.5:
         names = pd.Series(texts["month"].to_pylist())
         month = names.map(
-            {name: stamps.month_number(folded(name)) for name in set(names)}
+            {name: datetimes.month_number(folded(name)) for name in set(names)}
         ).to_numpy()
     days = dates.day_numbers(year, month, _numbers(texts["day"]) if "day" in texts else 1)
     return RowTimes(days * DAY, has_time=False, is_monthly="day" not in texts)
@@ -186,7 +186,7 @@ def _from_parts(texts: dict[str, pa.Array], year_above: int) -> RowTimes:
 
 def _add_clock(times: RowTimes, texts: dict[str, pa.Array], hour_name: str) -> None:
     if "clock" in texts:
-        fields = stamps.parse_all(texts["clock"])
+        fields = datetimes.parse_all(texts["clock"])
         # Among times without a date, a spreadsheet's 24:00 is the start of its first day.
         is_hour_24 = (fields[0] == 1900) & (np.mean(fields[0] == 1900) < 0.5)
         clock = fields[4] + DAY * is_hour_24
@@ -196,7 +196,9 @@ def _add_clock(times: RowTimes, texts: dict[str, pa.Array], hour_name: str) -> N
         clock = _numbers(texts["hour"]) * 3600 + _numbers(texts["minute"]) * 60
         clock = clock + (_numbers(texts["second"]) if "second" in texts else 0)
     else:
-        is_packed = hour_name.replace(" ", "") == "hhmm" or hour_name in stamps.ZONE_ABBREVIATIONS
+        is_packed = (
+            hour_name.replace(" ", "") == "hhmm" or hour_name in datetimes.ZONE_ABBREVIATIONS
+        )
         clock = _clock_from_numbers(_numbers(texts["hour"]), is_packed)
     clock = np.where((clock >= 0) & (clock <= DAY), np.round(clock), np.nan)
     times.seconds = np.floor(times.seconds / DAY) * DAY + clock

@@ -7,14 +7,14 @@ import numpy as np
 from solaratlas.i18n import gettext_noop
 from stations import units
 from stations.options import DAY, MONTH, Site
-from stations.quality import sky
+from stations.quality import clear_sky
 from stations.report import Assumption, Basis
 
 _ROWS_COMPARED = 20_000
 _DAYS_WITH_A_CLEAR_ONE = 20
 
 
-class Brightness(NamedTuple):
+class ClearSkyRatio(NamedTuple):
     """For each unit, the brightest values as a share of clear sky."""
 
     shares: dict[str, float]
@@ -47,7 +47,7 @@ def settle(
         _infer(unit, seen, has_site=site is not None)
 
 
-def _check(unit: Assumption, seen: Brightness) -> None:
+def _check(unit: Assumption, seen: ClearSkyRatio) -> None:
     factor = units.to_watts(unit.value, 1.0)
     share = seen.shares.get(unit.value) or seen.shares["W/m2"] * factor
     fitting = seen.fitting()
@@ -65,7 +65,7 @@ def _check(unit: Assumption, seen: Brightness) -> None:
     unit.dispute(proposal, text, unit=unit.value, percent=_percent(share), proposal=proposal)
 
 
-def _infer(unit: Assumption, seen: Brightness, has_site: bool) -> None:
+def _infer(unit: Assumption, seen: ClearSkyRatio, has_site: bool) -> None:
     fitting, watts = seen.fitting(), seen.shares["W/m2"]
     may_be_dull = 0.03 <= watts < 1.6 and (seen.days < _DAYS_WITH_A_CLEAR_ONE or not has_site)
     if "W/m2" in fitting or may_be_dull or not fitting:
@@ -88,22 +88,22 @@ def _percent(share: float) -> int | float:
 
 def _brightness(
     values: np.ndarray, start: np.ndarray, end: np.ndarray, length: np.ndarray, site: Site | None
-) -> Brightness | None:
+) -> ClearSkyRatio | None:
     rows = np.flatnonzero(values > 0)
     rows = rows[:: len(rows) // _ROWS_COMPARED + 1]
     if not len(rows):
         return None
     values, start, end, length = values[rows], start[rows], end[rows], length[rows]
     step = np.median(length)
-    is_fine = step <= sky.FINE
+    is_fine = step <= clear_sky.FINE
     if not site:
         clear = np.full(len(rows), 950.0 if is_fine else 320.0)
     else:
-        clear = sky.over(start, end, site).clear
+        clear = clear_sky.over(start, end, site).clear
         if is_fine:  # against each day's best, so that a wrong clock does not pass for a wrong unit
             days, day_of = np.unique(start.astype("M8[D]"), return_inverse=True)
             grid = (days[:, None] + np.arange(24).astype("m8[h]")).astype("M8[s]").ravel()
-            best = sky.over(grid, grid, site).clear.reshape(-1, 24).max(axis=1)[day_of]
+            best = clear_sky.over(grid, grid, site).clear.reshape(-1, 24).max(axis=1)[day_of]
             clear = best if clear.max() > 0.6 * best.max() or len(days) > 1 else clear
     is_lit = clear > (100 if is_fine else 30)
     if not is_lit.any():
@@ -117,4 +117,4 @@ def _brightness(
         for name in names
     }
     count = max(len(np.unique(start.astype("M8[D]"))), int(length.sum() // DAY))
-    return Brightness(shares, count, (0.45, 1.15) if step > MONTH / 2 else (0.65, 1.35))
+    return ClearSkyRatio(shares, count, (0.45, 1.15) if step > MONTH / 2 else (0.65, 1.35))

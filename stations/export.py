@@ -10,7 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 
-from stations import charts
+from stations import chart_data
 from stations.quality import flags
 
 _ROWS_AT_ONCE = 100_000
@@ -41,7 +41,7 @@ def csv_parts(
 def records(table: pd.DataFrame) -> list[dict[str, Any]]:
     columns = {
         **{edge: [f"{at.isoformat()}Z" for at in table[edge]] for edge in ("start", "end")},
-        **{name: charts.plain(table[name], 3) for name in flags.VARIABLES},
+        **{name: chart_data.plain(table[name], 3) for name in flags.VARIABLES},
         "flags": flags.as_text(table),
     }
     return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]

@@ -11,7 +11,7 @@ import numpy as np
 from solaratlas import geodesy
 from stations.options import DAY, Site, fixed_zone
 from stations.quality.clock import Offsets, wrapped
-from stations.reading.intervals import BEFORE
+from stations.reading.timestamps.intervals import BEFORE
 
 _FIXED = (*range(-12 * 60, 14 * 60 + 1, 30), 5 * 60 + 45)  # minutes
 _LABEL_ODDS = {"end": 0.5, "start": 0.35, "middle": 0.15, "instant": 0.15}

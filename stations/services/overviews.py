@@ -10,10 +10,12 @@ import numpy as np
 import pandas as pd
 
 from solaratlas.store import storage
-from stations import charts, exporting, measurements, overlaps, stored_series
+from stations import chart_data, export, merge
 from stations.models import Station, Upload
 from stations.options import DAY
-from stations.quality import drift, flags, sky
+from stations.quality import clear_sky, drift, flags
+from stations.services import measurements
+from stations.store import series_file
 
 _VERSION = 1  # part of each cache's key: raise it when the contents change
 _ROWS_SHOWN = 6
@@ -43,12 +45,12 @@ def series(station: Station, start: datetime | None, end: datetime | None) -> di
     if end:
         daily = daily[daily["start"] < end.timestamp()]
     if len(daily) * DAY > _LONGEST_IN_DETAIL and overview["step"] < DAY:
-        return charts.daily_series(daily)
+        return chart_data.daily_series(daily)
     rows = measurements.within(measurements.with_flags(station), start, end)
     if rows.empty:
         return nothing
     most = 40_000 if overview["step"] >= DAY else 3000
-    return charts.series(rows, station.place, most) or charts.daily_series(daily)
+    return chart_data.series(rows, station.place, most) or chart_data.daily_series(daily)
 
 
 def _cached(name: list[str], make: Callable[[], Any]) -> Any:
@@ -66,33 +68,35 @@ def _station(station: Station) -> dict[str, Any] | None:
     table, site = measurements.with_flags(station), station.place
     if table.empty:
         return None
-    daily = charts.days(table, site)
-    first, last = overlaps.spans(table)
+    daily = chart_data.days(table, site)
+    first, last = merge.spans(table)
     # Drift shows only over years, which may have come a day at a time.
     start = daily["start"].to_numpy().astype("int64").astype("M8[s]")
     end = start + np.timedelta64(DAY, "s")
-    found = drift.find(start, end, daily["ghi"].to_numpy(), sky.over(start, end, site), site[1])
+    found = drift.find(
+        start, end, daily["ghi"].to_numpy(), clear_sky.over(start, end, site), site[1]
+    )
     return {
         "start": f"{table['start'].iloc[0].isoformat()}Z",
         "end": f"{table['end'].iloc[-1].isoformat()}Z",
         "step": round(np.median(last - first)),
         "values": int(table["ghi"].count()),
-        "usable": int(overlaps.usable(table).sum()),
+        "usable": int(merge.usable(table).sum()),
         "complete_days": int(daily["ghi"].count()),
         "flagged": flags.counts(table["ghi_flags"].to_numpy()),
         "drift": found.warning and asdict(found.warning),
-        "days": {name: charts.plain(daily[name], 3) for name in daily},
+        "days": {name: chart_data.plain(daily[name], 3) for name in daily},
     }
 
 
 def _upload(upload: Upload) -> dict[str, Any]:
-    table, site = stored_series.read(upload.table_key)
-    heat_map = charts.heat_map(table, site)
+    table, site = series_file.read(upload.table_key)
+    heat_map = chart_data.heat_map(table, site)
     sunny = int(np.argmax(table["ghi"].to_numpy() > 50))
     shown = sorted({*range(_ROWS_SHOWN // 2), *range(sunny, sunny + _ROWS_SHOWN)})[:_ROWS_SHOWN]
     return {
-        "rows": exporting.records(table.iloc[[row for row in shown if row < len(table)]]),
+        "rows": export.records(table.iloc[[row for row in shown if row < len(table)]]),
         "heat_map": heat_map,
-        "clearest_days": charts.clearest_days(table, site) if heat_map else [],
-        "series": None if heat_map else charts.series(table, site, most=40_000),
+        "clearest_days": chart_data.clearest_days(table, site) if heat_map else [],
+        "series": None if heat_map else chart_data.series(table, site, most=40_000),
     }

@@ -21,7 +21,7 @@ from solaratlas.models import Job
 from solaratlas.permissions import Person
 from solaratlas.services import queue
 from solaratlas.store import storage
-from stations import explaining, limits
+from stations import limits, report_text
 from stations.models import Station, Upload, UploadState
 from stations.models.uploads import original_key
 from stations.options import Options
@@ -152,7 +152,8 @@ def mark_for_reading(upload: Upload, options: Options, afresh: bool = False) -> 
 
 def read(upload: Upload, confirm: Confirm) -> None:
     """Read a marked upload, store its series and report, and accept it if `confirm` allows."""
-    from stations import reading, stored_series
+    from stations import reading
+    from stations.store import series_file
 
     station = Station.objects.get(pk=upload.station_id)
     site = station.place
@@ -166,7 +167,7 @@ def read(upload: Upload, confirm: Confirm) -> None:
     else:
         _report_overlaps(upload, result)
         key = f"uploads/series/{uuid.uuid4().hex}.parquet"
-        stored_series.write(key, result.table, site)
+        series_file.write(key, result.table, site)
         changes = {"state": UploadState.WAITING, "table_key": key}
         changes |= {"findings": result.report.to_json()}
     # Meanwhile it may have been withdrawn, or given other options.
@@ -182,13 +183,14 @@ def read(upload: Upload, confirm: Confirm) -> None:
 
 
 def _report_overlaps(upload: Upload, result: "Reading") -> None:
-    from stations import overlaps, stored_series
+    from stations import merge
+    from stations.store import series_file
 
     report = result.report
     others = upload.station.uploads.counted().exclude(pk=upload.pk)
     others = others.filter(kind=report.kind, reference=report.reference)
     for other in others.filter(start__lte=report.end, end__gte=report.start)[:_OVERLAPS_NAMED]:
-        if shared := overlaps.count_shared(result.table, stored_series.read(other.counted_key)[0]):
+        if shared := merge.count_shared(result.table, series_file.read(other.counted_key)[0]):
             text = gettext_noop(
                 "{count} values overlap {name}. The finer step is used; at equal steps, the file "
                 "confirmed last."
@@ -200,5 +202,5 @@ def obstacle(upload: Upload) -> str:
     """Why it does not count."""
     if upload.state == UploadState.WITHDRAWN:
         return f"{upload.name} was withdrawn."
-    reason = explaining.obstacle(report) if (report := upload.report) else upload.error
+    reason = report_text.obstacle(report) if (report := upload.report) else upload.error
     return f"{upload.name}: {reason}"
