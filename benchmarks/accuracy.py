@@ -7,7 +7,7 @@ import pandas as pd
 
 from estimation import evaluation, methods, scoring
 from estimation.methods.base import Method
-from estimation.study import Offer, Study
+from estimation.study import AvailableInputs, Study
 from estimation.study_folders import read_study
 from solaratlas.errors import InputError
 
@@ -47,7 +47,7 @@ def main(folder: Path) -> None:
         study = read_study(folder / title)
         for name in methods.METHODS:
             try:
-                method = methods.named(name).on(Offer.of(study))
+                method = methods.named(name).for_inputs(AvailableInputs.of(study))
             except InputError:
                 continue
             row = scoring.scores(held_out_estimates(method, study, held_out))[0]

@@ -21,20 +21,21 @@ from numpy.typing import ArrayLike
 from scipy import ndimage
 
 from benchmarks.measuring import Timing, apart, measure
-from estimation import storing
 from estimation.grid import Grid
 from estimation.imagery.gridding import Gridded
-from estimation.imagery.image import IMAGES, Origin
+from estimation.imagery.image import Platform
 from estimation.models import Region, TrainedModel
-from estimation.readers.base import Request
-from estimation.regions import create_region
-from maps import asking
+from estimation.readers.core.base import Request
+from estimation.services.regions import create_region
+from estimation.store import sources
 from maps.models import Atlas
+from maps.services import submit
 from solaratlas import sun
 from solaratlas.intervals import HOUR
 from solaratlas.jobs.runner import run_to_end
 from solaratlas.jobs.stages import stages_of
 from solaratlas.models import Job
+from solaratlas.quantities import Kind
 from stations.models import Station
 
 FIRST_DAY = np.datetime64("2025-01-01")
@@ -67,7 +68,7 @@ def model_of(region: Region, method: str = "ckde") -> TrainedModel:
 
 def submit_build(region: Region, method: str = "ckde", **options: Any) -> Job:
     model = model_of(region, method).pk
-    return asking.build(region, model=model, full=True, announce_now=False, **options)
+    return submit.build(region, model=model, full=True, announce_now=False, **options)
 
 
 def build(region: Region, method: str = "ckde", **options: Any) -> dict[str, float]:
@@ -120,13 +121,15 @@ def scan_times(region: Region, day: int) -> np.ndarray:
 
 
 def store_scenes(region: Region, times: np.ndarray) -> None:
-    origin = Origin("imager", "Simulated imager", IMAGES, "Simulated.", 0.0, is_simulated=True)
-    scenes = [Gridded(origin, moment, moment, _channels(region.grid, moment)) for moment in times]
-    storing.store(storing.source_for(region, origin, "instant"), scenes)
+    platform = Platform(
+        "imager", "Simulated imager", Kind.IMAGES, "Simulated.", 0.0, is_simulated=True
+    )
+    scenes = [Gridded(platform, moment, moment, _channels(region.grid, moment)) for moment in times]
+    sources.store(sources.source_for(region, platform, "instant"), scenes)
 
 
 def _make(slug: str, side: int, days: int) -> None:
-    from estimation.training.fitting import train_on_region
+    from estimation.services.training import train_on_region
 
     # Side by side, so that none has another's stations.
     others = Region.objects.filter(is_simulated=True)

@@ -7,9 +7,10 @@ from scipy import optimize
 
 from benchmarks import archives, plain_xarray
 from benchmarks.measuring import Settings, agree, at_least, measure, show
-from estimation import matchups, scenes
-from estimation.background import Brightness
+from estimation.ground_reflectance import Brightness
 from estimation.methods.ckde import LEVELS, Ckde, Samples
+from estimation.services import studies
+from estimation.store import scenes
 
 _SAMPLE = 100  # pixels given to statsmodels
 
@@ -21,7 +22,7 @@ def run(settings: Settings) -> None:
     noon = source.scenes.all()[len(archives.scan_times(region, 0)) // 2]
     scene = scenes.load_observations(source, [noon], channels=method.channels)
     brightness = Brightness(**method.state["brightness"])
-    samples = method.samples(matchups.study_of(source), brightness)
+    samples = method.samples(studies.study_of(source), brightness)
     cells = np.random.default_rng(0).choice(region.grid.size, _SAMPLE)
     pixels = [values[0, cells] for values in method.read(scene, brightness)]
 

@@ -4,12 +4,13 @@ from functools import partial
 
 from benchmarks import archives
 from benchmarks.measuring import Settings, agree, apart, at_most, measure, note, relative_rms, show
-from estimation import matchups, methods
-from estimation.estimating import Estimator
+from estimation import methods
 from estimation.methods import files
 from estimation.models import Region
-from estimation.study import Offer
-from maps import layers
+from estimation.services import studies
+from estimation.services.estimators import Estimator
+from estimation.study import AvailableInputs
+from maps.services import layers
 from solaratlas.store import storage
 
 
@@ -49,8 +50,8 @@ def run(settings: Settings) -> None:
 
 def _train(region: Region) -> None:
     """Without the cross-validation of `train`, which takes longer than the whole row."""
-    study = matchups.study_of(region.sources.get())
-    fitted = methods.named("ensemble").on(Offer.of(study)).fit(study)
+    study = studies.study_of(region.sources.get())
+    fitted = methods.named("ensemble").for_inputs(AvailableInputs.of(study)).fit(study)
     model = archives.model_of(region)
     model.pk, model.method, model.channels = None, fitted.name, fitted.channels
     model.options, model.key = fitted.options, f"models/{region.pk}/ensemble.npz"

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.measuring import Settings, Timing, agree, at_least, measure, note, show
-from estimation.methods import splines
+from estimation.methods._shared import splines
 
 _ROWS, _TERMS = 36_000, 10
 # Each with the runs of which the median is taken, and the target.

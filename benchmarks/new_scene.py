@@ -7,7 +7,7 @@ from benchmarks.archives import COUNTRY, MONTH, SMALL
 from benchmarks.measuring import Settings, Timing, agree, at_most, measure, show
 from estimation.models import Region
 from estimation.signals import scenes_arrived
-from maps import layers
+from maps.services import layers
 from solaratlas.intervals import naive
 from solaratlas.models import Job
 

@@ -17,9 +17,9 @@ import rasterio
 import xarray as xr
 
 from benchmarks import archives
-from estimation import scenes
 from estimation.grid import Grid
 from estimation.models import Region
+from estimation.store import scenes
 from solaratlas import sun
 
 _LEVELS = ["ghi", "ghi_p10", "ghi_p90"]

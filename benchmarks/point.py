@@ -11,9 +11,9 @@ from django.db import transaction
 
 from benchmarks import archives
 from benchmarks.measuring import Settings, agree, at_least, at_most, measure, show
-from maps import series
 from maps.models import Atlas, LayerSet
-from maps.periods import Step
+from maps.services import series
+from solaratlas.intervals import Step
 from solaratlas.store import storage
 
 _COPIES = 118

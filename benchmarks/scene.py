@@ -24,17 +24,18 @@ from benchmarks.measuring import (
     show,
 )
 from estimation import readers
-from estimation.estimating import Estimator
 from estimation.grid import Grid
-from estimation.ingesting import submit_ingest
 from estimation.methods.base import Method
 from estimation.models import Region
 from estimation.readers import abi
-from estimation.readers.base import WINDOW_MARGIN, Request
-from estimation.regions import create_region
-from maps.building import finest, saving
+from estimation.readers.core.base import WINDOW_MARGIN, Request
+from estimation.services.estimators import Estimator
+from estimation.services.ingest import submit_ingest
+from estimation.services.regions import create_region
+from maps.jobs.build import estimate
 from maps.models import LayerSet
-from maps.periods import Step
+from maps.store import layer_writer
+from solaratlas.intervals import Step
 
 Bounds = tuple[float, float, float, float]
 
@@ -114,9 +115,9 @@ def _ours(folder: Path, bounds: Bounds, method: Method) -> list[np.ndarray]:
             start=scene.start,
             end=scene.end,
             fingerprint=str(scene.pk),
-            origin=finest.origin_of(estimator),
+            origin=estimate.origin_of(estimator),
         )
-        saving.save(layer_set, {"ghi": maps[-1]})
+        layer_writer.save(layer_set, {"ghi": maps[-1]})
     return maps
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from benchmarks import archives
 from benchmarks.measuring import Settings, note
-from maps.periods import Step
+from solaratlas.intervals import Step
 from solaratlas.store import storage
 
 

@@ -20,8 +20,9 @@ from PIL import Image
 
 from benchmarks import archives
 from benchmarks.measuring import Settings, agree, apart, at_least, measure, show
-from maps import layers, memory
-from maps.layers import Layer
+from maps.services import layers
+from maps.services.layers import Layer
+from maps.store import cache
 
 _GDAL = {
     "GDAL_CACHEMAX": "200",
@@ -43,7 +44,7 @@ def run(settings: Settings) -> None:
     urls = [layer.url("tile", z=tile.z, x=tile.x, y=tile.y) for tile in tiles]
 
     def first(url: str) -> bytes:
-        memory.forget_all()
+        cache.forget_all()
         return ours(url)
 
     cold = measure(lambda: [first(url) for url in urls]).per(len(tiles))

@@ -6,8 +6,8 @@ from django.db import connections
 from benchmarks import archives
 from benchmarks.measuring import FORK, Settings, agree, at_least, at_most, measure, show
 from estimation.models import Region
-from maps import stacks
-from maps.periods import Step
+from maps.store import layer_sets
+from solaratlas.intervals import Step
 
 
 def run(settings: Settings) -> None:
@@ -43,4 +43,4 @@ def _share(region: Region) -> None:
 
 def _last_day(region: Region) -> np.ndarray:
     day = region.atlases.published().get().filled_sets(Step.DAY).latest("start")
-    return stacks.read(day, ["ghi"])["ghi"]
+    return layer_sets.read(day, ["ghi"])["ghi"]

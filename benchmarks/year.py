@@ -11,8 +11,8 @@ from benchmarks.measuring import (
     relative_rms,
     show,
 )
-from maps import stacks
-from maps.periods import Step
+from maps.store import layer_sets
+from solaratlas.intervals import Step
 
 
 def run(settings: Settings) -> None:
@@ -29,7 +29,7 @@ def run(settings: Settings) -> None:
     atlas = region.atlases.published().get()
     for step, theirs in peer.result.items():
         last = atlas.filled_sets(Step(step)).last()
-        for name, values in stacks.read(last, theirs).items() if last else ():
+        for name, values in layer_sets.read(last, theirs).items() if last else ():
             agree(f"last {step}, {name}, RMS %", relative_rms(values, theirs[name]), 3)
     at_least("faster than xarray", peer.seconds / ours.seconds, 5)
     at_most("a worker's memory", ours.megabytes / 1000, 2, "GB")

@@ -4,9 +4,9 @@ from django.apps import AppConfig
 class EstimationConfig(AppConfig):
     name = "estimation"
     job_kinds = {
-        "ingest": "estimation.ingesting.jobs.STAGES",
-        "poll": "estimation.ingesting.jobs.FEED_STAGES",
-        "terrain": "estimation.terrain_models.STAGES",
-        "train": "estimation.training.jobs.STAGES",
+        "ingest": "estimation.jobs.ingest.STAGES",
+        "poll": "estimation.jobs.ingest.FEED_STAGES",
+        "terrain": "estimation.jobs.terrain.STAGES",
+        "train": "estimation.jobs.train.STAGES",
     }
-    periodic_tasks = {"poll_feeds": ("estimation.feeds.poll_due", 10)}
+    periodic_tasks = {"poll_feeds": ("estimation.services.feeds.poll_due", 10)}

@@ -4,10 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from estimation.clear_sky import relative_pressure
 from estimation.observations import Sites
 from solaratlas import sun
-from solaratlas.kernels import compiled, decay, inlined, single
+from solaratlas.atmosphere import relative_pressure
+from solaratlas.intervals import midpoint
+from solaratlas.kernels import as_float32, compiled, fast_exp, inlined
 
 __all__ = ["split"]
 
@@ -31,15 +32,15 @@ def split(
             start[:, None], end[:, None], sites.latitude, sites.longitude
         )
     dni, dhi = np.empty(ghi.shape, "float32"), np.empty(ghi.shape, "float32")
-    pressure = relative_pressure(single(sites.altitude))
-    normals = single(normal_irradiance(start, end))
-    _disc(single(ghi), single(extraterrestrial), normals, pressure, dni, dhi)
+    pressure = relative_pressure(as_float32(sites.altitude))
+    normals = as_float32(normal_irradiance(start, end))
+    _disc(as_float32(ghi), as_float32(extraterrestrial), normals, pressure, dni, dhi)
     return dni, dhi
 
 
 def normal_irradiance(start: np.ndarray, end: np.ndarray) -> np.ndarray:
     """W/m² on a plane that faces the sun above the atmosphere, in the middle of each interval."""
-    return sun.SOLAR_CONSTANT * sun.eccentricity(start + (end - start) // 2)
+    return sun.SOLAR_CONSTANT * sun.eccentricity(midpoint(start, end))
 
 
 @compiled
@@ -83,7 +84,7 @@ def _transmittance(k: Any, cosine: Any, pressure: Any) -> Any:
         b = _cubic(k, 41.4, -118.5, 66.05, 31.9)
         c = _cubic(k, -47.01, 184.2, -222.0, 73.81)
     clear = _f(0.866) + mass * _cubic(mass, -0.122, 0.0121, -0.000653, 1.4e-5)
-    share = clear - a - b * decay(-c * mass)
+    share = clear - a - b * fast_exp(-c * mass)
     return (share if share < k else k) if share > 0 else _f(0)
 
 

@@ -11,16 +11,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from estimation import clear_sky, splits
-from estimation.climatology import Climatology
+from estimation import clear_sky, cross_validation
+from estimation.baseline import Climatology
+from estimation.matchups import LONGEST_ROW
 from estimation.methods.base import Method
 from estimation.observations import Observations
-from estimation.pairing import LONGEST_ROW
-from estimation.study import COMPONENTS, Record, Study, hours_of
+from estimation.study import StationData, Study
 from estimation.study_folders import stamps
 from solaratlas.csv_export import to_csv
 from solaratlas.errors import InputError
 from solaratlas.i18n import gettext as _
+from solaratlas.intervals import hours_of, solar_utc_offset
+from solaratlas.quantities import IRRADIANCE
 
 __all__ = ["cross_validate", "estimate_test", "fit"]
 
@@ -33,9 +35,9 @@ def cross_validate(
     method: Method, study: Study, scheme: str, log: Callable[[str], Any] | None = None
 ) -> pd.DataFrame:
     """Estimate each ground row with a model that was trained without it."""
-    if not method.uses_ground and not splits.is_possible(study, scheme):
+    if not method.uses_ground and not cross_validation.is_possible(study, scheme):
         return in_order([_table(method, Climatology.of([]), record) for record in study])
-    tables, folds = [], list(splits.folds(study, scheme))
+    tables, folds = [], list(cross_validation.folds(study, scheme))
     for number, fold in enumerate(folds, 1):
         if log and method.uses_ground:
             text = _("Cross-validating {method}: fold {number} of {count}.")
@@ -59,7 +61,7 @@ def estimate_test(fitted: Method, train: Study, test: Study) -> pd.DataFrame:
     tables, usual = [], Climatology.of(train)
     for record in test:
         known = [other.observations for other in train if _is_same_station(record, other)]
-        whole = Record(record.code, _joined(record.observations, *known), record.ground)
+        whole = replace(record, observations=_joined(record.observations, *known), _backgrounds={})
         tables.append(_table(fitted, usual, whole))
     return _filled(in_order(tables), fitted.uses_ground)
 
@@ -73,7 +75,7 @@ def fit(method: Method, study: Study) -> Method:
     raise InputError(_("There is no ground measurement to train on."))
 
 
-def with_measurements(study: Study) -> list[Record]:
+def with_measurements(study: Study) -> list[StationData]:
     records = (record.with_ground(record.ground[record.ground["ghi"].notna()]) for record in study)
     return [record for record in records if len(record.ground) and len(record.observations.start)]
 
@@ -89,9 +91,9 @@ def estimates_as_csv(table: pd.DataFrame) -> str:
     return to_csv([columns, *stamped[columns].itertuples(index=False)], digits=2)
 
 
-def _table(method: Method, usual: Climatology, record: Record) -> pd.DataFrame:
+def _table(method: Method, usual: Climatology, record: StationData) -> pd.DataFrame:
     start, end = record.bounds
-    estimate = method.over(record.scenes(method.background), start, end)
+    estimate = method.estimate_intervals(record.scenes(method.background), start, end)
     is_short = hours_of(start, end) <= LONGEST_ROW
     cloudless = clear_sky.mean_ghi(start, end, record.observations.sites)[:, 0]
     columns = {
@@ -103,12 +105,15 @@ def _table(method: Method, usual: Climatology, record: Record) -> pd.DataFrame:
             for n in ESTIMATES
             if (values := getattr(estimate, n)) is not None
         },
-        **{f"measured_{n}": record.ground[n].to_numpy() for n in COMPONENTS if n in record.ground},
+        **{f"measured_{n}": record.ground[n].to_numpy() for n in IRRADIANCE if n in record.ground},
         "no_satellite": usual.ghi(record),
         "clear_sky": np.where(is_short, cloudless, np.nan),
         "extraterrestrial": estimate.extraterrestrial[:, 0],
         "latitude": record.latitude,
         "longitude": record.longitude,
+        "utc_offset": (
+            solar_utc_offset(record.longitude) if record.utc_offset is None else record.utc_offset
+        ),
     }
     return pd.DataFrame(columns)
 
@@ -130,7 +135,7 @@ def _filled(table: pd.DataFrame, may_use_ground: bool) -> pd.DataFrame:
     return table
 
 
-def _is_same_station(one: Record, other: Record) -> bool:
+def _is_same_station(one: StationData, other: StationData) -> bool:
     apart = max(abs(one.latitude - other.latitude), abs(one.longitude - other.longitude))
     same_view = one.observations.satellite_longitude == other.observations.satellite_longitude
     return one.code == other.code and apart < _SAME_PLACE and same_view

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from estimation.background import Brightness
+from estimation.ground_reflectance import Brightness
 from estimation.observations import Observations
-from estimation.study import Offer
+from estimation.study import AvailableInputs
 from solaratlas import sun
 
 VISIBLE = ("0_64", "0_47", "0_86")  # in order of preference
@@ -17,7 +17,7 @@ _STATISTIC = re.compile(r"(.+)_(mean|std)(\d+)")
 _USUAL_VIEW = 45.0  # degrees from the zenith, assumed for a satellite whose place is unknown
 
 
-def visible_channel(offer: Offer, *, counts: bool = True) -> str | None:
+def visible_channel(offer: AvailableInputs, *, counts: bool = True) -> str | None:
     """The best channel to see clouds in, as its pixel value or else as its smallest mean."""
     if offer.timing != "instant":
         return None
@@ -29,7 +29,7 @@ def visible_channel(offer: Offer, *, counts: bool = True) -> str | None:
     return None
 
 
-def statistics(offer: Offer, channel: str, kind: str) -> list[str]:
+def statistics(offer: AvailableInputs, channel: str, kind: str) -> list[str]:
     """A channel's window means or deviations, from the smallest window to the largest."""
     found = (_STATISTIC.fullmatch(name) for name in offer.channels)
     own = [match for match in found if match and match.group(1, 2) == (band_of(channel), kind)]
@@ -67,7 +67,7 @@ def cos_backscatter(observations: Observations, times: np.ndarray) -> np.ndarray
     return sun.cos_zenith(times[:, None], np.degrees(latitude), sites.longitude + np.degrees(turn))
 
 
-def image_channels(offer: Offer) -> list[str]:
+def image_channels(offer: AvailableInputs) -> list[str]:
     """Every channel of an imager, with its window statistics."""
     return sorted(name for name in offer.channels if name.startswith(("refl_", "count_", "bt_")))
 

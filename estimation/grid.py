@@ -67,6 +67,11 @@ class Grid:
         """The centre of each column."""
         return self.west + (np.arange(self.width) + 0.5) * self.resolution
 
+    def refined(self, factor: int) -> "Grid":
+        """The same extent, with each cell cut into `factor` × `factor` cells."""
+        resolution = self.resolution / factor
+        return Grid(self.west, self.north, resolution, self.width * factor, self.height * factor)
+
     def centres(self, cells: ArrayLike | None = None) -> tuple[np.ndarray, np.ndarray]:
         """Latitude and longitude of the numbered cells, or of all."""
         numbers = np.arange(self.size) if cells is None else np.asarray(cells, dtype=int)

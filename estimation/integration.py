@@ -12,10 +12,10 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from estimation import step_sums
+from estimation.kernels import time_integration
 from estimation.observations import Observations
 from solaratlas import sun
-from solaratlas.kernels import single
+from solaratlas.kernels import as_float32
 
 __all__ = ["LONGEST_GAP", "OBSERVED_WITHIN", "Integrated", "integrate"]
 
@@ -56,21 +56,23 @@ def integrate(
     """
     follows_clear_sky = index == "clear_sky" and observations.are_instants
     zeros = np.zeros(observations.shape, "float32")
-    scenes = step_sums.Scenes(
+    scenes = time_integration.Scenes(
         sun.unix_seconds(observations.time),
-        single(sun.unix_seconds(observations.end) - sun.unix_seconds(observations.start)) / 2,
-        zeros if observations.scan_offset is None else single(observations.scan_offset),
-        single(observations.cos_zenith) if follows_clear_sky else zeros,
-        single(clearness if clearness.ndim == 3 else clearness[None]),
+        as_float32(sun.unix_seconds(observations.end) - sun.unix_seconds(observations.start)) / 2,
+        zeros if observations.scan_offset is None else as_float32(observations.scan_offset),
+        as_float32(observations.cos_zenith) if follows_clear_sky else zeros,
+        as_float32(clearness if clearness.ndim == 3 else clearness[None]),
     )
     sites = observations.sites
     sums = np.zeros((2 + len(scenes.values), len(start), len(sites)), "float32")
-    step_sums.accumulate(
+    time_integration.accumulate(
         scenes,
         _steps(start, end),
         np.radians(sites.latitude, dtype=float),
         np.radians(sites.longitude, dtype=float),
-        step_sums.Rules(follows_clear_sky, np.float32(longest_gap), np.float32(observed_within)),
+        time_integration.Rules(
+            follows_clear_sky, np.float32(longest_gap), np.float32(observed_within)
+        ),
         sums,
     )
     seen, top = sums[:2]
@@ -78,15 +80,7 @@ def integrate(
     return Integrated(sums[2:] if clearness.ndim == 3 else sums[2], observed, top)
 
 
-def clear_sky_shape(cos_zenith: np.ndarray) -> np.ndarray:
-    """How a cloudless sky's clearness index falls with the sun, after Haurwitz (1945).
-
-    It is held below 3°, where diffuse light keeps the real index from reaching zero.
-    """
-    return np.exp(-step_sums.EXTINCTION / np.maximum(cos_zenith, step_sums.HELD_BELOW))
-
-
-def _steps(start: np.ndarray, end: np.ndarray) -> step_sums.Steps:
+def _steps(start: np.ndarray, end: np.ndarray) -> time_integration.Steps:
     first, last = sun.unix_seconds(start), sun.unix_seconds(end)
     counts = np.maximum(np.ceil((last - first) / _STEP), 1).astype(np.int64)
     interval = np.repeat(np.arange(len(first)), counts)
@@ -103,4 +97,4 @@ def _steps(start: np.ndarray, end: np.ndarray) -> step_sums.Steps:
         np.cos(declination) * np.sin(hour_angle),
         sun.SOLAR_CONSTANT * eccentricity / counts[interval],
     )
-    return step_sums.Steps(times, interval, *map(single, geometry))
+    return time_integration.Steps(times, interval, *map(as_float32, geometry))

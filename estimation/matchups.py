@@ -1,123 +1,124 @@
-"""A region's study: its stored scenes at the stations' cells, beside the stations' measurements.
+"""Which scenes bear on each ground measurement, and by how much."""
 
-Nothing is kept at ingest, so a station that is added later needs no new one. A month of scenes is
-sampled at a time and cached under `derived/`.
-"""
-
-import io
-from datetime import UTC
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from django.utils.translation import gettext as _
+from scipy import sparse
 
-from estimation import scenes as stored_scenes
-from estimation.models import Scene, Source
-from estimation.observations import Observations
-from estimation.pairing import hourly_means
-from estimation.study import COMPONENTS, Record
+from estimation.integration import LONGEST_GAP, OBSERVED_WITHIN
+from estimation.study import StationData
+from solaratlas import sun
 from solaratlas.errors import InputError
-from solaratlas.intervals import aware
-from solaratlas.store import storage
-from stations.aggregation import by_step, middle
-from stations.models import Station
-from stations.services import measurements
+from solaratlas.i18n import gettext as _
+from solaratlas.intervals import hours_of
+from solaratlas.quantities import IRRADIANCE
+from stations.aggregation import by_step
 
-_FORMAT = 1
+LONGEST_ROW = 3.0  # hours; a longer mean says too little about any one scene
+
+_PARTS = 12
+_DIMMEST = 20.0  # W/m² above the atmosphere
 
 
-def study_of(source: Source) -> list[Record]:
-    """The stations with measurements at times that the source has scenes for."""
-    stations = _stations(source)
-    ground = [_ground(station, source.timing) for station in stations]
-    parts = [sample(source, month) for month in _months(source, ground)]
-    if not parts:
-        raise _nothing_in_common(source)
-    joined = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
-    observations = Observations(
-        joined.pop("start"),
-        joined.pop("end"),
-        stored_scenes.sites(source.region, _cells(source, stations)),
-        scan_offset=joined.pop("scan_offset"),
-        channels=joined,
-        satellite_longitude=source.satellite_longitude,
+@dataclass(frozen=True)
+class Pairs:
+    """N ground intervals, each tied to the T scenes of its station."""
+
+    ground: pd.DataFrame
+    extraterrestrial: np.ndarray  # (N,) mean W/m²
+    weights: sparse.csr_array  # (N, T); a row sums to 1
+
+    @property
+    def clearness(self) -> np.ndarray:
+        return self.ground["ghi"].to_numpy() / self.extraterrestrial
+
+    def mean(self, values: np.ndarray) -> np.ndarray:
+        """What integration in time makes of a value given at each scene."""
+        return self.weights @ np.nan_to_num(values)
+
+
+def pair(record: StationData, usable: np.ndarray) -> Pairs:
+    """Tie the plausible ground rows to the `usable` scenes, as integration would weigh them.
+
+    A row is kept if most of its sunlight falls within half an hour of such a scene.
+    """
+    ground, top = short_rows(record)
+    scenes, observations = np.flatnonzero(usable), record.observations
+    scans = sun.unix_seconds(observations.time[scenes])
+    if observations.scan_offset is not None:
+        scans = scans + np.nan_to_num(observations.scan_offset[scenes, 0])
+    if not len(scenes):
+        return Pairs(ground[:0], top[:0], sparse.csr_array((0, len(usable))))
+
+    start, end = (ground[name].to_numpy("datetime64[s]")[:, None] for name in ("start", "end"))
+    moments = start + (end - start) * (2 * np.arange(_PARTS) + 1) // (2 * _PARTS)
+    light = np.maximum(sun.cos_zenith(moments, record.latitude, record.longitude), 1e-9)
+    light /= light.sum(axis=1, keepdims=True)
+    seconds = sun.unix_seconds(moments)
+    following = np.searchsorted(scans, seconds)
+    before, after = np.maximum(following - 1, 0), np.minimum(following, len(scans) - 1)
+    since, until = np.abs(seconds - scans[before]), np.abs(scans[after] - seconds)
+    share = np.where(
+        since + until <= LONGEST_GAP, since / np.maximum(since + until, 1e-9), until < since
     )
-    records = (
-        Record(station.code, observations.at_sites(slice(i, i + 1)), _seen(rows, observations))
-        for i, (station, rows) in enumerate(zip(stations, ground, strict=True))
-    )
-    if study := [record for record in records if len(record.ground)]:
-        return study
-    raise _nothing_in_common(source)
+    kept = (light * (np.minimum(since, until) <= OBSERVED_WITHIN)).sum(axis=1) >= 0.49
+
+    rows = np.repeat(np.arange(kept.sum()), 2 * _PARTS)
+    columns = scenes[np.hstack([before, after])[kept]].ravel()
+    parts = np.hstack([light * (1 - share), light * share])[kept].ravel()
+    weights = sparse.csr_array((parts, (rows, columns)), shape=(kept.sum(), len(usable)))
+    weights.eliminate_zeros()
+    return Pairs(ground[kept], top[kept], weights)
 
 
-def months_to_sample(source: Source) -> list[str]:
-    """The pieces of `sample` that `study_of` will need."""
-    return _months(source, [measurements.load(station) for station in _stations(source)])
+def short_rows(record: StationData) -> tuple[pd.DataFrame, np.ndarray]:
+    """The daylight rows of about an hour that can be true, and their extraterrestrial mean.
+
+    Finer rows are averaged to hours: a pixel and a pyranometer agree poorly over minutes.
+    """
+    hours = hours_of(*record.bounds)
+    ground = record.ground[hours <= LONGEST_ROW]
+    if len(ground) and np.median(hours) < 0.9:
+        hourly = hourly_means(ground, record.latitude, record.longitude)
+        # Spot readings, or a record full of holes, complete few hours.
+        ground = hourly if len(hourly) * 4 >= _hours_touched(ground) else ground
+    top = extraterrestrial_of(ground, record)
+    ghi = ground["ghi"].to_numpy()
+    plausible = (top > _DIMMEST) & (ghi > 0.005 * top) & (ghi < top + 30)
+    return ground[plausible], top[plausible]
 
 
-def sample(source: Source, month: str) -> dict[str, np.ndarray]:
-    """A month's scenes at the stations: `start`, `end`, `scan_offset` and every channel."""
-    first, last = map(aware, np.datetime64(month, "M") + np.array([0, 1], "timedelta64[M]"))
-    scenes = list(source.scenes.filter(start__gte=first, start__lt=last))
-    cells = _cells(source, _stations(source))
-    name = storage.fingerprint(_FORMAT, [s.key for s in scenes], cells.tolist(), source.channels)
-    key = f"derived/matchups/{source.pk}/{name}.npz"
-    try:
-        with np.load(storage.path(key)) as file:
-            return dict(file)
-    except FileNotFoundError:
-        pass
-    seen = stored_scenes.load_observations(source, scenes, channels=source.channels, cells=cells)
-    offset = np.zeros(seen.shape, "float32") if seen.scan_offset is None else seen.scan_offset
-    arrays: dict = {"start": seen.start, "end": seen.end, "scan_offset": offset, **seen.channels}
-    out = io.BytesIO()
-    np.savez(out, **arrays)
-    storage.write_bytes(key, out.getvalue())
-    return arrays
+def hourly_means(ground: pd.DataFrame, latitude: float, longitude: float) -> pd.DataFrame:
+    hours = by_step(ground, "hour", latitude, longitude, 0)
+    for name in IRRADIANCE[1:]:
+        if name in ground and ground[name].notna().any():
+            more = by_step(ground, "hour", latitude, longitude, 0, name)
+            hours = hours.merge(more, how="left", on=["start", "end"])
+    return hours
 
 
-def _nothing_in_common(source: Source) -> InputError:
-    return InputError(
-        _(
-            "No station has complete measurements at a time that {source} has scenes for. "
-            "Upload ground data of the scenes' period, or ingest scenes of the ground data's."
-        ).format(source=source)
-    )
+def extraterrestrial_of(rows: pd.DataFrame, record: StationData) -> np.ndarray:
+    start, end = (rows[name].to_numpy("datetime64[s]") for name in ("start", "end"))
+    # Months are cut into days, which makes one long array of what would be many short ones.
+    parts = np.maximum(hours_of(start, end) // 24, 1).astype(int)
+    row = np.repeat(np.arange(len(rows)), parts)
+    width = ((end - start) // parts)[row]
+    first = start[row] + (np.arange(len(row)) - (np.cumsum(parts) - parts)[row]) * width
+    means = sun.mean_extraterrestrial(first, first + width, record.latitude, record.longitude)
+    return np.bincount(row, means, len(rows)) / parts
 
 
-def _stations(source: Source) -> list[Station]:
-    return [station for station in source.region.stations() if station.data_version]
+def require_hours(found: int, needed: int, method: str) -> None:
+    if found < needed:
+        raise InputError(
+            _(
+                "{method} needs at least {needed} daylight hours with both a scene and a ground "
+                "measurement of an hour or finer, and there are {found}. Add ground data for "
+                "the scenes' period, or scenes for the ground data's."
+            ).format(method=method, needed=needed, found=found)
+        )
 
 
-def _cells(source: Source, stations: list[Station]) -> np.ndarray:
-    grid = source.region.grid
-    return np.array([grid.cell_at(each.latitude, each.longitude) for each in stations], int)
-
-
-def _months(source: Source, ground: list[pd.DataFrame]) -> list[str]:
-    """Those with scenes, and with ground data in or beside them: backgrounds reach that far."""
-    measured = [np.unique(middle(rows).astype("datetime64[M]")) for rows in ground]
-    beside = np.array([-1, 0, 1], "timedelta64[M]")
-    wanted = {str(month + step) for own in measured for month in own for step in beside}
-    stored = Scene.objects.filter(source=source).datetimes("start", "month", tzinfo=UTC)
-    return [month for time in stored if (month := f"{time:%Y-%m}") in wanted]
-
-
-def _ground(station: Station, timing: str) -> pd.DataFrame:
-    """Its complete means at the finest step that both it and the source have."""
-    series = measurements.load(station)[["start", "end", *COMPONENTS]]
-    place = station.latitude, station.longitude
-    if timing not in ("day", "month") and len(hours := hourly_means(series, *place)):
-        return hours
-    if timing != "month" and len(days := by_step(series, "day", *place, station.utc_offset)):
-        return days
-    return by_step(series, "month", *place, station.utc_offset)
-
-
-def _seen(rows: pd.DataFrame, observations: Observations) -> pd.DataFrame:
-    """The rows within half a day of a scene."""
-    margin = np.timedelta64(12, "h")
-    first = np.searchsorted(observations.end, rows["start"].to_numpy() - margin)
-    last = np.searchsorted(observations.start, rows["end"].to_numpy() + margin)
-    return rows[last > first].reset_index(drop=True)
+def _hours_touched(ground: pd.DataFrame) -> int:
+    return len(np.unique(ground["start"].to_numpy("datetime64[s]").astype("datetime64[h]")))

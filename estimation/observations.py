@@ -10,6 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from solaratlas import sun
+from solaratlas.intervals import midpoint
 
 __all__ = ["Observations", "Sites"]
 
@@ -50,7 +51,7 @@ class Observations:
     @property
     def time(self) -> np.ndarray:
         """The instant, or the middle of the period, of each scene."""
-        return self.start + (self.end - self.start) // 2
+        return midpoint(self.start, self.end)
 
     @property
     def are_instants(self) -> bool:

@@ -1,14 +1,14 @@
 """Error figures of an evaluation's table: overall, and by step, station, season and sky."""
 
 from collections.abc import Iterator
-from dataclasses import asdict
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from estimation.splits import week_of
-from solaratlas.metrics import score
+from estimation.cross_validation import week_of
+from solaratlas.intervals import STEPS, bounds_of, middle, solar_utc_offset, timing_of
+from solaratlas.metrics import finite_or_none, score
 from stations.aggregation import by_step
 
 __all__ = ["COLUMNS", "STEPS", "scores"]
@@ -17,7 +17,6 @@ COLUMNS = (
     *("group", "name", "n", "mean", "mbe", "rmbe", "rmse", "rrmse", "mae", "r"),
     *("rrmse_low", "rrmse_high", "rrmse_no_satellite", "within_p10_p90"),
 )
-STEPS = ("hour", "day", "month")
 SEASONS = ("DJF", "MAM", "JJA", "SON")
 
 _RESAMPLES = 400
@@ -38,7 +37,7 @@ def scores(table: pd.DataFrame) -> list[Row]:
     found = [_row("all", "all", rows)]
     found += [_row("step", step, means) for step, means in _steps(paired, rows)]
     found += [_row("station", str(code), own) for code, own in rows.groupby("station")]
-    season = _middle(rows).dt.month % 12 // 3
+    season = pd.DatetimeIndex(middle(rows)).month.to_numpy() % 12 // 3
     found += [_row("season", SEASONS[number], own) for number, own in rows.groupby(season)]
     sky = _sky(rows)
     found += [_row("sky", str(name), own) for name, own in rows.groupby(sky)]
@@ -56,8 +55,7 @@ def scores(table: pd.DataFrame) -> list[Row]:
 
 
 def step_of(table: pd.DataFrame) -> str:
-    hours = ((table["end"] - table["start"]) / pd.Timedelta(hours=1)).median()
-    return "month" if hours > 27 * 24 else "day" if hours > 22 else "hour"
+    return timing_of(*bounds_of(table)).finest_step
 
 
 def _steps(paired: pd.DataFrame, daylight: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
@@ -73,9 +71,11 @@ def _steps(paired: pd.DataFrame, daylight: pd.DataFrame) -> Iterator[tuple[str, 
 
 def _means(rows: pd.DataFrame, step: Any) -> pd.DataFrame:
     latitude, longitude = rows["latitude"].iloc[0], rows["longitude"].iloc[0]
+    # Tables that earlier releases stored have no offset.
+    utc_offset = rows["utc_offset"].iloc[0] if "utc_offset" in rows else solar_utc_offset(longitude)
     means = None
     for column in ("ghi", "measured_ghi", "no_satellite"):
-        one = by_step(rows, step, latitude, longitude, round(longitude / 15), column)
+        one = by_step(rows, step, latitude, longitude, utc_offset, column)
         means = one if means is None else means.merge(one, how="left", on=["start", "end"])
     assert means is not None
     return means.assign(station=rows["station"].iloc[0], longitude=longitude)
@@ -88,14 +88,16 @@ def _row(group: str, name: str, rows: pd.DataFrame) -> Row:
     if "p10" in rows and rows["p10"].notna().any():
         within = 100 * measured.between(rows["p10"], rows["p90"])[rows["p10"].notna()].mean()
     figures = {
-        **asdict(score(rows["ghi"], measured)),
         "rrmse_low": low,
         "rrmse_high": high,
         "rrmse_no_satellite": score(rows["no_satellite"], measured).rrmse,
         "within_p10_p90": float(within),
     }
-    return {"group": group, "name": name} | {
-        key: value if np.isfinite(value) else None for key, value in figures.items()
+    return {
+        "group": group,
+        "name": name,
+        **score(rows["ghi"], measured).as_json(),
+        **{key: finite_or_none(value) for key, value in figures.items()},
     }
 
 
@@ -103,7 +105,7 @@ def _interval(rows: pd.DataFrame) -> tuple[float, float]:
     if not len(rows):
         return np.nan, np.nan
     if step_of(rows) == "month":
-        blocks = pd.factorize(rows["station"])[0] * 10_000 + _middle(rows).dt.year.to_numpy()
+        blocks = pd.factorize(rows["station"])[0] * 10_000 + pd.DatetimeIndex(middle(rows)).year
     else:
         blocks = week_of(rows["start"].to_numpy(), rows["longitude"].mean())
     blocks = np.unique(blocks, return_inverse=True)[1]
@@ -125,7 +127,3 @@ def _sky(rows: pd.DataFrame) -> pd.Series:
     clear = index >= np.where(is_short, _CLEAR, _CLEAR_LONG)
     overcast = index < np.where(is_short, _OVERCAST, _OVERCAST_LONG)
     return pd.Series(np.select([clear, overcast], ["clear", "overcast"], "broken"), rows.index)
-
-
-def _middle(rows: pd.DataFrame) -> pd.Series:
-    return rows["start"] + (rows["end"] - rows["start"]) / 2

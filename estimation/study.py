@@ -1,30 +1,36 @@
 """Satellite and ground data side by side at stations: what methods are trained and scored on."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
 
-from estimation.background import Brightness, with_background
+from estimation.ground_reflectance import Brightness, with_background
 from estimation.observations import Observations
 from solaratlas.errors import InputError
 from solaratlas.i18n import gettext as _
+from solaratlas.intervals import Timing, bounds_of, timing_of
 
-__all__ = ["Offer", "Record", "Study"]
-
-COMPONENTS = ("ghi", "dni", "dhi")
+__all__ = ["AvailableInputs", "Offer", "Record", "StationData", "Study"]
 
 
 @dataclass(frozen=True)
-class Offer:
+class AvailableInputs:
     """What a source or a study gives a method to work with."""
 
     channels: frozenset[str]
     timing: str  # "instant", or means: "subdaily", "day" or "month"
+    # What the region's other sources add: weather, surface fields, and products as `ghi_NAME`.
+    auxiliary: frozenset[str] = frozenset()
+
+    @property
+    def all_channels(self) -> frozenset[str]:
+        """Its own channels and the auxiliary ones. A method may read any of them."""
+        return self.channels | self.auxiliary
 
     @classmethod
-    def of(cls, study: "Study") -> "Offer":
+    def of(cls, study: "Study") -> "AvailableInputs":
         scenes = [record.observations for record in study if len(record.observations.start)]
         channels = frozenset(
             name
@@ -34,11 +40,16 @@ class Offer:
         )
         if not scenes:
             return cls(channels, "instant")
-        hours = np.median(np.concatenate([hours_of(each.start, each.end) for each in scenes]))
-        limits = {"instant": 0, "subdaily": 22, "day": 27 * 24, "month": np.inf}
-        return cls(channels, next(name for name, limit in limits.items() if hours <= limit))
+        start = np.concatenate([each.start for each in scenes])
+        end = np.concatenate([each.end for each in scenes])
+        return cls(channels, timing_of(start, end).value)
 
-    def shared_with(self, other: "Offer") -> "Offer":
+    def only(self, names: Collection[str]) -> "AvailableInputs":
+        """The same without the channels that are not named."""
+        channels, auxiliary = self.channels.intersection(names), self.auxiliary.intersection(names)
+        return AvailableInputs(channels, self.timing, auxiliary)
+
+    def shared_with(self, other: "AvailableInputs") -> "AvailableInputs":
         """What a model may use if it is to be trained on this and applied to `other`."""
         if other.timing != self.timing:
             raise InputError(
@@ -47,21 +58,25 @@ class Offer:
                     "applied to data with the timing “{applied}”."
                 ).format(trained=self.timing, applied=other.timing)
             )
-        return Offer(self.channels & other.channels, self.timing)
+        return AvailableInputs(
+            self.all_channels & other.channels, self.timing, self.all_channels & other.auxiliary
+        )
 
     @property
     def step(self) -> str:
         """The finest layers that it can make."""
-        return self.timing if self.timing in ("day", "month") else "hour"
+        return Timing(self.timing).finest_step
 
 
 @dataclass(frozen=True)
-class Record:
+class StationData:
     """One station's scenes and measurements."""
 
     code: str
     observations: Observations  # at one site
     ground: pd.DataFrame  # start and end in UTC, ghi and perhaps dni and dhi in W/m², in order
+    # Hours from UTC to the standard time that bounds its days; by default from its longitude.
+    utc_offset: int | None = field(default=None, kw_only=True)
     # Shared by the copies that cross-validation makes, which differ only in their ground rows.
     _backgrounds: dict[Brightness, Observations] = field(default_factory=dict, repr=False)
 
@@ -76,10 +91,9 @@ class Record:
     @property
     def bounds(self) -> tuple[np.ndarray, np.ndarray]:
         """Start and end of each ground row."""
-        start, end = (self.ground[name].to_numpy("datetime64[s]") for name in ("start", "end"))
-        return start, end
+        return bounds_of(self.ground)
 
-    def with_ground(self, ground: pd.DataFrame) -> "Record":
+    def with_ground(self, ground: pd.DataFrame) -> "StationData":
         return replace(self, ground=ground)
 
     def scenes(self, brightness: Brightness | None) -> Observations:
@@ -91,8 +105,8 @@ class Record:
         return self._backgrounds[brightness]
 
 
-Study = Sequence[Record]
+Study = Sequence[StationData]
 
-
-def hours_of(start: np.ndarray, end: np.ndarray) -> np.ndarray:
-    return (end - start) / np.timedelta64(1, "h")
+# Earlier names, which programs may use.
+Offer = AvailableInputs
+Record = StationData

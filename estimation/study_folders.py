@@ -11,34 +11,26 @@ import numpy as np
 import pandas as pd
 
 from estimation.observations import Observations, Sites
-from estimation.study import COMPONENTS, Record, Study
-from estimation.study_tables import Table
+from estimation.study import StationData, Study
+from estimation.study_tables import StudyTable
 from solaratlas import elevation
 from solaratlas.csv_export import as_text
 from solaratlas.errors import InputError
 from solaratlas.i18n import gettext as _
+from solaratlas.quantities import IRRADIANCE, Kind, kind_of, valid_range
 from stations import limits
-from stations.tables.normalize import folded
+from stations.normalize import folded
 
 __all__ = ["read_study", "to_zip", "write_study"]
 
 FILES = ("stations.csv", "satellite.csv", "ground.csv")
 MAX_BYTES = 500 * 2**20  # each file, unpacked
 
-# Values outside these are marks for "missing", such as -9999.
-_RANGES = {
-    "refl_": (-0.1, 2),
-    "bt_": (0, 450),
-    "lst": (150, 400),
-    "vpd": (-0.5, 20),
-    "count_": (0, 65534),
-    **dict.fromkeys(COMPONENTS, (-50, 2500)),
-}
 
 Files = Mapping[str, bytes]
 
 
-def read_study(path: Path | str) -> list[Record]:
+def read_study(path: Path | str) -> list[StationData]:
     """The stations of a study folder that have ground intervals."""
     return parse(files_at(Path(path)))
 
@@ -110,18 +102,21 @@ def to_zip(files: Files) -> bytes:
     return out.getvalue()
 
 
-def parse(files: Files) -> list[Record]:
-    stations = _stations(Table("stations.csv", files["stations.csv"], "latitude", "longitude"))
-    satellite = _series(Table("satellite.csv", files["satellite.csv"], "start", "end"), stations)
+def parse(files: Files) -> list[StationData]:
+    stations = _stations(StudyTable("stations.csv", files["stations.csv"], "latitude", "longitude"))
+    satellite = _series(
+        StudyTable("satellite.csv", files["satellite.csv"], "start", "end"), stations
+    )
     ground = _series(
-        Table("ground.csv", files["ground.csv"], "start", "end", "ghi"), stations, COMPONENTS
+        StudyTable("ground.csv", files["ground.csv"], "start", "end", "ghi"), stations, IRRADIANCE
     )
     scenes = dict(iter(satellite.groupby("station")))
     study = [
-        Record(
+        StationData(
             str(code),
             _observations(scenes.get(code, satellite[:0]), stations.loc[code]),
             rows.drop(columns="station").reset_index(drop=True),
+            utc_offset=_whole_or_none(stations.loc[code, "utc_offset"]),
         )
         for code, rows in ground.groupby("station")
     ]
@@ -141,13 +136,14 @@ def to_files(study: Study, is_simulated: bool = False) -> Files:
                 "longitude": (record.longitude + 180) % 360 - 180,
                 "altitude": seen.sites.altitude[0],
                 "satellite_longitude": seen.satellite_longitude,
+                "utc_offset": record.utc_offset,
             }
         )
         delay = 0 if seen.scan_offset is None else np.nan_to_num(seen.scan_offset[:, 0]).round()
         late = np.asarray(delay).astype("int64").astype("timedelta64[s]")
         channels = pd.DataFrame({name: seen.channels[name][:, 0] for name in sorted(seen.channels)})
         satellite.append(_stamped(code, seen.start + late, seen.end + late, channels))
-        kept = [n for n in record.ground.filter(COMPONENTS) if n == "ghi" or record.ground[n].any()]
+        kept = [n for n in record.ground.filter(IRRADIANCE) if n == "ghi" or record.ground[n].any()]
         measured = record.ground[kept]
         ground.append(_stamped(code, *record.bounds, measured))
     tables = [pd.DataFrame(stations), pd.concat(satellite), pd.concat(ground)]
@@ -163,18 +159,23 @@ def stamps(times: np.ndarray) -> np.ndarray:
     return np.datetime_as_string(times.astype("datetime64[s]"), timezone="UTC")
 
 
+def _whole_or_none(number: float) -> int | None:
+    return None if np.isnan(number) else round(number)
+
+
 def _stamped(code: str, start: np.ndarray, end: np.ndarray, values: pd.DataFrame) -> pd.DataFrame:
     keys = pd.DataFrame({"station": code, "start": stamps(start), "end": stamps(end)})
     return keys.join(values.reset_index(drop=True))
 
 
-def _stations(table: Table) -> pd.DataFrame:
+def _stations(table: StudyTable) -> pd.DataFrame:
     stations = pd.DataFrame({"station": table.codes()})
     bounds = {
         "latitude": (-90, 90),
         "longitude": (-180, 360),
         "altitude": (-500, 9000),
         "satellite_longitude": (-180, 360),
+        "utc_offset": (-12, 14),
     }
     for name, (low, high) in bounds.items():
         values = table.numbers(name) if name in table.columns else np.full(len(stations), np.nan)
@@ -188,7 +189,7 @@ def _stations(table: Table) -> pd.DataFrame:
     return stations[is_first].set_index("station")
 
 
-def _series(table: Table, stations: pd.DataFrame, names: tuple[str, ...] = ()) -> pd.DataFrame:
+def _series(table: StudyTable, stations: pd.DataFrame, names: tuple[str, ...] = ()) -> pd.DataFrame:
     """Rows in order of station and time, with the named columns or else every known channel."""
     rows = pd.DataFrame(
         {"station": table.codes(), "start": table.times("start"), "end": table.times("end")}
@@ -202,11 +203,12 @@ def _series(table: Table, stations: pd.DataFrame, names: tuple[str, ...] = ()) -
     is_sound = length.between(pd.Timedelta(0), pd.Timedelta(days=32)).to_numpy()
     table.require(is_sound, "end", _("a time from the start to a month after it"))
     for name in table.columns:
-        limit = next((v for k, v in _RANGES.items() if name.startswith(k)), None)
-        if name in names or (not names and (limit or name == "cloud_mask")):
-            values, (low, high) = table.numbers(name), limit or (0, 1)
+        low, high = (0, 1) if name == "cloud_mask" else valid_range(name)
+        if name in names or (not names and np.isfinite(high)):
+            values = table.numbers(name)
             rows[name] = np.where((values >= low) & (values <= high), values, np.nan)
-            if not names and _is_other_unit(values, low, high):
+            # Weather is optional, so a column in another unit is left empty and not refused.
+            if not names and kind_of(name) != Kind.WEATHER and _is_other_unit(values, low, high):
                 expected = _("a number from {low} to {high}").format(low=low, high=high)
                 table.require(rows[name].notna().to_numpy() | np.isnan(values), name, expected)
     is_repeat = rows.duplicated().to_numpy()

@@ -6,14 +6,14 @@ import numpy as np
 
 from solaratlas.errors import InputError
 from solaratlas.i18n import gettext as _
+from stations.normalize import folded, shown
 from stations.reading.timestamps.dates import day_numbers
 from stations.tables import datetimes, table
 from stations.tables.documents import documents
-from stations.tables.normalize import folded, shown
 from stations.tables.numbers import read_numbers
 
 
-class Table:
+class StudyTable:
     """Cells as text, turned into numbers or times a column at a time."""
 
     def __init__(self, name: str, content: bytes, *required: str) -> None:

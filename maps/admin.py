@@ -6,8 +6,8 @@ from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 
 from estimation.models import Region
-from maps import asking, versions
 from maps.models import Atlas
+from maps.services import submit, versions
 from solaratlas.admin import ReadOnlyAdmin
 from solaratlas.errors import InputError
 
@@ -16,7 +16,7 @@ from solaratlas.errors import InputError
 def reprocess(model_admin: Any, request: HttpRequest, rows: QuerySet[Any]) -> None:
     for region in {getattr(row, "region", row) for row in rows}:
         try:
-            messages.success(request, asking.rebuild(region, user=request.user).title)
+            messages.success(request, submit.rebuild(region, user=request.user).title)
         except InputError as error:
             messages.error(request, str(error))
 
@@ -36,12 +36,12 @@ class AtlasAdmin(ReadOnlyAdmin):
     def publish(self, request: HttpRequest, atlases: QuerySet[Atlas]) -> None:
         for atlas in atlases.order_by("number"):
             versions.publish(atlas)
-            asking.validate(atlas.region)
+            submit.validate(atlas.region)
 
     @admin.action(description=_("Prune all but the two newest other versions"))
     def prune(self, request: HttpRequest, atlases: QuerySet[Atlas]) -> None:
         for region in {atlas.region for atlas in atlases}:
-            messages.success(request, asking.prune(region, keep=2, user=request.user).title)
+            messages.success(request, submit.prune(region, keep=2, user=request.user).title)
 
 
 if admin.site.is_registered(Region):

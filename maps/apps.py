@@ -5,17 +5,17 @@ from django.db.models.signals import pre_delete
 class MapsConfig(AppConfig):
     name = "maps"
     job_kinds = {
-        "build": "maps.building.jobs.STAGES",
-        "validate": "maps.validation.running.STAGES",
-        "prune": "maps.versions.PRUNE",
-        "demo": "maps.demo.jobs.STAGES",
+        "build": "maps.jobs.build.STAGES",
+        "validate": "maps.jobs.validate.STAGES",
+        "prune": "maps.jobs.prune.STAGES",
+        "demo": "maps.jobs.demo.STAGES",
     }
 
     def ready(self) -> None:
         from estimation.signals import scenes_arrived
-        from maps import asking
+        from maps.services import submit
         from stations.signals import data_changed
 
-        scenes_arrived.connect(asking.follow_scenes)
-        data_changed.connect(asking.follow_station)
-        pre_delete.connect(asking.forget_station, sender="stations.Station")
+        scenes_arrived.connect(submit.follow_scenes)
+        data_changed.connect(submit.follow_station)
+        pre_delete.connect(submit.forget_station, sender="stations.Station")

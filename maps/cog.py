@@ -13,7 +13,7 @@ from rasterio.crs import CRS
 from rasterio.enums import Resampling
 
 from estimation.grid import Grid
-from maps import blocks
+from maps import tiling
 
 PACKED_NODATA = 65535
 
@@ -45,7 +45,7 @@ def creating_stack(
     With `scales` they are packed 16-bit. Such hours get no overviews, which would double the time
     of a build. The COG driver is not used: it interleaves by pixel, so one band costs them all.
     """
-    side = blocks.tile_side(grid)
+    side = tiling.tile_side(grid)
     layout: dict[str, Any] = {"tiled": True, "blockxsize": side, "blockysize": side}
     layout |= {"interleave": "band", "bigtiff": "IF_SAFER"}
     packing = {"compress": "ZSTD", "zstd_level": 1, "predictor": 2 if scales else 3}

@@ -6,28 +6,11 @@ from dataclasses import dataclass
 from datetime import datetime
 
 import numpy as np
-from django.db import models
-from django.utils import dates, formats
-from django.utils.text import capfirst
-from django.utils.translation import gettext as _
-from django.utils.translation import gettext_lazy
 
 from maps.science import DAYS_IN_MONTH
 from solaratlas.errors import InputError
-from solaratlas.intervals import aware, naive
-
-
-class Step(models.TextChoices):
-    """From the longest to the shortest."""
-
-    ANNUAL = "annual", gettext_lazy("Long-term year")
-    CALENDAR_MONTH = "calendar_month", gettext_lazy("Long-term month")
-    YEAR = "year", gettext_lazy("Year")
-    MONTH = "month", gettext_lazy("Month")
-    DAY = "day", gettext_lazy("Day")
-    HOUR = "hour", gettext_lazy("Hour")
-    LATEST = "latest", gettext_lazy("Latest image")
-
+from solaratlas.i18n import gettext as _
+from solaratlas.intervals import Step, aware, naive
 
 LONG_TERM = (Step.ANNUAL, Step.CALENDAR_MONTH)
 CALENDAR_MONTHS = [f"month-{month:02d}" for month in range(1, 13)]
@@ -82,7 +65,7 @@ class Period:
     @property
     def month_name(self) -> str:
         """Of a month or a long-term month."""
-        return capfirst(str(dates.MONTHS[int(self.name[-2:])]))
+        return _month_name(int(self.name[-2:])).capitalize()
 
     @property
     def title(self) -> str:
@@ -92,17 +75,26 @@ class Period:
             case Step.YEAR:
                 return self.name
             case Step.MONTH:
-                return formats.date_format(self.first_moment, "F Y")
+                return f"{_month_name(self.first_moment.month)} {self.first_moment.year}"
             case Step.DAY:
-                return formats.date_format(self.first_moment, "j F Y")
+                return _date(self.first_moment)
             case Step.HOUR:
-                start = formats.date_format(self.first_moment, "j F Y, H:i")
+                start = f"{_date(self.first_moment)}, {self.first_moment:%H:%M}"
                 return f"{start}–{self.first_moment.hour + 1:02d}:00 UTC"
-        return str(self.step.label)
+        return self.step.label
 
 
 def iso(moment: datetime) -> str:
     return f"{naive(moment)}Z"
+
+
+def _month_name(number: int) -> str:
+    """In the reader's language: Django's own catalogue has the months."""
+    return _(calendar.month_name[number])
+
+
+def _date(moment: datetime) -> str:
+    return f"{moment.day} {_month_name(moment.month)} {moment.year}"
 
 
 def _is_date(name: str) -> bool:

@@ -3,7 +3,8 @@ from typing import Any
 from django.urls import path, register_converter
 from django.urls.converters import StringConverter
 
-from maps.views import accuracy, browsing, files, finding, managing, places, stac, wmts
+from maps.services import access
+from maps.views import atlases, downloads, map, sites, stac, validation, wmts
 
 app_name = "maps"
 
@@ -13,7 +14,7 @@ def _one_of(name: str, *words: str) -> None:
     register_converter(converter, name)
 
 
-_one_of("version", finding.PUBLISHED, "[0-9]{1,9}")
+_one_of("version", access.PUBLISHED, "[0-9]{1,9}")
 _one_of("picture", "png", "pdf")
 _one_of("bundle", "zip", "png", "pdf")
 _one_of("point_file", "csv", r"sam\.csv", "epw")
@@ -27,43 +28,45 @@ _REGION = "regions/<slug:slug>/"
 _STATION = "stations/<str:code>/"
 
 urlpatterns = [
-    path("", browsing.front, name="map"),
-    path("downloads/", browsing.downloads, name="downloads"),
+    path("", map.front, name="map"),
+    path("downloads/", map.downloads, name="downloads"),
     # Files
-    path(_LAYER + "/<int:z>/<int:x>/<int:y>.png", files.tile, name="tile"),
-    path(_LAYER + "/values/<int:row>/<int:column>.f32", files.values, name="values"),
-    path(_VARIABLE + "months.<bundle:kind>", files.monthly_atlas, name="monthly_atlas"),
-    path(_VARIABLE + "cube.nc", files.cube, name="cube"),
-    path(_VARIABLE + "periods/<slug:step>.json", files.periods, name="periods"),
-    path(_LAYER + ".tif", files.cog, name="cog"),
-    path(_LAYER + ".json", files.tilejson, name="tilejson"),
-    path(_LAYER + ".<picture:kind>", files.printed_map, name="printed_map"),
-    path(_ATLAS + "point.<point_file:kind>", files.point_file, name="point_file"),
+    path(_LAYER + "/<int:z>/<int:x>/<int:y>.png", downloads.tile, name="tile"),
+    path(_LAYER + "/values/<int:row>/<int:column>.f32", downloads.values, name="values"),
+    path(_VARIABLE + "months.<bundle:kind>", downloads.monthly_atlas, name="monthly_atlas"),
+    path(_VARIABLE + "cube.nc", downloads.cube, name="cube"),
+    path(_VARIABLE + "periods/<slug:step>.json", downloads.periods, name="periods"),
+    path(_LAYER + ".tif", downloads.cog, name="cog"),
+    path(_LAYER + ".json", downloads.tilejson, name="tilejson"),
+    path(_LAYER + ".<picture:kind>", downloads.printed_map, name="printed_map"),
+    path(_ATLAS + "point.<point_file:kind>", downloads.point_file, name="point_file"),
     # Points and areas
-    path(_REGION + "site/", places.site_report, name="site"),
-    path(_REGION + "site/panel/", places.site_panel, name="site_panel"),
-    path(_REGION + "statistics/", places.area_statistics, name="statistics"),
-    path(_REGION + "statistics/panel/", places.area_statistics, {"shape": "panel"}, "area_panel"),
-    path(_REGION + "statistics.csv", places.area_statistics, {"shape": "csv"}, "statistics_csv"),
-    path(_REGION + "districts.csv", places.district_table, name="districts_csv"),
+    path(_REGION + "site/", sites.site_report, name="site"),
+    path(_REGION + "site/panel/", sites.site_panel, name="site_panel"),
+    path(_REGION + "statistics/", sites.area_statistics, name="statistics"),
+    path(_REGION + "statistics/panel/", sites.area_statistics, {"shape": "panel"}, "area_panel"),
+    path(_REGION + "statistics.csv", sites.area_statistics, {"shape": "csv"}, "statistics_csv"),
+    path(_REGION + "districts.csv", sites.district_table, name="districts_csv"),
     # Validation
-    path("validation/", accuracy.network_page, name="network"),
-    path(_REGION + "validation/<scored:step>.csv", accuracy.network_table, name="network_csv"),
-    path(_STATION, accuracy.station_page, name="station"),
-    path(_STATION + "validation/<scored:step>.<table:kind>", accuracy.station_pairs, name="pairs"),
+    path("validation/", validation.network_page, name="network"),
+    path(_REGION + "validation/<scored:step>.csv", validation.network_table, name="network_csv"),
+    path(_STATION, validation.station_page, name="station"),
+    path(
+        _STATION + "validation/<scored:step>.<table:kind>", validation.station_pairs, name="pairs"
+    ),
     path(
         _STATION + "validation/<scored:step>/<slug:name>.<picture:kind>",
-        accuracy.station_figure,
+        validation.station_figure,
         name="station_figure",
     ),
     # Building and versions
-    path(_REGION + "atlas/", managing.atlas_page, name="atlas"),
-    path(_REGION + "atlas/build/", managing.reprocess, name="reprocess"),
-    path(_REGION + "atlas/prune/", managing.prune, name="prune"),
-    path(_REGION + "atlas/districts/", managing.set_districts, name="set_districts"),
-    path(_REGION + "atlas/<int:number>/", managing.compare, name="compare"),
-    path(_REGION + "atlas/<int:number>/publish/", managing.publish, name="publish"),
-    path(_REGION + "atlas/<int:number>/<slug:period>.png", managing.difference, name="difference"),
+    path(_REGION + "atlas/", atlases.atlas_page, name="atlas"),
+    path(_REGION + "atlas/build/", atlases.reprocess, name="reprocess"),
+    path(_REGION + "atlas/prune/", atlases.prune, name="prune"),
+    path(_REGION + "atlas/districts/", atlases.set_districts, name="set_districts"),
+    path(_REGION + "atlas/<int:number>/", atlases.compare, name="compare"),
+    path(_REGION + "atlas/<int:number>/publish/", atlases.publish, name="publish"),
+    path(_REGION + "atlas/<int:number>/<slug:period>.png", atlases.difference, name="difference"),
     # Catalogues
     path("wmts/<slug:slug>/WMTSCapabilities.xml", wmts.capabilities, name="wmts"),
     path("stac/", stac.root, name="stac_root"),

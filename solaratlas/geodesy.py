@@ -3,7 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-_EARTH_RADIUS = 6371.0  # km
+EARTH_RADIUS = 6371.007  # km, of the sphere with the area of the WGS 84 ellipsoid
+GEOSTATIONARY_RADIUS = 42164.0  # km from the centre of the earth
 
 
 def distance(lat1: ArrayLike, lon1: ArrayLike, lat2: ArrayLike, lon2: ArrayLike) -> np.ndarray:
@@ -11,4 +12,4 @@ def distance(lat1: ArrayLike, lon1: ArrayLike, lat2: ArrayLike, lon2: ArrayLike)
     north1, east1, north2, east2 = (np.radians(angle) for angle in (lat1, lon1, lat2, lon2))
     half = np.sin((north2 - north1) / 2) ** 2
     half = half + np.cos(north1) * np.cos(north2) * np.sin((east2 - east1) / 2) ** 2
-    return 2 * _EARTH_RADIUS * np.arcsin(np.sqrt(np.clip(half, 0, 1)))
+    return 2 * EARTH_RADIUS * np.arcsin(np.sqrt(np.clip(half, 0, 1)))

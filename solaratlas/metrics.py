@@ -1,6 +1,6 @@
 """Error figures of estimates against measurements."""
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -23,6 +23,14 @@ class Scores:
     rrmse: float
     mae: float
     r: float
+
+    def as_json(self) -> dict[str, float | None]:
+        """The figures by name, with None in place of NaN."""
+        return {name: finite_or_none(value) for name, value in asdict(self).items()}
+
+
+def finite_or_none(value: float) -> float | None:
+    return value if np.isfinite(value) else None
 
 
 def score(estimated: ArrayLike, measured: ArrayLike) -> Scores:

@@ -117,7 +117,7 @@ MIDDLEWARE = [
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
     "solaratlas.views.middleware.ExplainInputErrors",
-    "solaratlas.services.audit.RememberRequest",
+    "solaratlas.views.middleware.RememberRequest",
 ]
 ROOT_URLCONF = "solaratlas.urls"
 TEMPLATES = [
@@ -131,7 +131,7 @@ TEMPLATES = [
                 "django.contrib.auth.context_processors.auth",
                 "django.contrib.messages.context_processors.messages",
                 "solaratlas.views.context_processors.site",
-                "maps.context.simulated_data",
+                "maps.views.context_processors.simulated_data",
             ],
             "builtins": [
                 "django.templatetags.i18n",

@@ -10,6 +10,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from solaratlas.geodesy import EARTH_RADIUS, GEOSTATIONARY_RADIUS
+
 __all__ = [
     "SOLAR_CONSTANT",
     "cos_zenith",
@@ -26,8 +28,6 @@ SOLAR_CONSTANT = 1367.0  # W/m², as in Pillot et al. (2015), eq. 3
 
 _DAY = 86400.0
 _J2000 = 946728000.0  # 2000-01-01T12:00Z in Unix seconds
-_EARTH_RADIUS = 6371.0  # km
-_GEOSTATIONARY_RADIUS = 42164.0  # km
 
 
 class Ephemeris(NamedTuple):
@@ -154,7 +154,7 @@ def satellite_position(
     """Zenith, and azimuth clockwise from north, of a geostationary satellite."""
     apart = np.radians(np.asarray(longitude) - np.asarray(satellite_longitude))
     east, north, up = _direction(np.radians(latitude), np.zeros(()), apart)
-    return _zenith_azimuth(east, north, up - _EARTH_RADIUS / _GEOSTATIONARY_RADIUS)
+    return _zenith_azimuth(east, north, up - EARTH_RADIUS / GEOSTATIONARY_RADIUS)
 
 
 def _single_cos_zenith(
@@ -175,7 +175,7 @@ def _single_cos_zenith(
             np.array([np.sin(north), np.cos(north), east / (2 * np.pi)]).reshape(3, len(north))
             for north, east in ((declination, greenwich), (lat, lon))
         )
-        sun_loop.fill(found, scenes, cells, kernels.single(delay))
+        sun_loop.fill(found, scenes, cells, kernels.as_float32(delay))
         return found
     np.multiply(delay, 2 * np.pi / _DAY, out=found)
     found += lon

@@ -4,22 +4,16 @@ A series is a table of `start`, `end` (naive UTC) and mean W/m², in time order 
 Completeness is judged by extraterrestrial energy, so blank nights do not count as gaps.
 """
 
-from typing import Literal
-
 import numpy as np
 import pandas as pd
 
 from solaratlas import sun
-from stations.sharing import shared_out
+from solaratlas.intervals import HOUR, SHORTEST_DAY, ScoredStep, middle, shared_out
 
 __all__ = ["COMPLETE", "DAYS_IN_A_GOOD_MONTH", "by_step", "mean_over"]
 
 COMPLETE = 0.95  # the share of an interval's extraterrestrial energy that must be measured
 DAYS_IN_A_GOOD_MONTH = 20
-
-Step = Literal["hour", "day", "month"]
-
-_HOUR = np.timedelta64(3600, "s")
 
 
 def mean_over(
@@ -61,7 +55,7 @@ def mean_over(
 
 def by_step(
     series: pd.DataFrame,
-    step: Step,
+    step: ScoredStep,
     latitude: float,
     longitude: float,
     utc_offset: int,
@@ -72,13 +66,13 @@ def by_step(
     Days are local standard days, but data that comes in whole days or months keeps its bounds.
     """
     series = series.loc[series[column].notna(), ["start", "end", column]]
-    hours = (series["end"] - series["start"]) / _HOUR
+    hours = (series["end"] - series["start"]) / HOUR
     if step == "month":
         whole = series[hours.between(27.5 * 24, 31.5 * 24)]
         made = months_of(by_step(series, "day", latitude, longitude, utc_offset, column), [column])
     else:
         size, offset = (1, 0) if step == "hour" else (24, utc_offset)
-        whole = series[hours.between(23, 25) & (step == "day")]
+        whole = series[hours.between(SHORTEST_DAY / HOUR, 25) & (step == "day")]
         fine = series[hours <= (1.05 if step == "hour" else 12.5)]
         made = _on_steps(fine, size, offset, latitude, longitude, column)
     unit = "datetime64[M]" if step == "month" else "datetime64[D]"
@@ -97,17 +91,12 @@ def months_of(days: pd.DataFrame, columns: list[str]) -> pd.DataFrame:
     return means.reset_index(drop=True).assign(start=start, end=end)
 
 
-def middle(table: pd.DataFrame) -> np.ndarray:
-    start, end = (table[name].to_numpy("datetime64[s]") for name in ("start", "end"))
-    return start + (end - start) // 2
-
-
 def _on_steps(
     series: pd.DataFrame, hours: int, offset: int, latitude: float, longitude: float, column: str
 ) -> pd.DataFrame:
     steps = (sun.unix_seconds(middle(series)) + offset * 3600) // (hours * 3600)
     start = _times((np.unique(steps) * hours - offset) * 3600).astype("datetime64[s]")
-    end = start + hours * _HOUR
+    end = start + hours * HOUR
     means = mean_over(series, start, end, latitude, longitude, column)
     return pd.DataFrame({"start": start, "end": end, column: means}).dropna()
 

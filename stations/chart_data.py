@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 
 from solaratlas import sun
+from solaratlas.intervals import shared_out
 from stations import merge
 from stations.aggregation import COMPLETE
 from stations.options import DAY, Site
 from stations.quality import clear_sky, flags
-from stations.sharing import shared_out
 
 _MOST_POINTS = 3000
 _HEAT_MAP_COLUMNS = 400

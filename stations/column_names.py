@@ -7,8 +7,8 @@ import re
 from functools import lru_cache
 
 from stations import units
+from stations.normalize import folded, words
 from stations.tables.datetimes import ZONE_ABBREVIATIONS
-from stations.tables.normalize import folded, words
 
 SURE, LIKELY, POSSIBLE = 3, 2, 1
 

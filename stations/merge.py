@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from solaratlas import sun
+from solaratlas.intervals import shared_out
 from stations.options import Site
-from stations.sharing import shared_out
 
 
 def merge(tables: list[pd.DataFrame], site: Site | None) -> pd.DataFrame:

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 from solaratlas.errors import InputError
 from solaratlas.i18n import gettext as _
 from solaratlas.i18n import gettext_noop
+from solaratlas.intervals import solar_utc_offset
 from stations import units
 
 LABELS = ("start", "middle", "end", "instant")
@@ -61,7 +62,7 @@ class Site(NamedTuple):
     @property
     def utc_offset(self) -> int:
         """Hours from UTC to the standard time of its meridian."""
-        return round(self.longitude / 15)
+        return solar_utc_offset(self.longitude)
 
 
 @dataclass(frozen=True)

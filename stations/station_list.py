@@ -9,9 +9,9 @@ from typing import Any
 from solaratlas.errors import InputError
 from solaratlas.i18n import gettext as _
 from stations import limits
+from stations.normalize import shown, words
 from stations.tables.coordinates import AXES, degrees
 from stations.tables.documents import Document, documents
-from stations.tables.normalize import shown, words
 from stations.tables.numbers import NO_VALUE, tidied
 
 Rows = dict[int, dict[str, Any]]  # a station's fields by its line

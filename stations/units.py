@@ -5,7 +5,7 @@ from typing import Any
 
 from solaratlas.errors import InputError
 from solaratlas.i18n import gettext as _
-from stations.tables.normalize import folded
+from stations.normalize import folded
 
 # W/m² in one unit of a rate, and J/m² in one unit of a sum over an interval.
 RATES = {

@@ -41,11 +41,11 @@ def real_data():
 @pytest.fixture(autouse=True)
 def _own_files(request, settings, tmp_path):
     """Give each test its own stored files, memory, rate limits and language."""
-    from maps import memory
+    from maps.store.cache import forget_all
 
     if "module_db" not in request.fixturenames:
         settings.STORAGE_URL = str(tmp_path / "stored")
-    memory.forget_all()
+    forget_all()
     cache.clear()
     yield
     translation.deactivate()  # a request leaves its language in force

@@ -18,7 +18,7 @@ from solaratlas.models import Job
 from stations.models import Exclusion, Station
 from tests import made_up
 from tests.made_up import HOUR
-from tests.maps.making import build, ingest, region_in, station_with
+from tests.maps.factories import build, ingest, region_in, station_with
 
 pytestmark = pytest.mark.django_db
 

@@ -31,7 +31,7 @@ def _statistics(bands: dict[str, Band], name: str, rows: slice) -> dict[str, np.
     is_main = name == next((main for main in _MAIN if main in bands), None)
     if not is_main and name not in (*_VISIBLE, "bt_10_8"):
         return {}
-    from estimation.imagery.windows import Windows  # numba is slow to import
+    from estimation.imagery.texture import Windows  # numba is slow to import
 
     windows, found = Windows(bands[name].values, rows), {}
     if name in _VISIBLE:
@@ -54,7 +54,7 @@ def _cloud_tests(
     if "bt_12_0" in channels and "cirrus" not in bands:
         if "satellite_zenith" in channels:
             view = np.cos(np.radians(channels["satellite_zenith"]))
-        elif (above := image.origin.satellite_longitude) is not None:
+        elif (above := image.platform.satellite_longitude) is not None:
             zenith, _ = sun.satellite_position(latitude, longitude, above)
             view = np.cos(np.radians(zenith)).astype("float32")[spread]
         else:

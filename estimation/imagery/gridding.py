@@ -7,14 +7,14 @@ import numpy as np
 
 from estimation.grid import Grid
 from estimation.imagery.derived import with_derived
-from estimation.imagery.image import Image, Origin
+from estimation.imagery.image import Image, Platform
 from estimation.imagery.pixels import Pixels
-from estimation.imagery.regridding import regrid, regrid_fields
-from estimation.imagery.scene_file import SCAN_OFFSET
+from estimation.imagery.resample import regrid, regrid_fields
+from estimation.imagery.scene_format import SCAN_OFFSET
 
 
 class Gridded(NamedTuple):
-    origin: Origin
+    platform: Platform
     start: np.datetime64
     end: np.datetime64
     channels: dict[str, np.ndarray]  # each flat, with `scan_offset` among them where known
@@ -30,7 +30,7 @@ def on_grid(image: Image, grid: Grid) -> Gridded | None:
         return None
     if image.scan:
         channels[SCAN_OFFSET] = regrid(image.scan.values, image.scan.pixels, grid)
-    return Gridded(image.origin, image.start, image.end, channels)
+    return Gridded(image.platform, image.start, image.end, channels)
 
 
 def _channels_on(pixels: Pixels, image: Image, rows: slice) -> dict[str, np.ndarray]:

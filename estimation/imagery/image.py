@@ -8,11 +8,9 @@ import numpy as np
 
 from estimation.imagery.pixels import Pixels
 
-IMAGES, PRODUCT, SURFACE = "images", "product", "surface"
-
 
 @dataclass(frozen=True)
-class Origin:
+class Platform:
     """The sensor or product that an image is from. Each becomes a source of the region."""
 
     slug: str
@@ -32,7 +30,7 @@ class Band(NamedTuple):
 class Image:
     """One scene on its own pixels, in our channel names and units. An instant has start == end."""
 
-    origin: Origin
+    platform: Platform
     start: np.datetime64  # in seconds, UTC
     end: np.datetime64
     bands: dict[str, Band]

@@ -7,6 +7,8 @@ for AVHRR's channels 4 and 5 and are approximations on any other sensor.
 import numpy as np
 from numpy.typing import ArrayLike
 
+from solaratlas.atmosphere import saturation_vapour_pressure
+
 __all__ = ["land_surface_temperature", "vapour_pressure_deficit"]
 
 _FREEZING = 273.15
@@ -22,12 +24,6 @@ def land_surface_temperature(
     return np.asarray(bt_10_8) + moisture + 53 * (1 - emissivity - contrast)
 
 
-def saturation_pressure(celsius: ArrayLike) -> np.ndarray:
-    """Over water in kPa (Allen et al. 1998, eq. 11)."""
-    temperature = np.asarray(celsius)
-    return 0.6108 * np.exp(17.27 * temperature / (temperature + 237.3))
-
-
 def vapour_pressure_deficit(
     lst: ArrayLike, bt_10_8: ArrayLike, bt_12_0: ArrayLike, cos_satellite_zenith: ArrayLike
 ) -> np.ndarray:
@@ -37,7 +33,7 @@ def vapour_pressure_deficit(
     """
     water = np.maximum(1.96 * np.subtract(bt_10_8, bt_12_0) * np.asarray(cos_satellite_zenith), 0.1)
     fahrenheit = (np.log(water) - 0.1133 + np.log(_SMITH_LAMBDA + 1)) / 0.0393
-    deficit = saturation_pressure(np.asarray(lst) - _FREEZING) - saturation_pressure(
+    deficit = saturation_vapour_pressure(np.asarray(lst) - _FREEZING) - saturation_vapour_pressure(
         (fahrenheit - 32) / 1.8
     )
     return np.maximum(deficit, 0)

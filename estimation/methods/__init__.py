@@ -1,5 +1,6 @@
 """The ways from satellite values to irradiance. A new method is one file and one line here."""
 
+from collections.abc import Iterable
 from importlib import import_module
 from typing import TYPE_CHECKING
 
@@ -36,3 +37,13 @@ def named(name: str) -> type["Method"]:
             )
         )
     return getattr(import_module(f"{__name__}.{name}"), METHODS[name])
+
+
+def parse_settings(items: Iterable[str]) -> dict[str, str]:
+    found = {}
+    for item in items:
+        name, _equals, value = (part.strip() for part in item.partition("="))
+        if not name or not value:
+            raise InputError(_("“{text}” is not a setting. Write NAME=VALUE.").format(text=item))
+        found[name] = value
+    return found

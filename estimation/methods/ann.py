@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from estimation.methods import networks
+from estimation.methods._shared import networks
+from estimation.methods._shared.regression import Regression, Sample
 from estimation.methods.base import SEED
-from estimation.methods.regression import Regression, Sample
 from solaratlas.i18n import gettext_noop
 
 

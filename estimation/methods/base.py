@@ -1,24 +1,29 @@
 """What every method is: it picks its inputs, may learn from stations, and gives clearness."""
 
+import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 
-from estimation.background import Brightness
+from estimation import ground_reflectance
 from estimation.decomposition import normal_irradiance, split
+from estimation.ground_reflectance import Brightness
 from estimation.integration import Index, integrate
-from estimation.methods.panels import Panel
 from estimation.observations import Observations
-from estimation.study import Offer, Study
+from estimation.panels import Panel
+from estimation.study import AvailableInputs, Study
 from solaratlas import sun
 from solaratlas.errors import InputError
 from solaratlas.i18n import gettext as _
+from solaratlas.intervals import is_subdaily, timing_of
 
 __all__ = ["Estimate", "IntervalEstimate", "Method", "Setting"]
 
 SEED = 0
+# Each member of Method that has an earlier name, which programs may use.
+_SYNONYMS = (("for_inputs", "on"), ("estimate_intervals", "over"), ("_fit", "learn"))
 Options = Mapping[str, str]
 State = dict[str, Any]  # JSON values and arrays, nested at will
 
@@ -69,25 +74,34 @@ class Method:
 
     def __init_subclass__(cls) -> None:
         if "name" not in vars(cls):
-            cls.name = cls.__module__.removeprefix("estimation.methods.").partition(".")[0]
+            # Never its parent's, or a saved model would come back as the parent.
+            is_ours = cls.__module__.startswith("estimation.methods.")
+            path = f"{cls.__module__}.{cls.__qualname__}"
+            cls.name = path.split(".")[2] if is_ours else path
+        for names in _SYNONYMS:
+            # A subclass may override either name, and callers may use the other.
+            nearest = next(vars(base) for base in cls.__mro__ if vars(base).keys() & names)
+            function = next(nearest[name] for name in names if name in nearest)
+            for name in names:
+                setattr(cls, name, function)
 
     @classmethod
-    def on(cls, offer: Offer, options: Options | None = None) -> Self:
+    def for_inputs(cls, offer: AvailableInputs, options: Options | None = None) -> Self:
         """The untrained method for a source. The option `channels` narrows what it may use."""
         chosen = cls._checked(options or {})
         if "channels" in chosen:
             wanted = chosen["channels"].replace(",", " ").split()
-            if lacking := [name for name in wanted if name not in offer.channels]:
+            if lacking := [name for name in wanted if name not in offer.all_channels]:
                 raise cls.lacks(", ".join(lacking), offer)
-            offer = replace(offer, channels=frozenset(wanted))
+            offer = offer.only(wanted)
         return cls(cls.inputs(offer, chosen), chosen)
 
     @classmethod
-    def inputs(cls, offer: Offer, options: Options) -> list[str]:
+    def inputs(cls, offer: AvailableInputs, options: Options) -> list[str]:
         """The channels it will read. Raises `cls.lacks(...)` if the source will not do."""
         raise NotImplementedError
 
-    def learn(self, study: Study) -> State:
+    def _fit(self, study: Study) -> State:
         """What it takes from the stations. The same study must give the same state."""
         return {}
 
@@ -112,12 +126,13 @@ class Method:
         return None
 
     def fit(self, study: Study) -> Self:
-        return replace(self, state=self.learn(study))
+        return replace(self, state=self._fit(study))
 
-    def over(
+    def estimate_intervals(
         self, observations: Observations, start: np.ndarray, end: np.ndarray
     ) -> IntervalEstimate:
         """Estimate and integrate. Atlases and evaluation both come through here."""
+        observations = self._prepared(observations)
         estimate = self.estimate(observations)
         scenes = _same_intervals(observations, start, end)
 
@@ -153,8 +168,23 @@ class Method:
             dni, dhi = beam * per_beam, np.maximum(ghi - beam, 0)
         return IntervalEstimate(ghi, observed, top, dni, dhi, p10, p90)
 
+    on, over, learn = for_inputs, estimate_intervals, _fit
+
+    def _prepared(self, observations: Observations) -> Observations:
+        """The observations with all that `estimate` reads, for those that no loader has made."""
+        if lacking := [name for name in self.channels if name not in observations.channels]:
+            timing = timing_of(observations.start, observations.end)
+            given = AvailableInputs(frozenset(observations.channels), timing)
+            raise self.lacks(", ".join(lacking), given)
+        brightness = self.background
+        if brightness is None or ground_reflectance.CHANNEL in observations.channels:
+            return observations
+        if ground_reflectance.days_in(observations.start) < ground_reflectance.ENOUGH_DAYS:
+            warnings.warn(ground_reflectance.too_few_days(), stacklevel=3)
+        return ground_reflectance.with_background(observations, brightness)
+
     @classmethod
-    def lacks(cls, needed: str, offer: Offer) -> InputError:
+    def lacks(cls, needed: str, offer: AvailableInputs) -> InputError:
         timings = {
             "instant": _("at instants"),
             "subdaily": _("as means over less than a day"),
@@ -203,5 +233,5 @@ def _same_intervals(
     scenes = np.minimum(first, len(observations.start) - 1)
     apart = np.maximum(abs(observations.start[scenes] - start), abs(observations.end[scenes] - end))
     is_same = apart <= slack
-    is_lone = (last <= first) & (end - start > np.timedelta64(22, "h"))
+    is_lone = (last <= first) & ~is_subdaily(start, end)
     return np.where(is_same, scenes, -1) if np.all(is_same | is_lone) else None

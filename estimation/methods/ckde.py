@@ -10,18 +10,18 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from estimation.background import Brightness
 from estimation.features import is_deviation, statistics, visible_channel
-from estimation.integration import clear_sky_shape
-from estimation.methods import kernel_density
+from estimation.ground_reflectance import Brightness
+from estimation.matchups import pair, require_hours
+from estimation.methods._shared import kernel_density
 from estimation.methods.base import Estimate, Method, Options, Setting, State
-from estimation.methods.panels import Panel
 from estimation.observations import Observations
-from estimation.pairing import pair, require_hours
-from estimation.study import Offer, Record, Study
+from estimation.panels import Panel
+from estimation.study import AvailableInputs, StationData, Study
+from solaratlas.atmosphere import haurwitz
 from solaratlas.i18n import gettext as _
 from solaratlas.i18n import gettext_noop
-from solaratlas.kernels import compiled, single
+from solaratlas.kernels import as_float32, compiled
 from solaratlas.metrics import score
 
 LOWEST_SUN = float(np.sin(np.radians(15)))
@@ -55,7 +55,7 @@ class Ckde(Method):
     }
 
     @classmethod
-    def inputs(cls, offer: Offer, options: Options) -> list[str]:
+    def inputs(cls, offer: AvailableInputs, options: Options) -> list[str]:
         """The pixel, its window means, and its widest deviation. Training keeps two of them."""
         pixel = visible_channel(offer)
         if not pixel:
@@ -81,9 +81,9 @@ class Ckde(Method):
         has_deviation = is_deviation(self.channels[-1])
         texture = self.channels[-1] if has_deviation or best == windows[0] else windows[0]
         chosen = replace(self, channels=list(dict.fromkeys([best, texture])))
-        return replace(chosen, state=chosen.learn(study))
+        return replace(chosen, state=chosen._fit(study))
 
-    def learn(self, study: Study) -> State:
+    def _fit(self, study: Study) -> State:
         brightness = Brightness.of(self.channels[0], [record.observations for record in study])
         samples = self.samples(study, brightness)
         require_hours(len(samples.day), _NEEDED_HOURS, self.name)
@@ -115,13 +115,14 @@ class Ckde(Method):
         return Samples(*(np.concatenate(column) for column in zip(*parts, strict=True)))
 
     def estimate(self, observations: Observations) -> Estimate:
+        observations = self._prepared(observations)
         reflectance, deviation = self.read(observations, Brightness(**self.state["brightness"]))
         found = np.empty((len(LEVELS), reflectance.size), "float32")
         _look_up(
-            *(single(each).ravel() for each in (reflectance, deviation)),
-            single(self._sun_factor(observations)).ravel(),
+            *(as_float32(each).ravel() for each in (reflectance, deviation)),
+            as_float32(self._sun_factor(observations)).ravel(),
             self.state["cuts"],
-            single(self.state["span"]),
+            as_float32(self.state["span"]),
             self.state["tables"],
             found,
         )
@@ -159,7 +160,7 @@ class Ckde(Method):
             )
         ]
 
-    def _samples_of(self, record: Record, brightness: Brightness) -> Samples:
+    def _samples_of(self, record: StationData, brightness: Brightness) -> Samples:
         reflectance, deviation = (each[:, 0] for each in self.read(record.observations, brightness))
         pairs = pair(record, np.isfinite(reflectance + deviation))
         factor = pairs.mean(self._sun_factor(record.observations)[:, 0])
@@ -184,7 +185,7 @@ class Ckde(Method):
     def _sun_factor(self, observations: Observations) -> np.ndarray:
         if self.options["air_mass"] == "no":
             return np.ones(observations.shape, "float32")
-        return clear_sky_shape(observations.cos_zenith) / clear_sky_shape(np.ones(1, "float32"))
+        return haurwitz(observations.cos_zenith) / haurwitz(np.ones(1, "float32"))
 
 
 @compiled

@@ -9,8 +9,8 @@ from itertools import product
 import numpy as np
 from scipy.special import expit
 
+from estimation.methods._shared.monthly import Monthly, Months, tune
 from estimation.methods.base import SEED, State
-from estimation.methods.monthly import Monthly, Months, tune
 from solaratlas.i18n import gettext_noop
 
 

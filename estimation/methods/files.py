@@ -2,13 +2,15 @@
 
 import io
 import json
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
 from estimation import methods
 from estimation.methods.base import Method
-from solaratlas.errors import check_format
+from solaratlas.errors import InputError, check_format
+from solaratlas.i18n import gettext as _
 
 __all__ = ["from_bytes", "to_bytes"]
 
@@ -16,6 +18,12 @@ FORMAT = 1
 
 
 def to_bytes(method: Method) -> bytes:
+    if method.name in methods.METHODS and type(method) is not methods.named(method.name):
+        raise InputError(
+            _("{name} is the name of another method. Give yours a name of its own.").format(
+                name=method.name
+            )
+        )
     arrays: dict[str, Any] = {}
 
     def set_aside(value: np.ndarray | np.generic) -> Any:
@@ -45,5 +53,30 @@ def from_bytes(content: bytes) -> Method:
             object_hook=lambda item: file[item["$array"]] if "$array" in item else item,
         )
     check_format(description["format"], FORMAT, "This model")
-    kind = methods.named(description["method"])
+    kind = _class_named(description["method"])
     return kind(description["channels"], description["options"], description["state"])
+
+
+def _class_named(name: str) -> type[Method]:
+    """One of ours, or a user's subclass that this process has defined. A file imports nothing."""
+    if name in methods.METHODS:
+        return methods.named(name)
+    # A notebook may have defined a class several times over, and the last one counts.
+    classes = {(one.__module__, one.__qualname__): one for one in _subclasses(Method)}.values()
+    named = [one for one in classes if one.name == name]
+    # Earlier releases stored only the name of the subclass's top package.
+    named = named or [one for one in classes if one.__module__.partition(".")[0] == name]
+    if len(named) != 1:
+        raise InputError(
+            _(
+                "This model is of the method “{name}”. Define or import exactly one class of "
+                "that name, then load it again."
+            ).format(name=name)
+        )
+    return named[0]
+
+
+def _subclasses(parent: type[Method]) -> Iterator[type[Method]]:
+    for child in parent.__subclasses__():
+        yield child
+        yield from _subclasses(child)

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from estimation.methods import splines
+from estimation.methods._shared import splines
+from estimation.methods._shared.regression import Regression, Sample
 from estimation.methods.base import Setting
-from estimation.methods.panels import Panel
-from estimation.methods.regression import Regression, Sample
+from estimation.panels import Panel
 from solaratlas.i18n import gettext as _
 from solaratlas.i18n import gettext_noop
 

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from estimation import background, clear_sky
-from estimation.background import Brightness
+from estimation import clear_sky, ground_reflectance
 from estimation.features import visible_channel
+from estimation.ground_reflectance import Brightness
 from estimation.methods.base import Estimate, Method, Options
 from estimation.observations import Observations
-from estimation.study import Offer
+from estimation.study import AvailableInputs
 from solaratlas.i18n import gettext as _
 from solaratlas.i18n import gettext_noop
 
@@ -23,7 +23,7 @@ class Heliosat(Method):
     needs_stations = False
 
     @classmethod
-    def inputs(cls, offer: Offer, options: Options) -> list[str]:
+    def inputs(cls, offer: AvailableInputs, options: Options) -> list[str]:
         return [reflectance_channel(cls, offer)]
 
     @property
@@ -31,15 +31,16 @@ class Heliosat(Method):
         return Brightness(self.channels[0])
 
     def estimate(self, observations: Observations) -> Estimate:
+        observations = self._prepared(observations)
         cosine = observations.cos_zenith
         index = cloud_index(
-            self.background(observations), observations.channels[background.CHANNEL]
+            self.background(observations), observations.channels[ground_reflectance.CHANNEL]
         )
-        clear = clear_sky.clearness(observations.time, observations.sites, cosine)
+        clear = clear_sky.climatological_kt(observations.time, observations.sites, cosine)
         return Estimate(np.where(cosine > LOWEST_SUN, clear_sky_index(index) * clear, np.nan))
 
 
-def reflectance_channel(method: type[Method], offer: Offer) -> str:
+def reflectance_channel(method: type[Method], offer: AvailableInputs) -> str:
     """The one channel that a physical model reads."""
     if channel := visible_channel(offer, counts=False):
         return channel

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from estimation.methods._shared.monthly import Monthly, Months, tune
 from estimation.methods.base import State
-from estimation.methods.monthly import Monthly, Months, tune
 from solaratlas.i18n import gettext_noop
 
 

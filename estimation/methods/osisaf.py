@@ -8,14 +8,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from estimation import background, clear_sky
-from estimation.background import Brightness
+from estimation import ground_reflectance
 from estimation.features import satellite_angles
+from estimation.ground_reflectance import Brightness
+from estimation.matchups import pair, require_hours
 from estimation.methods.base import Estimate, Method, Options, Setting, State
 from estimation.methods.heliosat import reflectance_channel
-from estimation.observations import Observations, Sites
-from estimation.pairing import pair, require_hours
-from estimation.study import Offer, Study
+from estimation.observations import Observations
+from estimation.study import AvailableInputs, Study
+from solaratlas import atmosphere
 from solaratlas.i18n import gettext as _
 from solaratlas.i18n import gettext_noop
 
@@ -43,7 +44,7 @@ class Constants(NamedTuple):
     offset: float = 0.05  # B of eq. 10
 
 
-class Flag(IntEnum):
+class SkyClass(IntEnum):
     CLEAR = 0
     CLOUDY = 1
     BRIGHT_GROUND = 2  # estimated, but snow or salt makes the cloud albedo ambiguous
@@ -63,7 +64,7 @@ class OsiSaf(Method):
     }
 
     @classmethod
-    def inputs(cls, offer: Offer, options: Options) -> list[str]:
+    def inputs(cls, offer: AvailableInputs, options: Options) -> list[str]:
         return [reflectance_channel(cls, offer)]
 
     @property
@@ -74,7 +75,7 @@ class OsiSaf(Method):
     def background(self) -> Brightness:
         return Brightness(self.channels[0])
 
-    def learn(self, study: Study) -> State:
+    def _fit(self, study: Study) -> State:
         if not self.uses_ground:
             return {}
         from scipy.optimize import least_squares
@@ -104,8 +105,9 @@ class OsiSaf(Method):
         return Constants(*map(float, np.exp(found.x) * usual))._asdict()
 
     def estimate(self, observations: Observations) -> Estimate:
+        observations = self._prepared(observations)
         clearness, flags = self._solve(observations, Constants(**self.state))
-        return Estimate(np.where(flags < Flag.OUT_OF_RANGE, clearness, np.nan))
+        return Estimate(np.where(flags < SkyClass.OUT_OF_RANGE, clearness, np.nan))
 
     def flags(self, observations: Observations) -> np.ndarray:
         """The `Flag` of each scene and site."""
@@ -127,7 +129,7 @@ class OsiSaf(Method):
         sites = observations.sites
         mu = np.maximum(observations.cos_zenith, np.float32(LOWEST_SUN))
         view = np.cos(np.radians(np.minimum(satellite_angles(observations)[0], 80)))
-        vapour = water_vapour(observations.time, sites)
+        vapour = atmosphere.precipitable_water(observations.time, sites.latitude, sites.altitude)
         path = 1 / mu + 1 / view.astype("float32")
         rayleigh = rayleigh_albedo(mu)
         passed, scattered = 1 - ozone_absorption(OZONE * path), rayleigh + 0.0685
@@ -140,7 +142,7 @@ class OsiSaf(Method):
             constants.gain * narrowband + constants.offset
             for narrowband in (
                 self.background(observations),
-                observations.channels[background.CHANNEL],
+                observations.channels[ground_reflectance.CHANNEL],
             )
         )
         seen_surface = np.clip((clear_albedo - rayleigh) / to_ground, 0, 0.9)
@@ -161,13 +163,13 @@ class OsiSaf(Method):
             albedo < rayleigh + to_ground * seen_surface - _ALBEDO_TOLERANCE
         )
         reasons = {
-            Flag.LOW_SUN: observations.cos_zenith < LOWEST_SUN,
-            Flag.MISSING: np.isnan(albedo + clear_albedo),
-            Flag.OUT_OF_RANGE: outside,
-            Flag.BRIGHT_GROUND: seen_surface > _BRIGHT_GROUND,
-            Flag.CLEAR: is_clear,
+            SkyClass.LOW_SUN: observations.cos_zenith < LOWEST_SUN,
+            SkyClass.MISSING: np.isnan(albedo + clear_albedo),
+            SkyClass.OUT_OF_RANGE: outside,
+            SkyClass.BRIGHT_GROUND: seen_surface > _BRIGHT_GROUND,
+            SkyClass.CLEAR: is_clear,
         }
-        flags = np.select(list(reasons.values()), list(reasons), Flag.CLOUDY)
+        flags = np.select(list(reasons.values()), list(reasons), SkyClass.CLOUDY)
         return np.where(is_clear, multiple, np.minimum(cloudy, multiple)), flags
 
 
@@ -227,10 +229,3 @@ def rayleigh_albedo(mu: np.ndarray) -> np.ndarray:
 def sea_albedo(mu: np.ndarray) -> np.ndarray:
     """Briegleb et al. (1986), for the direct beam."""
     return 0.026 / (mu**1.7 + 0.065) + 0.15 * (mu - 0.1) * (mu - 0.5) * (mu - 1)
-
-
-def water_vapour(times: np.ndarray, sites: Sites) -> np.ndarray:
-    """A rough climatology in cm, (T, S): a wet belt that follows the sun and thins with height."""
-    wettest = 2 - 9 * np.cos(2 * np.pi * (clear_sky.year_fraction(times) - 0.07))  # latitude
-    belt = np.exp(-(((sites.latitude - wettest[:, None]) / 36) ** 2))
-    return ((0.5 + 4.2 * belt) * np.exp(-np.maximum(sites.altitude, 0) / 2200)).astype("float32")

@@ -5,9 +5,11 @@ import numpy as np
 from estimation.decomposition import normal_irradiance
 from estimation.methods.base import Estimate, Method, Options
 from estimation.observations import Observations
-from estimation.study import COMPONENTS, Offer
+from estimation.study import AvailableInputs
 from solaratlas.i18n import gettext as _
 from solaratlas.i18n import gettext_noop
+from solaratlas.intervals import is_subdaily
+from solaratlas.quantities import IRRADIANCE
 
 _DIMMEST = 25.0  # W/m² above the atmosphere, a degree of sun; below it an instant's index is noise
 _CLEAREST = 1.2
@@ -20,15 +22,16 @@ class Product(Method):
     index = "clearness"
 
     @classmethod
-    def inputs(cls, offer: Offer, options: Options) -> list[str]:
+    def inputs(cls, offer: AvailableInputs, options: Options) -> list[str]:
         if "ghi" not in offer.channels:
             raise cls.lacks(_("a ready irradiance grid (ghi)"), offer)
-        return [name for name in COMPONENTS if name in offer.channels]
+        return [name for name in IRRADIANCE if name in offer.channels]
 
     def estimate(self, observations: Observations) -> Estimate:
+        observations = self._prepared(observations)
         top = observations.extraterrestrial
         lit = np.where(top > (_DIMMEST if observations.are_instants else 0), top, np.nan)
-        is_short = np.all(observations.end - observations.start < np.timedelta64(22, "h"))
+        is_short = is_subdaily(observations.start, observations.end).all()
         normal = normal_irradiance(observations.start, observations.end)[:, None]
 
         def share(name: str, whole: np.ndarray) -> np.ndarray | None:

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from estimation.methods._shared.monthly import Monthly, Months, radial_sum, tune
 from estimation.methods.base import State
-from estimation.methods.monthly import Monthly, Months, radial_sum, tune
 from solaratlas.i18n import gettext_noop
 
 

@@ -3,12 +3,13 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from estimation.models.regions import Region
+from estimation.sources import SERVICES, service_named
 from solaratlas.models import Job
 
 
-class FeedKind(models.TextChoices):
-    FOLDER = "folder", _("Watched folder")
-    NOAA = "noaa", _("NOAA's open GOES and Himawari data")
+def service_choices() -> dict[str, str]:
+    """A function, so that a new service needs no migration."""
+    return {name: str(_(service_named(name).title)) for name in SERVICES}
 
 
 class ChannelSet(models.TextChoices):
@@ -22,7 +23,7 @@ class Feed(models.Model):
     audited = True
 
     region = models.ForeignKey(Region, on_delete=models.CASCADE, related_name="feeds")
-    kind = models.CharField(_("kind"), max_length=10, choices=FeedKind)
+    kind = models.CharField(_("kind"), max_length=30, choices=service_choices)
     folder = models.CharField(_("folder"), max_length=400, blank=True)
     first_day = models.DateField(_("first day"), null=True, blank=True)
     last_day = models.DateField(_("last day"), null=True, blank=True)
@@ -31,6 +32,9 @@ class Feed(models.Model):
     )
     minutes = models.PositiveSmallIntegerField(
         _("minutes between scenes"), choices=[(10, "10"), (30, "30"), (60, "60")], default=30
+    )
+    options = models.JSONField(
+        default=dict, blank=True, help_text="Those of its service's options that have no column."
     )
     is_active = models.BooleanField(_("active"), default=True)
     done_until = models.DateTimeField(

@@ -1,25 +1,19 @@
 from collections.abc import Iterable
+from functools import cached_property
 
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from estimation.models.regions import Region
+from solaratlas.intervals import TIMING_LABELS, Timing
+from solaratlas.quantities import Kind
 
-
-class SourceKind(models.TextChoices):
-    IMAGES = "images", _("Images")  # an imager's channels
-    PRODUCT = (
-        "product",
-        _("Ready irradiance"),
-    )  # ready irradiance: `ghi`, and perhaps `dni` and `dhi`
-    SURFACE = "surface", _("Land surface")  # land surface temperature and vapour pressure deficit
-
-
-class Timing(models.TextChoices):
-    INSTANT = "instant", _("Instants")
-    SUBDAILY = "subdaily", _("Means over less than a day")
-    DAY = "day", _("Daily means")
-    MONTH = "month", _("Monthly means")
+_KINDS = {
+    Kind.IMAGES.value: _("Images"),
+    Kind.PRODUCT.value: _("Ready irradiance"),
+    Kind.SURFACE.value: _("Land surface"),
+    Kind.WEATHER.value: _("Weather"),
+}
 
 
 class SourceQuerySet(models.QuerySet["Source"]):
@@ -39,8 +33,10 @@ class Source(models.Model):
     region = models.ForeignKey(Region, on_delete=models.CASCADE, related_name="sources")
     slug = models.SlugField()
     name = models.CharField(max_length=200)
-    kind = models.CharField(max_length=10, choices=SourceKind)
-    timing = models.CharField(max_length=10, choices=Timing)
+    kind = models.CharField(max_length=10, choices=_KINDS)
+    timing = models.CharField(
+        max_length=10, choices={str(name): _(label) for name, label in TIMING_LABELS.items()}
+    )
     channels = models.JSONField(default=list, help_text="Every channel that any scene has.")
     satellite_longitude = models.FloatField(null=True, blank=True)
     credit = models.CharField(max_length=300, blank=True)
@@ -57,6 +53,23 @@ class Source(models.Model):
 
     def __str__(self) -> str:
         return self.name
+
+    @cached_property
+    def auxiliary_channels(self) -> dict[str, tuple["Source", str]]:
+        """What the region's other sources can add to its scenes, with the source and its own name.
+
+        Another product's irradiance is named `ghi_SLUG`. Of two sources with the same field, the
+        one with the finer timing gives it.
+        """
+        others = Source.objects.filter(region=self.region_id).exclude(pk=self.pk)
+        found: dict[str, tuple[Source, str]] = {}
+        for other in sorted(others, key=lambda one: list(Timing).index(Timing(one.timing))):
+            other.region = self.region
+            suffix = f"_{other.slug.replace('-', '_')}" if other.kind == Kind.PRODUCT else ""
+            for name in other.channels if other.kind != Kind.IMAGES else ():
+                if name + suffix not in self.channels:
+                    found.setdefault(name + suffix, (other, name))
+        return found
 
 
 class Scene(models.Model):

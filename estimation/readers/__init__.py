@@ -10,8 +10,9 @@ from pathlib import Path, PurePath
 from typing import NamedTuple, TypeVar
 
 from estimation.imagery.image import Image
-from estimation.readers import abi, cf, geotiff, goes_imager, netcdf, through_satpy, unpacking
-from estimation.readers.base import Reader, Request, Skipped, damaged
+from estimation.readers import abi, cf, geotiff, goes_imager, satpy_reader
+from estimation.readers.core import archives, netcdf
+from estimation.readers.core.base import Reader, Request, Skipped, damaged
 from estimation.readers.imagers import IMAGERS
 from solaratlas.errors import InputError
 from solaratlas.i18n import gettext as _
@@ -22,7 +23,7 @@ logger = logging.getLogger(__name__)
 READERS = {
     "goes_imager": Reader(goes_imager.read, goes_imager.scene_of),
     "abi": Reader(abi.read, abi.scene_of),
-    **{name: Reader(partial(through_satpy.read, name), i.scene_of) for name, i in IMAGERS.items()},
+    **{name: Reader(partial(satpy_reader.read, name), i.scene_of) for name, i in IMAGERS.items()},
     "cf": Reader(cf.read, signatures=netcdf.SIGNATURES),
     "geotiff": Reader(geotiff.read, signatures=geotiff.SIGNATURES),
 }
@@ -30,7 +31,7 @@ READERS = {
 Name = TypeVar("Name", str, Path)
 
 
-class Reading(NamedTuple):
+class FileGroup(NamedTuple):
     """Files that were read together. A member of an archive is named `archive/member`."""
 
     files: list[Path]
@@ -46,61 +47,63 @@ def group(files: Iterable[Name]) -> list[list[Name]]:
     return [sorted(groups[label]) for label in sorted(groups)]
 
 
-def readings(paths: list[Path], request: Request, scratch: Path | None = None) -> Iterator[Reading]:
+def readings(
+    paths: list[Path], request: Request, scratch: Path | None = None
+) -> Iterator[FileGroup]:
     """Read one group. A damaged or repeated file is set apart, and the rest go on without it.
 
     Use each reading before asking for the next: what was unpacked in `scratch` is then removed.
     """
     name = paths[0].name
-    if len(paths) == 1 and name == unpacking.plain_name(name) and not unpacking.is_archive(name):
-        yield Reading(paths, _read(paths, request))
+    if len(paths) == 1 and name == archives.plain_name(name) and not archives.is_archive(name):
+        yield FileGroup(paths, _read(paths, request))
         return
     with tempfile.TemporaryDirectory(dir=scratch) as folder:
-        if unpacking.is_archive(paths[0].name):
+        if archives.is_archive(paths[0].name):
             yield from _of_archive(paths[0], request, Path(folder))
         else:
             yield from _of_scene(paths, request, Path(folder))
 
 
-def _of_archive(archive: Path, request: Request, folder: Path) -> Iterator[Reading]:
+def _of_archive(archive: Path, request: Request, folder: Path) -> Iterator[FileGroup]:
     try:
         with _errors_explained():
-            members = unpacking.extracted(archive, folder)
+            members = archives.extracted(archive, folder)
     except Skipped as skipped:
-        yield Reading([archive], _failing(skipped))
+        yield FileGroup([archive], _failing(skipped))
         return
     for paths in group(members):
         with tempfile.TemporaryDirectory(dir=folder) as inner:
             for files, images in _of_scene(paths, request, Path(inner)):
-                yield Reading([archive / file.name for file in files], images)
+                yield FileGroup([archive / file.name for file in files], images)
 
 
-def _of_scene(paths: list[Path], request: Request, folder: Path) -> Iterator[Reading]:
+def _of_scene(paths: list[Path], request: Request, folder: Path) -> Iterator[FileGroup]:
     plain: dict[Path, Path] = {}
     for path in sorted(paths, key=_size, reverse=True):  # of two copies, the longer is the whole
         try:
-            if any(other.name == unpacking.plain_name(path.name) for other in plain.values()):
+            if any(other.name == archives.plain_name(path.name) for other in plain.values()):
                 raise Skipped("duplicate", _("Another file of its scene has the same name."))
             with _errors_explained():
-                plain[path] = unpacking.decompressed(path, folder)
+                plain[path] = archives.decompressed(path, folder)
         except Skipped as skipped:
-            yield Reading([path], _failing(skipped))
+            yield FileGroup([path], _failing(skipped))
     if len(plain) > 1:
         try:
             images = list(_read(sorted(plain.values()), request))
         except Skipped as skipped:
             if skipped.reason != "damaged":
-                yield Reading(list(plain), _failing(skipped))
+                yield FileGroup(list(plain), _failing(skipped))
                 return
         else:
-            yield Reading(list(plain), iter(images))
+            yield FileGroup(list(plain), iter(images))
             return
         for path in list(plain):
             if fault := _damage(plain[path], request):
-                yield Reading([path], _failing(fault))
+                yield FileGroup([path], _failing(fault))
                 del plain[path]
     if plain:
-        yield Reading(list(plain), _read(sorted(plain.values()), request))
+        yield FileGroup(list(plain), _read(sorted(plain.values()), request))
 
 
 def _size(path: Path) -> int:
@@ -148,9 +151,9 @@ def _errors_explained() -> Iterator[None]:
 
 def scene_named(name: str) -> tuple[str, str] | None:
     """The reader and scene that an imager's file name tells of."""
-    if unpacking.is_archive(name):
+    if archives.is_archive(name):
         return None
-    plain = unpacking.plain_name(name)
+    plain = archives.plain_name(name)
     for key, reader in READERS.items():
         if reader.scene_of and (label := reader.scene_of(plain)):
             return key, label

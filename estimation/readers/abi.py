@@ -14,11 +14,12 @@ from typing import Any, NamedTuple
 import h5py
 import numpy as np
 
-from estimation.imagery.image import IMAGES, PRODUCT, SURFACE, Band, Image, Origin
+from estimation.imagery.image import Band, Image, Platform
 from estimation.imagery.pixels import Axes, Window
-from estimation.readers import deflated, netcdf
-from estimation.readers.base import WINDOW_MARGIN, Request, Skipped, lacks_channel
-from estimation.readers.netcdf import floats
+from estimation.readers.core import deflated, netcdf
+from estimation.readers.core.base import WINDOW_MARGIN, Request, Skipped, lacks_channel
+from estimation.readers.core.netcdf import floats
+from solaratlas.quantities import Kind
 
 # In order of preference: band 14 stands for 10.8 µm, or 13 if it is missing.
 BANDS = {
@@ -39,8 +40,14 @@ NAME = re.compile(
     r"ABI-L(?:1b|2)-(?P<product>[A-Za-z0-9]+?)(?P<sector>F|C|M[12]?)-M\d(?:C(?P<band>\d\d))?"
     r"_G(?P<satellite>\d\d)_s(?P<minute>\d{11})(?P<tenths>\d{3})_.*\.nc$"
 )
-_KINDS = {"Rad": IMAGES, "CMIP": IMAGES, "MCMIP": IMAGES, "ACM": IMAGES, "DSR": PRODUCT}
-_KINDS |= {"LST": SURFACE, "LST2KM": SURFACE}
+_KINDS = {
+    "Rad": Kind.IMAGES,
+    "CMIP": Kind.IMAGES,
+    "MCMIP": Kind.IMAGES,
+    "ACM": Kind.IMAGES,
+    "DSR": Kind.PRODUCT,
+}
+_KINDS |= {"LST": Kind.SURFACE, "LST2KM": Kind.SURFACE}
 _EPOCH = np.datetime64("2000-01-01T12:00:00")
 
 
@@ -64,9 +71,9 @@ def read(paths: list[Path], request: Request) -> Iterator[Image]:
     name = next(iter(names.values()))
     kind = _KINDS.get(name["product"])
     start = np.datetime64(datetime.strptime(name["minute"], "%Y%j%H%M"), "s")
-    if kind != SURFACE:
+    if kind != Kind.SURFACE:
         request.refuse_night(start)
-    margin = WINDOW_MARGIN if kind == IMAGES else 0
+    margin = WINDOW_MARGIN if kind == Kind.IMAGES else 0
     parts = [
         _read_file(path, partial(_part, wanted, request, margin, start))
         for path, wanted in _chosen(names).items()
@@ -76,8 +83,8 @@ def read(paths: list[Path], request: Request) -> Iterator[Image]:
             ", ".join(f"{n['product']} {n['band'] or ''}".strip() for n in names.values())
         )
     bands = {channel: band for part in parts for channel, band in part.bands.items()}
-    origin = _origin(kind, parts[-1].longitude)
-    yield Image(origin, start, start, bands, parts[0].scan, derive=kind == IMAGES)
+    platform = _origin(kind, parts[-1].longitude)
+    yield Image(platform, start, start, bands, parts[0].scan, derive=kind == Kind.IMAGES)
 
 
 def _read_file(path: Path, read_part: Callable[[Any], _Part]) -> _Part:
@@ -126,12 +133,12 @@ def _chosen(names: dict[Path, re.Match[str]]) -> dict[Path, dict[str, str]]:
 _LEVEL_2 = {"ACM": ("cloud_mask", "BCM"), "DSR": ("ghi", "DSR"), "LST": ("lst", "LST")}
 
 
-def _origin(kind: str, longitude: float) -> Origin:
+def _origin(kind: str, longitude: float) -> Platform:
     """A source follows an orbital slot, so that it lives on when the satellite is replaced."""
     slot = "East" if longitude > -80 else "West" if longitude < -130 else f"{-longitude:.0f}W"
-    suffix = {IMAGES: "", PRODUCT: " DSR", SURFACE: " LST"}[kind]
+    suffix = {Kind.IMAGES: "", Kind.PRODUCT: " DSR", Kind.SURFACE: " LST"}[Kind(kind)]
     name = f"GOES-{slot} ABI{suffix}"
-    return Origin(name.lower().replace(" ", "-"), name, kind, "GOES: NOAA", longitude)
+    return Platform(name.lower().replace(" ", "-"), name, kind, "GOES: NOAA", longitude)
 
 
 def axes_of(dataset: Any) -> Axes:
@@ -157,7 +164,7 @@ def _unpacked_axis(variable: Any) -> np.ndarray:
 
 
 def _values(dataset: Any, name: str, channel: str, window: Window) -> np.ndarray:
-    from estimation.readers.lookup import looked_up  # numba is slow to import
+    from estimation.kernels.lookup import looked_up  # numba is slow to import
 
     variable = dataset[name]
     if variable.dtype.kind == "f":

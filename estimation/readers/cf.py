@@ -10,10 +10,11 @@ import netCDF4
 import numpy as np
 import pandas as pd
 
-from estimation.imagery.image import IMAGES, PRODUCT, SURFACE, Band, Image, Origin
+from estimation.imagery.image import Band, Image, Platform
 from estimation.imagery.pixels import Pixels, Window
-from estimation.readers import netcdf, periods, products, quantities
-from estimation.readers.base import (
+from estimation.readers import products
+from estimation.readers.core import netcdf, periods
+from estimation.readers.core.base import (
     LONGEST_AXIS,
     WINDOW_MARGIN,
     Request,
@@ -21,9 +22,12 @@ from estimation.readers.base import (
     lacks_channel,
     night,
 )
-from estimation.readers.cf_layout import Layout, layout_of
-from estimation.readers.netcdf import floats, text
+from estimation.readers.core.cf_layout import CfLayout, layout_of
+from estimation.readers.core.netcdf import floats, text
+from estimation.readers.core.units import by_description, converted
+from solaratlas import quantities
 from solaratlas.i18n import gettext as _
+from solaratlas.quantities import Kind, kind_of
 
 LEAST_CONFIDENCE = 3  # OSI SAF's "acceptable"
 
@@ -36,16 +40,16 @@ def read(paths: list[Path], request: Request) -> Iterator[Image]:
     with netcdf.opened(paths[0]) as dataset:
         variables = _channels(dataset)
         first = next(iter(variables.values()))
-        kind = quantities.kind_of(next(iter(variables)))
+        kind = kind_of(next(iter(variables)))
         layout = layout_of(dataset, first)
-        window = request.window(layout.pixels, WINDOW_MARGIN if kind == IMAGES else 0)
+        window = request.window(layout.pixels, WINDOW_MARGIN if kind == Kind.IMAGES else 0)
         pixels = layout.pixels.cut(window)
         time, start, end, remark = _times(dataset, first, layout, paths[0].name, request, kind)
         product = _product(dataset, paths[0].name, kind)
         are_instants = bool((start == end).all())
         scan = _meteosat_scan(product, pixels, start[0]) if are_instants else None
         is_wanted = np.ones(len(start), bool)
-        if request.daylight_only and are_instants and kind != SURFACE:
+        if request.daylight_only and are_instants and kind in (Kind.IMAGES, Kind.PRODUCT):
             is_wanted = ~request.is_dark(start)
             if not is_wanted.any():
                 raise night()
@@ -63,12 +67,18 @@ def read(paths: list[Path], request: Request) -> Iterator[Image]:
                 bands = {
                     name: Band(
                         pixels,
-                        quantities.converted(block[step - offset], name, units[name], seconds),
+                        converted(block[step - offset], name, units[name], seconds),
                     )
                     for name, block in blocks.items()
                 }
                 yield Image(
-                    product.origin, start[step], end[step], bands, scan, kind == IMAGES, remark
+                    product.platform,
+                    start[step],
+                    end[step],
+                    bands,
+                    scan,
+                    kind == Kind.IMAGES,
+                    remark,
                 )
                 del bands
             del blocks  # before the next are read
@@ -79,18 +89,20 @@ def _channels(dataset: netCDF4.Dataset) -> dict[str, Any]:
     grids = [variable for variable in dataset.variables.values() if variable.ndim >= 2]
     found: dict[str, Any] = {}
     for variable in grids:
-        if channel := quantities.by_name(variable.name):
+        if channel := quantities.by_alias(variable.name):
             found.setdefault(channel, variable)
     for variable in grids:
         words = text(variable, "standard_name"), text(variable, "long_name")
-        if not quantities.by_name(variable.name) and (channel := quantities.by_description(*words)):
+        if not quantities.by_alias(variable.name) and (channel := by_description(*words)):
             found.setdefault(channel, variable)
-    for leading in (r"(refl|bt|count)_.*", "ghi|dni|dhi", "lst|lst_night|vpd"):
-        if main := next((name for name in found if re.fullmatch(leading, name)), None):
+    # A cloud mask or a viewing angle alone does not make an image.
+    leading = [name for name in found if name not in ("cloud_mask", "cirrus", "satellite_zenith")]
+    for kind in Kind:
+        if main := next((name for name in leading if kind_of(name) == kind), None):
             return {
                 name: variable
                 for name, variable in found.items()
-                if quantities.kind_of(name) == quantities.kind_of(main)
+                if kind_of(name) == kind_of(main)
                 and set(variable.dimensions) == set(found[main].dimensions)
             }
     names = [variable.name for variable in grids if not variable.name.endswith("bnds")]
@@ -98,12 +110,16 @@ def _channels(dataset: netCDF4.Dataset) -> dict[str, Any]:
 
 
 def _unit(variable: Any, channel: str, request: Request) -> str:
-    is_meant = quantities.kind_of(channel) == PRODUCT or channel.startswith("lst")
+    is_meant = kind_of(channel) == Kind.PRODUCT or channel.startswith("lst")
     return (request.unit if is_meant else "") or text(variable, "units") or text(variable, "unit")
 
 
 def _trusted(
-    dataset: netCDF4.Dataset, variable: Any, layout: Layout, window: Window, steps: dict[str, slice]
+    dataset: netCDF4.Dataset,
+    variable: Any,
+    layout: CfLayout,
+    window: Window,
+    steps: dict[str, slice],
 ) -> np.ndarray:
     values = layout.read(variable, window, **steps)
     if (confidence := dataset.variables.get(f"{variable.name}_confidence_level")) is not None:
@@ -114,30 +130,37 @@ def _trusted(
     return values
 
 
-def _product(dataset: netCDF4.Dataset, name: str, kind: str) -> products.Product:
+def _product(dataset: netCDF4.Dataset, name: str, kind: str) -> products.KnownProduct:
     description = " ".join([name, *(text(dataset, key) for key in _DESCRIBING)])
     credit = next(filter(None, (text(dataset, key) for key in ("credit", "institution"))), "")
     product = products.identify(description, kind, text(dataset, "title"), credit)
-    origin = product.origin
-    if origin.slug == "osisaf" and re.search(r"indian|IODC", description, re.IGNORECASE):
-        origin = Origin(
-            "osisaf-indian", "OSI SAF SSI, Indian Ocean", kind, origin.credit, _INDIAN_OCEAN
+    platform = product.platform
+    if platform.slug == "osisaf" and re.search(r"indian|IODC", description, re.IGNORECASE):
+        platform = Platform(
+            "osisaf-indian", "OSI SAF SSI, Indian Ocean", kind, platform.credit, _INDIAN_OCEAN
         )
     if longitude := text(dataset, "satellite_longitude"):
-        origin = replace(origin, satellite_longitude=(float(longitude) + 180) % 360 - 180)
+        platform = replace(platform, satellite_longitude=(float(longitude) + 180) % 360 - 180)
     is_simulated = products.says_simulated(text(dataset, "simulated"))
-    return product._replace(origin=replace(origin, is_simulated=is_simulated))
+    return product._replace(platform=replace(platform, is_simulated=is_simulated))
 
 
-def _meteosat_scan(product: products.Product, pixels: Pixels, time: np.datetime64) -> Band | None:
+def _meteosat_scan(
+    product: products.KnownProduct, pixels: Pixels, time: np.datetime64
+) -> Band | None:
     if not product.follows_scan:
         return None
-    above = product.origin.satellite_longitude or 0.0
+    above = product.platform.satellite_longitude or 0.0
     return Band(pixels, products.meteosat_scan_offset(*pixels.centres(), above, time))
 
 
 def _times(
-    dataset: netCDF4.Dataset, variable: Any, layout: Layout, name: str, request: Request, kind: str
+    dataset: netCDF4.Dataset,
+    variable: Any,
+    layout: CfLayout,
+    name: str,
+    request: Request,
+    kind: str,
 ) -> tuple[str, np.ndarray, np.ndarray, str]:
     """The time dimension's name, each step's start and end, and any assumption made."""
     clock = _clock(dataset, variable, layout)
@@ -150,9 +173,9 @@ def _times(
     named = periods.timing_in_name(name)
     bounds = dataset.variables.get(text(clock, "bounds") or f"{clock.name}_bnds")
     timing = request.timing or ("instant" if not is_mean and (method or named == "instant") else "")
-    if not timing and bounds is not None and (is_mean or kind != IMAGES):
+    if not timing and bounds is not None and (is_mean or kind != Kind.IMAGES):
         return dimension, *periods.from_bounds(_decoded(bounds, clock).reshape(-1, 2)), ""
-    if not timing and (is_mean or kind != IMAGES):
+    if not timing and (is_mean or kind != Kind.IMAGES):
         steps = np.diff(np.unique(stamps))
         is_subdaily = len(steps) and steps.min() < np.timedelta64(1, "D")
         words = text(variable, "long_name"), text(dataset, "time_coverage_resolution")
@@ -182,7 +205,7 @@ def unknown_timing() -> Skipped:
     )
 
 
-def _clock(dataset: netCDF4.Dataset, variable: Any, layout: Layout) -> Any:
+def _clock(dataset: netCDF4.Dataset, variable: Any, layout: CfLayout) -> Any:
     others = [name for name in variable.dimensions if name not in (layout.row, layout.column)]
     clocks = [
         other

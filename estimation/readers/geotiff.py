@@ -14,9 +14,17 @@ from rasterio.windows import Window as RasterWindow
 
 from estimation.imagery.image import Band, Image
 from estimation.imagery.pixels import Axes, Pixels, Swath, Window, runs
-from estimation.readers import periods, products, projections, quantities
-from estimation.readers.base import LARGEST_WINDOW, LONGEST_AXIS, Request, Skipped, lacks_channel
-from estimation.readers.netcdf import floats
+from estimation.readers import products
+from estimation.readers.core import periods, projections, units
+from estimation.readers.core.base import (
+    LARGEST_WINDOW,
+    LONGEST_AXIS,
+    Request,
+    Skipped,
+    lacks_channel,
+)
+from estimation.readers.core.netcdf import floats
+from solaratlas import quantities
 from solaratlas.i18n import gettext as _
 
 SIGNATURES = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
@@ -58,19 +66,19 @@ def read(paths: list[Path], request: Request) -> Iterator[Image]:
             unit = (
                 request.unit or raster.units[number - 1] or tags.get("units", tags.get("unit", ""))
             )
-            bands[channel] = Band(pixels, quantities.converted(values, channel, unit, seconds))
+            bands[channel] = Band(pixels, units.converted(values, channel, unit, seconds))
     kind = quantities.kind_of(next(iter(channels)))
     title, credit = tags.get("title", ""), tags.get("credit", tags.get("tifftag_copyright", ""))
-    origin = products.identify(f"{paths[0].name} {title}", kind, title, credit).origin
+    platform = products.identify(f"{paths[0].name} {title}", kind, title, credit).platform
     is_simulated = products.says_simulated(tags.get("simulated", ""))
-    yield Image(replace(origin, is_simulated=is_simulated), start, end, bands)
+    yield Image(replace(platform, is_simulated=is_simulated), start, end, bands)
 
 
 def _channels(raster: Any, tags: dict[str, str], stem: str) -> dict[str, int]:
     described = {
         channel: number
         for number, description in enumerate(raster.descriptions, 1)
-        if (channel := quantities.by_name(description or ""))
+        if (channel := quantities.by_alias(description or ""))
     }
     if described:
         kind = quantities.kind_of(next(iter(described)))
@@ -79,7 +87,7 @@ def _channels(raster: Any, tags: dict[str, str], stem: str) -> dict[str, int]:
         raise lacks_channel(_("several bands without names such as ghi"))
     joined = re.sub(r"(?i)lst[-_ ]?night", "lstnight", stem)
     words = [tags.get("variable", ""), *re.findall("[A-Za-z]+", joined)]
-    if channel := next(filter(None, map(quantities.by_name, words)), None):
+    if channel := next(filter(None, map(quantities.by_alias, words)), None):
         return {channel: 1}
     if re.search(r"(?i)irradia|insolation|solar|radiation", stem):
         return {"ghi": 1}

@@ -14,13 +14,14 @@ from typing import Any
 import numpy as np
 from cachetools import LRUCache, cached
 
-from estimation.imagery.image import IMAGES, Band, Image, Origin
+from estimation.imagery.image import Band, Image, Platform
 from estimation.imagery.pixels import Swath, Window
-from estimation.readers import netcdf
-from estimation.readers.base import WINDOW_MARGIN, Request, Skipped, lacks_channel, outside
-from estimation.readers.netcdf import floats
+from estimation.readers.core import netcdf
+from estimation.readers.core.base import WINDOW_MARGIN, Request, Skipped, lacks_channel, outside
+from estimation.readers.core.netcdf import floats
 from solaratlas import sun
 from solaratlas.i18n import gettext as _
+from solaratlas.quantities import Kind
 
 _NAME = re.compile(r"(goes\d\d\.\d{4}\.\d{3}\.\d{6})\.BAND_\d\d.*\.nc4?$", re.IGNORECASE)
 # Band number: our name, and satpy's on the later and the earlier satellites.
@@ -91,8 +92,10 @@ def read(paths: list[Path], request: Request) -> Iterator[Image]:
     if not bands:
         raise lacks_channel(_("only the 13.3 µm band"))
     longitude = -135.0 if number in _WESTERN else -75.0
-    origin = Origin(f"goes-{number}", f"GOES-{number} imager", IMAGES, "GOES: NOAA", longitude)
-    yield Image(origin, start, start, bands, scan, derive=True, remark=remark)
+    platform = Platform(
+        f"goes-{number}", f"GOES-{number} imager", Kind.IMAGES, "GOES: NOAA", longitude
+    )
+    yield Image(platform, start, start, bands, scan, derive=True, remark=remark)
 
 
 def _start(dataset: Any) -> np.datetime64:

@@ -6,54 +6,62 @@ from typing import NamedTuple
 
 import numpy as np
 
-from estimation.imagery.image import IMAGES, PRODUCT, SURFACE, Origin
+from estimation.imagery.image import Platform
+from solaratlas.geodesy import EARTH_RADIUS, GEOSTATIONARY_RADIUS
+from solaratlas.quantities import Kind
 
 
-class Product(NamedTuple):
+class KnownProduct(NamedTuple):
     marks: str  # searched for in the file's name and descriptive attributes
-    origin: Origin
+    platform: Platform
     # Its instants carry the start of Meteosat's scan, but hold values for each pixel's own time.
     follows_scan: bool = False
 
 
 PRODUCTS = (
-    Product(
+    KnownProduct(
         r"heliomont|geosatclim.*meteoswiss|^msg\.SIS",
-        Origin("heliomont", "HelioMont", PRODUCT, "HelioMont: MeteoSwiss"),
+        Platform("heliomont", "HelioMont", Kind.PRODUCT, "HelioMont: MeteoSwiss"),
     ),
-    Product(
+    KnownProduct(
         r"SARAH|^(SIS|DNI)(in|dm|mm)\d{12}",
-        Origin("sarah", "SARAH", PRODUCT, "SARAH: CM SAF, © EUMETSAT"),
+        Platform("sarah", "SARAH", Kind.PRODUCT, "SARAH: CM SAF, © EUMETSAT"),
         follows_scan=True,
     ),
-    Product(
+    KnownProduct(
         r"OSI.?SAF.*(GOES)|GOES.*OSI.?SAF",
-        Origin("osisaf-goes", "OSI SAF SSI, GOES", PRODUCT, "OSI SAF, © EUMETSAT"),
+        Platform("osisaf-goes", "OSI SAF SSI, GOES", Kind.PRODUCT, "OSI SAF, © EUMETSAT"),
     ),
-    Product(
+    KnownProduct(
         r"OSI.?SAF",
-        Origin("osisaf", "OSI SAF SSI", PRODUCT, "OSI SAF, © EUMETSAT"),
+        Platform("osisaf", "OSI SAF SSI", Kind.PRODUCT, "OSI SAF, © EUMETSAT"),
         follows_scan=True,
     ),
-    Product(r"MODIS|M[OY]D11", Origin("modis", "MODIS", SURFACE, "MODIS: NASA LP DAAC")),
+    KnownProduct(
+        r"MODIS|M[OY]D11", Platform("modis", "MODIS", Kind.SURFACE, "MODIS: NASA LP DAAC")
+    ),
 )
-_UNNAMED = {IMAGES: "Images", PRODUCT: "Irradiance", SURFACE: "Surface"}
+_UNNAMED: dict[str, str] = {
+    Kind.IMAGES: "Images",
+    Kind.PRODUCT: "Irradiance",
+    Kind.SURFACE: "Surface",
+    Kind.WEATHER: "Weather",
+}
 
-_EARTH_RADIUS, _ORBIT_RADIUS = 6371.0, 42164.0  # km
 _SECOND_GENERATION = np.datetime64("2006-01-01")  # when the climate records change to SEVIRI
 
 
-def identify(description: str, kind: str, title: str = "", credit: str = "") -> Product:
+def identify(description: str, kind: str, title: str = "", credit: str = "") -> KnownProduct:
     """The known product that a description names, or one named after the file's title."""
     for product in PRODUCTS:
-        if product.origin.kind == kind and re.search(product.marks, description, re.I | re.S):
+        if product.platform.kind == kind and re.search(product.marks, description, re.I | re.S):
             return product
     # Titles often carry the file's date, which must not make a source of each file.
     name = re.sub(_DATE, "", " ".join(title.split()), flags=re.I).strip(" ,;:-_")[:150]
     plain = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode().lower()
     slug = "-".join(re.findall(r"[a-z0-9]+", plain))[:36].strip("-")
     name = name or _UNNAMED[kind]
-    return Product("", Origin(slug or _UNNAMED[kind].lower(), name, kind, credit[:300]))
+    return KnownProduct("", Platform(slug or _UNNAMED[kind].lower(), name, kind, credit[:300]))
 
 
 _DATE = r"\b(?:(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]* )?(?:19|20)\d\d[-\d:TZ./]*"
@@ -73,10 +81,10 @@ def meteosat_scan_offset(
     """
     lat, lon = np.radians(latitude), np.radians(longitude - satellite_longitude)
     away = np.hypot(
-        _ORBIT_RADIUS - _EARTH_RADIUS * np.cos(lat) * np.cos(lon),
-        _EARTH_RADIUS * np.cos(lat) * np.sin(lon),
+        GEOSTATIONARY_RADIUS - EARTH_RADIUS * np.cos(lat) * np.cos(lon),
+        EARTH_RADIUS * np.cos(lat) * np.sin(lon),
     )
-    above_equator = np.degrees(np.arctan2(_EARTH_RADIUS * np.sin(lat), away))
+    above_equator = np.degrees(np.arctan2(EARTH_RADIUS * np.sin(lat), away))
     if time < _SECOND_GENERATION:
         return (1500 * (0.5 + above_equator / 18)).astype("float32")
     return (12 + 742 * (0.5 + above_equator / 17.8)).astype("float32")

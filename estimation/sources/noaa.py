@@ -4,20 +4,21 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, timedelta
-from functools import cached_property
-from pathlib import PurePosixPath
+from functools import cached_property, lru_cache
+from pathlib import Path, PurePosixPath
 from typing import NamedTuple
 
 import numpy as np
 
 from estimation.imagery.pixels import Axes, Bounds
 from estimation.readers import abi
-from estimation.readers.base import WINDOW_MARGIN, Request
-from estimation.sources import bucket
-from estimation.sources.files import Offer
+from estimation.readers.core.base import WINDOW_MARGIN, Request
+from estimation.sources import s3
+from estimation.sources.base import FeedOption, FeedQuery, Service, SourceFile
 from solaratlas import sun
 from solaratlas.errors import InputError
 from solaratlas.i18n import gettext as _
+from solaratlas.i18n import gettext_noop
 
 HOUR = timedelta(hours=1)
 LOWEST_VIEW = 75.0  # degrees of satellite zenith; beyond it pixels are too stretched to use
@@ -88,7 +89,7 @@ class Selection:
                 yield hour
             hour += HOUR
 
-    def offers(self, hour: datetime, now: datetime) -> list[Offer]:
+    def files(self, hour: datetime, now: datetime) -> list[SourceFile]:
         """The files to take for an hour. A scan whose files are still arriving is left for now."""
         scans = self._scans(hour)
         whole = len(self._bands(hour)) * (len(self._segments) if self._is_ahi(hour) else 1)
@@ -118,15 +119,15 @@ class Selection:
         names = dict.fromkeys(one.name for day in days if (one := self.satellite(day.item())))
         return Backfill(scenes, int(scenes * np.mean(sizes)) if sizes else 0, list(names))
 
-    def _scans(self, hour: datetime) -> list[list[Offer]]:
+    def _scans(self, hour: datetime) -> list[list[SourceFile]]:
         """The files of the first scan in each lit part of the hour."""
         satellite = self.satellite(hour.date())
         if not satellite:
             return []
         is_ahi = self._is_ahi(hour)
         prefix = f"AHI-L1b-FLDK/{hour:%Y/%m/%d/%H}" if is_ahi else f"ABI-L1b-RadF/{hour:%Y/%j/%H}/"
-        scans: dict[int, list[Offer]] = {}
-        for offer in bucket.listing(satellite.bucket, prefix):
+        scans: dict[int, list[SourceFile]] = {}
+        for offer in s3.listing(satellite.bucket, prefix):
             minute = self._minute_if_wanted(PurePosixPath(offer.address).name, self._bands(hour))
             if minute is not None:
                 scans.setdefault(minute, []).append(offer)
@@ -153,16 +154,16 @@ class Selection:
     def _bands(self, hour: datetime) -> set[int]:
         return (_AHI_BANDS if self._is_ahi(hour) else _ABI_BANDS)[self.channel_set]
 
-    def _bytes_taken(self, offer: Offer) -> float:
+    def _bytes_taken(self, offer: SourceFile) -> float:
         """Of an ABI file only the compressed squares under the region are fetched."""
         found = abi.NAME.search(offer.address)
-        if not found or offer.size <= bucket.WHOLE_BELOW:
+        if not found or offer.size <= s3.WHOLE_BELOW:
             return offer.size
         longitude = next(one.longitude for one in SATELLITES if one.bucket in offer.address)
         finer = {2: 4, 1: 2, 3: 2, 5: 2}.get(int(found["band"]), 1)
         sides = [part.stop - part.start + _CHUNK_PIXELS / finer for part in self._window(longitude)]
         share = sides[0] * sides[1] / (np.pi / 4 * _DISC_PIXELS**2)
-        return min(offer.size * share + bucket.HEADER_BYTES, offer.size)
+        return min(offer.size * share + s3.HEADER_BYTES, offer.size)
 
     @cached_property
     def _segments(self) -> range:
@@ -181,3 +182,34 @@ class Selection:
         centre = (south + north) / 2, (west + east) / 2
         longitudes = {one.longitude for one in SATELLITES}
         return {above: float(sun.satellite_position(*centre, above)[0]) for above in longitudes}
+
+
+class NoaaBuckets(Service):
+    title = gettext_noop("NOAA's open GOES and Himawari data")
+    address_prefix = "s3://"
+    options = {
+        "channel_set": FeedOption(gettext_noop("channels"), ("visible", "all")),
+        "minutes": FeedOption(gettext_noop("minutes between scenes"), (30, 10, 60)),
+    }
+    period = HOUR
+    latency = 3 * HOUR
+
+    def first_day(self, query: FeedQuery) -> date:
+        return selection_for(query).first_day()
+
+    def periods(self, query: FeedQuery, start: datetime, end: datetime) -> Iterator[datetime]:
+        return selection_for(query).hours(start, end)
+
+    def list(self, query: FeedQuery, period: datetime | None) -> Iterator[SourceFile]:
+        assert period
+        yield from selection_for(query).files(period, datetime.now(UTC))
+
+    def fetch(self, file: SourceFile, folder: Path, request: Request) -> Path:
+        return s3.fetch(file, folder, request)
+
+
+def selection_for(query: FeedQuery) -> Selection:
+    return _selection(query.bounds, query.options["channel_set"], query.options["minutes"])
+
+
+_selection = lru_cache(maxsize=16)(Selection)  # each works out its satellites' views once

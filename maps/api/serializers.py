@@ -4,9 +4,8 @@ from typing import Any
 from rest_framework import serializers as s
 
 from maps.models import Atlas
-from maps.periods import Step
-from maps.validation.scoring import STEPS
 from maps.variables import VARIABLES
+from solaratlas.intervals import STEPS, Step
 
 
 class Number(s.FloatField):
@@ -42,7 +41,7 @@ def _period() -> s.CharField:
 
 class LayerQuery(s.Serializer):
     variable = _variable()
-    step = s.ChoiceField(Step.values, required=False)
+    step = s.ChoiceField([step.value for step in Step], required=False)
     period = s.CharField(required=False, help_text="A period, or its start: 2024 finds 2024-06.")
 
 
@@ -82,7 +81,7 @@ class PointSerializer(s.Serializer):
 
 
 class SeriesQuery(PlaceQuery):
-    step = s.ChoiceField(Step.values, default=Step.MONTH)
+    step = s.ChoiceField([step.value for step in Step], default=Step.MONTH)
     since = s.DateTimeField(required=False)
     until = s.DateTimeField(required=False)
 
@@ -133,11 +132,11 @@ class SiteSerializer(s.Serializer):
     )
     years = s.DictField(child=Number(), help_text="GHI in kWh/m².")
     spread = SpreadSerializer(allow_null=True)
-    harvest = HarvestSerializer(allow_null=True)
+    harvest = HarvestSerializer(source="pv_yield", allow_null=True)
     dullest_runs = SpellSerializer(many=True)
     dull_spells = SpellSerializer(many=True)
-    nearest_station = s.CharField(allow_null=True)
-    simulated = s.BooleanField()
+    nearest_station = s.CharField(source="nearest.code", allow_null=True)
+    simulated = s.BooleanField(source="is_simulated")
 
 
 class LayerChoice(s.Serializer):

@@ -15,6 +15,7 @@ import numpy as np
 
 from solaratlas.errors import check_format
 from solaratlas.geodesy import distance
+from solaratlas.metrics import score
 
 __all__ = ["Adaptation", "Correction", "adapt"]
 
@@ -135,9 +136,7 @@ def adapt(
 
 
 def _rrmse(measured: np.ndarray, estimated: np.ndarray) -> float:
-    paired = np.isfinite(measured + estimated)
-    error = (estimated - measured)[paired]
-    return float(100 * np.sqrt(np.mean(error**2)) / measured[paired].mean())
+    return score(estimated, measured).rrmse
 
 
 def _strength(measured: np.ndarray, estimated: np.ndarray, factor: np.ndarray) -> float:

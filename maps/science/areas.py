@@ -12,10 +12,10 @@ from shapely import affinity
 from shapely.geometry.base import BaseGeometry
 
 from estimation.grid import Grid
+from solaratlas.geodesy import EARTH_RADIUS
 
 __all__ = ["Area", "Statistics", "class_edges"]
 
-_EARTH_RADIUS = 6371.007  # km, of the sphere with the ellipsoid's area
 _MOST_SAMPLES = 16_000_000
 
 
@@ -88,7 +88,7 @@ class Area:
             hits = rasterize([inside], all_touched=True, **options)
         share = hits.reshape(height, samples, width, samples).mean(axis=(1, 3))
         row, column = np.nonzero(share)
-        side = math.radians(grid.resolution) * _EARTH_RADIUS
+        side = math.radians(grid.resolution) * EARTH_RADIUS
         km2 = side**2 * np.cos(np.radians(grid.latitudes[rows][row])) * share[row, column]
         return cls((row + rows.start) * grid.width + column + columns.start, km2)
 

@@ -5,11 +5,11 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 
 from maps import science
+from solaratlas.quantities import IRRADIANCE
 from stations.aggregation import DAYS_IN_A_GOOD_MONTH
 
 Fields = dict[str, np.ndarray]
 
-SUNLIGHT = ("ghi", "dni", "dhi")
 TO_DAILY = 24 / 1000  # mean W/m² to kWh/m²/day
 # The share of a day's extraterrestrial energy that must be observed. Three-hourly scenes, the
 # sparsest whose gaps are filled, observe about a third.
@@ -30,7 +30,7 @@ def day_from_hours(hours: Mapping[str, np.ndarray], extraterrestrial: np.ndarray
     top = extraterrestrial.sum(axis=0)
     observed = ratio((hours["observed"] * extraterrestrial).sum(axis=0), top, otherwise=1)
     is_good = np.isfinite(hours["ghi"]).all(axis=0) & (observed >= LEAST_OBSERVED)
-    day = {name: hours[name].sum(axis=0) / 1000 for name in SUNLIGHT if name in hours}
+    day = {name: hours[name].sum(axis=0) / 1000 for name in IRRADIANCE if name in hours}
     day |= {"clearness": ratio(day["ghi"], top / 1000), "observed": observed}
     return {name: np.where(is_good, values, np.nan) for name, values in day.items()}
 
@@ -49,7 +49,7 @@ def month_from_days(
     tops: Fields = {}
     counts: Fields = {}
     for fields, top in days:
-        for name in (*SUNLIGHT, "observed"):
+        for name in (*IRRADIANCE, "observed"):
             if name in fields:
                 values = fields[name] * top if name == "observed" else fields[name]
                 is_good = np.isfinite(values)

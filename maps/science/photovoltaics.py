@@ -59,7 +59,7 @@ class MeanDays:
         shift = 0.5 * (below - above) / np.minimum(below - 2 * at + above, -1e-9)
         return (_TILTS[best] + 10 * shift.clip(-1, 1)).astype("float32")
 
-    def harvest(
+    def pv_yield(
         self, tilt: ArrayLike, azimuth: ArrayLike, air_temperature: ArrayLike
     ) -> tuple[np.ndarray, np.ndarray]:
         """Irradiation on the plane in kWh/m²/day and yield in kWh/kWp/day, each (12, sites).
@@ -87,6 +87,8 @@ class MeanDays:
         watts = pvlib.pvsystem.pvwatts_dc(absorbed, cell, 1000, POWER_COEFFICIENT)
         delivered = watts * (1 - SYSTEM_LOSSES) * INVERTER_EFFICIENCY
         return self._daily(plane["poa_global"]), self._daily(delivered)
+
+    harvest = pv_yield  # its earlier name, which programs may use
 
     def _yearly_by_tilt(self) -> np.ndarray:
         """`_plane`'s total for each of `_TILTS`, with what they share worked out once.

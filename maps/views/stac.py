@@ -10,11 +10,14 @@ from django.urls import reverse
 from django.utils import translation
 from django.views.decorators.http import require_safe
 
-from maps import layers, stacks
-from maps.exports.geotiff import MEDIA_TYPE
 from maps.models import Atlas
-from maps.periods import Period, Step, iso
-from maps.views.finding import atlas_file, person
+from maps.periods import Period, iso
+from maps.services import layers
+from maps.services.access import person
+from maps.services.exports.geotiff import MEDIA_TYPE
+from maps.store import layer_sets
+from maps.views.lookups import atlas_file
+from solaratlas.intervals import Step
 
 _VERSION = "1.0.0"
 # Days are grouped by year and hours by month, so that no document is huge.
@@ -45,7 +48,7 @@ def collection(request: HttpRequest, atlas: Atlas) -> JsonResponse:
         *(_link(request, "child", "group", slug, group) for group in groups),
     ]
     span = atlas.sets.exclude(key="").aggregate(first=Min("start"), last=Max("end"))
-    simulated = f" {stacks.SIMULATED}" if atlas.region.is_simulated else ""
+    simulated = f" {layer_sets.SIMULATED}" if atlas.region.is_simulated else ""
     return _document(
         request,
         "Collection",
@@ -89,10 +92,10 @@ def item(request: HttpRequest, atlas: Atlas, period: str) -> JsonResponse:
                 "href": request.build_absolute_uri(layer.url("cog", follow=True)),
                 "type": MEDIA_TYPE,
                 "roles": ["data"],
-                "title": str(layer.variable.title),
+                "title": layer.variable.title,
                 "description": f"In {layer.unit}. {layer.note}".strip(),
             }
-            for layer in (layers.find(atlas, name, period) for name in first.layer_set.names)
+            for layer in layers.of_the_same_period(first)
         }
     west, south, east, north = _bbox(atlas)
     spans = [(west, east)] if west < east else [(west, 180), (-180, east)]

@@ -5,11 +5,13 @@ import math
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
-from maps import descriptions, layers, tiles
 from maps.models import Atlas
-from maps.periods import LONG_TERM, Step
+from maps.periods import LONG_TERM
+from maps.services import descriptions, layers
+from maps.services.rendering import tiles
 from maps.variables import VARIABLES
-from maps.views.finding import atlas_file
+from maps.views.lookups import atlas_file
+from solaratlas.intervals import Step
 
 _RADIUS = 6378137.0
 _HALF_WORLD = math.pi * _RADIUS

@@ -27,7 +27,7 @@ _f = np.float32
 _SERIES = tuple(_f(np.log(2) ** n / np.prod(np.arange(1, n + 1))) for n in range(7))
 
 
-def single(values: ArrayLike) -> np.ndarray:
+def as_float32(values: ArrayLike) -> np.ndarray:
     """The one type of array that loops take, so that each is compiled once."""
     return np.require(values, "float32", ["C", "W"])
 
@@ -41,7 +41,7 @@ def workspace(count: int, dtype: DTypeLike = "float32") -> np.ndarray:
 
 
 @inlined
-def decay(x: Any) -> Any:
+def fast_exp(x: Any) -> Any:
     """exp(−x) for x ≥ 0 in single precision. Unlike numba's own, it runs on many values at once."""
     power = (x if x < 80 else _f(80)) * _f(-np.log2(np.e))
     whole = np.rint(power)

@@ -1,6 +1,5 @@
 """Who changed what. A model is watched if it sets `audited = True`."""
 
-from collections.abc import Callable
 from contextvars import ContextVar
 from typing import Any
 
@@ -8,29 +7,15 @@ from django.apps import apps
 from django.contrib.auth import get_user_model
 from django.db.models import Model
 from django.db.models.signals import post_delete, post_save
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest
 
 from solaratlas.models import Change
 
-_request: ContextVar[HttpRequest | None] = ContextVar("request", default=None)
-
-
-class RememberRequest:
-    """Middleware that lets a change know who asked for it."""
-
-    def __init__(self, respond: Callable[[HttpRequest], HttpResponse]) -> None:
-        self.respond = respond
-
-    def __call__(self, request: HttpRequest) -> HttpResponse:
-        token = _request.set(request)
-        try:
-            return self.respond(request)
-        finally:
-            _request.reset(token)
+current_request: ContextVar[HttpRequest | None] = ContextVar("request", default=None)
 
 
 def record(action: str, thing: Model) -> None:
-    request = _request.get()
+    request = current_request.get()
     Change.objects.create(
         who=(request.user.get_username() or "visitor") if request else "command or worker",
         action=action[:200],

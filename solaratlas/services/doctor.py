@@ -10,7 +10,7 @@ from django.conf import settings
 from django.db import connection
 from django.utils import timezone
 
-from solaratlas.celery import LONG, SHORT, answer, app
+from solaratlas.celery import ANSWER, LONG, SHORT, app
 from solaratlas.errors import InputError
 from solaratlas.models import Heartbeat, Piece
 from solaratlas.services import storage_owner
@@ -48,7 +48,7 @@ def workers() -> str:
     asked = timezone.now()
     silent = {LONG, SHORT}
     for name in silent:
-        answer.apply_async((name,), queue=name, expires=_WAIT)
+        app.send_task(ANSWER, (name,), queue=name, expires=_WAIT, ignore_result=True)
     deadline = time.monotonic() + _WAIT
     while silent and time.monotonic() < deadline:
         time.sleep(0.2)

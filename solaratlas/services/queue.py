@@ -69,7 +69,7 @@ def announce(job: Job, copies: int = 1) -> None:
     """Send the job's id to the workers on commit. A message that is lost is sent by `sweep`."""
 
     def send() -> None:
-        from solaratlas.celery import send_job
+        from solaratlas.celery import send_job  # Celery is slow to import
 
         try:
             for _ in range(copies):

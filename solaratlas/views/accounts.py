@@ -8,8 +8,8 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from rest_framework.authtoken.models import Token
 
-from solaratlas.services import audit
-from solaratlas.views import setup, throttling
+from solaratlas.services import audit, first_admin
+from solaratlas.views import throttling
 
 ATTEMPTS_AT_AN_ACCOUNT = 10
 ATTEMPTS_FROM_AN_ADDRESS = 50
@@ -27,7 +27,7 @@ class SignIn(views.LoginView):
         return super().form_valid(form)
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
-        return super().get_context_data(no_admin_yet=setup.is_needed(), **kwargs)
+        return super().get_context_data(no_admin_yet=first_admin.is_needed(), **kwargs)
 
     def _attempt(self) -> str:
         name = self.request.POST.get("username", "").strip().casefold()

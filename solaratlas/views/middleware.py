@@ -12,6 +12,7 @@ from django.utils.deprecation import MiddlewareMixin
 from rest_framework.exceptions import Throttled
 
 from solaratlas.errors import DISK_FULL, InputError, is_disk_full
+from solaratlas.services import audit
 
 # Addresses that GIS programs and other sites read. They get only what a visitor would: a browser
 # sends no cookie to an origin of "*".
@@ -87,3 +88,17 @@ class ExplainInputErrors(MiddlewareMixin):
         if is_disk_full(error):
             return render(request, "400.html", {"reason": DISK_FULL}, status=507)
         return None
+
+
+class RememberRequest:
+    """Middleware that lets a change know who asked for it."""
+
+    def __init__(self, respond: Callable[[HttpRequest], HttpResponse]) -> None:
+        self.respond = respond
+
+    def __call__(self, request: HttpRequest) -> HttpResponse:
+        token = audit.current_request.set(request)
+        try:
+            return self.respond(request)
+        finally:
+            audit.current_request.reset(token)

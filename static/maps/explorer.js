@@ -154,10 +154,10 @@ function showTiles() {
   const { variable, period, versus } = shown;
   const query = `clip=${Number(view.clip === "1")}&fit=${Number(isFitted())}`;
   for (const side of [left, right]) side.pane.style.opacity = view.opacity / 100;
-  if (versus?.period) right.show(`${folder(variable, versus.version)}/${versus.period}`, query);
+  if (versus?.period) right.show(`${folder(variable, versus.version)}/${versus.period}`, query, variable.refinement);
   else right.hide();
   swipe();
-  return left.show(`${folder(variable)}/${period}`, query);
+  return left.show(`${folder(variable)}/${period}`, query, variable.refinement);
 }
 
 const swipeShare = () => (shown.versus ? element("swipe").lastElementChild.value / 100 : 1);

@@ -16,10 +16,10 @@ export class Overlay {
   }
 
   /** Swap to other tiles only once they have all arrived, so that the map never flickers. */
-  async show(address, query) {
+  async show(address, query, refinement) {
     const url = `${address}/{z}/{x}/{y}.png?${query}`;
     if (url === this.url) return;
-    Object.assign(this, { url, address });
+    Object.assign(this, { url, address, refinement });
     const layer = L.tileLayer(url, { pane: this.name, bounds: this.bounds, opacity: 0 });
     this.#layers.push(layer);
     await new Promise((resolve) => {
@@ -45,8 +45,11 @@ export class Overlay {
     this.pane.style.clipPath = isWhole ? "" : `polygon(${a.x}px ${a.y}px, ${b.x}px ${a.y}px, ${b.x}px ${b.y}px, ${a.x}px ${b.y}px)`;
   }
 
-  cellAt({ lat, lng }) {
-    const { north, west, resolution, width, height } = this.grid;
+  /** On the region's grid, or on one with that many cells along each side of its cells. */
+  cellAt({ lat, lng }, refinement = 1) {
+    const { north, west } = this.grid;
+    const resolution = this.grid.resolution / refinement;
+    const [width, height] = [this.grid.width * refinement, this.grid.height * refinement];
     const row = Math.floor((north - lat) / resolution + 1e-7);
     const column = Math.floor(L.Util.wrapNum(lng - west + 1e-9, [0, 360]) / resolution);
     return row >= 0 && row < height && column < width ? { row, column } : null;
@@ -54,9 +57,9 @@ export class Overlay {
 
   /** NaN where there is none. Values come in blocks, so moving the pointer costs few requests. */
   async valueAt(place) {
-    const cell = this.cellAt(place);
+    const cell = this.cellAt(place, this.refinement);
     if (!cell || !this.address) return NaN;
-    const { block, width } = this.grid;
+    const [block, width] = [this.grid.block, this.grid.width * this.refinement];
     const [down, across] = [Math.floor(cell.row / block), Math.floor(cell.column / block)];
     const url = `${this.address}/values/${down}/${across}.f32`;
     if (this.#blocks.size > 200) this.#blocks.clear();

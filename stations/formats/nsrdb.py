@@ -1,10 +1,10 @@
 """NREL's National Solar Radiation Database: two rows on the site, then modelled instants."""
 
 from stations.formats.description import Description, table_in
+from stations.normalize import key
 from stations.options import Site, fixed_zone, zone_name
 from stations.tables import layout
 from stations.tables.documents import Document
-from stations.tables.normalize import key
 
 
 def describe(document: Document) -> Description | None:

@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 
 from solaratlas.i18n import gettext_noop
+from solaratlas.quantities import IRRADIANCE
 from stations.options import DAY, Site
 from stations.quality import clear_sky, clock, drift, runs
-from stations.quality.flags import IRRADIANCE, Flag
+from stations.quality.flags import Flag
 from stations.report import Sentence, sentence
 
 __all__ = ["Checked", "check"]

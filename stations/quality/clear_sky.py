@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solaratlas import sun
+from solaratlas.atmosphere import HAURWITZ_GHI, haurwitz
 from stations.options import Site
 
 FINE = 3 * 3600  # seconds: in longer intervals the sun's height means little
@@ -54,5 +55,5 @@ def over(start: np.ndarray, end: np.ndarray, site: Site) -> Sky:
         top[is_long] = sun.mean_extraterrestrial(start[is_long], end[is_long], *site[:2])
     # Most of a day's energy comes while the sun is at three quarters of its height at noon.
     typical = np.where(last - first > FINE, 0.75 * (steady + swing), top / normal)
-    loss = 1 - 1098 / sun.SOLAR_CONSTANT * np.exp(-0.057 / np.maximum(typical, 0.02))
+    loss = 1 - HAURWITZ_GHI / sun.SOLAR_CONSTANT * haurwitz(typical, lowest=0.02)
     return Sky(cosine, normal, top, top * (1 - loss * (1 - max(site.altitude or 0, 0) / 10_000)))

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from solaratlas.i18n import gettext_noop
+from solaratlas.quantities import IRRADIANCE
 
-IRRADIANCE = ("ghi", "dni", "dhi")
 WEATHER = ("temp_air", "relative_humidity", "wind_speed")
 VARIABLES = (*IRRADIANCE, *WEATHER)
 

@@ -10,12 +10,12 @@ from solaratlas.errors import InputError
 from solaratlas.i18n import gettext as _
 from solaratlas.i18n import gettext_noop
 from stations import limits, merge, report_text
+from stations.normalize import shown
 from stations.options import DAY, Options, Site
 from stations.quality import checks, flags
 from stations.reading import parts, series, stated_site
 from stations.reading.context import ParseContext
 from stations.report import Report
-from stations.tables.normalize import shown
 
 __all__ = ["Options", "Reading", "Site", "read"]
 

@@ -10,12 +10,12 @@ from solaratlas.i18n import gettext as _
 from solaratlas.i18n import gettext_noop
 from stations import column_names, units
 from stations.formats.description import Description
+from stations.normalize import key, shown
 from stations.options import NO_COLUMN
 from stations.quality.flags import VARIABLES
 from stations.reading.context import ParseContext
 from stations.report import Basis
 from stations.tables.layout import cell_kind
-from stations.tables.normalize import key, shown
 from stations.tables.numbers import read_numbers
 from stations.tables.table import Table
 

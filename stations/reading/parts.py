@@ -11,13 +11,12 @@ from solaratlas.i18n import gettext as _
 from solaratlas.i18n import gettext_noop
 from stations import column_names, formats
 from stations.formats.description import Description
+from stations.normalize import key, shown
 from stations.options import Options, Site
-from stations.reading import columns, stated_site, values
+from stations.reading import columns, stated_site, time_columns, values
 from stations.reading.context import ParseContext
-from stations.reading.timestamps import time_columns
 from stations.report import Basis
 from stations.tables.documents import Document, documents
-from stations.tables.normalize import key, shown
 from stations.tables.numbers import read_numbers
 from stations.tables.table import Cells, check_rows
 

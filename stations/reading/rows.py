@@ -6,9 +6,9 @@ import pyarrow.compute as pc
 from solaratlas.errors import InputError
 from solaratlas.i18n import gettext as _
 from solaratlas.i18n import gettext_noop
+from stations.normalize import key, shown
 from stations.reading.context import ParseContext
 from stations.reading.parts import FilePart
-from stations.tables.normalize import key, shown
 from stations.tables.numbers import read_numbers
 from stations.tables.table import Cells
 

@@ -6,14 +6,15 @@ import pandas as pd
 from solaratlas.errors import InputError
 from solaratlas.i18n import gettext as _
 from solaratlas.i18n import gettext_noop
+from solaratlas.quantities import IRRADIANCE
 from stations import units
+from stations.normalize import shown
 from stations.quality import clear_sky
-from stations.quality.flags import IRRADIANCE, VARIABLES, Flag
+from stations.quality.flags import VARIABLES, Flag
 from stations.reading import columns, infer_unit, parts, rows, stated_site, values
 from stations.reading.context import ParseContext
 from stations.reading.parts import FilePart
 from stations.reading.timestamps import localize, row_times
-from stations.tables.normalize import shown
 from stations.tables.table import Cells
 
 _LOWEST = -90  # W/m²: no sensor reads this low, so it is some mark for missing

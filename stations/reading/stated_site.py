@@ -6,10 +6,10 @@ import numpy as np
 
 from solaratlas import geodesy
 from solaratlas.i18n import gettext_noop
+from stations.normalize import folded, words
 from stations.options import Site
 from stations.reading.context import ParseContext
 from stations.tables.coordinates import AXES, degrees
-from stations.tables.normalize import folded, words
 from stations.tables.numbers import read_numbers
 from stations.tables.table import Cells, Table
 

@@ -6,18 +6,17 @@ from typing import NamedTuple
 import numpy as np
 
 from solaratlas.i18n import gettext_noop
+from solaratlas.quantities import IRRADIANCE, QUANTITIES
 from stations.formats.description import Description
-from stations.quality.flags import IRRADIANCE
+from stations.normalize import folded, shown
 from stations.reading import columns
 from stations.reading.context import ParseContext
 from stations.report import Basis
-from stations.tables.normalize import folded, shown
 from stations.tables.numbers import read_numbers
 from stations.tables.table import Cells, Table
 
 _MARK = re.compile(r"-9{2,}(\.9*0?)?|-?([67]999|[89]{4,}|32767|32768|65535)(\.9*0?)?|999\.9+")
 _SMALL_UNITS = ("Wh/m2", "Wh/m2/day", "kJ/m2", "kJ/m2/day", "J/cm2", "J/cm2/day")
-_RANGES = {"temp_air": (-90, 65), "relative_humidity": (0, 105), "wind_speed": (0, 100)}
 _METRES_A_SECOND = {r"km ?/? ?h|kph": 1 / 3.6, r"mph": 0.44704, r"\b(?:knots?|kts?|kn)\b": 0.514444}
 
 
@@ -119,6 +118,6 @@ def _weather(variable: str, values: np.ndarray, table: Table, place: int) -> np.
         )
     elif variable == "relative_humidity" and 0 < usual <= 1 and "%" not in title:
         values = values * 100
-    low, high = _RANGES[variable]
+    low, high = QUANTITIES[variable].valid_range
     values[(values < low) | (values > high)] = np.nan
     return values

@@ -5,6 +5,7 @@ from datetime import datetime
 import numpy as np
 import pandas as pd
 
+from solaratlas import quantities
 from solaratlas.store import storage
 from stations.models import SeriesKind, Station
 from stations.quality import flags
@@ -47,7 +48,7 @@ def with_flags(station: Station, reference: str = "") -> pd.DataFrame:
         is_excluded |= ((end > first) | (start == first)) & (start < last)
     if is_excluded.any():
         table.loc[is_excluded, list(flags.WEATHER)] = np.nan
-        for name in flags.IRRADIANCE:
+        for name in quantities.IRRADIANCE:
             is_left_out = is_excluded & table[name].notna().to_numpy()
             table.loc[is_left_out, f"{name}_flags"] |= flags.Flag.EXCLUDED.value
     return table

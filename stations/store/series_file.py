@@ -8,9 +8,10 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from solaratlas.errors import check_format
+from solaratlas.quantities import IRRADIANCE
 from solaratlas.store import storage
 from stations.options import Site
-from stations.quality.flags import IRRADIANCE, VARIABLES
+from stations.quality.flags import VARIABLES
 
 SERIES_FORMAT = 1
 

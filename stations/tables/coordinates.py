@@ -3,7 +3,7 @@
 import math
 import re
 
-from stations.tables.normalize import folded
+from stations.normalize import folded
 from stations.tables.numbers import tidied
 
 AXES = {

@@ -10,7 +10,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from stations.tables.normalize import folded
+from stations.normalize import folded
 
 # Hours from UTC. Abbreviations with several common meanings, such as IST and BST, are left out.
 ZONE_ABBREVIATIONS = {

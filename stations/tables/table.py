@@ -13,9 +13,9 @@ import pyarrow.csv
 from solaratlas.errors import InputError
 from solaratlas.i18n import gettext as _
 from stations import limits
+from stations.normalize import key
 from stations.tables import layout
 from stations.tables.documents import Document
-from stations.tables.normalize import key
 from stations.tables.numbers import plain_decimal_mark
 
 _BLOCK = 2**22

@@ -1,6 +1,6 @@
 from datetime import datetime
 
-from tests.estimation import satellite_files as made
+from tests.estimation import factories as made
 from tests.estimation.local_bucket import local_buckets
 
 

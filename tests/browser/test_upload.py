@@ -2,7 +2,7 @@
 
 from playwright.sync_api import expect
 
-from tests.stations.making import TUCSON, logged, series
+from tests.stations.factories import TUCSON, logged, series
 
 expect.set_options(timeout=90_000)
 

@@ -7,17 +7,17 @@ import numpy as np
 import pytest
 from django.utils import timezone
 
-from estimation import feeds
 from estimation.models import Feed, Scene, Source
-from estimation.regions import add_region
-from estimation.scenes import load_observations
+from estimation.services import feeds
+from estimation.services.regions import add_region
 from estimation.signals import scenes_arrived
-from estimation.sources import bucket, noaa
-from estimation.sources.files import Unreachable
+from estimation.sources import noaa, s3
+from estimation.sources.base import Unreachable
+from estimation.store.scenes import load_observations
 from solaratlas.errors import InputError
 from solaratlas.jobs.runner import run_to_end
 from solaratlas.models import Job
-from tests.estimation import satellite_files as made
+from tests.estimation import factories as made
 from tests.estimation.local_bucket import local_buckets
 from tests.installation import free_port, wait_until
 
@@ -89,7 +89,7 @@ def test_the_satellite_for_a_place_and_date(place, day, name):
 
 
 def test_a_backfill_takes_only_what_is_needed_and_ends(region, publish, monkeypatch):
-    monkeypatch.setattr(bucket, "KEYS_A_PAGE", 2)
+    monkeypatch.setattr(s3, "KEYS_A_PAGE", 2)
     for hour, minute in ((5, 0), (17, 0), (17, 10), (17, 40), (17, 50), (18, 0)):
         publish(hour, minute)
     publish(17, band=1)
@@ -107,7 +107,7 @@ def test_a_scan_waits_for_its_last_channel_but_not_for_ever(region, publish, mon
     publish(17, band=14, value=290)
     feeds.add_feed(region, kind="noaa", first_day=DAY, last_day=DAY, channel_set="all")
     selection, hour = noaa.Selection(BOX, "all"), datetime(2024, 1, 3, 17, tzinfo=UTC)
-    assert selection.offers(hour, timezone.now()) == []
+    assert selection.files(hour, timezone.now()) == []
     monkeypatch.setattr(noaa, "_LATE", -5)
     poll()
     assert {"refl_0_64", "bt_10_8"} < set(Scene.objects.get().channels)
@@ -116,11 +116,11 @@ def test_a_scan_waits_for_its_last_channel_but_not_for_ever(region, publish, mon
 def test_only_the_window_of_a_large_file_is_transferred(region, publish, command, monkeypatch):
     noise = np.random.default_rng(0).uniform(0, 0.6, (3200, 3200))
     path = publish(17, value=noise, size=800)
-    blocks, fetch = set(), bucket._Remote._block
-    monkeypatch.setattr(bucket._Remote, "_block", lambda self, n: blocks.add(n) or fetch(self, n))
+    blocks, fetch = set(), s3._Remote._block
+    monkeypatch.setattr(s3._Remote, "_block", lambda self, n: blocks.add(n) or fetch(self, n))
     feeds.add_feed(region, kind="noaa", first_day=DAY, last_day=DAY)
     poll()
-    assert 0 < len(blocks) * bucket._BLOCK < path.stat().st_size / 8
+    assert 0 < len(blocks) * s3._BLOCK < path.stat().st_size / 8
     key = Scene.objects.get().key
     command("ingest", "lima", path, "--replace")
     assert Scene.objects.get().key == key
@@ -165,7 +165,7 @@ def test_a_lost_connection_backs_off_and_resumes(region, publish, buckets, monke
     assert pauses == [30, 60] and "could not be read" in feed.error
 
     monkeypatch.setenv("SOLARATLAS_NOAA_ENDPOINT", buckets.url)
-    fetched, fetch = [], bucket.fetch
+    fetched, fetch = [], s3.fetch
 
     def fail_once(offer, *arguments):
         fetched.append(offer.address.split("/")[-2])
@@ -173,7 +173,7 @@ def test_a_lost_connection_backs_off_and_resumes(region, publish, buckets, monke
             raise Unreachable("It went away.")
         return fetch(offer, *arguments)
 
-    monkeypatch.setattr(bucket, "fetch", fail_once)
+    monkeypatch.setattr(s3, "fetch", fail_once)
     assert poll().state == "failed"
     assert poll() is None and Feed.objects.get().failures == 3
     assert poll().state == "done"
@@ -193,9 +193,9 @@ def test_a_file_being_copied_is_left_until_it_is_whole(region, tmp_path, setting
         heard.append(source.slug)
 
     scenes_arrived.connect(hear)
-    monkeypatch.setattr(feeds, "QUIET_SECONDS", 600)
+    monkeypatch.setattr("estimation.sources.folder.QUIET_SECONDS", 600)
     assert poll() is None
-    monkeypatch.setattr(feeds, "QUIET_SECONDS", 0)  # the copy has stalled
+    monkeypatch.setattr("estimation.sources.folder.QUIET_SECONDS", 0)  # the copy has stalled
     assert poll() and poll() is None and not heard
     path.write_bytes(whole)
     assert poll() and poll() is None

@@ -10,17 +10,18 @@ import pytest
 from affine import Affine
 from django.core.files.uploadedfile import SimpleUploadedFile
 
-from estimation import ingesting, storing
 from estimation.imagery import surface
 from estimation.models import Scene, Source
-from estimation.readers import unpacking
-from estimation.regions import add_region
-from estimation.scenes import load_observations, sites
-from estimation.terrain_models import set_terrain
+from estimation.readers.core import archives
+from estimation.services import ingest
+from estimation.services.elevation import set_terrain
+from estimation.services.regions import add_region
+from estimation.store import sources
+from estimation.store.scenes import load_observations, sites
 from solaratlas.errors import InputError
 from solaratlas.store import storage
-from tests.estimation import satellite_files as made
-from tests.estimation.satellite_files import grid, saved
+from tests.estimation import factories as made
+from tests.estimation.factories import grid, saved
 
 NOON, WATTS = "2024-06-01T12:00", {"units": "W m-2"}
 
@@ -133,17 +134,17 @@ def test_tiles_and_channels_in_separate_files_make_one_scene(region, folder, com
 
 
 def test_two_workers_adding_to_one_scene_lose_nothing(region, folder, command, monkeypatch):
-    from estimation.ingesting.batch import Batch
-    from estimation.sources.files import offers_in
+    from estimation.services.ingest.batch import Batch
+    from estimation.sources.folder import files_in
 
-    direct, write = saved(grid(NOON, dni=500), folder / "dni.nc"), storing._written
+    direct, write = saved(grid(NOON, dni=500), folder / "dni.nc"), sources._written
 
     def another_worker_gets_in_first(source, scene):
-        monkeypatch.setattr(storing, "_written", write)
-        Batch(region).ingest([list(offers_in([direct]))])
+        monkeypatch.setattr(sources, "_written", write)
+        Batch(region).ingest([list(files_in([direct]))])
         return write(source, scene)
 
-    monkeypatch.setattr(storing, "_written", another_worker_gets_in_first)
+    monkeypatch.setattr(sources, "_written", another_worker_gets_in_first)
     command("ingest", "r", saved(grid(NOON, ghi=700), folder / "ghi.nc"))
     assert Scene.objects.get().channels == ["dni", "ghi"]
 
@@ -185,7 +186,7 @@ def test_archives_and_compressed_files(region, tmp_path, folder, command):
 
 
 def test_a_file_that_unpacks_to_too_much_is_refused(region, folder, command, monkeypatch):
-    monkeypatch.setattr(unpacking, "FREE_BYTES", 0)
+    monkeypatch.setattr(archives, "FREE_BYTES", 0)
     (folder / "a.nc.gz").write_bytes(gzip.compress(bytes(10**7)))
     with pytest.raises(InputError, match="too much"):
         command("ingest", "r", folder)
@@ -205,7 +206,7 @@ def test_an_upload_cannot_lead_to_another_file(region, tmp_path, work):
         SimpleUploadedFile("link.nc", (tmp_path / "link.nc").read_bytes()),
         SimpleUploadedFile("ghi_20240601.tif", pointer.encode()),
     ]
-    ingesting.submit_given(region, user=None, files=uploads)
+    ingest.submit_given(region, user=None, files=uploads)
     assert work()[0].state == "failed"
     assert outcomes(region) == {"link.nc": "unusable", "ghi_20240601.tif": "foreign"}
     (tmp_path / "terrain.tif").write_text(pointer)
@@ -217,7 +218,7 @@ def test_a_link_does_not_lead_out_of_the_import_roots(region, tmp_path, folder, 
     settings.IMPORT_ROOTS = [str(folder)]
     (folder / "link.nc").symlink_to(saved(grid(NOON, ghi=700), tmp_path / "private.nc"))
     saved(grid("2024-06-02T12", ghi=600), folder / "open.nc")
-    ingesting.submit_given(region, user=None, path=str(folder))
+    ingest.submit_given(region, user=None, path=str(folder))
     work()
     assert outcomes(region) == {"open.nc": "stored"}
 

@@ -1,9 +1,10 @@
 import numpy as np
 import pytest
 
-from estimation.integration import LONGEST_GAP, OBSERVED_WITHIN, clear_sky_shape, integrate
+from estimation.integration import LONGEST_GAP, OBSERVED_WITHIN, integrate
 from estimation.observations import Observations, Sites
 from solaratlas import sun
+from solaratlas.atmosphere import haurwitz
 
 HOUR = np.timedelta64(3600, "s")
 
@@ -107,7 +108,7 @@ def step_by_step(observations, clearness, start, site):
     latitude, longitude = observations.sites.latitude[site], observations.sites.longitude[site]
     is_valid = np.isfinite(clearness[:, site])
     scans = (sun.unix_seconds(observations.time) + observations.scan_offset[:, site])[is_valid]
-    values = (clearness / clear_sky_shape(observations.cos_zenith))[is_valid, site]
+    values = (clearness / haurwitz(observations.cos_zenith))[is_valid, site]
     steps = (start[:, None] + np.arange(150, 3600, 300)).ravel()
     cosine = sun.cos_zenith(steps, latitude, longitude)
     top = sun.extraterrestrial(steps, latitude, longitude)
@@ -128,7 +129,7 @@ def step_by_step(observations, clearness, start, site):
             a, b = np.sin(lat) * np.sin(declination), np.cos(lat) * np.cos(declination)
             nearest = passed + held(angle, a, b, since, until)
         index[step] = values[int(nearest)] if np.isfinite(nearest) else np.nan
-    parts = top * clear_sky_shape(cosine) * index, top * is_observed, top
+    parts = top * haurwitz(cosine) * index, top * is_observed, top
     irradiance, seen, top = (part.reshape(-1, 12).mean(axis=1) for part in parts)
     return irradiance, np.divide(seen, top, out=np.ones_like(top), where=top > 0), top
 

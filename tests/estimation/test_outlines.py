@@ -9,11 +9,11 @@ import shapely
 from pyogrio import raw
 from pyproj import Transformer
 
+from estimation.boundaries.outlines import parse_outline, read_outline
 from estimation.grid import Grid
-from estimation.outlines import parse_outline, read_outline
-from estimation.regions import add_region
+from estimation.services.regions import add_region
 from solaratlas.errors import InputError
-from tests.estimation.satellite_files import box, outline
+from tests.estimation.factories import box, outline
 
 BOUNDS = (4.0, 51.0, 6.0, 53.0)
 KML = """<?xml version="1.0" encoding="UTF-8"?>
@@ -141,7 +141,7 @@ def test_an_outline_cannot_lead_to_another_file(tmp_path):
 
 
 def test_a_zip_is_measured_before_it_is_unpacked(monkeypatch):
-    monkeypatch.setattr("estimation.vector_files.LARGEST_FILE", 2**20)
+    monkeypatch.setattr("estimation.boundaries.vector_files.LARGEST_FILE", 2**20)
     with pytest.raises(InputError, match="larger than 1 MB"):
         parse_outline(zipped(**{"a.kml": KML + " " * 2**20}))
 

@@ -11,9 +11,9 @@ from affine import Affine
 from estimation import readers
 from estimation.grid import Grid
 from estimation.imagery.gridding import on_grid
-from estimation.readers.base import Request, Skipped
+from estimation.readers.core.base import Request, Skipped
 from solaratlas.errors import InputError
-from tests.estimation.satellite_files import geotiff, grid, saved
+from tests.estimation.factories import geotiff, grid, saved
 
 GRID = Grid(0, 11, 0.25, 4, 4)
 NOON, WATTS = "2024-06-01T12:00", {"units": "W m-2"}
@@ -165,7 +165,7 @@ def test_every_kind_of_missing_value(tmp_path):
 
 def test_surface_temperature_in_celsius_from_a_geotiff(tmp_path):
     [scene] = scenes(geotiff(tmp_path / "LST_Night_202406.tif", 20.0, units="degC"))
-    assert (scene.origin.kind, str(scene.end)) == ("surface", "2024-07-01T00:00:00")
+    assert (scene.platform.kind, str(scene.end)) == ("surface", "2024-07-01T00:00:00")
     assert scene.channels["lst_night"] == pytest.approx(293.15)
 
 
@@ -175,7 +175,7 @@ def test_a_geotiff_described_by_its_tags(tmp_path):
         tmp_path / "a.tif", 6.0, time_start="2024-06-01T00:00Z", time_end="2024-07-01", **tags
     )
     [scene] = scenes(path)
-    assert periods(path) == [JUNE] and scene.origin.is_simulated
+    assert periods(path) == [JUNE] and scene.platform.is_simulated
     assert scene.channels["dni"] == pytest.approx(250)
 
 
@@ -193,7 +193,7 @@ def test_osisaf_on_both_grids_with_its_confidence_and_scan_time(tmp_path):
         scenes(osisaf(tmp_path, stamp, step), djibouti)
         for stamp, step in (("2011-06-01T09", 0.1), ("2012-06-01T09", 0.05))
     )
-    assert old.origin == new.origin and old.origin.slug == "osisaf"
+    assert old.platform == new.platform and old.platform.slug == "osisaf"
     for scene in (old, new):
         np.testing.assert_allclose(
             scene.channels["ghi"][::2], [800] * 10 + [np.nan] * 10, rtol=1e-6
@@ -214,7 +214,7 @@ def test_a_stack_gains_window_statistics_and_keeps_its_own(tmp_path):
         bt_12_0=284,
     )
     [scene] = scenes(saved(dataset, tmp_path / "a.nc"))
-    assert (scene.origin.slug, scene.origin.satellite_longitude) == ("our-images", 0)
+    assert (scene.platform.slug, scene.platform.satellite_longitude) == ("our-images", 0)
     found = {name: values[5] for name, values in scene.channels.items()}
     assert found["refl_0_64_mean25"] == pytest.approx(0.2, abs=0.002)
     assert found["refl_0_64_std3"] == pytest.approx(np.std([0.1, 0.3, 0.1]))

@@ -9,11 +9,12 @@ import xarray as xr
 
 from estimation import readers
 from estimation.imagery.derived import with_derived
-from estimation.readers import abi, deflated, goes_imager, netcdf
-from estimation.readers.base import Request
+from estimation.readers import abi, goes_imager
+from estimation.readers.core import deflated, netcdf
+from estimation.readers.core.base import Request
 from solaratlas import sun
 from solaratlas.errors import InputError
-from tests.estimation import satellite_files as made
+from tests.estimation import factories as made
 
 LIMA, NOON = (-12.0, -77.0), datetime(2024, 1, 3, 17, 0, 20)
 

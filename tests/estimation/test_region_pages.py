@@ -11,10 +11,10 @@ from PIL import Image
 from rest_framework.test import APIClient
 
 from estimation.models import Feed, Region, SatelliteFile, Scene
-from estimation.regions import add_region
-from estimation.web import coverage
+from estimation.services.regions import add_region
+from estimation.views import coverage
 from solaratlas.store import storage
-from tests.estimation import satellite_files as made
+from tests.estimation import factories as made
 from tests.installation import free_port
 
 API = "/api/v1/regions/"

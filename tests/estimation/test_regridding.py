@@ -4,11 +4,11 @@ import shapely
 from scipy import ndimage, sparse
 
 from estimation.grid import Grid
-from estimation.imagery import regridding, scene_file
+from estimation.imagery import resample, scene_format
 from estimation.imagery.pixels import Axes, Swath, nearest, pixel_under
-from estimation.imagery.regridding import regrid, regrid_fields
-from estimation.imagery.weighted_sums import Runs
-from estimation.imagery.windows import Windows
+from estimation.imagery.resample import regrid, regrid_fields
+from estimation.imagery.texture import Windows
+from estimation.kernels.weighted_sums import Runs
 from solaratlas.errors import InputError, NewerFormatError
 from solaratlas.geodesy import distance
 
@@ -61,8 +61,8 @@ def test_compiled_sums_of_strips_equal_scipys_of_the_whole(pixels, monkeypatch):
     fields = np.random.default_rng(1).uniform(0, 1, (8, *pixels.shape))
     fields[::2, :40, :45] = np.nan
     whole = [regrid(values, pixels, GRID) for values in fields]
-    monkeypatch.setattr(regridding, "_WORTH_COMPILING", 0)
-    monkeypatch.setattr(regridding, "_PIXELS_A_STRIP", 400)
+    monkeypatch.setattr(resample, "_WORTH_COMPILING", 0)
+    monkeypatch.setattr(resample, "_PIXELS_A_STRIP", 400)
     found = regrid_fields(lambda rows: dict(enumerate(fields[:, rows])), pixels, GRID)
     np.testing.assert_allclose(list(found.values()), whole, rtol=1e-5)
     assert 0 < np.isnan(whole[0]).sum() < GRID.size
@@ -156,21 +156,23 @@ def test_window_statistics_equal_the_plain_version(holes, shape, rows):
 def test_a_scene_file_gives_back_any_cells(tmp_path):
     ghi = np.array([0, np.nan, 1013.7, 250.25], "f4")
     first, second = tmp_path / "a", tmp_path / "b"
-    first.write_bytes(scene_file.encode({"ghi": ghi, "dni": np.full(4, 5.0), "dhi": ghi * np.nan}))
-    second.write_bytes(scene_file.encode({"ghi": ghi[::-1]}))
-    found = scene_file.read_many([first, second], ["ghi", "dni", "lst"], np.array([3, 0, 1]))
+    first.write_bytes(
+        scene_format.encode({"ghi": ghi, "dni": np.full(4, 5.0), "dhi": ghi * np.nan})
+    )
+    second.write_bytes(scene_format.encode({"ghi": ghi[::-1]}))
+    found = scene_format.read_many([first, second], ["ghi", "dni", "lst"], np.array([3, 0, 1]))
     np.testing.assert_allclose(found["ghi"], [[250.25, 0, np.nan], [0, 250.25, 1013.7]], atol=0.01)
     np.testing.assert_equal(found["dni"], [[5, 5, 5], [np.nan] * 3])
     assert "lst" not in found
-    assert np.isnan(scene_file.read(first)["dhi"]).all()
+    assert np.isnan(scene_format.read(first)["dhi"]).all()
 
 
 def test_a_scene_file_that_is_newer_or_cut_off_is_refused(tmp_path):
-    content, path = scene_file.encode({"ghi": np.arange(9.0)}), tmp_path / "scene"
+    content, path = scene_format.encode({"ghi": np.arange(9.0)}), tmp_path / "scene"
     path.write_bytes(content[:8] + b"\x63" + content[9:])
     with pytest.raises(NewerFormatError):
-        scene_file.read(path)
+        scene_format.read(path)
     for length in (0, 20, len(content) - 2):
         path.write_bytes(content[:length])
         with pytest.raises(InputError, match="damaged"):
-            scene_file.read(path)
+            scene_format.read(path)

@@ -11,15 +11,17 @@ from rasterio.errors import RasterioIOError
 from rio_cogeo.cogeo import cog_validate
 
 from estimation.grid import Grid
-from maps import blocks, by_point, cog, series, stacks
-from maps.building.estimates import lit_hours
-from maps.building.packing import pack
+from maps import cog, tiling
+from maps.jobs.build.strips import lit_hours
+from maps.services import series
+from maps.store import layer_sets, point_series
+from maps.store.packing import pack
 from solaratlas import sun
 from solaratlas.errors import NewerFormatError
 from solaratlas.store import storage
 from tests import made_up
 from tests.made_up import HOUR, hours, write_months, write_product
-from tests.maps.making import build, ingest, region_in, station_with, values
+from tests.maps.factories import build, ingest, region_in, station_with, values
 
 BOUNDS = (10.0, 45.0, 11.0, 46.8)  # 36 rows and 20 columns
 
@@ -30,17 +32,19 @@ def region(db, tmp_path):
 
 
 def cut_small(monkeypatch):
-    monkeypatch.setattr(blocks, "_LARGEST_TILE", 16)
-    monkeypatch.setattr(blocks, "_USUAL_STRIP", 1)
+    monkeypatch.setattr(tiling, "_LARGEST_TILE", 16)
+    monkeypatch.setattr(tiling, "_USUAL_STRIP", 1)
 
 
 def stored(atlas):
     found = {}
     for one in atlas.sets.exclude(key=""):
-        found |= {(one.step, one.period, name): maps for name, maps in stacks.read(one).items()}
-        found[one.step, one.period, "ranges"] = [about["range"] for about in one.variables]
+        found |= {(one.step, one.period, name): maps for name, maps in layer_sets.read(one).items()}
+        found[one.step, one.period, one.derived, "ranges"] = [
+            about["range"] for about in one.variables
+        ]
         if one.profile_key:
-            found[one.period, "mean day"] = stacks.read_profile(one)
+            found[one.period, "mean day"] = layer_sets.read_profile(one)
     return found
 
 
@@ -62,7 +66,7 @@ def test_hours_days_and_a_month_adapted_with_a_hole_across_strips(region, tmp_pa
         station_with(tmp_path, f"s{number}", *place, table)
     whole = stored(build(region, adapt=True))
     cut_small(monkeypatch)
-    assert len(list(blocks.strips(region.grid))) == 3 and len(list(blocks.tiles(region.grid))) == 6
+    assert len(list(tiling.strips(region.grid))) == 3 and len(list(tiling.tiles(region.grid))) == 6
     atlas = build(region, adapt=True, full=True)
     assert atlas.adaptation["strength"] and np.isfinite(values(atlas, "2024-02-08T11")[15, 7])
     assert_same(stored(atlas), whole)
@@ -72,8 +76,8 @@ def test_hours_days_and_a_month_adapted_with_a_hole_across_strips(region, tmp_pa
     for row, column in [(0, 0), (15, 7), (17, 19), (35, 16)]:
         place = region.grid.latitudes[row], region.grid.longitudes[column]
         read = series.at_point(atlas, "hour", *place).set_index("start")
-        for name in by_point.NAMES:
-            by_day = np.concatenate([stacks.read(day)[name][:, row, column] for day in days])
+        for name in point_series.NAMES:
+            by_day = np.concatenate([layer_sets.read(day)[name][:, row, column] for day in days])
             start = pd.date_range(read.index[0], periods=len(by_day), freq="h")
             pd.testing.assert_series_equal(
                 read[name],
@@ -81,9 +85,9 @@ def test_hours_days_and_a_month_adapted_with_a_hole_across_strips(region, tmp_pa
                 check_names=False,
                 check_index=False,
             )
-    monkeypatch.setattr(by_point, "FORMAT_VERSION", 1)
+    monkeypatch.setattr(point_series, "FORMAT_VERSION", 1)
     with pytest.raises(NewerFormatError):
-        by_point.read_point(month, 0, 0)
+        point_series.read_point(month, 0, 0)
 
 
 def test_years_and_the_long_term_with_pv(region, tmp_path, monkeypatch):
@@ -95,7 +99,7 @@ def test_years_and_the_long_term_with_pv(region, tmp_path, monkeypatch):
     assert {("annual", "annual", "pv_yield"), ("annual", "annual", "variability")} < set(whole)
     atlas = build(region, full=True)
     assert_same(stored(atlas), whole)
-    assert len(atlas.job.results("planes")) == 6 and not list(storage.listing("derived/planes"))
+    assert len(atlas.job.results("planes")) == 6 and not list(storage.listing("derived/tiles"))
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -113,7 +117,7 @@ def test_no_hour_with_sun_is_left_out(seed):
 @pytest.mark.parametrize("shape", [(1, 1), (300, 300), (2000, 2000), (100, 36_000), (3600, 1000)])
 def test_strips_cover_the_grid_and_stay_small(shape):
     grid = Grid(0, 80, 0.01, shape[1], shape[0])
-    cells = [blocks.cells_of(strip) for strip in blocks.strips(grid)]
+    cells = [tiling.cells_of(strip) for strip in tiling.strips(grid)]
     assert [0, *(part.stop for part in cells)] == [*(part.start for part in cells), grid.size]
     assert max(part.stop - part.start for part in cells) < 600_000
 

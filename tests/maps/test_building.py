@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from estimation.signals import scenes_arrived
-from maps import asking, layers, series, versions
 from maps.models import Atlas, LayerSet
+from maps.services import layers, series, submit, versions
 from solaratlas import sun
 from solaratlas.errors import InputError
 from solaratlas.jobs import runner
@@ -15,7 +15,7 @@ from solaratlas.store import storage
 from stations.models import Station
 from tests import made_up
 from tests.made_up import HOUR, hours, write_months, write_product
-from tests.maps.making import build, finished, ingest, log_of, region_in, station_with, values
+from tests.maps.factories import build, finished, ingest, log_of, region_in, station_with, values
 
 pytestmark = pytest.mark.django_db
 
@@ -164,7 +164,7 @@ def test_a_period_is_rebuilt_and_the_rest_is_kept(region, tmp_path):
         "05",
     ]
     assert versions.reasons_out_of_date(atlas)
-    job = runner.run_to_end(asking.build(region, first_day=date(2030, 1, 1)))
+    job = runner.run_to_end(submit.build(region, first_day=date(2030, 1, 1)))
     assert "no satellite data in that period" in job.error
 
 
@@ -172,8 +172,8 @@ def test_the_old_version_is_served_until_the_new_one_is_whole(region, tmp_path):
     ingest(region, write_months(tmp_path / "a.nc", "2023-01", "2023-02"))
     first = build(region)
     ingest(region, write_months(tmp_path / "b.nc", "2023-03", "2023-04"))
-    job = asking.build(region)
-    assert asking.build(region) == job
+    job = submit.build(region)
+    assert submit.build(region) == job
     seen = set()
     while runner.run_piece(job.pk):
         published = layers.published_atlas(region)
@@ -183,7 +183,7 @@ def test_the_old_version_is_served_until_the_new_one_is_whole(region, tmp_path):
 
 def test_a_cancelled_build_publishes_nothing(region, tmp_path):
     ingest(region, write_months(tmp_path / "a.nc", "2023-01", "2023-02"))
-    job = asking.build(region)
+    job = submit.build(region)
     for _ in range(6):
         runner.run_piece(job.pk)
     queue.cancel(job)
@@ -197,7 +197,7 @@ def test_a_full_disk_leaves_the_published_atlas_whole(region, tmp_path, monkeypa
     ingest(region, write_months(tmp_path / "b.nc", "2023-03", "2023-04"))
     with monkeypatch.context() as full:
         full.setattr(storage, "HEADROOM", 2**62)
-        assert "disk is full" in runner.run_to_end(asking.build(region)).error
+        assert "disk is full" in runner.run_to_end(submit.build(region)).error
     np.testing.assert_equal(everything(layers.published_atlas(region)), before)
     assert len(layers.listing(build(region), "month")) == 4
 
@@ -214,7 +214,7 @@ def test_drafts_going_back_and_pruning(region, tmp_path):
     versions.publish(draft)
 
     before = LayerSet.objects.count()
-    finished(asking.prune(region, keep=0))
+    finished(submit.prune(region, keep=0))
     assert list(region.atlases.all()) == [draft]
     assert LayerSet.objects.count() == before - 2  # January's and February's long-term months
     stored = {file.key for file in storage.listing("layers")}
@@ -312,4 +312,4 @@ def test_figures_follow_a_station_that_comes_after_the_build(region, tmp_path, w
 
 def test_a_region_without_scenes_says_so(region):
     with pytest.raises(InputError, match="satellite"):
-        asking.build(region)
+        submit.build(region)

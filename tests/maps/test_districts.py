@@ -9,10 +9,10 @@ import shapely
 from pyogrio import raw
 from pyproj import Transformer
 
-from estimation.outlines import parse_areas
+from estimation.boundaries.outlines import parse_areas
 from solaratlas.errors import InputError
 from tests import made_up
-from tests.maps.making import build, ingest, region_in, values
+from tests.maps.factories import build, ingest, region_in, values
 
 AREAS = {
     "=Ouest": shapely.box(10.0, 45.0, 10.1, 45.2),

@@ -16,15 +16,19 @@ import xarray as xr
 from PIL import Image
 from rio_cogeo.cogeo import cog_validate
 
-from maps import blocks, cog, colours, layers, stacks, tiles
-from maps.exports import point_files
-from maps.site import Site, System
+from maps import cog, colormaps, tiling
+from maps.results import PvSystem
+from maps.services import layers
+from maps.services.exports import weather_files
+from maps.services.rendering import tiles
+from maps.services.site_report import SiteSeries, report
+from maps.store import layer_sets
 from maps.variables import VARIABLES
 from solaratlas.errors import InputError
 from solaratlas.store import storage
 from tests import made_up
 from tests.made_up import HOUR, hours
-from tests.maps.making import build, ingest, region_in, station_with, values
+from tests.maps.factories import build, ingest, region_in, station_with, values
 
 pytestmark = pytest.mark.django_db
 
@@ -84,14 +88,14 @@ def test_large_layers_are_valid_cogs_with_overviews(tmp_path):
     bands = np.random.default_rng(0).random((2, 700, 1100), "float32")
     cog.write_layer(str(tmp_path / "one.tif"), bands[0], grid, "ghi", "W/m²", {})
     with cog.creating_stack(tmp_path / "two.tif", grid, ["a", "b"], ["1", "1"], {}) as raster:
-        for strip in blocks.strips(grid):
+        for strip in tiling.strips(grid):
             raster.write(bands[:, *strip.toslices()], window=strip)
     for name in ("one.tif", "two.tif"):
         assert cog_validate(tmp_path / name, strict=True, quiet=True) == (True, [], [])
 
 
 def test_a_layer_from_a_newer_release_is_refused(atlas, monkeypatch):
-    monkeypatch.setattr(stacks, "FORMAT_VERSION", 0)
+    monkeypatch.setattr(layer_sets, "FORMAT_VERSION", 0)
     with pytest.raises(InputError, match="newer"):
         values(atlas, "annual")
 
@@ -128,7 +132,7 @@ def test_a_layer_is_cut_to_an_area(atlas, client):
 
 def test_a_tile_shows_each_cell_where_it_is(atlas, client):
     layer = layers.find(atlas, "ghi", "annual")
-    expected = colours.levels(layer.values(), *layer.scale)
+    expected = colormaps.levels(layer.values(), *layer.scale)
     for row, column in [(0, 0), (3, 5), (1, 2)]:
         latitude, longitude = 45.175 - 0.05 * row, 10.025 + 0.05 * column
         x = (longitude + 180) / 360 * 2**9
@@ -175,7 +179,7 @@ def test_finished_maps_come_as_png_and_pdf(atlas, client):
     [("hour", 48, "2024-06-01T11"), ("day", 2, "2024-06-02"), ("month", 1, "2024-06")],
 )
 def test_the_cube_follows_cf(atlas, client, tmp_path, monkeypatch, step, count, period):
-    monkeypatch.setattr("maps.exports.netcdf._CHUNK", 3)  # several strips
+    monkeypatch.setattr("maps.services.exports.netcdf._CHUNK", 3)  # several strips
     address = f"{FILES}/ghi/cube.nc?step={step}&first_day=2024-06-01&last_day=2024-06-02"
     (tmp_path / "cube.nc").write_bytes(body(client.get(address)))
     layer = layers.find(atlas, "ghi", period)
@@ -189,7 +193,7 @@ def test_the_cube_follows_cf(atlas, client, tmp_path, monkeypatch, step, count, 
 
 
 def test_too_large_a_cube_is_refused(atlas, client, monkeypatch):
-    monkeypatch.setattr("maps.exports.netcdf.MOST_VALUES", 24 * 100)
+    monkeypatch.setattr("maps.services.exports.netcdf.MOST_VALUES", 24 * 100)
     assert "at most 100 time steps" in client.get(f"{FILES}/ghi/cube.nc?step=hour").text
 
 
@@ -225,12 +229,12 @@ def test_weather_files_say_what_is_lacking(atlas, client):
 
 
 def test_a_typical_year_has_8760_hours_in_calendar_order(atlas):
-    site = Site(atlas, 45.125, 10.075)
+    site = SiteSeries(atlas, 45.125, 10.075)
     record = made_up.ground(hours("2019-12-31T23", "2023-12-31T23"), HOUR, 45.125, 10.075)
     site.hours = record.assign(dni=record["ghi"] / 2, dhi=record["ghi"] / 2, observed=1.0)
-    typical = pvlib.iotools.read_epw(io.StringIO(point_files.WeatherYear.of(site, None).as_epw()))[
-        0
-    ]
+    typical = pvlib.iotools.read_epw(
+        io.StringIO(weather_files.WeatherYear.of(site, None).as_epw())
+    )[0]
     assert len(typical) == 8760 and typical["month"].is_monotonic_increasing
     assert typical["year"].nunique() > 1
     expected = record.set_index("start")["ghi"].reindex(typical.index.tz_convert(None))
@@ -238,28 +242,29 @@ def test_a_typical_year_has_8760_hours_in_calendar_order(atlas):
 
 
 def test_the_site_report_agrees_with_the_maps(atlas, client):
-    site = Site(atlas, 45.125, 10.075)
-    best = site.harvest(System(size=5))
-    assert best["yearly_kwh"] == pytest.approx(
+    series = SiteSeries(atlas, 45.125, 10.075)
+    site = report(series, PvSystem(size=5))
+    best = site.pv_yield
+    assert best.yearly_kwh == pytest.approx(
         5 * 365.25 * values(atlas, "annual", "pv_yield")[1, 1], rel=1e-4
     )
-    assert 30 < best["tilt"] < 45
-    on_plane = "yearly_plane_irradiation"
-    for other in (
-        System(5, best["tilt"] - 4),
-        System(5, best["tilt"] + 4),
-        System(5, best["tilt"], 150),
-    ):
-        assert site.harvest(other)[on_plane] < best[on_plane]
-    assert site.harvest(System(tilt=0))[on_plane] == pytest.approx(
-        site.annual["ghi"] * 365.25, rel=0.002
-    )
-    assert site.profile.sum(axis=1) / 1000 == pytest.approx(site.months["ghi"].to_numpy(), rel=1e-4)
+    assert 30 < best.tilt < 45
+
+    def on_plane(*system):
+        return report(series, PvSystem(*system)).pv_yield.yearly_plane_irradiation
+
+    for other in ((5, best.tilt - 4), (5, best.tilt + 4), (5, best.tilt, 150)):
+        assert on_plane(*other) < best.yearly_plane_irradiation
+    assert on_plane(1, 0) == pytest.approx(site.annual["ghi"] * 365.25, rel=0.002)
+    monthly = [month["ghi"] for month in site.months]
+    assert site.profile.sum(axis=1) / 1000 == pytest.approx(monthly, rel=1e-4)
     assert set(site.profile.argmax(axis=1)) <= {11, 12}
-    assert len(site.days) == 365
-    assert site.dullest_runs[0]["mean"] == pytest.approx(site.series("day")["ghi"].min(), abs=1e-3)
+    assert site.day_count == 365
+    assert site.dullest_runs[0].mean == pytest.approx(series.series("day")["ghi"].min(), abs=1e-3)
     page = client.get(f"/regions/land/site/?{POINT}&size=5").text
-    assert f"{best['yearly_kwh']:,.0f}" in page
+    answer = client.get(f"/api/v1/regions/land/site/?{POINT}&size=5").json()
+    assert f"{best.yearly_kwh:,.0f}" in page
+    assert answer["harvest"]["yearly_kwh"] == pytest.approx(best.yearly_kwh, abs=1e-3)
     assert client.get(f"/regions/land/site/?{POINT}&tilt=500").status_code == 200
     assert "outside the grid" in client.get("/regions/land/site/?lat=0&lon=0").text
 

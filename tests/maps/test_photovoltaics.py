@@ -45,7 +45,7 @@ def test_mean_days_give_the_yield_of_every_hour(year):
         mean_day.hourly_profile(m, 0.024 * np.array([g]), *site) for m, g in months["ghi"].items()
     ]
     for profile in (measured, np.stack(from_months, axis=1)):
-        daily = MeanDays(*profile, *site).harvest(TILT, 180, months["temp_air"].to_numpy())[1]
+        daily = MeanDays(*profile, *site).pv_yield(TILT, 180, months["temp_air"].to_numpy())[1]
         error = daily[:, 0] @ DAYS_IN_MONTH / yield_of_every_hour(hours, site) - 1
         print(f"Yield differs by {error:+.1%}")
         assert abs(error) < 0.01
@@ -77,5 +77,5 @@ def test_the_search_for_the_best_tilt_sums_the_same_light_as_pvlib():
     site = np.array([-48.0, -5, 23, 61]), np.array([10.0, -80, 170, 0])
     months = [mean_day.hourly_profile(m, np.array([2, 6, 5, 1.5]), *site) for m in range(1, 13)]
     days = MeanDays(*np.stack(months, axis=1), *site)
-    by_pvlib = [DAYS_IN_MONTH @ days.harvest(t, days.equator, 20)[0] for t in range(0, 81, 10)]
+    by_pvlib = [DAYS_IN_MONTH @ days.pv_yield(t, days.equator, 20)[0] for t in range(0, 81, 10)]
     np.testing.assert_allclose(days._yearly_by_tilt(), by_pvlib, rtol=1e-5)

@@ -1,3 +1,5 @@
+from datetime import date
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -6,14 +8,14 @@ from pyproj import Geod
 
 from estimation.grid import Grid
 from maps.periods import Period
-from maps.science import averaging, pairing, site_record
+from maps.science import averaging, matchups, variability
 from maps.science.adaptation import Adaptation, adapt
 from maps.science.areas import Area, class_edges
 from maps.science.filling import fill_in_space
 from solaratlas.errors import InputError, NewerFormatError
 from tests.made_up import HOUR, ground, hours
 
-PLACE = pairing.Place(45.0, 10.0, 1)
+PLACE = matchups.Location(45.0, 10.0, 1)
 MONTHS = [f"{year}-{month:02d}" for year in (2023, 2024) for month in range(1, 13)]
 
 
@@ -107,7 +109,7 @@ def test_only_complete_days_count_and_months_need_twenty():
     noon = measured["start"].dt.hour == 11
     measured.loc[noon & (measured["start"] > "2024-04-19T23"), "ghi"] = np.nan
     measured.loc[measured["ghi"] == 0, "ghi"] = np.nan  # blank nights are no gaps
-    pairs = pairing.pair(measured, series(factor=1.1), PLACE)
+    pairs = matchups.pair(measured, series(factor=1.1), PLACE)
     assert len(pairs["day"]) == 31 + 19
     assert pairs["hour"]["start"].max() < pd.Timestamp("2024-04-20")
     assert (pairs["hour"]["extraterrestrial"] > 0).all()
@@ -118,14 +120,14 @@ def test_only_complete_days_count_and_months_need_twenty():
 
 def test_a_daily_station_keeps_its_own_days():
     measured = ground(hours("2024-03-02", "2024-03-09", 24), 24 * HOUR, 45.0, 10.0)
-    pairs = pairing.pair(measured, series(), PLACE)
+    pairs = matchups.pair(measured, series(), PLACE)
     assert pairs["hour"].empty
     assert pairs["day"]["start"].tolist() == measured["start"].tolist()
     assert pairs["day"]["estimated"].to_numpy() == pytest.approx(measured["ghi"], rel=1e-3)
 
 
 def test_a_reference_is_never_averaged_over_other_days_than_ours():
-    pairs = pairing.pair(series(), series(), PLACE, {"short": series("2024-03-01", "2024-04-25")})
+    pairs = matchups.pair(series(), series(), PLACE, {"short": series("2024-03-01", "2024-04-25")})
     assert pairs["month"]["short"].notna().tolist() == [True, False]
 
 
@@ -133,7 +135,7 @@ def test_without_filled_values_a_day_is_the_sum_of_its_observed_hours():
     estimated = series().assign(observed=1.0)
     is_filled = estimated["start"].dt.hour == 11
     estimated.loc[is_filled, ["ghi", "observed"]] = 999, 0
-    seen = pairing.without_filled(pairing.pair(series(), estimated, PLACE))
+    seen = matchups.without_filled(matchups.pair(series(), estimated, PLACE))
     assert [len(seen[step]) for step in ("day", "month")] == [60, 2]
     assert seen["day"]["estimated"].to_numpy() == pytest.approx(seen["day"]["measured"])
     assert seen["day"]["measured"].sum() * 24 == pytest.approx(series()["ghi"][~is_filled].sum())
@@ -141,9 +143,9 @@ def test_without_filled_values_a_day_is_the_sum_of_its_observed_hours():
 
 def test_p90_is_exceeded_nine_times_in_ten_however_short_the_record():
     years = np.random.default_rng(0).normal(1000, 50, (2000, 4))
-    exceeded = [year[3] > site_record.spread(year[:3]).p90 for year in years]
+    exceeded = [year[3] > variability.spread(year[:3]).p90 for year in years]
     assert np.mean(exceeded) == pytest.approx(0.9, abs=0.02)
-    assert site_record.spread(np.array([1000.0])).p90 is None
+    assert variability.spread(np.array([1000.0])).p90 is None
 
 
 def test_dull_spells_do_not_run_across_a_gap():
@@ -151,18 +153,17 @@ def test_dull_spells_do_not_run_across_a_gap():
     days["2024-01-10":"2024-01-13"] = 1
     days["2024-02-01":"2024-02-06"] = 0.5
     days = days.drop(pd.Timestamp("2024-02-03"))
-    assert site_record.dull_spells(days)["days"].tolist() == [4, 3, 2]
-    runs = site_record.dullest_runs(days).set_index("days")
-    assert runs.loc[3].tolist() == [pd.Timestamp("2024-02-04"), 0.5]
-    assert site_record.dull_spells(days * 0 + 5).empty
+    assert [spell.days for spell in variability.dull_spells(days)] == [4, 3, 2]
+    assert variability.DullSpell(3, date(2024, 2, 4), 0.5) in variability.dullest_runs(days)
+    assert variability.dull_spells(days * 0 + 5) == ()
 
 
 def test_the_typical_month_is_the_middling_one():
     dates = pd.date_range("2021-01-01", "2023-12-31")
     level = np.array([6, 4, 5])[dates.year - 2021]
     days = pd.DataFrame({"ghi": level + np.sin(dates.day.to_numpy())}, dates)
-    assert site_record.typical_months(days) == [2023] * 12
-    assert site_record.typical_months(days[:"2023-12-30"]) is None
+    assert variability.typical_months(days) == [2023] * 12
+    assert variability.typical_months(days[:"2023-12-30"]) is None
 
 
 @pytest.mark.parametrize(

@@ -8,15 +8,16 @@ import pytest
 import rasterio
 from rio_cogeo.cogeo import cog_validate
 
-from estimation import scenes
 from estimation.models import Region
-from maps import layers, memory
-from maps.science import pairing
+from estimation.store import scenes
+from maps.science import matchups
+from maps.services import layers
+from maps.store import cache
 from solaratlas import metrics, sun
 from solaratlas.errors import InputError
 from stations.models import Station
 from stations.services import measurements
-from tests.maps.making import values
+from tests.maps.factories import values
 
 pytestmark = pytest.mark.django_db
 
@@ -40,7 +41,7 @@ def published(slug):
 
 
 def inside(atlas, period):
-    return memory.area_of(atlas.region).statistics(values(atlas, period))
+    return cache.area_of(atlas.region).statistics(values(atlas, period))
 
 
 def validation(command, slug, step):
@@ -130,7 +131,7 @@ def test_nsrdb_at_bondville(command, real_data):
     )
     station.refresh_from_db()
     measured, nsrdb = measurements.load(station), measurements.references(station)["NSRDB"]
-    place = pairing.Place(station.latitude, station.longitude, -6)
+    place = matchups.Location(station.latitude, station.longitude, -6)
 
     # The data's own rule: zenith under 80°, GHI above 0, and all twelve values of an hour.
     is_high = sun.position(measured["start"].to_numpy(), place.latitude, place.longitude)[0] < 80

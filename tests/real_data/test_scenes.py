@@ -9,11 +9,11 @@ import pytest
 from estimation import readers
 from estimation.imagery.derived import with_derived
 from estimation.models import Scene
-from estimation.readers.base import Request
-from estimation.regions import add_region
-from estimation.scenes import load_observations
+from estimation.readers.core.base import Request
+from estimation.services.regions import add_region
+from estimation.store.scenes import load_observations
 from solaratlas import sun
-from tests.estimation.satellite_files import outline
+from tests.estimation.factories import outline
 
 GOES_13 = "argentina/goes13/goes13.2015.047.170732.BAND_01.nc"
 DESERT_ROCK = (36.62373, -116.01947)

@@ -7,10 +7,9 @@ import pandas as pd
 import pytest
 
 from estimation import evaluation, scoring
-from estimation.estimating import choose
 from estimation.models import Region
 from estimation.study_folders import read_study
-from tests.estimation.methods import made_studies as made
+from tests.estimation import factories as made
 from tests.estimation.methods.references import ckde_table_error, mgcv_error
 
 HOUR = np.timedelta64(3600, "s")
@@ -103,7 +102,7 @@ def test_nusvr_makes_monthly_maps_of_the_netherlands(db, command, real_data):
     for station in region.stations():
         command("upload", station.code, *(folder / "ground").glob(f"*{station.code}*"))
     command("ingest", "nl", folder / "modis_lst_2013_2018.nc")
-    estimator = choose(region, method="nusvr")
+    estimator = made.trained_estimator(region, "nusvr")
     assert estimator.step == "month" and estimator.model.held_out == "the station and the year"
     assert estimator.model.score()["rrmse"] < 15
     months = np.array(["2017-06", "2017-07", "2017-12", "2018-01"], "datetime64[s]")
@@ -125,7 +124,7 @@ def test_a_model_of_desert_rocks_blue_band_maps_the_goes_17_scene(
     study = "--study", real_data / "studies" / "desert_rock"
     command("train", "nevada", "--method", method, *study, *blue)
     region = Region.objects.get()
-    estimator = choose(region, method=method)
+    estimator = made.trained_estimator(region, method)
     assert all(name.startswith("refl_0_47") for name in estimator.model.channels)
     ghi = estimator.instant(estimator.source.scenes.get())
     # The station measured 709 and 670 W/m² in the hours either side.

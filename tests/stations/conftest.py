@@ -2,7 +2,7 @@ import pytest
 
 from stations.models import Station
 from stations.services import uploads
-from tests.stations.making import TUCSON
+from tests.stations.factories import TUCSON
 
 
 @pytest.fixture

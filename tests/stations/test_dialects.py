@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 
 from solaratlas.errors import InputError
 from stations import limits
-from tests.stations.making import assert_same, logged, read, said, series
+from tests.stations.factories import assert_same, logged, read, said, series
 
 MONTHS = {
     "fr": "janv. févr. mars avr. mai juin juil. août sept. oct. nov. déc.",

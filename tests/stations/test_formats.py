@@ -8,7 +8,7 @@ import pytest
 from solaratlas.errors import InputError
 from stations import formats
 from stations.options import Site
-from tests.stations.making import read
+from tests.stations.factories import read
 
 BSRN = """*U0001
  99  6 2021  1

@@ -8,7 +8,16 @@ from stations import aggregation
 from stations.options import Site
 from stations.quality.flags import Flag
 from stations.report import Basis
-from tests.stations.making import JAIPUR, TUCSON, UTRECHT, assert_same, logged, read, said, series
+from tests.stations.factories import (
+    JAIPUR,
+    TUCSON,
+    UTRECHT,
+    assert_same,
+    logged,
+    read,
+    said,
+    series,
+)
 
 
 @pytest.mark.parametrize("names", ["Time (UTC),GHI", "Time (PST),GHI"])

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from stations.quality.flags import Flag
-from tests.stations.making import TUCSON, UTRECHT, logged, read, said, series
+from tests.stations.factories import TUCSON, UTRECHT, logged, read, said, series
 
 
 def checked(table, site=TUCSON, **options):

@@ -8,7 +8,7 @@ import pytest
 from stations.reading.timestamps import row_times
 from stations.tables import datetimes, numbers, table
 from stations.tables.documents import documents
-from tests.stations.making import logged, read, series
+from tests.stations.factories import logged, read, series
 
 
 @pytest.mark.parametrize("repeats", [1, 3])

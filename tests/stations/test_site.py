@@ -12,7 +12,7 @@ from rest_framework.authtoken.models import Token
 from solaratlas.services import queue
 from stations.models import Station, Upload
 from stations.services import measurements
-from tests.stations.making import assert_same, logged, series
+from tests.stations.factories import assert_same, logged, series
 
 GOOD = logged(series(), -7)
 API = "/api/v1/stations/tucson/"

@@ -14,7 +14,7 @@ from stations.options import Options
 from stations.services import measurements, uploads
 from stations.signals import data_changed
 from stations.store import series_file
-from tests.stations.making import assert_same, logged, said, series
+from tests.stations.factories import assert_same, logged, said, series
 
 GOOD = logged(series(), -7)
 WRONG_HEADER = logged(series(), -7, names="Time (UTC),GHI (W/m2)")

@@ -25,16 +25,16 @@ STATIONS = {"s1": (45.025, 10.025, 1.08), "s2": (45.075, 10.075, 1.1), "s3": (45
 SET_UP = """
 from pathlib import Path
 from django.core.files.uploadedfile import SimpleUploadedFile
-from estimation import ingesting, regions
-from maps import districts
+from estimation.services import ingest, regions
+from maps.services import districts
 from solaratlas.jobs.runner import run_to_end
 from stations.models import Station
-from stations.uploads import store_file
+from stations.services.uploads import store_file
 
 region = regions.add_region("land", "land.geojson", is_simulated=True)
 districts.replace(region, Path("land.geojson").open("rb"))
 files = [SimpleUploadedFile(name, Path(name).read_bytes()) for name in ("images.nc", "months.nc")]
-assert run_to_end(ingesting.submit_given(region, user=None, files=files)).state == "done"
+assert run_to_end(ingest.submit_given(region, user=None, files=files)).state == "done"
 for code, (latitude, longitude, _) in {stations}.items():
     place = dict(latitude=latitude, longitude=longitude, is_simulated=True)
     store_file(Station.objects.create(code=code, **place), code + ".csv")

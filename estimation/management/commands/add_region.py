@@ -1,7 +1,7 @@
 from argparse import ArgumentParser
 from typing import Any
 
-from estimation.regions import add_region
+from estimation.services.regions import add_region
 from solaratlas.management import base
 
 

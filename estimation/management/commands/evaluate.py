@@ -5,12 +5,12 @@ from typing import Any
 import pandas as pd
 from django.utils.translation import gettext as _
 
-from estimation import evaluation, methods, scoring, splits
+from estimation import cross_validation, evaluation, methods, scoring
+from estimation.management.arguments import add_method_arguments, method_options, scores_as_csv
 from estimation.methods.base import Method
 from estimation.models.trained import HeldOut
-from estimation.study import Offer, Study
+from estimation.study import AvailableInputs, Study
 from estimation.study_folders import read_study
-from estimation.training.arguments import add_method_arguments, method_options, scores_as_csv
 from solaratlas.errors import InputError
 from solaratlas.management import base
 
@@ -36,16 +36,18 @@ class Command(base.Command):
                 _("There is no folder {name}.").format(name=options["estimates"].parent)
             )
         train = read_study(options["train"])
-        offer = Offer.of(train)
+        offer = AvailableInputs.of(train)
         if options["test"]:
             test = read_study(options["test"])
-            method = kind.on(offer.shared_with(Offer.of(test)), method_options(options))
+            method = kind.for_inputs(
+                offer.shared_with(AvailableInputs.of(test)), method_options(options)
+            )
             fitted = evaluation.fit(method, train)
             table, held_out = evaluation.estimate_test(fitted, train, test), str(HeldOut.TEST.label)
             for note in fitted.notes():
                 self.say(note)
         else:
-            method = kind.on(offer, method_options(options))
+            method = kind.for_inputs(offer, method_options(options))
             table, held_out = self._cross_validate(method, train, options["hold_out"])
         if options["estimates"]:
             _write(table, options["estimates"])
@@ -57,7 +59,7 @@ class Command(base.Command):
         study = evaluation.with_measurements(study)
         if not study:
             raise InputError(_("There is no ground measurement to train on."))
-        scheme = scheme or splits.usual_scheme(study)
+        scheme = scheme or cross_validation.usual_scheme(study)
         table = evaluation.cross_validate(method, study, scheme, self.say)
         return table, str(HeldOut(scheme if method.uses_ground else "everything").label)
 

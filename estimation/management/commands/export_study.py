@@ -4,9 +4,10 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
-from estimation import matchups, study_folders
-from estimation.regions import region_named
-from estimation.training.choosing import source_to_export
+from estimation import study_folders
+from estimation.services import studies
+from estimation.services.model_selection import source_to_export
+from estimation.services.regions import region_named
 from solaratlas.errors import InputError
 from solaratlas.management import base
 
@@ -28,7 +29,7 @@ class Command(base.Command):
             raise InputError(
                 _("{name} already has a study's files. Name another folder.").format(name=out)
             )
-        study = matchups.study_of(source)
+        study = studies.study_of(source, source.auxiliary_channels)
         try:
             study_folders.write_study(study, out, is_simulated=source.region.is_simulated)
         except OSError as error:

@@ -1,9 +1,9 @@
 from argparse import ArgumentParser
 from typing import Any
 
-from estimation.ingesting import submit_ingest
-from estimation.management.options import add_reading_options
-from estimation.regions import region_named
+from estimation.management.arguments import add_reading_options
+from estimation.services.ingest import submit_ingest
+from estimation.services.regions import region_named
 from solaratlas.management import base
 
 

@@ -4,10 +4,10 @@ from pathlib import Path
 from typing import Any
 
 from estimation import readers
-from estimation.management.options import add_reading_options
-from estimation.readers.base import Skipped
-from estimation.readers.probing import read_pixel, request_at
-from estimation.sources.files import offers_in
+from estimation.management.arguments import add_reading_options
+from estimation.readers.core.base import Skipped
+from estimation.readers.core.point import read_pixel, request_at
+from estimation.sources.folder import files_in
 from solaratlas.errors import InputError
 from solaratlas.management import base
 
@@ -29,7 +29,7 @@ class Command(base.Command):
         request = request_at(*place, options["unit"], options["timing"])
         scenes: dict[tuple[str, ...], dict[str, Any]] = {}
         problems = []
-        for paths in readers.group({Path(offer.address) for offer in offers_in(options["paths"])}):
+        for paths in readers.group({Path(offer.address) for offer in files_in(options["paths"])}):
             for files, images in readers.readings(paths, request):
                 try:
                     for pixel in read_pixel(images, *place):

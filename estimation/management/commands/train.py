@@ -3,10 +3,10 @@ from pathlib import Path
 from typing import Any
 
 from estimation import scoring, study_folders
+from estimation.management.arguments import add_method_arguments, method_options, scores_as_csv
 from estimation.models import TrainedModel
-from estimation.regions import region_named
-from estimation.training import jobs
-from estimation.training.arguments import add_method_arguments, method_options, scores_as_csv
+from estimation.services import submit_training
+from estimation.services.regions import region_named
 from solaratlas.management.base import JobCommand
 
 
@@ -15,7 +15,7 @@ class Command(JobCommand):
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("region")
-        add_method_arguments(parser, jobs.ALL)
+        add_method_arguments(parser, submit_training.ALL)
         parser.add_argument("--source", help="the satellite source, where several fit")
         parser.add_argument(
             "--study", type=Path, metavar="DIR", help="train on this study folder instead"
@@ -23,7 +23,7 @@ class Command(JobCommand):
 
     def handle(self, *args: Any, **options: Any) -> None:
         folder = options["study"]
-        job = jobs.submit(
+        job = submit_training.submit(
             region_named(options["region"]),
             options["method"],
             source=options["source"],

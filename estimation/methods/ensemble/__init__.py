@@ -4,13 +4,13 @@ from functools import cached_property
 
 import numpy as np
 
-from estimation.background import Brightness
+from estimation.ground_reflectance import Brightness
 from estimation.methods.base import Estimate, IntervalEstimate, Method, Options, State
-from estimation.methods.ensemble.hours import HourlyEnsemble
-from estimation.methods.ensemble.months import MonthlyEnsemble
-from estimation.methods.panels import Panel
+from estimation.methods.ensemble.hourly import HourlyEnsemble
+from estimation.methods.ensemble.monthly import MonthlyEnsemble
 from estimation.observations import Observations
-from estimation.study import Offer, Study
+from estimation.panels import Panel
+from estimation.study import AvailableInputs, Study
 from solaratlas.i18n import gettext as _
 from solaratlas.i18n import gettext_noop
 
@@ -20,7 +20,7 @@ class Ensemble(Method):
     title = gettext_noop("Ensemble")
 
     @classmethod
-    def inputs(cls, offer: Offer, options: Options) -> list[str]:
+    def inputs(cls, offer: AvailableInputs, options: Options) -> list[str]:
         kind = MonthlyEnsemble if offer.timing == "month" else HourlyEnsemble
         return kind.inputs(offer, options)
 
@@ -33,16 +33,16 @@ class Ensemble(Method):
     def background(self) -> Brightness | None:
         return self._own.background
 
-    def learn(self, study: Study) -> State:
-        return self._own.learn(study)
+    def _fit(self, study: Study) -> State:
+        return self._own._fit(study)
 
     def estimate(self, observations: Observations) -> Estimate:
         return self._own.estimate(observations)
 
-    def over(
+    def estimate_intervals(
         self, observations: Observations, start: np.ndarray, end: np.ndarray
     ) -> IntervalEstimate:
-        return self._own.over(observations, start, end)
+        return self._own.estimate_intervals(observations, start, end)
 
     def notes(self) -> list[str]:
         shares = ", ".join(f"{name} {share:.0%}" for name, share in self.state["shares"].items())

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from estimation.kernels import trees as compiled_trees
 from estimation.methods.base import SEED
-from estimation.methods.ensemble import trees as compiled_trees
 
 _ROWS_A_CLASS = 150
 _WORTH_COMPILING = 5000  # rows

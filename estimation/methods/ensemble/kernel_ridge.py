@@ -7,7 +7,7 @@ from scipy import linalg
 
 from estimation.methods.base import SEED
 from estimation.methods.ensemble.blending import huber, matern, squared_distances
-from solaratlas.kernels import compiled, decay, helper, inlined, single, workspace
+from solaratlas.kernels import as_float32, compiled, fast_exp, helper, inlined, workspace
 
 _CENTRES = 320
 _REACH = 0.25  # the mean squared distance between rows is twice this
@@ -57,9 +57,9 @@ class KernelRidge(NamedTuple):
         table[:count, : columns + 2] = 3 * np.c_[-2 * self.centres, np.ones(count), squares]
         weights = np.pad(self.weights, (0, len(table) - count))
         found = np.full(len(x), self.intercept, "float32")
-        scaling = single([self.centre, self.scale, self.slopes])
+        scaling = as_float32([self.centre, self.scale, self.slopes])
         work = workspace((4 + table.shape[1]) * _ROWS)
-        _predict(single(x.T), scaling, table, single(weights), work, found)
+        _predict(as_float32(x.T), scaling, table, as_float32(weights), work, found)
         return found
 
 
@@ -89,7 +89,7 @@ def _predict(
                 squares, weight = distances[own * _ROWS :], weights[centre + own]
                 for row in range(len(sums)):
                     distance = np.sqrt(squares[row] if squares[row] > 0 else np.float32(0))
-                    sums[row] += weight * decay(distance) * (np.float32(1) + distance)
+                    sums[row] += weight * fast_exp(distance) * (np.float32(1) + distance)
 
 
 @helper

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from estimation.integration import LONGEST_GAP
-from solaratlas.kernels import compiled, helper, single
+from solaratlas.kernels import as_float32, compiled, helper
 
 Window = tuple[np.ndarray, np.ndarray]  # the starts and ends of N intervals, in Unix seconds
 
@@ -35,7 +35,7 @@ def time_means(scans: np.ndarray, wanted: Sequence[tuple[np.ndarray, Window]]) -
     moments, places = np.unique(edges, return_inverse=True)
     windows = _Windows(moments, places.reshape(edges.shape), 1 / (edges[:, 1] - edges[:, 0]))
     found = np.empty((len(wanted), edges.shape[2], scans.shape[1]), "float32")
-    by_site, stacked = np.array(scans.T, float, order="C"), single([*series.values()])
+    by_site, stacked = np.array(scans.T, float, order="C"), as_float32([*series.values()])
     for first in range(0, len(series), _SERIES):
         _means(by_site, stacked[first : first + _SERIES], numbers - first, windows, found)
     return found

@@ -1,9 +1,9 @@
 from argparse import ArgumentParser
 from typing import Any
 
-from estimation.regions import region_named
-from maps import asking
+from estimation.services.regions import region_named
 from maps.management.arguments import first_day, last_day
+from maps.services import submit
 from solaratlas.management.base import JobCommand
 
 
@@ -24,7 +24,7 @@ class Command(JobCommand):
 
     def handle(self, *args: Any, **options: Any) -> None:
         settings = ("method", "source", "model", "adapt", "draft", "full")
-        job = asking.build(
+        job = submit.build(
             region_named(options["region"]),
             first_day=options["first"],
             last_day=options["last"],

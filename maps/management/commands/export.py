@@ -2,13 +2,15 @@ from argparse import ArgumentParser
 from pathlib import Path
 from typing import Any
 
-from estimation.regions import region_named
-from maps import layers, memory, statistics
-from maps.exports import geotiff, netcdf
+from estimation.services.regions import region_named
 from maps.management.arguments import first_day, last_day
 from maps.models import Atlas
-from maps.periods import Period, Step
+from maps.periods import Period
+from maps.services import layers, zonal_stats
+from maps.services.exports import geotiff, netcdf
+from maps.store import cache
 from solaratlas.errors import InputError
+from solaratlas.intervals import Step
 from solaratlas.management import base
 
 _KINDS = (".tif", ".tiff", ".png", ".pdf", ".zip", ".nc")
@@ -65,23 +67,23 @@ def _write(path: Path, kind: str, atlas: Atlas, options: dict[str, Any]) -> None
         dates = first_day(span[0][:10]).isoformat(), last_day(span[1][:10]).isoformat()
         netcdf.write_cube(path, atlas, options["step"] or atlas.step, variable, dates)
     elif kind == ".zip":
-        from maps.exports import bundle
+        from maps.services.exports import bundle
 
         if period.step not in (Step.YEAR, Step.ANNUAL):
             raise InputError("The monthly atlas's --period is a year or `annual`.")
         year = int(period.name) if period.step == Step.YEAR else None
         path.write_bytes(bundle.monthly_atlas(layers.monthly_atlas(atlas, variable, year)))
     elif kind in (".png", ".pdf"):
-        from maps.exports import printed
+        from maps.services.rendering import printed_maps
 
-        path.write_bytes(printed.single(layers.find(atlas, variable, period.name), kind[1:]))
+        path.write_bytes(printed_maps.single(layers.find(atlas, variable, period.name), kind[1:]))
     else:
         area = options["area"]
         if area:
             is_outline = area == "outline"
             area = (
-                memory.outline_of(atlas.region)
+                cache.outline_of(atlas.region)
                 if is_outline
-                else statistics.polygon_from_text(area)
+                else zonal_stats.polygon_from_text(area)
             )
         path.write_bytes(geotiff.as_cog(layers.find(atlas, variable, period.name), area))

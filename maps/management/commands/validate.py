@@ -1,9 +1,10 @@
 from argparse import ArgumentParser
 from typing import Any
 
-from estimation.regions import region_named
-from maps import layers
-from maps.validation import running, scoring, tables
+from estimation.services.regions import region_named
+from maps.services import layers
+from maps.services.validation import stations, tables
+from solaratlas import intervals
 from solaratlas.errors import InputError
 from solaratlas.management import base
 
@@ -16,16 +17,16 @@ class Command(base.Command):
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("region")
-        parser.add_argument("--step", required=True, choices=scoring.STEPS)
+        parser.add_argument("--step", required=True, choices=intervals.STEPS)
 
     def handle(self, *args: Any, **options: Any) -> None:
         atlas = layers.published_atlas(region_named(options["region"]))
         step = options["step"]
-        if scoring.STEPS.index(step) < scoring.STEPS.index(atlas.step):
+        if intervals.STEPS.index(step) < intervals.STEPS.index(atlas.step):
             raise InputError(
                 f"The atlas has nothing finer than a {atlas.step}: use --step {atlas.step}."
             )
-        running.refresh(atlas)
+        stations.refresh(atlas)
         if step not in atlas.accuracy:
             raise InputError(
                 f"No station on the grid has a complete {step} of measurements between "

@@ -1,6 +1,7 @@
 from typing import Any
 
-from solaratlas.celery import app, schedule_periodic_tasks
+from solaratlas.celery import app
+from solaratlas.jobs.tasks import schedule_periodic_tasks
 from solaratlas.management import base, supervisor
 
 

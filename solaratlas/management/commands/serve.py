@@ -9,7 +9,7 @@ from solaratlas.celery import LONG, SHORT
 from solaratlas.management import base, supervisor
 from solaratlas.models import Job
 from solaratlas.services import queue
-from solaratlas.views.setup import setup_path
+from solaratlas.services.first_admin import setup_path
 
 
 class Command(base.Command):
@@ -30,7 +30,7 @@ class Command(base.Command):
         for job in Job.objects.active():
             queue.announce(job)
         if options["demo"]:
-            import_string("maps.demo.jobs.start")()
+            import_string("maps.jobs.demo.start")()
         children = [
             *[["worker", "--only", LONG]] * max(settings.WORKERS, 1),
             ["worker", "--only", SHORT],

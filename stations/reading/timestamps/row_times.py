@@ -8,13 +8,13 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from stations.normalize import folded, words
 from stations.options import DAY
 from stations.reading.context import ParseContext
+from stations.reading.time_columns import TimeColumns
 from stations.reading.timestamps import dates
-from stations.reading.timestamps.time_columns import TimeColumns
 from stations.tables import datetimes
 from stations.tables.layout import interval_halves
-from stations.tables.normalize import folded, words
 from stations.tables.numbers import plain_numbers, read_numbers
 from stations.tables.table import Cells, Table
 

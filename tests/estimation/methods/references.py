@@ -8,9 +8,9 @@ import pandas as pd
 import pytest
 from scipy import optimize, special
 
-from estimation.background import Brightness
-from estimation.methods import splines
-from tests.estimation.methods import made_studies as made
+from estimation.ground_reflectance import Brightness
+from estimation.methods._shared import splines
+from tests.estimation import factories as made
 
 
 def direct_quantile(samples, own, widths, reflectance, level):

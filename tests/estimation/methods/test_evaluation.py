@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from estimation import splits, study_folders
+from estimation import cross_validation, study_folders
 from estimation.study_folders import read_study, write_study
 from solaratlas.errors import InputError
-from tests.estimation.methods import made_studies as made
-from tests.estimation.methods.made_studies import FIRST, HOUR
+from tests.estimation import factories as made
+from tests.estimation.factories import FIRST, HOUR
 
 ONE = [made.station()]
 TWO = [made.station("a", 14), made.station("b", 14, seed=1)]
@@ -23,8 +23,8 @@ def rows_of(records):
     ("study", "scheme"), [(ONE, "weeks"), (TWO, "stations"), (YEARS[:1], "years"), (YEARS, "both")]
 )
 def test_every_row_is_held_out_once_and_far_from_what_is_trained_on(study, scheme):
-    assert splits.usual_scheme(study) == scheme
-    folds = list(splits.folds(study, scheme))
+    assert cross_validation.usual_scheme(study) == scheme
+    folds = list(cross_validation.folds(study, scheme))
     assert sorted(row for fold in folds for row in rows_of(fold.test)) == sorted(rows_of(study))
     for fold in folds:
         (codes, times), (held_codes, held) = (
@@ -41,7 +41,7 @@ def test_every_row_is_held_out_once_and_far_from_what_is_trained_on(study, schem
 @pytest.mark.parametrize("scheme", ["stations", "years", "both"])
 def test_a_split_that_the_data_cannot_give_is_refused(scheme):
     with pytest.raises(InputError, match="two or more"):
-        list(splits.folds(ONE, scheme))
+        list(cross_validation.folds(ONE, scheme))
 
 
 @pytest.fixture

@@ -4,16 +4,17 @@ import numba
 import numpy as np
 import pytest
 
-from estimation import background, features
+from estimation import features, ground_reflectance
 from estimation.grid import Grid
 from estimation.integration import LONGEST_GAP
-from estimation.methods import ckde, splines
+from estimation.methods import ckde
+from estimation.methods._shared import splines
 from estimation.methods.ensemble import blending
 from estimation.methods.ensemble.kernel_ridge import KernelRidge
 from estimation.methods.ensemble.time_means import time_means
 from estimation.observations import Observations, Sites
 from solaratlas import sun
-from solaratlas.kernels import decay
+from solaratlas.kernels import fast_exp
 
 
 @pytest.fixture
@@ -22,7 +23,7 @@ def random():
 
 
 def test_decay_is_the_exponential():
-    called = numba.njit(lambda x: decay(x))
+    called = numba.njit(lambda x: fast_exp(x))
     x = np.array([0, 1e-6, 0.3466, 1, 12.5, 79, 200, np.inf], "float32")
     np.testing.assert_allclose([*map(called, x)], np.exp(-x.astype(float)), rtol=1e-5, atol=1e-30)
 
@@ -93,7 +94,7 @@ def test_the_darkest_scenes(random):
         seen = np.sort(column[np.isfinite(column)])
         low = seen[int(0.08 * len(seen))]
         plain.append(seen[(seen >= low - 0.02) & (seen <= low + 0.03)].mean())
-    np.testing.assert_allclose(background._darkest(values), [*plain, np.nan], rtol=1e-6)
+    np.testing.assert_allclose(ground_reflectance._darkest(values), [*plain, np.nan], rtol=1e-6)
 
 
 @pytest.mark.parametrize("satellite", [-75.2, None])

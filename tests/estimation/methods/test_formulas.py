@@ -5,16 +5,17 @@ import pandas as pd
 import pvlib
 import pytest
 
-from estimation import background, clear_sky
-from estimation.background import Brightness, with_background
+from estimation import clear_sky, ground_reflectance
 from estimation.decomposition import normal_irradiance, split
+from estimation.ground_reflectance import Brightness, with_background
 from estimation.integration import integrate
-from estimation.methods import osisaf, splines
-from estimation.methods.ensemble import windows
+from estimation.methods import osisaf
+from estimation.methods._shared import splines
+from estimation.methods.ensemble import predictors
 from estimation.observations import Observations
 from solaratlas import sun
-from tests.estimation.methods import made_studies as made
-from tests.estimation.methods.made_studies import FIRST, HOUR
+from tests.estimation import factories as made
+from tests.estimation.factories import FIRST, HOUR
 from tests.estimation.methods.references import ckde_table_error, mgcv_error
 
 
@@ -28,7 +29,7 @@ def test_the_clear_sky_is_pvlibs(place):
         pvlib.atmosphere.get_relative_airmass(zenith), pvlib.atmosphere.alt2pres(place[2])
     )
     theirs = pvlib.clearsky.ineichen(zenith, mass, turbidity.to_numpy(), place[2], 1.0)["ghi"]
-    ours = clear_sky.clearness(times, made.site(*place), cosine[:, None])[:, 0]
+    ours = clear_sky.climatological_kt(times, made.site(*place), cosine[:, None])[:, 0]
     np.testing.assert_allclose(ours, theirs / cosine, atol=0.01)  # ours has twelve equal months
 
 
@@ -82,7 +83,7 @@ def test_osisaf_flags_each_case_and_estimates_only_the_valid():
     ground = np.array([0.12, 0.12, 0.8, 0.12, 0.12, 0.12])[:, None]
     seen = seen.with_channels({"refl_0_64": reflectance, "background": ground})
     method = osisaf.OsiSaf(["refl_0_64"], {"calibrate": "no"})
-    assert method.flags(seen)[:, 0].tolist() == list(osisaf.Flag)
+    assert method.flags(seen)[:, 0].tolist() == list(osisaf.SkyClass)
     clearness = method.estimate(seen).clearness[:, 0]
     assert 0.7 < clearness[0] < 0.8 and 0.2 < clearness[1] < 0.45 and np.isnan(clearness[3:]).all()
 
@@ -134,7 +135,7 @@ def test_stepwise_selection_drops_the_idle_term_and_the_band_holds_the_truth():
 @pytest.mark.parametrize("longitude", [0.0, 175.0])
 def test_the_background_is_the_ground_under_the_clouds(days, tolerance, longitude):
     seen = made.station(days=days, longitude=longitude).observations
-    found = with_background(seen, Brightness("refl_0_64")).channels[background.CHANNEL]
+    found = with_background(seen, Brightness("refl_0_64")).channels[ground_reflectance.CHANNEL]
     high = seen.cos_zenith > 0.5
     np.testing.assert_allclose(found[high], made.GROUND_ALBEDO, atol=tolerance)
 
@@ -146,7 +147,7 @@ def test_the_background_follows_the_season_and_the_time_of_day():
     brighter = seen.with_channels(
         {"refl_0_64": seen.channels["refl_0_64"] + more * seen.cos_zenith}
     )
-    found = with_background(brighter, Brightness("refl_0_64")).channels[background.CHANNEL]
+    found = with_background(brighter, Brightness("refl_0_64")).channels[ground_reflectance.CHANNEL]
     high = seen.cos_zenith > 0.3
     np.testing.assert_allclose(found[high], (made.GROUND_ALBEDO + more)[high], atol=0.02)
 
@@ -162,8 +163,8 @@ def test_counts_are_divided_by_the_suns_height_only_if_they_follow_it(follows_su
 def test_window_means_are_those_of_the_line_through_the_scenes():
     seen = with_background(made.station().observations, brightness := Brightness("refl_0_64"))
     start = FIRST + (np.arange(20) * 24 + 11) * HOUR
-    inputs, _others = windows.describe(seen, ["refl_0_64"], brightness, start, start + HOUR)
-    cloud = windows.cloudiness(seen, "refl_0_64", brightness)[:, 0]
+    inputs, _others = predictors.describe(seen, ["refl_0_64"], brightness, start, start + HOUR)
+    cloud = predictors.cloudiness(seen, "refl_0_64", brightness)[:, 0]
     moments = sun.unix_seconds(start)[:, None] + np.arange(5, 3600, 10)
     expected = np.interp(moments, sun.unix_seconds(seen.time), cloud).mean(axis=1)
     np.testing.assert_allclose(inputs["cloud index"][:, 0], expected, atol=1e-4)

@@ -9,12 +9,12 @@ from estimation import methods
 from estimation.decomposition import normal_irradiance
 from estimation.methods import files
 from estimation.observations import Observations
-from estimation.study import Offer
+from estimation.study import AvailableInputs
 from solaratlas import sun
 from solaratlas.errors import InputError, NewerFormatError
 from solaratlas.metrics import score
-from tests.estimation.methods import made_studies as made
-from tests.estimation.methods.made_studies import FIRST, HOUR, applied, fitted
+from tests.estimation import factories as made
+from tests.estimation.factories import FIRST, HOUR, applied, fitted
 
 FOR_IMAGES = ["osisaf", "heliosat", "ckde", "gam", "ann", "ensemble"]
 FOR_MONTHS = ["elm", "svr", "nusvr", "knn", "linear", "ensemble"]
@@ -54,10 +54,12 @@ def test_night_is_zero_a_long_gap_is_missing_and_a_lone_scene_has_an_estimate(na
     method, record = fitted(name, IMAGES), made.station(seed=1)
     seen = record.scenes(method.background)
     kept = (seen.time < FIRST + 33 * HOUR) | (seen.time > FIRST + 39 * HOUR)
-    ghi = method.over(seen.at_times(kept), *record.bounds).ghi[:, 0]
+    ghi = method.estimate_intervals(seen.at_times(kept), *record.bounds).ghi[:, 0]
     assert ghi[2] == 0 and ghi[12] > 0 and np.isnan(ghi[36])
     assert 0 < method.estimate(seen.at_times(slice(24, 25))).clearness[0, 0] < 1
-    night = method.over(seen.at_times(slice(0, 2)), *(times[:24] for times in record.bounds)).ghi
+    night = method.estimate_intervals(
+        seen.at_times(slice(0, 2)), *(times[:24] for times in record.bounds)
+    ).ghi
     assert night[0, 0] == 0 and np.isnan(night[12, 0])
 
 
@@ -85,7 +87,7 @@ def test_about_four_in_five_measurements_lie_between_the_ensembles_quantiles(stu
 def test_the_ensembles_day_is_the_mean_of_its_hours():
     method, record = fitted("ensemble", IMAGES), IMAGES[0]
     start = np.array([FIRST + 24 * HOUR])
-    day = method.over(record.scenes(method.background), start, start + 24 * HOUR)
+    day = method.estimate_intervals(record.scenes(method.background), start, start + 24 * HOUR)
     assert day.ghi[0, 0] == pytest.approx(applied(method, record).ghi[24:48].mean(), rel=1e-4)
 
 
@@ -133,14 +135,16 @@ def test_the_three_channel_model_keeps_its_three_when_the_sky_is_split():
 def test_a_products_direct_beam_closes_and_its_monthly_means_are_kept():
     record = with_components(IMAGES[0])
     hourly = {name: record.ground[[name]].to_numpy("float32") for name in ("ghi", "dni")}
-    method = methods.named("product").on(Offer(frozenset(hourly), "subdaily"))
-    found = method.over(Observations(*record.bounds, made.site(), hourly), *record.bounds)
+    method = methods.named("product").for_inputs(AvailableInputs(frozenset(hourly), "subdaily"))
+    found = method.estimate_intervals(
+        Observations(*record.bounds, made.site(), hourly), *record.bounds
+    )
     np.testing.assert_allclose(found.dhi[8:16, 0], record.ground["dhi"][8:16], rtol=1e-3)
 
     record = MONTHS[0]
     means = replace(record.observations, channels={"ghi": record.ground[["ghi"]].to_numpy()})
-    method = methods.named("product").on(Offer(frozenset(["ghi"]), "month"))
-    ghi = method.over(means.at_times(np.arange(48) != 5), *record.bounds).ghi[:, 0]
+    method = methods.named("product").for_inputs(AvailableInputs(frozenset(["ghi"]), "month"))
+    ghi = method.estimate_intervals(means.at_times(np.arange(48) != 5), *record.bounds).ghi[:, 0]
     np.testing.assert_allclose(ghi, record.ground["ghi"].mask(np.arange(48) == 5), rtol=1e-6)
 
 

@@ -8,15 +8,15 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
-from estimation import estimating, matchups, study_folders
-from estimation.estimating import Estimator, choose
+from estimation import study_folders
 from estimation.models import TrainedModel
-from estimation.training import choosing
+from estimation.services import inputs, model_selection, studies
+from estimation.services.estimators import Estimator
 from solaratlas.errors import InputError
 from solaratlas.store import storage
 from stations.models import Station
-from tests.estimation.methods import made_studies as made
-from tests.estimation.methods.made_studies import FIRST, HOUR
+from tests.estimation import factories as made
+from tests.estimation.factories import FIRST, HOUR
 
 DAY = 24 * HOUR
 DAYS = FIRST + np.arange(17) * DAY
@@ -39,32 +39,37 @@ def study_files():
 
 
 def test_without_stations_the_physical_model_is_chosen_and_the_rest_say_why_not(region):
-    estimator = choose(region)
+    estimator = made.estimator_for(region)
     assert (estimator.method, estimator.step, estimator.model) == ("osisaf", "hour", None)
-    assert [name for name, _title in choosing.available_methods(region)] == ["osisaf", "heliosat"]
+    assert [name for name, _title in model_selection.available_methods(region)] == [
+        "osisaf",
+        "heliosat",
+    ]
     for choice, sentence in (
         (("ckde", None), "no station with any"),
         (("product", None), "needs a ready irradiance grid"),
         ((None, "other"), "no source “other”"),
     ):
         with pytest.raises(InputError, match=sentence):
-            choosing.check_choice(region, *choice)
+            model_selection.check_choice(region, *choice)
 
 
 @pytest.mark.parametrize("method", ["osisaf", "ckde", "ensemble"])
 def test_a_map_at_a_station_is_what_evaluation_scores_whatever_the_blocks(
     region, stations, method, monkeypatch
 ):
-    estimator = Estimator.restore(choose(region, method=method).describe())
+    estimator = Estimator.restore(made.trained_estimator(region, method).describe())
     whole = estimator.estimate(HOURS, HOURS + HOUR)
-    record = matchups.study_of(estimator.source)[0]
+    record = studies.study_of(estimator.source)[0]
     cell = region.grid.cell_at(record.latitude, record.longitude)
-    scored = estimator.fitted.over(record.scenes(estimator.fitted.background), HOURS, HOURS + HOUR)
+    scored = estimator.fitted.estimate_intervals(
+        record.scenes(estimator.fitted.background), HOURS, HOURS + HOUR
+    )
     np.testing.assert_allclose(whole.ghi[:, cell], scored.ghi[:, 0], atol=4)
     assert whole.ghi.shape == (24, 16) and whole.ghi.dtype == "float32" and whole.ghi[12].min() > 50
 
-    monkeypatch.setattr(estimating, "_VALUES_AT_ONCE", 200)
-    monkeypatch.setattr(estimating, "_SCENE_CELLS_AT_ONCE", 80)
+    monkeypatch.setattr(inputs, "_VALUES_AT_ONCE", 200)
+    monkeypatch.setattr(inputs, "_SCENE_CELLS_AT_ONCE", 80)
     np.testing.assert_allclose(estimator.estimate(HOURS, HOURS + HOUR).ghi, whole.ghi, atol=0.05)
     assert estimator.instant(estimator.source.scenes.all()[6]).min() > 50
     unseen = estimator.estimate(HOURS + 99 * DAY, HOURS + 99 * DAY + HOUR).ghi
@@ -74,7 +79,7 @@ def test_a_map_at_a_station_is_what_evaluation_scores_whatever_the_blocks(
 def test_a_new_scene_changes_only_its_own_days_fingerprint(region, command, tmp_path):
     times = made.scan_times(15)[-12:]
     command("ingest", "made", made.write_scenes(tmp_path / "morning.nc", times[:6]))
-    estimator = choose(region)
+    estimator = made.estimator_for(region)
     for item in estimator.preparations():
         estimator.prepare(item)
     before = estimator.fingerprints(DAYS, DAYS + DAY)
@@ -100,13 +105,16 @@ def test_training_scores_held_out_stations_and_notices_new_data(
     assert set(model.trained_on) == {"west", "east"} and not model.is_out_of_date
     assert len(model.held_out_series(stations[0])) == 14 * 24
     assert all(storage.exists(key) for key in TrainedModel.stored_keys())
-    assert choose(region).model == choose(region, method="ckde").model == model
+    assert made.estimator_for(region).model == made.estimator_for(region, "ckde").model == model
 
     late = made.add_station(tmp_path, "late", 1)
     assert "changed at late" in TrainedModel.objects.get().why_out_of_date
     assert model.held_out_series(late) is None
-    assert "late" in choose(region).model.trained_on
-    assert choose(region, model=model.pk).model == model
+    assert model_selection.choose(region, None, None, None).must_train
+    assert TrainedModel.objects.count() == 1  # choosing has trained nothing
+    command("build", "made")
+    assert "late" in region.atlases.get().model.trained_on
+    assert made.estimator_for(region, model=model.pk).model == model
 
 
 def test_one_click_trains_every_method_and_the_best_is_built(region, stations, admin_client, work):
@@ -124,7 +132,7 @@ def test_one_click_trains_every_method_and_the_best_is_built(region, stations, a
         "ensemble",
     }
     errors = [row["scores"][0]["rrmse"] for row in board]
-    assert errors == sorted(errors) and choose(region).model.pk == board[0]["id"]
+    assert errors == sorted(errors) and made.estimator_for(region).model.pk == board[0]["id"]
     for model in TrainedModel.objects.all():
         assert model.title in admin_client.get(model.get_absolute_url()).text
     gam = TrainedModel.objects.get(method="gam").get_absolute_url()
@@ -148,7 +156,7 @@ def test_a_study_trains_a_region_without_stations_and_is_warned_of(region, admin
     asked = {"method": "ckde", "study": uploads, "test": test, "settings": ["classes=2"]}
     assert admin_client.post(API, asked).status_code == 202
     work()
-    estimator = choose(region, method="ckde")
+    estimator = made.trained_estimator(region, "ckde")
     assert estimator.model.options["classes"] == "2"
     assert "100 % of the region is over 500 km" in estimator.warnings()[0]
     described = admin_client.get(f"{API}{estimator.model.pk}/").json()
@@ -191,7 +199,7 @@ def test_bad_requests_get_a_sentence(region, admin_client):
 
 
 def test_who_may_see_and_do_what(region, stations, client, django_user_model):
-    model = choose(region, method="ckde").model
+    model = made.trained_estimator(region, "ckde").model
     page, route = model.get_absolute_url(), f"{API}{model.pk}/"
     assert "Held-out errors" in client.get(page).text
     assert len(client.get("/api/v1/methods/").json()) == 12

@@ -2,7 +2,8 @@ import lightgbm
 import numpy as np
 import pytest
 
-from estimation.methods.ensemble import blending, trees
+from estimation.kernels import trees
+from estimation.methods.ensemble import blending
 
 
 @pytest.mark.parametrize("dtype", ["float32", "float64"])

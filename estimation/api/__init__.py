@@ -1,0 +1,6 @@
+from rest_framework import routers
+
+from estimation.api import regions, training
+
+router = routers.SimpleRouter()
+router.registry.extend([*regions.router.registry, *training.router.registry])

@@ -1,0 +1,153 @@
+import json
+from typing import Any
+
+from django.contrib.auth.models import User
+from drf_spectacular.utils import extend_schema_field
+from rest_framework import serializers
+
+from estimation.forms.regions import TIMINGS
+from estimation.models import Feed, Region, SatelliteFile, Scene, Source
+from estimation.services import feeds
+from estimation.services.regions import COARSEST, FINEST, create_region
+from solaratlas.errors import InputError
+from solaratlas.permissions import is_admin
+
+
+class RegionSerializer(serializers.ModelSerializer):
+    bounds = serializers.ListField(
+        source="grid.bounds",
+        child=serializers.FloatField(),
+        read_only=True,
+        help_text="West, south, east and north of its grid. East is above 180 across that line.",
+    )
+    has_terrain_model = serializers.SerializerMethodField()
+    readers = serializers.SlugRelatedField(
+        slug_field="username",
+        queryset=User.objects.all(),
+        many=True,
+        required=False,
+        help_text="Who else may see it while it is private. Empty unless an admin asks.",
+    )
+
+    class Meta:
+        model = Region
+        fields = [
+            *("slug", "name", "resolution", "bounds", "width", "height", "utc_offset"),
+            *("is_public", "readers", "is_simulated", "has_terrain_model"),
+        ]
+        read_only_fields = ["slug", "resolution", "is_simulated"]
+
+    def get_has_terrain_model(self, region: Region) -> bool:
+        return bool(region.terrain_key)
+
+    def to_representation(self, region: Region) -> dict[str, Any]:
+        hidden: dict[str, Any] = {} if is_admin(self.context["request"].user) else {"readers": []}
+        return {**super().to_representation(region), **hidden}
+
+
+@extend_schema_field({"type": "object", "additionalProperties": {}})
+class GeoJsonField(serializers.JSONField):
+    pass
+
+
+class NewRegionSerializer(serializers.Serializer):
+    slug = serializers.SlugField(max_length=50)
+    name = serializers.CharField(max_length=200, required=False)
+    outline = GeoJsonField(required=False, help_text="GeoJSON. Give this or `outline_file`.")
+    outline_file = serializers.FileField(
+        required=False, help_text="GeoJSON, KML, KMZ, a GeoPackage or a zipped shapefile."
+    )
+    resolution = serializers.FloatField(default=0.05, min_value=FINEST, max_value=COARSEST)
+    utc_offset = serializers.IntegerField(required=False, min_value=-12, max_value=14)
+    is_public = serializers.BooleanField(default=True)
+
+    def create(self, given: dict[str, Any]) -> Region:
+        from estimation.boundaries.outlines import LARGEST_FILE, parse_outline
+
+        file, outline = given.pop("outline_file", None), given.pop("outline", None)
+        if not file and not outline:
+            raise InputError("Give an outline or an outline_file.")
+        content = file.read(LARGEST_FILE + 1) if file else json.dumps(outline).encode()
+        return create_region(outline=parse_outline(content), **given)
+
+
+class SourceSerializer(serializers.ModelSerializer):
+    channels = serializers.ListField(child=serializers.CharField(), read_only=True)
+    scene_count = serializers.IntegerField(read_only=True)
+    first = serializers.DateTimeField(read_only=True, allow_null=True, help_text="Of its scenes.")
+    last = serializers.DateTimeField(read_only=True, allow_null=True)
+
+    class Meta:
+        model = Source
+        fields = [
+            *("slug", "name", "kind", "timing", "channels", "satellite_longitude"),
+            *("has_scan_times", "credit", "scene_count", "first", "last"),
+        ]
+
+
+class SceneSerializer(serializers.ModelSerializer):
+    source = serializers.SlugField(source="source.slug", read_only=True)  # type: ignore[assignment]
+    channels = serializers.ListField(child=serializers.CharField(), read_only=True)
+
+    class Meta:
+        model = Scene
+        fields = ["id", "source", "start", "end", "channels"]
+
+
+class SatelliteFileSerializer(serializers.ModelSerializer):
+    class Meta:
+        model = SatelliteFile
+        fields = ["address", "outcome", "message", "start", "time"]
+
+
+class IngestSerializer(serializers.Serializer):
+    files = serializers.ListField(
+        child=serializers.FileField(allow_empty_file=True),
+        required=False,
+        help_text="Under their original names. Give these or `path`.",
+    )
+    path = serializers.CharField(required=False, help_text="A file or folder under an import root.")
+    replace = serializers.BooleanField(default=False)
+    unit = serializers.CharField(max_length=30, required=False)
+    timing = serializers.RegexField(
+        f"^({'|'.join(name for name, _ in TIMINGS if name)})$", required=False
+    )
+
+
+class TerrainSerializer(serializers.Serializer):
+    file = serializers.FileField(help_text="A GeoTIFF of metres above sea level.")
+
+
+class FeedSerializer(serializers.ModelSerializer):
+    options = serializers.DictField(
+        child=serializers.CharField(max_length=400),
+        required=False,
+        help_text="The service's own options, by name.",
+    )
+
+    class Meta:
+        model = Feed
+        fields = [
+            *("id", "kind", "folder", "first_day", "last_day", "channel_set", "minutes"),
+            *("options", "is_active", "done_until", "polled", "error"),
+        ]
+        read_only_fields = ["is_active"]
+
+    def create(self, given: dict[str, Any]) -> Feed:
+        return feeds.add_feed(**given)
+
+
+class FeedStateSerializer(serializers.Serializer):
+    is_active = serializers.BooleanField()
+
+
+class BackfillQuerySerializer(serializers.ModelSerializer):
+    class Meta:
+        model = Feed
+        fields = ["first_day", "last_day", "channel_set", "minutes"]
+
+
+class BackfillSerializer(serializers.Serializer):
+    scenes = serializers.IntegerField()
+    bytes = serializers.IntegerField()
+    satellites = serializers.ListField(child=serializers.CharField())

@@ -1,0 +1,1 @@
+"""Outlines and districts from vector files."""

@@ -1,0 +1,186 @@
+"""A region's outline, or its named districts, in degrees from a file in any projection."""
+
+import io
+import re
+import sqlite3
+import zipfile
+import zlib
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import numpy as np
+import shapely
+import shapely.affinity
+from pyproj import Transformer
+from pyproj.exceptions import ProjError
+
+from estimation.boundaries.vector_files import (
+    LARGEST_FILE,
+    SHAPEFILE,
+    SHAPEFILE_PARTS,
+    Feature,
+    layers,
+)
+from estimation.readers.core import projections
+from solaratlas.errors import InputError
+from solaratlas.i18n import gettext as _
+
+MOST_POINTS = 1_000_000
+MOST_AREAS = 2000
+
+Outline: TypeAlias = shapely.Polygon | shapely.MultiPolygon
+
+_MALFORMED = (
+    *(ValueError, TypeError, KeyError, IndexError, AttributeError, RuntimeError, OverflowError),
+    *(SyntaxError, EOFError, OSError, zipfile.BadZipFile, zlib.error, sqlite3.Error, ProjError),
+    shapely.errors.ShapelyError,
+)
+
+
+def read_outline(path: Path) -> Outline:
+    """The union of a file's polygons. Across 180° the eastern longitudes are above 180."""
+    content = _content(path)
+    if content.startswith(SHAPEFILE):
+        beside = {
+            file.suffix.lower(): file for file in path.parent.iterdir() if file.stem == path.stem
+        }
+        archive = io.BytesIO()
+        with zipfile.ZipFile(archive, "w") as packed:
+            for suffix in beside.keys() & SHAPEFILE_PARTS:
+                packed.writestr(f"outline{suffix}", _content(beside[suffix]))
+        content = archive.getvalue()
+    return parse_outline(content)
+
+
+def parse_outline(content: bytes) -> Outline:
+    with _damage_explained():
+        return _united(
+            [
+                polygon
+                for features, crs in layers(content)
+                for polygon in _in_degrees([geometry for geometry, _fields in features], crs)
+            ]
+        )
+
+
+def parse_areas(content: bytes, name_field: str = "") -> dict[str, Outline]:
+    """Each named area of a file's most detailed layer. Features with one name are one area."""
+    with _damage_explained():
+        features, crs = max(layers(content), key=lambda layer: len(layer[0]), default=([], None))
+        features = [feature for feature in features if _polygons([feature[0]])]
+        if not features:
+            raise InputError(_("The outline has no polygon. Points and lines enclose no area."))
+        if shapely.get_num_coordinates([shape for shape, _fields in features]).sum() > MOST_POINTS:
+            raise InputError(_("The outline has more than a million points. Simplify it first."))
+        field = _name_field(features, name_field.strip())
+        named = defaultdict(list)
+        for number, (geometry, fields) in enumerate(features, 1):
+            name = " ".join(str(fields.get(field) or f"#{number}").replace("\0", "").split())
+            named[name.encode(errors="replace").decode()].append(geometry)
+        if len(named) > MOST_AREAS:
+            raise InputError(
+                _("A region may have at most {most} districts.").format(most=MOST_AREAS)
+            )
+        return {name: _united(_in_degrees(parts, crs)) for name, parts in named.items()}
+
+
+def _name_field(features: list[Feature], asked: str) -> Any:
+    """The field asked for, or the one called "name" or the like that tells most areas apart."""
+    known = list(dict.fromkeys(name for _shape, fields in features for name in fields))
+    if asked:
+        if matches := [name for name in known if str(name).lower() == asked.lower()]:
+            return matches[0]
+        raise InputError(
+            _("The file has no field “{field}”. It has: {fields}.").format(
+                field=asked, fields=", ".join(map(str, known[:40]))
+            )
+        )
+
+    def texts(name: Any) -> int:
+        values = (fields.get(name) for _shape, fields in features)
+        return len({value for value in values if isinstance(value, str) and value.strip()})
+
+    filled = [name for name in known[:200] if texts(name)]
+    likely = [name for name in filled if re.search(r"name|nom|naam|_en$", str(name), re.I)]
+    return max(likely or filled, key=texts, default=None)
+
+
+@contextmanager
+def _damage_explained() -> Iterator[None]:
+    try:
+        yield
+    except _MALFORMED as error:
+        raise InputError(
+            _("The outline is damaged ({cause}). Export it again from your GIS.").format(
+                cause=str(error)[:120] or type(error).__name__
+            )
+        ) from None
+
+
+def _content(path: Path) -> bytes:
+    try:
+        with path.open("rb") as file:
+            return file.read(LARGEST_FILE + 1)
+    except OSError as error:
+        raise InputError(
+            _("{path} cannot be read: {cause}.").format(path=path, cause=error.strerror)
+        ) from None
+
+
+def _in_degrees(geometries: list[Any], crs: str | None) -> list[shapely.Polygon]:
+    polygons = _polygons(geometries)
+    if shapely.get_num_coordinates(polygons).sum() > MOST_POINTS:
+        raise InputError(_("The outline has more than a million points. Simplify it first."))
+    if crs and polygons and projections.for_axes(system := projections.parse(crs)):
+        # Straight sides bend on the way.
+        west, south, east, north = shapely.total_bounds(polygons)
+        polygons = shapely.segmentize(polygons, max(east - west, north - south) / 50)
+        to_degrees = Transformer.from_crs(system, "EPSG:4326", always_xy=True)
+        polygons = shapely.transform(polygons, to_degrees.transform, interleaved=False)
+    if not (np.abs(shapely.get_coordinates(polygons)) <= [540, 90]).all():
+        raise InputError(
+            _(
+                "The outline's coordinates are not longitude and latitude, and it names no "
+                "projection that fits them. Save it in WGS 84, or with its projection."
+            )
+        )
+    return [_unwrapped(polygon) for polygon in polygons]
+
+
+def _polygons(geometries: Any) -> list[shapely.Polygon]:
+    found = []
+    for part in shapely.get_parts(shapely.force_2d(geometries)):
+        if part.geom_type == "Polygon" and not part.is_empty:
+            found.append(part)
+        elif part.geom_type in ("MultiPolygon", "GeometryCollection"):
+            found += _polygons(part)
+    return found
+
+
+def _unwrapped(polygon: shapely.Polygon) -> shapely.Polygon:
+    """A side that jumps from 179° to −179° is two degrees long."""
+    jumps = np.abs(np.diff(shapely.get_coordinates(polygon.exterior)[:, 0]))
+    if not ((jumps > 180) & (jumps < 360)).any():
+        return polygon
+    return shapely.transform(polygon, lambda points: np.c_[points[:, 0] % 360, points[:, 1]])
+
+
+def _united(parts: list[shapely.Polygon]) -> Outline:
+    parts = _polygons(shapely.make_valid(parts)) if parts else []
+    if not parts:
+        raise InputError(_("The outline has no polygon. Points and lines enclose no area."))
+    # The region starts after the widest stretch of longitude that it leaves empty.
+    west, _south, east, _north = shapely.bounds(parts).T
+    start = (west + 180) % 360 - 180
+    order = np.argsort(start)
+    reach = np.maximum.accumulate((start + east - west)[order])
+    first = start[order][np.argmax(start[order] - np.r_[reach[-1] - 360, reach[:-1]])]
+    turns = np.rint((np.where(start < first, start + 360, start) - west) / 360)
+    moved = [
+        shapely.affinity.translate(part, 360 * turn)
+        for part, turn in zip(parts, turns, strict=True)
+    ]
+    return shapely.union_all(shapely.make_valid(moved))

@@ -1,0 +1,108 @@
+"""Ways to hold data out, so that a method is scored on what it has not seen."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from estimation.study import StationData, Study
+from solaratlas import sun
+from solaratlas.errors import InputError
+from solaratlas.i18n import gettext as _
+from solaratlas.intervals import is_subdaily, middle
+
+# The most groups of stations and of periods. Ouarda et al. (2016) hold out both at once, and
+# Albarelo et al. (2015) years.
+SCHEMES = {"both": (4, 3), "stations": (8, 1), "years": (1, 5), "weeks": (1, 5)}
+
+_BUFFER = 6 * 3600  # seconds on either side of held-out rows that are not trained on either
+
+
+@dataclass(frozen=True)
+class Fold:
+    train: list[StationData]
+    test: list[StationData]
+
+
+def usual_scheme(study: Study) -> str:
+    """The strictest that the data allows."""
+    several_years = len(np.unique(np.concatenate(_years(study)))) > 1
+    if len(study) > 1:
+        return "both" if several_years and _can_hold_out_both(study) else "stations"
+    return "years" if several_years else "weeks"
+
+
+def folds(study: Study, scheme: str) -> Iterator[Fold]:
+    """Folds whose test parts together hold every ground row once."""
+    station_groups, time_groups = SCHEMES[scheme]
+    stations = np.arange(len(study)) % station_groups
+    periods = _dealt(_weeks(study) if scheme == "weeks" else _years(study), time_groups)
+    if station_groups > 1 and len(study) < 2:
+        raise InputError(_("Holding out stations needs two or more with data, and there is one."))
+    if time_groups > 1 and len(np.unique(np.concatenate(periods))) < 2:
+        raise InputError(
+            _("Holding out weeks needs ground data in two or more weeks, or a second station.")
+            if scheme == "weeks"
+            else _("Holding out years needs ground data in two or more years.")
+        )
+    for group in np.unique(stations):
+        for period in range(time_groups):
+            train, test = [], []
+            for record, station, own in zip(study, stations, periods, strict=True):
+                held = own == period
+                if station == group and held.any():
+                    test.append(record.with_ground(record.ground[held]))
+                if station != group or station_groups == 1:
+                    kept = ~(_beside(record, held) & (time_groups > 1))
+                    train += [record.with_ground(record.ground[kept])] * bool(kept.any())
+            if test:
+                yield Fold(train, test)
+
+
+def is_possible(study: Study, scheme: str) -> bool:
+    try:
+        return any(folds(study, scheme))
+    except InputError:
+        return False
+
+
+def week_of(times: np.ndarray, longitude: float) -> np.ndarray:
+    """Weeks that turn at local midnight, so that none parts a day's sunlight."""
+    return ((sun.unix_seconds(times) + longitude * 240) // (7 * 86400)).astype(int)
+
+
+def _can_hold_out_both(study: Study) -> bool:
+    """Whether every fold keeps a fair part of the data to train on."""
+    rows = sum(len(record.ground) for record in study)
+    kept = (sum(len(record.ground) for record in fold.train) for fold in folds(study, "both"))
+    return min(kept) >= 0.2 * rows
+
+
+def _weeks(study: Study) -> list[np.ndarray]:
+    return [week_of(middle(record.ground), record.longitude) for record in study]
+
+
+def _years(study: Study) -> list[np.ndarray]:
+    """Each row's calendar year. A year with only a stub of data joins the nearest fuller one."""
+    years = [middle(record.ground).astype("datetime64[Y]").astype(int) for record in study]
+    months = np.unique(
+        np.concatenate([middle(each.ground).astype("datetime64[M]") for each in study])
+    )
+    found, counts = np.unique(months.astype("datetime64[Y]").astype(int), return_counts=True)
+    full = found[counts >= 6] if (counts >= 6).any() else found[:1]
+    return [full[np.abs(own[:, None] - full).argmin(axis=1)] for own in years]
+
+
+def _dealt(labels: list[np.ndarray], groups: int) -> list[np.ndarray]:
+    distinct = np.unique(np.concatenate(labels))
+    return [np.searchsorted(distinct, own) % groups for own in labels]
+
+
+def _beside(record: StationData, held: np.ndarray) -> np.ndarray:
+    """The held-out rows, and the short rows close to one."""
+    if not held.any():
+        return held
+    seconds = sun.unix_seconds(middle(record.ground))
+    first = np.searchsorted(seconds[held], seconds - _BUFFER)
+    last = np.searchsorted(seconds[held], seconds + _BUFFER)
+    return held | ((last > first) & is_subdaily(*record.bounds))

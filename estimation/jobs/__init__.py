@@ -1,0 +1,1 @@
+"""The stages of the jobs on satellite data and models."""

@@ -1,0 +1,112 @@
+"""The stages of the jobs that turn satellite files into scenes: an ingest, and a feed's."""
+
+from collections.abc import Iterator
+from pathlib import Path, PurePosixPath
+from typing import Any
+
+from django.utils.translation import gettext_noop
+
+from estimation.models import Feed, Outcome, SatelliteFile
+from estimation.services.ingest.unread import unread
+from estimation.services.regions import region_of
+from estimation.signals import scenes_arrived
+from estimation.sources.base import UPLOAD, SourceFile
+from estimation.sources.folder import files_in
+from solaratlas.errors import InputError
+from solaratlas.jobs.stages import Stage
+from solaratlas.models import Job
+from solaratlas.services.import_roots import import_folders
+from solaratlas.store import storage
+
+_SCENES_A_PIECE = 100
+_BYTES_A_PIECE = 200 * 2**20
+_FEWEST_PIECES = 8  # so that workers share a small job too
+_FEWEST_IMAGES = 16  # in a piece, whose own records cost as much as several small ones
+_SETTLED = (Outcome.STORED, Outcome.PARTIAL, Outcome.DUPLICATE, Outcome.NIGHT)
+
+
+def _pieces(groups: list[list[SourceFile]]) -> Iterator[list[list[SourceFile]]]:
+    from estimation import readers
+
+    most = min(_SCENES_A_PIECE, -(-len(groups) // _FEWEST_PIECES))
+    # Any other file may hold years of scenes, however small it is.
+    if all(readers.scene_named(Path(group[0].address).name) for group in groups):
+        most = max(most, _FEWEST_IMAGES)
+    piece: list[list[SourceFile]] = []
+    size = 0
+    for group in groups:
+        piece.append(group)
+        size += sum(offer.size for offer in group)
+        if len(piece) >= most or size >= _BYTES_A_PIECE:
+            yield piece
+            piece, size = [], 0
+    if piece:
+        yield piece
+
+
+def _plan(job: Job) -> Iterator[list[list[SourceFile]]]:
+    within = map(Path, import_folders()) if job.params.get("is_confined") else None
+    offers = list(files_in(map(Path, job.params.get("paths", [])), within=within))
+    for key in job.params.get("uploads", []):
+        stored = list(storage.listing(str(PurePosixPath(key).parent)))
+        if not stored:
+            raise InputError("The uploaded files are no longer kept. Upload them again.")
+        offers.append(SourceFile(UPLOAD + key, stored[0].size, stored[0].modified))
+    if not offers:
+        raise InputError("There are no files to ingest there.")
+    groups = unread(region_of(job), offers, () if job.params.get("replace") else _SETTLED)
+    if known := len(offers) - sum(map(len, groups)):
+        job.log(f"{known} of the {len(offers)} files were ingested before and have not changed.")
+    return _pieces(groups)
+
+
+def _plan_found(job: Job) -> Iterator[list[list[SourceFile]]]:
+    return _pieces(_offers(job.params["groups"]))
+
+
+def _offers(groups: list[list[Any]]) -> list[list[SourceFile]]:
+    """From the JSON of a job or a piece."""
+    return [[SourceFile(*offer) for offer in group] for group in groups]
+
+
+def _read(job: Job, groups: list[list[Any]]) -> dict[str, Any]:
+    from estimation.services.ingest.batch import Batch
+
+    options = {
+        name: job.params[name] for name in ("replace", "unit", "timing") if name in job.params
+    }
+    return Batch(region_of(job), **options).ingest(_offers(groups))
+
+
+def _finish(job: Job, argument: None) -> None:
+    from estimation.services.ingest.summary import conclude, outcomes_of
+
+    conclude(job, region_of(job))
+    for key in job.params.get("uploads", []):
+        storage.delete(key)
+    outcomes = outcomes_of(job)
+    if outcomes and not any(outcomes[outcome] for outcome in _SETTLED) and not _had_any(job):
+        example = next(line for result in job.results("read") for line in result["skipped"])
+        raise InputError(f"No file could be used. {example}")
+
+
+def _had_any(job: Job) -> bool:
+    """Whether an earlier run took some of the same files, so that a second run ends as it did."""
+    taken = SatelliteFile.objects.filter(region=job.params["region"], outcome__in=_SETTLED)
+    return any(taken.filter(address__startswith=p).exists() for p in job.params.get("paths", []))
+
+
+def _announce(job: Job, argument: None) -> None:
+    from estimation.services.ingest.summary import conclude
+
+    for source in conclude(job, region_of(job)):
+        scenes_arrived.send(sender=Feed, source=source)
+
+
+_READING, _FINISHING = gettext_noop("Reading satellite files"), gettext_noop("Finishing")
+
+STAGES = [Stage("read", _READING, _read, _plan, weight=20), Stage("finish", _FINISHING, _finish)]
+FEED_STAGES = [
+    Stage("read", _READING, _read, _plan_found, weight=20),
+    Stage("finish", _FINISHING, _announce),
+]

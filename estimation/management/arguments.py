@@ -1,0 +1,47 @@
+"""The options and output that several commands share."""
+
+from argparse import ArgumentParser
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from estimation.methods import METHODS, parse_settings
+from solaratlas.csv_export import to_csv
+
+
+def add_reading_options(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--unit", default="", help="for a grid that does not state it, such as kWh/m2/day"
+    )
+    parser.add_argument(
+        "--timing",
+        default="",
+        choices=["instant", "hour", "day", "month"],
+        help="what each value stands for, for a grid that does not state it",
+    )
+
+
+def add_method_arguments(parser: ArgumentParser, *more_methods: str) -> None:
+    parser.add_argument("--method", required=True, help=", ".join([*METHODS, *more_methods]))
+    parser.add_argument("--channels", help="use only these channels, separated by commas")
+    parser.add_argument(
+        "--set",
+        action="append",
+        default=[],
+        metavar="NAME=VALUE",
+        help="one of the method's settings; may be repeated",
+    )
+    parser.add_argument(
+        "--hold-out",
+        default="",
+        choices=["both", "stations", "years", "weeks"],
+        help="what cross-validation holds out; by default the strictest that the data allows",
+    )
+
+
+def method_options(options: dict[str, Any]) -> dict[str, str]:
+    channels = {"channels": options["channels"]} if options["channels"] else {}
+    return parse_settings(options["set"]) | channels
+
+
+def scores_as_csv(rows: Iterable[dict[str, Any]], columns: Sequence[str]) -> str:
+    return to_csv([columns, *([row[name] for name in columns] for row in rows)])

@@ -1,0 +1,183 @@
+"""The inputs of Bolat and Şahin, which the monthly methods share.
+
+They are the month, altitude, latitude, longitude, land surface temperature and, where the source
+has it, vapour pressure deficit. The target is the month's clearness index.
+"""
+
+from collections.abc import Callable, Iterable
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+
+from estimation.matchups import extraterrestrial_of
+from estimation.methods._shared import imputation
+from estimation.methods.base import SEED, Estimate, Method, Options, State
+from estimation.observations import Observations
+from estimation.study import AvailableInputs, StationData, Study
+from solaratlas.errors import InputError
+from solaratlas.i18n import gettext as _
+from solaratlas.intervals import HOUR, SHORTEST_MONTH, hours_of, middle
+from stations.aggregation import by_step
+
+CHANNELS = ("lst", "lst_night", "vpd")
+PLAUSIBLE = (0.1, 0.88)  # a month's clearness index
+
+_NEEDED_MONTHS = 12
+_PLACE_AND_SEASON = 5  # the columns before the channels
+_ALWAYS_KNOWN = list(range(_PLACE_AND_SEASON + 1))  # and `lst`
+# So that a flat or small network does not make much of a few metres or kilometres.
+_LEAST_SCALES = (0.5, 0.5, 200.0, 1.0, 1.0)
+_ROWS_TO_TUNE_ON = 1500
+_KERNEL_VALUES_AT_ONCE = 2_000_000
+
+Candidate = TypeVar("Candidate")
+
+
+class Months(NamedTuple):
+    """A row for each station and month."""
+
+    x: np.ndarray
+    clearness: np.ndarray
+    extraterrestrial: np.ndarray
+    month: np.ndarray  # datetime64[M]
+    station: np.ndarray  # its number
+
+    def take(self, rows: np.ndarray) -> "Months":
+        return Months(*(column[rows] for column in self))
+
+
+class Scaling(NamedTuple):
+    """Puts inputs on one scale, holds them to the trained range and fills those that are absent."""
+
+    centre: np.ndarray
+    scale: np.ndarray
+    low: np.ndarray
+    high: np.ndarray
+    imputation: np.ndarray
+
+    @classmethod
+    def of(cls, x: np.ndarray) -> "Scaling":
+        least = np.pad(_LEAST_SCALES, (0, x.shape[1] - _PLACE_AND_SEASON), constant_values=1e-3)
+        known = np.ma.masked_invalid(x)
+        centre, scale = known.mean(axis=0).filled(0), np.maximum(known.std(axis=0).filled(0), least)
+        scaled = (known - centre) / scale
+        low, high = scaled.min(axis=0).filled(0), scaled.max(axis=0).filled(0)
+        fits = imputation.fit(scaled.filled(np.nan), _ALWAYS_KNOWN)
+        return cls(centre, scale, low - 0.5, high + 0.5, fits)
+
+    def __call__(self, x: np.ndarray) -> np.ndarray:
+        scaled = np.clip((x - self.centre) / self.scale, self.low, self.high)
+        return imputation.fill(scaled, _ALWAYS_KNOWN, self.imputation)
+
+
+class Monthly(Method):
+    """Subclasses write `fit_months` and `predict`, on scaled inputs."""
+
+    index = "clearness"
+
+    def fit_months(self, months: Months) -> State:
+        raise NotImplementedError
+
+    def predict(self, x: np.ndarray) -> np.ndarray:
+        raise NotImplementedError
+
+    @classmethod
+    def inputs(cls, offer: AvailableInputs, options: Options) -> list[str]:
+        if offer.timing != "month" or "lst" not in offer.channels:
+            raise cls.lacks(_("monthly land surface temperature (lst)"), offer)
+        return [name for name in CHANNELS if name in offer.channels]
+
+    def _fit(self, study: Study) -> State:
+        months = training_months(study, self.channels, self.name)
+        scaling = Scaling.of(months.x)
+        return {"scaling": scaling, **self.fit_months(months._replace(x=scaling(months.x)))}
+
+    def estimate(self, observations: Observations) -> Estimate:
+        observations = self._prepared(observations)
+        usable = np.isfinite(observations.channels["lst"])
+        clearness = np.full(observations.shape, np.nan, "float32")
+        if usable.any():
+            x = Scaling(*self.state["scaling"])(columns(observations, self.channels)[usable])
+            clearness[usable] = np.clip(self.predict(x), *PLAUSIBLE)
+        return Estimate(clearness)
+
+    def notes(self) -> list[str]:
+        chosen = ", ".join(f"{name} = {value:g}" for name, value in self.state["tuned"].items())
+        return [_("Tuned inside the training data: {chosen}.").format(chosen=chosen)] * bool(chosen)
+
+
+def columns(observations: Observations, channels: list[str]) -> np.ndarray:
+    """(T, S, inputs). The month is a point on a circle, so that December lies beside January."""
+    angle = (observations.time.astype("datetime64[M]").astype(int)[:, None] + 0.5) * np.pi / 6
+    sites = observations.sites
+    # Longitudes stay continuous across 180°, where the nearest land is cut at 169° W.
+    longitude = (sites.longitude + 169) % 360 - 169
+    values = [np.sin(angle), np.cos(angle), sites.altitude, sites.latitude, longitude]
+    values += [observations.channels[name] for name in channels]
+    return np.stack(np.broadcast_arrays(*values), axis=-1).astype(float)
+
+
+def training_months(study: Study, channels: list[str], method: str) -> Months:
+    parts = [_months_of(record, number, channels) for number, record in enumerate(study)]
+    months = Months(*(np.concatenate(column) for column in zip(*parts, strict=True)))
+    if len(months.x) < _NEEDED_MONTHS:
+        raise InputError(
+            _(
+                "{method} needs at least {needed} station-months with both satellite and complete "
+                "ground data, and there are {found}."
+            ).format(method=method, needed=_NEEDED_MONTHS, found=len(months.x))
+        )
+    return months
+
+
+def tune(
+    months: Months,
+    candidates: Iterable[Candidate],
+    fit_and_predict: Callable[[Candidate, Months, np.ndarray], np.ndarray],
+) -> Candidate:
+    """The candidate with the least error on held-out years, or stations if there is one year."""
+    rows = np.random.default_rng(SEED).permutation(len(months.x))[:_ROWS_TO_TUNE_ON]
+    months = months.take(rows)
+    folds = inner_folds(months)
+
+    def error(candidate: Candidate) -> float:
+        total = 0.0
+        for fold in np.unique(folds):
+            held = months.take(folds == fold)
+            estimated = fit_and_predict(candidate, months.take(folds != fold), held.x)
+            total += np.sum(((estimated - held.clearness) * held.extraterrestrial) ** 2)
+        return total
+
+    return min(candidates, key=error)
+
+
+def inner_folds(months: Months, count: int = 3) -> np.ndarray:
+    for groups in (months.month.astype("datetime64[Y]"), months.station, months.month):
+        folds = np.unique(groups, return_inverse=True)[1] % count
+        if np.bincount(folds).max() <= 0.7 * len(folds):
+            break
+    return folds
+
+
+def radial_sum(x: np.ndarray, centres: np.ndarray, gamma: float, weights: np.ndarray) -> np.ndarray:
+    """Σ weight · exp(−γ |x − centre|²), in blocks."""
+    found, block = np.zeros(len(x)), _KERNEL_VALUES_AT_ONCE // max(len(centres), 1)
+    for first in range(0, len(x), block):
+        rows = x[first : first + block]
+        distances = (rows**2).sum(axis=1)[:, None] - 2 * rows @ centres.T + (centres**2).sum(axis=1)
+        found[first : first + block] = np.exp(-gamma * distances) @ weights
+    return found
+
+
+def _months_of(record: StationData, number: int, channels: list[str]) -> Months:
+    place = record.latitude, record.longitude, round(record.longitude / 15)
+    is_monthly = np.all(hours_of(*record.bounds) >= SHORTEST_MONTH / HOUR)
+    rows = record.ground if is_monthly else by_step(record.ground, "month", *place)
+    month, top = middle(rows).astype("datetime64[M]"), extraterrestrial_of(rows, record)
+    seen = record.observations.time.astype("datetime64[M]")
+    scene = np.minimum(np.searchsorted(seen, month), len(seen) - 1)
+    clearness = rows["ghi"].to_numpy() / np.maximum(top, 1e-6)
+    x = columns(record.observations, channels)[scene, 0]
+    usable = (seen[scene] == month) & np.isfinite(x[:, _PLACE_AND_SEASON])
+    usable &= (clearness > PLAUSIBLE[0]) & (clearness < PLAUSIBLE[1])
+    return Months(x, clearness, top, month, np.full(len(rows), number)).take(usable)

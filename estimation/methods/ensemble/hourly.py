@@ -1,0 +1,247 @@
+"""The ensemble for images. It estimates each hour's clear-sky index from the scenes around it.
+
+Kernel ridge regression and boosted trees work on the hour as a whole, and the GAM on each scene.
+The gaps that are filled are those of every other method.
+"""
+
+from dataclasses import asdict, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from estimation import clear_sky, features
+from estimation.cross_validation import week_of
+from estimation.decomposition import normal_irradiance
+from estimation.ground_reflectance import Brightness
+from estimation.integration import integrate
+from estimation.matchups import extraterrestrial_of, pair, require_hours
+from estimation.methods._shared import imputation
+from estimation.methods.base import SEED, Estimate, IntervalEstimate, Method, Options, State
+from estimation.methods.ensemble import blending, predictors
+from estimation.methods.ensemble.blending import Bands
+from estimation.methods.ensemble.kernel_ridge import KernelRidge
+from estimation.methods.gam import Gam
+from estimation.observations import Observations
+from estimation.panels import density_of
+from estimation.study import AvailableInputs, StationData, Study
+from solaratlas.i18n import gettext as _
+from solaratlas.intervals import hours_of
+
+_USUAL_SHARES = {"kernel": 0.55, "gam": 0.25, "trees": 0.2}
+_NEEDED_HOURS = 100
+_MOST_HOURS = 40_000
+_INNER_FOLDS = 4
+_INDEX_RANGE = (0.02, 1.35)
+_LONGEST_WINDOW = 1.5  # hours
+
+
+class Hours(NamedTuple):
+    """The training rows of every station."""
+
+    x: np.ndarray
+    ghi: np.ndarray
+    cloudless: np.ndarray
+    station: np.ndarray
+    start: np.ndarray
+    week: np.ndarray
+
+
+class HourlyEnsemble(Method):
+    name = "ensemble"
+
+    @classmethod
+    def inputs(cls, offer: AvailableInputs, options: Options) -> list[str]:
+        """The main channel, then the rest."""
+        main = features.visible_channel(offer) or "bt_10_8"
+        if offer.timing != "instant" or main not in offer.channels:
+            needed = _("images in a visible channel or bt_10_8, or monthly surface temperature")
+            raise cls.lacks(needed, offer)
+        return list(dict.fromkeys([main, *features.image_channels(offer)]))
+
+    @property
+    def background(self) -> Brightness | None:
+        brightness = self.state["brightness"]
+        return brightness and Brightness(**brightness)
+
+    def _fit(self, study: Study) -> State:
+        main, scenes = self.channels[0], [record.observations for record in study]
+        brightness = None if main.startswith("bt_") else asdict(Brightness.of(main, scenes))
+        reader = replace(self, state={"brightness": brightness})
+        study = reader._paired(study)
+        require_hours(sum(len(record.ground) for record in study), _NEEDED_HOURS, self.name)
+        hours, known = reader._hours(study)
+        guesses = imputation.fit(hours.x, known)
+        x = imputation.fill(hours.x, known, guesses)
+        y, weights = np.clip(hours.ghi / hours.cloudless, 0, 1.5), hours.cloudless**1.5
+
+        def members(rows: np.ndarray) -> State:
+            kernel = KernelRidge.of(x[rows], y[rows], weights[rows])
+            rest = y[rows] - x[rows, 0]
+            return {
+                "kernel": kernel,
+                "trees": blending.fit_trees(
+                    x[rows], rest, weights[rows], 100, objective="huber", alpha=0.2
+                ),
+                "gam": reader._gam().fit(_part(study, hours, rows)).state,
+            }
+
+        folds = _inner_folds(hours)
+        held_out = {name: np.empty(len(y)) for name in _USUAL_SHARES}
+        for fold in np.unique(folds):
+            rows, fitted = folds == fold, members(folds != fold)
+            gam = reader._gam(fitted["gam"])
+            by_gam = np.concatenate(
+                [
+                    gam.estimate_intervals(record.scenes(reader.background), *record.bounds).ghi[
+                        :, 0
+                    ]
+                    for record in _part(study, hours, rows)
+                ]
+            )
+            for name, values in _predict(fitted, x[rows], by_gam / hours.cloudless[rows]).items():
+                held_out[name][rows] = values
+        shares = blending.shares_of(held_out, y, weights, _USUAL_SHARES)
+        blend = blending.blend(held_out, shares, _INDEX_RANGE)
+        return reader.state | {
+            "stand_ins": guesses,
+            "range": np.quantile(x, [0, 1], axis=0).astype("float32"),
+            "members": members(np.ones(len(y), bool)),
+            "shares": shares,
+            "bands": Bands.of(x, blend, hours.ghi / hours.cloudless, folds),
+            "residuals": density_of(blend, y - blend),
+        }
+
+    def estimate(self, observations: Observations) -> Estimate:
+        observations = self._prepared(observations)
+        cloud = predictors.cloudiness(observations, self.channels[0], self.background)
+        top = np.where(np.isfinite(cloud), observations.extraterrestrial, np.nan)
+        by_gam = self._gam(self.state["members"]["gam"]).estimate(observations).clearness * top
+        return Estimate(
+            *self._ghi(observations, observations.time, observations.time, top, by_gam) / top
+        )
+
+    def estimate_intervals(
+        self, observations: Observations, start: np.ndarray, end: np.ndarray
+    ) -> IntervalEstimate:
+        observations = self._prepared(observations)
+        parts = np.ceil(hours_of(start, end)).astype(int)
+        parts[hours_of(start, end) <= _LONGEST_WINDOW] = 1
+        if parts.max() > 1:
+            return self._by_parts(observations, start, end, parts)
+        gam = self._gam(self.state["members"]["gam"]).estimate(observations).clearness
+        by_gam, observed, top = integrate(observations, gam, start, end, index=self.index)
+        ghi, p10, p90 = self._ghi(observations, start, end, top + 0 * by_gam, by_gam)
+        return IntervalEstimate(ghi, observed, top, p10=p10, p90=p90)
+
+    def _by_parts(
+        self, observations: Observations, start: np.ndarray, end: np.ndarray, parts: np.ndarray
+    ) -> IntervalEstimate:
+        """Longer intervals as means of hours. Their P10 and P90 are on the wide side."""
+        first, interval = np.cumsum(parts) - parts, np.repeat(np.arange(len(parts)), parts)
+        width = ((end - start) // parts)[interval]
+        begins = start[interval] + (np.arange(len(interval)) - first[interval]) * width
+        hours = self.estimate_intervals(observations, begins, begins + width)
+        hours = hours._replace(observed=hours.observed * hours.extraterrestrial)
+        ghi, seen, top, p10, p90 = (
+            (np.add.reduceat(values, first) / parts[:, None]).astype("float32")
+            for values in hours
+            if values is not None
+        )
+        observed = np.divide(seen, top, out=np.ones_like(top), where=top > 0)
+        return IntervalEstimate(ghi, observed, top, p10=p10, p90=p90)
+
+    def _ghi(
+        self,
+        observations: Observations,
+        start: np.ndarray,
+        end: np.ndarray,
+        top: np.ndarray,
+        by_gam: np.ndarray,
+    ) -> np.ndarray:
+        """GHI, P10 and P90, (3, intervals, S). They are NaN where `top` is."""
+        found = np.array([0 * top] * 3, "float32")
+        lit = np.flatnonzero((top > 0).any(axis=1))
+        if not len(lit):
+            return found
+        wanted, window = top[lit] > 0, (observations, start[lit], end[lit])
+        cloudless = _cloudless(*window, top[lit])[wanted]
+        x, known = self._inputs(*window, wanted)
+        x = np.clip(imputation.fill(x, known, self.state["stand_ins"]), *self.state["range"])
+        members = _predict(self.state["members"], x, by_gam[lit][wanted] / cloudless)
+        indices = Bands(*self.state["bands"]).around(
+            x, blending.blend(members, self.state["shares"], _INDEX_RANGE)
+        )
+        found[:, top > 0] = indices * cloudless
+        return found
+
+    def _inputs(
+        self, observations: Observations, start: np.ndarray, end: np.ndarray, wanted: np.ndarray
+    ) -> tuple[np.ndarray, list[int]]:
+        """A row for each wanted interval and site, and the columns that are never missing."""
+        main, others = predictors.describe(observations, self.channels, self.background, start, end)
+        columns = [main.pop("clear-sky index"), *main.values(), *others.values()]
+        x = np.empty((len(columns), wanted.sum()), "float32")
+        for row, column in zip(x, columns, strict=True):
+            row[:] = column[wanted]
+        return x.T, list(range(len(main) + 1))
+
+    def _paired(self, study: Study) -> list[StationData]:
+        """The study cut to the plausible hours that scenes saw, and thinned if it is vast."""
+        records = []
+        for record in study:
+            cloud = predictors.cloudiness(
+                record.scenes(self.background), self.channels[0], self.background
+            )
+            ground = pair(record, np.isfinite(cloud[:, 0])).ground
+            records.append(record.with_ground(ground[["start", "end", "ghi"]]))
+        share = _MOST_HOURS / max(sum(len(record.ground) for record in records), 1)
+        random = np.random.default_rng(SEED)
+        thinned = (r.with_ground(r.ground[random.random(len(r.ground)) < share]) for r in records)
+        return [record for record in thinned if len(record.ground)]
+
+    def _hours(self, study: Study) -> tuple[Hours, list[int]]:
+        parts = []
+        for number, record in enumerate(study):
+            window = record.scenes(self.background), *record.bounds
+            top = extraterrestrial_of(record.ground, record)[:, None]
+            x, known = self._inputs(*window, top > 0)
+            ghi, cloudless = record.ground["ghi"].to_numpy(), _cloudless(*window, top)[:, 0]
+            week = week_of(window[1], record.longitude)
+            parts.append(Hours(x, ghi, cloudless, np.full(len(x), number), window[1], week))
+        return Hours(*(np.concatenate(column) for column in zip(*parts, strict=True))), known
+
+    def _gam(self, state: State | None = None) -> Gam:
+        options = {name: setting.values[0] for name, setting in Gam.settings.items()}
+        return Gam(self.channels, options, state or {"brightness": self.state["brightness"]})
+
+
+def _predict(members: State, x: np.ndarray, by_gam: np.ndarray) -> dict[str, np.ndarray]:
+    """Each member's clear-sky index. The trees correct Heliosat's, which is the first input."""
+    kernel = KernelRidge(*members["kernel"]).predict(x)
+    return {
+        "kernel": kernel,
+        "gam": np.where(np.isnan(by_gam), kernel, np.minimum(by_gam, _INDEX_RANGE[1])),
+        "trees": x[:, 0] + blending.predict_trees(members["trees"], x),
+    }
+
+
+def _cloudless(
+    observations: Observations, start: np.ndarray, end: np.ndarray, top: np.ndarray
+) -> np.ndarray:
+    """The clear-sky GHI, kept from vanishing at low sun so that the index stays near 1."""
+    cosine = np.maximum(top / normal_irradiance(start, end)[:, None], 0.25).astype("float32")
+    return top * clear_sky.climatological_kt(start, observations.sites, cosine)
+
+
+def _inner_folds(hours: Hours) -> np.ndarray:
+    """Stations where there are enough, since a map is mostly far from any. Else weeks or days."""
+    for groups in (hours.station, hours.week, hours.start.astype("datetime64[D]"), hours.start):
+        folds = np.unique(groups, return_inverse=True)[1] % _INNER_FOLDS
+        if np.bincount(folds).max() <= 0.38 * len(folds):
+            break
+    return folds
+
+
+def _part(study: Study, hours: Hours, rows: np.ndarray) -> list[StationData]:
+    own = (r.with_ground(r.ground[rows[hours.station == i]]) for i, r in enumerate(study))
+    return [record for record in own if len(record.ground)]

@@ -1,0 +1,86 @@
+"""The instant or period that each of a gridded file's time stamps stands for."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from estimation.readers.core.base import Skipped
+from solaratlas.i18n import gettext as _
+from solaratlas.intervals import DAY, HOUR, SHORTEST_DAY, SHORTEST_MONTH
+
+TIMINGS = ("instant", "hour", "day", "month")  # what a user can say of a file that does not
+
+# CM SAF and MeteoSwiss say it only in the file's name.
+_NAMED = {
+    "month": r"^[A-Z]{3}mm\d|\.M_|(?i:monthly)",
+    "day": r"^[A-Z]{3}dm\d|\.D_|(?i:daily)",
+    "hour": r"^[A-Z]{3}hm\d|\.H_",
+    "year": r"\.Y_|(?i:yearly|annual)",
+    "instant": r"^[A-Z]{3}in\d",
+}
+_DURATIONS = {"P1M": "month", "P1D": "day", "PT24H": "day", "P1Y": "year"}
+
+
+def timing_in_name(name: str) -> str:
+    return next((timing for timing, mark in _NAMED.items() if re.search(mark, name)), "")
+
+
+def timing_in_words(long_name: str, resolution: str) -> str:
+    words = re.search(r"\b(month|dai|hour|year)ly (mean|average|sum|total)", long_name.lower())
+    return words[1].replace("dai", "day") if words else _DURATIONS.get(resolution, "")
+
+
+def timing_of_steps(stamps: np.ndarray) -> str:
+    """Stamps whole months or days apart stand for them."""
+    ordered = np.unique(stamps)
+    if len(ordered) < 2:
+        return ""
+    steps = np.diff(ordered)
+    if steps.min() >= 360 * DAY:
+        return "year"
+    if steps.min() >= 28 * DAY:
+        return "month"
+    return "day" if steps.min() == DAY and not (steps % DAY).any() else ""
+
+
+def periods(stamps: np.ndarray, timing: str) -> tuple[np.ndarray, np.ndarray]:
+    """Start and end of the instant, or of the hour, UTC day or month, that holds each stamp."""
+    if timing == "instant":
+        return stamps, stamps
+    if timing not in TIMINGS:
+        raise _unusable_period()
+    unit = {"hour": "h", "day": "D", "month": "M"}[timing]
+    start = stamps.astype(f"datetime64[{unit}]")
+    end = start + np.ones((), f"timedelta64[{unit}]")
+    return start.astype("datetime64[s]"), end.astype("datetime64[s]")
+
+
+def from_bounds(bounds: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Stated bounds. Tools that average stop them at the last sample, so those are rounded out."""
+    start, end = bounds.min(axis=1), bounds.max(axis=1)
+    length = end - start
+    if (length >= SHORTEST_MONTH).all() and (length <= 31 * DAY).all():
+        month = periods(start + length // 2, "month")
+        if (np.abs(month[0] - start) <= DAY).all():
+            return month
+    if (length > DAY).any():
+        raise _unusable_period()
+    if (length >= SHORTEST_DAY).all():
+        return start, start + DAY
+    return start, end
+
+
+def from_text(start: str, end: str, timing: str = "") -> tuple[np.ndarray, np.ndarray]:
+    """One period from ISO times. What lasts under half an hour is a scan, and so an instant."""
+    moments = pd.to_datetime([start, end or start], utc=True, format="mixed")
+    bounds = moments.tz_localize(None).to_numpy("datetime64[s]")
+    if timing or bounds[1] - bounds[0] < HOUR // 2:
+        return periods(bounds[:1], timing or "instant")
+    return from_bounds(bounds[None])
+
+
+def _unusable_period() -> Skipped:
+    return Skipped(
+        "unusable", _("Its values are neither instants nor means over at most a day, or a month.")
+    )

@@ -1,0 +1,30 @@
+"""What the pages and the API say of methods and models."""
+
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+from estimation import methods
+from estimation.models import TrainedModel
+from estimation.services.estimators import Estimator
+
+
+def warnings_of(model: TrainedModel) -> list[str]:
+    """Where its source's scenes lie outside what it was trained on."""
+    return Estimator.of(model.source, model.method, model).warnings() if model.source else []
+
+
+def every_method() -> list[dict[str, Any]]:
+    kinds = {name: methods.named(name) for name in methods.METHODS}
+    return [
+        {
+            "name": name,
+            "title": _(kind.title),
+            "needs_stations": kind.needs_stations,
+            "settings": [
+                {"name": key, "description": _(setting.help), "values": setting.values}
+                for key, setting in kind.settings.items()
+            ],
+        }
+        for name, kind in kinds.items()
+    ]

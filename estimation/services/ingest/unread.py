@@ -1,0 +1,22 @@
+"""Which files a region has not taken in yet."""
+
+from collections.abc import Iterable
+
+from estimation.models import Outcome, Region
+from estimation.sources.base import SourceFile
+
+
+def unread(
+    region: Region, offers: Iterable[SourceFile], settled: Iterable[str] = Outcome.values
+) -> list[list[SourceFile]]:
+    """The offers by scene, without the scenes whose every file had one of these outcomes."""
+    from estimation import readers
+
+    by_address = {offer.address: offer for offer in offers}
+    addresses = list(by_address)
+    seen = set()
+    for first in range(0, len(addresses), 500):
+        records = region.files.filter(address__in=addresses[first : first + 500])
+        seen |= set(records.filter(outcome__in=settled).values_list("address", "version"))
+    groups = [[by_address[address] for address in group] for group in readers.group(addresses)]
+    return [group for group in groups if any((o.address, o.version) not in seen for o in group)]

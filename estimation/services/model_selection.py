@@ -1,0 +1,210 @@
+"""Which source, method and model a region's training or build should use."""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from django.utils.translation import gettext as _
+
+from estimation import methods
+from estimation.models import Region, Source, TrainedModel
+from estimation.models.trained import data_versions
+from estimation.study import AvailableInputs
+from solaratlas.errors import InputError
+from solaratlas.intervals import STEPS
+
+
+class Choice(NamedTuple):
+    source: Source
+    method: str
+    model: TrainedModel | None = None  # with `must_train`, the one whose settings to repeat
+    must_train: bool = False
+
+
+def available_inputs(source: Source) -> AvailableInputs:
+    return AvailableInputs(
+        frozenset(source.channels), source.timing, frozenset(source.auxiliary_channels)
+    )
+
+
+def available_methods(region: Region) -> list[tuple[str, str]]:
+    """The name and title of each method that could make the region's atlas now."""
+    sources = list(region.sources.all())
+    has_ground = bool(data_versions(region.stations()))
+    studied = set(region.trained_models.exclude(study="").values_list("method", flat=True))
+    kinds = {name: methods.named(name) for name in methods.METHODS}
+    return [
+        (name, _(kind.title))
+        for name, kind in kinds.items()
+        if (has_ground or name in studied or not kind.needs_stations)
+        and any(fits(name, source) for source in sources)
+    ]
+
+
+def check_choice(
+    region: Region, method: str | None = None, source: str | None = None, model: int | None = None
+) -> None:
+    """Raise what a build would, short of training."""
+    choose(region, method, source, model)
+
+
+def choose(region: Region, method: str | None, slug: str | None, model: int | None) -> Choice:
+    sources = sources_of(region, slug)
+    trained = current_models(region)
+    if model is not None:
+        return _with_model(region, model, method, sources)
+    if not method:
+        return _best(trained, sources)
+
+    source = source_for_method(method, sources)
+    usable = [each for each in trained if each.method == method and _source_for(each, [source])]
+    if current := next((each for each in usable if not each.is_out_of_date), None):
+        return Choice(source, method, current)
+    if not methods.named(method).needs_stations and not (usable and usable[0].trained_on):
+        return Choice(source, method)
+    require_ground(region, method)
+    return Choice(source, method, usable[0] if usable else None, must_train=True)
+
+
+def current_models(region: Region) -> list[TrainedModel]:
+    """Newest first, each knowing whether it is out of date, in a fixed number of queries."""
+    stations = region.stations()
+    found = list(region.trained_models.with_scene_counts().select_related("source"))
+    for model in found:
+        model.why_out_of_date = model.changes(stations)
+    return found
+
+
+def ranked(trained: Sequence[TrainedModel]) -> tuple[list[TrainedModel], str | None]:
+    """The newest model of each kind, best first, and the finest step that they all share.
+
+    Those from a study folder come last: their scores are not of this region.
+    """
+    kinds = {
+        (each.method, each.source_id, each.study, str(sorted(each.options.items()))): each
+        for each in reversed(trained)
+    }
+    scored = [each for each in kinds.values() if each.scores]
+    own = [each for each in scored if not each.study] or scored
+    step = next((s for s in STEPS if all(each.score("step", s) for each in own)), None)
+
+    def place(model: TrainedModel) -> tuple:
+        steps = [step] if step and model.score("step", step) else STEPS
+        errors = [
+            (STEPS.index(s), row["rrmse"] or 0) for s in steps if (row := model.score("step", s))
+        ]
+        return bool(model.study), errors[0] if errors else (len(STEPS), 0), -model.pk
+
+    return sorted(kinds.values(), key=place), step
+
+
+def sources_of(region: Region, slug: str | None) -> list[Source]:
+    sources = [source for source in region.sources.all() if source.scenes.exists()]
+    if not sources:
+        raise InputError(
+            _("{region} has no satellite scenes yet. Ingest some first.").format(region=region)
+        )
+    if slug and not any(source.slug == slug for source in sources):
+        raise InputError(
+            _("{region} has no source “{slug}”. It has: {sources}.").format(
+                region=region, slug=slug, sources=", ".join(source.slug for source in sources)
+            )
+        )
+    return [source for source in sources if not slug or source.slug == slug]
+
+
+def source_for_method(
+    method: str, sources: Sequence[Source], options: Mapping[str, str] | None = None
+) -> Source:
+    kind, fitting, reasons = methods.named(method), [], []
+    for source in sources:
+        try:
+            kind.for_inputs(available_inputs(source), options)
+            fitting.append(source)
+        except InputError as error:
+            reasons.append(str(error))
+    if not fitting:
+        raise InputError(" ".join(dict.fromkeys(reasons)))
+    return _only(fitting, method)
+
+
+def source_to_export(region: Region, slug: str | None) -> Source:
+    return _only(sources_of(region, slug), _("a study"))
+
+
+def fits(method: str, source: Source) -> bool:
+    try:
+        methods.named(method).for_inputs(available_inputs(source))
+    except InputError:
+        return False
+    return True
+
+
+def require_ground(region: Region, method: str) -> None:
+    if not data_versions(region.stations()):
+        raise InputError(
+            _(
+                "Training {method} needs ground data, and {region} has no station with any. Add "
+                "stations and upload their files, or train on a study folder."
+            ).format(method=method, region=region)
+        )
+
+
+def _only(sources: Sequence[Source], method: str) -> Source:
+    if len(sources) > 1:
+        raise InputError(
+            _("Several sources fit {method}: {sources}. Pick one with --source.").format(
+                method=method, sources=", ".join(source.slug for source in sources)
+            )
+        )
+    return sources[0]
+
+
+def _source_for(model: TrainedModel, sources: Sequence[Source]) -> list[Source]:
+    """Its own source or, for a model from a study folder, any with its channels and timing."""
+    if not model.study:
+        return [source for source in sources if source.pk == model.source_id]
+    return [
+        source
+        for source in sources
+        if set(model.channels) <= available_inputs(source).all_channels
+        and source.timing == model.domain["timing"]
+    ]
+
+
+def _with_model(region: Region, pk: int, method: str | None, sources: list[Source]) -> Choice:
+    model = region.trained_models.filter(pk=pk).first()
+    if model is None or (method and model.method != method):
+        raise InputError(
+            _("{region} has no {method} model {number}.").format(
+                region=region, method=method or _("trained"), number=pk
+            )
+        )
+    if fitting := _source_for(model, sources):
+        return Choice(_only(fitting, model.method), model.method, model)
+    raise InputError(
+        _("Model {number} needs the source it was trained on, with {channels}.").format(
+            number=pk, channels=", ".join(model.channels)
+        )
+    )
+
+
+def _best(trained: list[TrainedModel], sources: list[Source]) -> Choice:
+    usable = ranked([model for model in trained if _source_for(model, sources)])[0]
+    products = [source for source in sources if fits("product", source)]
+    # A product sees the clouds; a monthly model from temperatures must be shown to beat it.
+    if products and not any(model.method == "product" for model in usable):
+        usable = [model for model in usable if model.domain["timing"] != "month"]
+    if usable:
+        best = usable[0]
+        source = _only(_source_for(best, sources), best.method)
+        return Choice(source, best.method, best, best.is_out_of_date and bool(best.trained_on))
+    for name in methods.METHODS:
+        fitting = [source for source in sources if fits(name, source)]
+        if fitting and not methods.named(name).needs_stations:
+            return Choice(_only(fitting, name), name)
+    raise InputError(
+        _(
+            "No method makes maps from {sources} without being trained. Train one on stations "
+            "first, or name it with --method."
+        ).format(sources=", ".join(source.slug for source in sources))
+    )

@@ -1,0 +1,136 @@
+"""Making a region and its grid."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+from django.contrib.gis.geos import GEOSGeometry
+from django.db import IntegrityError, transaction
+from django.utils.translation import gettext as _
+
+from estimation.grid import Grid
+from estimation.models import Region, Source
+from solaratlas.errors import InputError
+from solaratlas.fields import WGS84
+from solaratlas.models import Job
+from solaratlas.services import queue
+
+MOST_CELLS = 4_000_000
+FINEST, COARSEST = 0.001, 5.0  # degrees
+
+_ROUND_RESOLUTIONS = (0.002, 0.005, 0.01, 0.02, 0.025, 0.05, 0.1, 0.2, 0.25)
+_TAKEN_BY_ROUTES = {"new"}
+
+
+def add_region(
+    slug: str,
+    outline_path: str | Path,
+    resolution: float = 0.05,
+    *,
+    name: str | None = None,
+    is_simulated: bool = False,
+    **fields: Any,
+) -> Region:
+    """A region from an outline's file. Adding the same one again changes nothing."""
+    from estimation.boundaries.outlines import read_outline
+
+    outline = read_outline(Path(outline_path))
+    return create_region(slug, outline, resolution, name=name, is_simulated=is_simulated, **fields)
+
+
+def create_region(
+    slug: str,
+    outline: Any,
+    resolution: float = 0.05,
+    *,
+    name: str | None = None,
+    utc_offset: int | None = None,
+    **fields: Any,
+) -> Region:
+    """A region from a shapely outline in degrees."""
+    if not re.fullmatch(r"[-\w]{1,50}", slug, re.ASCII) or slug in _TAKEN_BY_ROUTES:
+        raise InputError(
+            _(
+                "A short name has up to 50 letters, digits, hyphens or underscores, and is not "
+                "“new”."
+            )
+        )
+    grid = grid_for(outline.bounds, resolution)
+    if utc_offset is None:
+        centre = (outline.bounds[0] + outline.bounds[2]) / 2
+        utc_offset = round((centre - 360 if centre > 180 else centre) / 15)
+    if not -12 <= utc_offset <= 14:
+        raise InputError(_("The time offset must be from −12 to 14 hours."))
+    geometry = GEOSGeometry(memoryview(outline.wkb), srid=WGS84)
+    try:
+        with transaction.atomic():
+            return Region.objects.create(
+                slug=slug,
+                name=(name or re.sub("[-_]", " ", slug).title())[:200],
+                outline=geometry,
+                resolution=resolution,
+                west=grid.west,
+                north=grid.north,
+                width=grid.width,
+                height=grid.height,
+                utc_offset=utc_offset,
+                **fields,
+            )
+    except IntegrityError:
+        twin = Region.objects.get(slug=slug)
+    is_same = twin.grid == grid and twin.outline.equals_exact(geometry, 1e-9)
+    if is_same and all(getattr(twin, field) == value for field, value in fields.items()):
+        return twin
+    raise InputError(
+        _("There is another region “{slug}” already. Choose another short name.").format(slug=slug)
+    )
+
+
+def grid_for(bounds: tuple[float, float, float, float], resolution: float) -> Grid:
+    if not FINEST <= resolution <= COARSEST:
+        raise InputError(
+            _("The resolution must be from {finest}° to {coarsest}°.").format(
+                finest=FINEST, coarsest=COARSEST
+            )
+        )
+    grid = Grid.covering(bounds, resolution)
+    if grid.size > MOST_CELLS:
+        fits = next(r for r in _ROUND_RESOLUTIONS if Grid.covering(bounds, r).size <= MOST_CELLS)
+        raise InputError(
+            _(
+                "At {resolution}° the grid would have {cells:,} cells, and the limit is {limit:,}. "
+                "A resolution of {fits}° would fit."
+            ).format(resolution=resolution, cells=grid.size, limit=MOST_CELLS, fits=fits)
+        )
+    return grid
+
+
+def region_named(slug: str) -> Region:
+    if region := Region.objects.filter(slug=slug).first():
+        return region
+    known = ", ".join(Region.objects.values_list("slug", flat=True)[:20]) or _("none")
+    raise InputError(
+        _("There is no region “{slug}”; there are: {known}. Add one with add_region.").format(
+            slug=slug, known=known
+        )
+    )
+
+
+def delete_region(region: Region) -> None:
+    """Stop its jobs and delete all that it has. The files go with the next clean-up."""
+    for job in Job.objects.active().filter(lock=region.lock):
+        queue.cancel(job)
+    region.delete()
+
+
+def delete_source(source: Source) -> None:
+    """Delete a source and its scenes. Atlases made from them stay."""
+    if Job.objects.active().filter(lock=source.region.lock).exists():
+        raise InputError(_("The region has jobs that may be using it. Wait, or cancel them first."))
+    source.delete()
+
+
+def region_of(job: Job) -> Region:
+    if region := Region.objects.filter(pk=job.params["region"]).first():
+        return region
+    raise InputError("The region was deleted.")

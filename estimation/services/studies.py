@@ -1,0 +1,138 @@
+"""A region's study: its stored scenes at the stations' cells, beside the stations' measurements.
+
+Nothing is kept at ingest, so a station that is added later needs no new one. A month of scenes is
+sampled at a time and cached under `derived/`.
+"""
+
+import io
+from collections.abc import Collection
+from datetime import UTC
+
+import numpy as np
+import pandas as pd
+from django.utils.translation import gettext as _
+
+from estimation.matchups import hourly_means
+from estimation.models import Scene, Source
+from estimation.observations import Observations
+from estimation.services.inputs import Inputs, bounds_of_scenes
+from estimation.store import scenes as stored_scenes
+from estimation.study import StationData
+from solaratlas.errors import InputError
+from solaratlas.intervals import aware, middle
+from solaratlas.quantities import IRRADIANCE
+from solaratlas.store import storage
+from stations.aggregation import by_step
+from stations.models import Station
+from stations.services import measurements
+
+_FORMAT = 1
+
+
+def study_of(source: Source, auxiliary: Collection[str] = ()) -> list[StationData]:
+    """The stations with measurements at times that the source has scenes for.
+
+    It holds the source's own channels and the `auxiliary` ones.
+    """
+    stations = _stations(source)
+    utc_offset = source.region.utc_offset
+    ground = [_ground(station, source.timing, utc_offset) for station in stations]
+    parts = [sample(source, month, auxiliary) for month in _months(source, ground)]
+    if not parts:
+        raise _nothing_in_common(source)
+    joined = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+    observations = Observations(
+        joined.pop("start"),
+        joined.pop("end"),
+        stored_scenes.sites(source.region, _cells(source, stations)),
+        scan_offset=joined.pop("scan_offset"),
+        channels=joined,
+        satellite_longitude=source.satellite_longitude,
+    )
+    records = (
+        StationData(
+            station.code,
+            observations.at_sites(slice(i, i + 1)),
+            _seen(rows, observations),
+            utc_offset=utc_offset,
+        )
+        for i, (station, rows) in enumerate(zip(stations, ground, strict=True))
+    )
+    if study := [record for record in records if len(record.ground)]:
+        return study
+    raise _nothing_in_common(source)
+
+
+def months_to_sample(source: Source) -> list[str]:
+    """The pieces of `sample` that `study_of` will need."""
+    return _months(source, [measurements.load(station) for station in _stations(source)])
+
+
+def sample(source: Source, month: str, auxiliary: Collection[str] = ()) -> dict[str, np.ndarray]:
+    """A month's scenes at the stations: `start`, `end`, `scan_offset` and every channel."""
+    first, last = map(aware, np.datetime64(month, "M") + np.array([0, 1], "timedelta64[M]"))
+    scenes = list(source.scenes.filter(start__gte=first, start__lt=last))
+    cells = _cells(source, _stations(source))
+    channels = [*source.channels, *sorted(auxiliary)]
+    inputs = Inputs(source, bounds_of_scenes(scenes), channels)
+    keys = [scene.key for scene in scenes]
+    name = storage.fingerprint(_FORMAT, keys, cells.tolist(), channels, inputs.keys())
+    key = f"derived/matchups/{source.pk}/{name}.npz"
+    try:
+        with np.load(storage.path(key)) as file:
+            return dict(file)
+    except FileNotFoundError:
+        pass
+    seen = inputs.load(scenes, cells)
+    offset = np.zeros(seen.shape, "float32") if seen.scan_offset is None else seen.scan_offset
+    arrays: dict = {"start": seen.start, "end": seen.end, "scan_offset": offset, **seen.channels}
+    out = io.BytesIO()
+    np.savez(out, **arrays)
+    storage.write_bytes(key, out.getvalue())
+    return arrays
+
+
+def _nothing_in_common(source: Source) -> InputError:
+    return InputError(
+        _(
+            "No station has complete measurements at a time that {source} has scenes for. "
+            "Upload ground data of the scenes' period, or ingest scenes of the ground data's."
+        ).format(source=source)
+    )
+
+
+def _stations(source: Source) -> list[Station]:
+    return [station for station in source.region.stations() if station.data_version]
+
+
+def _cells(source: Source, stations: list[Station]) -> np.ndarray:
+    grid = source.region.grid
+    return np.array([grid.cell_at(each.latitude, each.longitude) for each in stations], int)
+
+
+def _months(source: Source, ground: list[pd.DataFrame]) -> list[str]:
+    """Those with scenes, and with ground data in or beside them: backgrounds reach that far."""
+    measured = [np.unique(middle(rows).astype("datetime64[M]")) for rows in ground]
+    beside = np.array([-1, 0, 1], "timedelta64[M]")
+    wanted = {str(month + step) for own in measured for month in own for step in beside}
+    stored = Scene.objects.filter(source=source).datetimes("start", "month", tzinfo=UTC)
+    return [month for time in stored if (month := f"{time:%Y-%m}") in wanted]
+
+
+def _ground(station: Station, timing: str, utc_offset: int) -> pd.DataFrame:
+    """Its complete means at the finest step that both it and the source have."""
+    series = measurements.load(station)[["start", "end", *IRRADIANCE]]
+    place = station.latitude, station.longitude
+    if timing not in ("day", "month") and len(hours := hourly_means(series, *place)):
+        return hours
+    if timing != "month" and len(days := by_step(series, "day", *place, utc_offset)):
+        return days
+    return by_step(series, "month", *place, utc_offset)
+
+
+def _seen(rows: pd.DataFrame, observations: Observations) -> pd.DataFrame:
+    """The rows within half a day of a scene."""
+    margin = np.timedelta64(12, "h")
+    first = np.searchsorted(observations.end, rows["start"].to_numpy() - margin)
+    last = np.searchsorted(observations.start, rows["end"].to_numpy() + margin)
+    return rows[last > first].reset_index(drop=True)

@@ -1,0 +1,98 @@
+"""What every service is: it checks a feed's options, lists files and fetches them.
+
+The rest is the same for all, in `estimation.services.feeds`: the pause between polls, backing off
+after a failure, working through a backlog, and never fetching a file twice.
+"""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from datetime import UTC, date, datetime, timedelta
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
+
+from solaratlas.errors import InputError
+
+if TYPE_CHECKING:
+    from estimation.readers.core.base import Request
+
+UPLOAD = "upload:"  # in the address of an uploaded file, before its storage key
+
+
+class Unreachable(InputError):
+    """A service did not answer. It is worth trying again later."""
+
+
+class SourceFile(NamedTuple):
+    """A satellite file, wherever it is."""
+
+    address: str  # a path, "s3://bucket/key", "upload:key", or with another service's prefix
+    size: int
+    modified: float  # Unix seconds
+
+    @property
+    def version(self) -> str:
+        """It changes when the file does."""
+        return f"{self.size} {self.modified:.6f}"
+
+
+class FeedOption(NamedTuple):
+    """A choice that a service leaves to the admin: one of `values`, or else any text.
+
+    The first of the values is the default.
+    """
+
+    label: str
+    values: tuple[Any, ...] = ()
+
+
+@dataclass(frozen=True)
+class FeedQuery:
+    """What one feed asks of its service."""
+
+    bounds: tuple[float, float, float, float]  # west, south, east, north
+    options: Mapping[str, Any] = field(default_factory=dict)
+    import_roots: tuple[str, ...] = ()  # the folders of this machine that may be read
+
+
+class Service:
+    """Subclasses write `list` and `fetch`, and `check` if they can refuse a region or option."""
+
+    title: ClassVar[str]
+    address_prefix: ClassVar[str]  # of all its files, and of no other service's
+    options: ClassVar[Mapping[str, FeedOption]] = {}
+    pause: ClassVar[timedelta] = timedelta(minutes=1)  # between two polls
+    # An archive is listed one period of this length at a time. None lists everything at each poll.
+    period: ClassVar[timedelta | None] = timedelta(days=1)
+    latency: ClassVar[timedelta] = timedelta(days=1)  # how late a period's files can still appear
+
+    def check(self, query: FeedQuery) -> Mapping[str, Any]:
+        """The options as they are to be kept. Raises InputError if the feed cannot work."""
+        return query.options
+
+    def first_day(self, query: FeedQuery) -> date:
+        """The first day that its archive has files for."""
+        return date(1970, 1, 1)
+
+    def periods(self, query: FeedQuery, start: datetime, end: datetime) -> Iterator[datetime]:
+        """The start of each period to list, from the one that holds `start` until `end`."""
+        assert self.period
+        moment = self.period_holding(start)
+        while moment < end:
+            yield moment
+            moment += self.period
+
+    def period_holding(self, moment: datetime) -> datetime:
+        assert self.period
+        return moment - (moment - datetime.fromtimestamp(0, UTC)) % self.period
+
+    def list(self, query: FeedQuery, period: datetime | None) -> Iterator[SourceFile]:
+        """The files of the period that starts then. Raises Unreachable if it does not answer."""
+        raise NotImplementedError
+
+    def is_whole(self, file: SourceFile) -> bool:
+        """Whether a listed file has finished arriving."""
+        return True
+
+    def fetch(self, file: SourceFile, folder: Path, request: "Request") -> Path:
+        """A local file that holds at least the request's part of it. `folder` is for a copy."""
+        raise NotImplementedError

@@ -1,0 +1,1 @@
+"""The files that hold scenes and what is derived from them."""

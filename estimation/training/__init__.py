@@ -1,1 +1,0 @@
-"""Training methods on a region's stations: the job, the pages, the API and the admin."""

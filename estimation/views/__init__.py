@@ -1,0 +1,1 @@
+"""The pages of regions, their satellite data and their models."""

@@ -1,1 +1,0 @@
-"""Pages, API and admin for regions and their satellite data."""

@@ -1,0 +1,163 @@
+from typing import Any
+
+from drf_spectacular.utils import extend_schema
+from rest_framework import viewsets
+from rest_framework.decorators import action
+from rest_framework.exceptions import NotFound
+from rest_framework.permissions import AllowAny
+from rest_framework.request import Request
+from rest_framework.response import Response
+from shapely.geometry.base import BaseGeometry
+
+from maps.api import serializers as shapes
+from maps.api.serializers import checked
+from maps.models import Atlas
+from maps.results import PvSystem
+from maps.services import descriptions, layers, series, site_report, zonal_stats
+from maps.services.access import atlas_at
+from maps.services.layers import Layer
+from maps.services.validation import tables
+from maps.variables import VARIABLES
+from solaratlas.intervals import Step
+from solaratlas.views import throttling
+
+
+@extend_schema(tags=["atlas"])
+class PublishedViewSet(viewsets.GenericViewSet):
+    """What a region's published atlas holds."""
+
+    permission_classes = [AllowAny]
+    filter_backends = []
+    queryset = Atlas.objects.none()
+
+    def handle_exception(self, error: Exception) -> Response:
+        is_absent = isinstance(error, layers.NoSuchLayerError)
+        return super().handle_exception(NotFound(str(error)) if is_absent else error)
+
+    @extend_schema(parameters=[shapes.LayerQuery], responses=shapes.LayerSerializer(many=True))
+    @action(detail=False, url_path="layers")
+    def layer_list(self, request: Request, slug: str) -> Response:
+        """A variable's layers, from the longest step, with the addresses of their files."""
+        atlas, query = self._ask(shapes.LayerQuery)
+        found = [
+            layer
+            for step in layers.steps_of(atlas, query["variable"])
+            if step == query.get("step", step)
+            for layer in layers.listing(atlas, step, query["variable"])
+            if layer.period.name.startswith(query.get("period", ""))
+        ]
+        page: Any = self.paginate_queryset(found)
+        return self.get_paginated_response([descriptions.layer(request, one) for one in page])
+
+    @extend_schema(parameters=[shapes.PointQuery], responses=shapes.PointSerializer)
+    @action(detail=False)
+    def point(self, request: Request, slug: str) -> Response:
+        """Every variable of one period at a point. The default period is the longest."""
+        atlas, query = self._ask(shapes.PointQuery)
+        series.cell_window(atlas.region, query["lat"], query["lon"])  # refuses a point off the grid
+        layer = _layer(atlas, query)
+        values = {
+            one.variable.name: one.value_at(query["lat"], query["lon"])
+            for one in layers.of_the_same_period(layer)
+        }
+        answer = {
+            "period": layer.period.name,
+            "start": layer.start,
+            "end": layer.end,
+            "values": values,
+            **_about(atlas, list(values), layer.period.step),
+        }
+        return Response(shapes.PointSerializer(answer).data)
+
+    @extend_schema(parameters=[shapes.SeriesQuery], responses=shapes.SeriesSerializer)
+    @action(detail=False, url_path="series")
+    def point_series(self, request: Request, slug: str) -> Response:
+        """A point's values through time, each the mean from its start up to its end."""
+        atlas, query = self._ask(shapes.SeriesQuery, is_costly=True)
+        step = query.pop("step")
+        table = series.at_point(atlas, step, query.pop("lat"), query.pop("lon"), **query)
+        names = [name for name in VARIABLES if name in table]
+        values = table[names].astype(float).round(4)
+        return Response(
+            {
+                "step": step,
+                **{name: [f"{t}Z" for t in table[name].to_numpy()] for name in ("start", "end")},
+                "values": values.astype(object).where(values.notna(), None).to_dict("list"),
+                **_about(atlas, names, step),
+            }
+        )
+
+    @extend_schema(parameters=[shapes.SiteQuery], responses=shapes.SiteSerializer)
+    @action(detail=False)
+    def site(self, request: Request, slug: str) -> Response:
+        """The site report."""
+        atlas, query = self._ask(shapes.SiteQuery, is_costly=True)
+        site = site_report.SiteSeries(atlas, query.pop("lat"), query.pop("lon"))
+        return Response(shapes.SiteSerializer(site_report.report(site, PvSystem(**query))).data)
+
+    @extend_schema(parameters=[shapes.StatisticsQuery], responses=shapes.StatisticsSerializer)
+    @action(detail=False, url_path="statistics")
+    def region_statistics(self, request: Request, slug: str) -> Response:
+        """Inside the outline: one period, a year's months, or by default the long-term months."""
+        atlas, query = self._ask(shapes.StatisticsQuery)
+        return _statistics(atlas, query)
+
+    @extend_schema(request=shapes.AreaSerializer, responses=shapes.StatisticsSerializer)
+    @region_statistics.mapping.post
+    def area_statistics(self, request: Request, slug: str) -> Response:
+        """The same inside any polygon. It stores nothing."""
+        atlas, query = atlas_at(request, slug), checked(shapes.AreaSerializer, request.data)
+        throttling.costly(request)
+        polygon = zonal_stats.polygon_from_geojson(query["geometry"])
+        return _statistics(atlas, query, polygon)
+
+    @extend_schema(parameters=[shapes.LayerChoice], responses=shapes.StatisticsSerializer)
+    @action(detail=False)
+    def districts(self, request: Request, slug: str) -> Response:
+        """The region's districts, from the highest mean."""
+        atlas, query = self._ask(shapes.LayerChoice, is_costly=True)
+        return Response(
+            shapes.StatisticsSerializer(zonal_stats.by_district(_layer(atlas, query))).data
+        )
+
+    @extend_schema(
+        parameters=[shapes.ValidationQuery], responses=shapes.ValidationSerializer(many=True)
+    )
+    @action(detail=False)
+    def validation(self, request: Request, slug: str) -> Response:
+        """Errors at each station: W/m² for hours, kWh/m²/day otherwise, relative ones in %."""
+        atlas, query = self._ask(shapes.ValidationQuery)
+        simulated = {"simulated": atlas.region.is_simulated}
+        rows: Any = [row | simulated for row in tables.rows(atlas, query["step"])]
+        return self.get_paginated_response(self.paginate_queryset(rows))
+
+    def _ask(self, shape: Any, *, is_costly: bool = False) -> tuple[Atlas, dict[str, Any]]:
+        atlas = atlas_at(self.request, self.kwargs["slug"])
+        query = checked(shape, self.request.query_params)
+        if is_costly:
+            throttling.costly(self.request)
+        return atlas, query
+
+
+def _layer(atlas: Atlas, query: dict[str, Any]) -> Layer:
+    variable = query.get("variable", "ghi")
+    return (
+        layers.find(atlas, variable, query["period"])
+        if "period" in query
+        else layers.longest(atlas, variable)
+    )
+
+
+def _about(atlas: Atlas, names: list[str], step: str | Step) -> dict[str, Any]:
+    units = {name: VARIABLES[name].unit(step) for name in names}
+    return {"units": units, "simulated": atlas.region.is_simulated}
+
+
+def _statistics(
+    atlas: Atlas, query: dict[str, Any], polygon: BaseGeometry | None = None
+) -> Response:
+    if "period" in query:
+        found = [_layer(atlas, query)]
+    else:
+        found = layers.months_and_year(atlas, query["variable"], query.get("year"))
+    return Response(shapes.StatisticsSerializer(zonal_stats.by_period(found, polygon)).data)

@@ -1,1 +1,0 @@
-"""The build job. `jobs` lists its stages in order, and each other module is one of them."""

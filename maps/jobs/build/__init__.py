@@ -1,0 +1,36 @@
+"""The build job. Its stages are listed here in order, each in a module of its own."""
+
+from django.utils.translation import gettext_noop as _
+
+from maps.jobs.build import (
+    adapt,
+    derived,
+    draft,
+    estimate,
+    latest,
+    long_term,
+    monthly,
+    publish,
+    validate,
+)
+from solaratlas.jobs.stages import Stage
+
+STAGES = [
+    Stage("begin", _("Choosing the method"), draft.begin, weight=2),
+    Stage(
+        "prepare", _("Finding clear-sky backgrounds"), estimate.prepare, estimate.plan_preparations
+    ),
+    Stage("estimate", _("Estimating irradiance"), estimate.run, estimate.plan, weight=14),
+    Stage("compare", _("Comparing with stations"), adapt.compare_station, adapt.plan_stations),
+    Stage("adapt", _("Adapting to stations"), adapt.run, adapt.plan),
+    Stage("latest", _("Mapping the latest image"), latest.run, weight=0.2),
+    Stage("months", _("Summing months"), monthly.run, monthly.plan, weight=3),
+    Stage("years", _("Summing years"), long_term.run_year, long_term.plan_years, weight=0.3),
+    Stage("validate", _("Validating"), validate.run, validate.plan, weight=2),
+    Stage("planes", _("Averaging the long term"), derived.run_tile, derived.plan_tiles),
+    Stage(
+        "long_term", _("Averaging the long term"), long_term.run_long_term, long_term.plan_long_term
+    ),
+    Stage("derived", _("Averaging the long term"), derived.run, derived.plan, weight=0.3),
+    Stage("publish", _("Publishing"), publish.run, weight=0.3),
+]

@@ -1,0 +1,151 @@
+"""The stages that make the derived layers.
+
+Workers first share the tiles, and leave each in a file. One piece a layer then joins them into a
+layer set for each calendar month and one for the year.
+"""
+
+from collections.abc import Iterator
+from contextlib import ExitStack, suppress
+from typing import Any
+
+import numpy as np
+from rasterio.windows import Window
+
+from maps import tiling
+from maps.derived import DERIVED_LAYERS
+from maps.jobs.build import draft
+from maps.jobs.build.draft import LayerSpec
+from maps.jobs.build.long_term import kept_from_the_same_day
+from maps.models import Atlas
+from maps.periods import CALENDAR_MONTHS
+from maps.science import averaging
+from maps.science.averaging import Fields
+from maps.services import long_term
+from maps.services.derived_inputs import INPUTS
+from maps.services.long_term import CalendarMonths
+from maps.store import layer_sets, layer_writer
+from solaratlas.intervals import Step
+from solaratlas.models import Job
+from solaratlas.store import storage
+
+_FORMAT = 2  # of a tile's file
+
+
+def plan_tiles(job: Job) -> list[Any]:
+    atlas = draft.draft_of(job)
+    if kept_from_the_same_day(atlas):
+        return []
+    atlas.air_temperature = long_term.air_temperature(atlas.region)
+    atlas.save(update_fields=["air_temperature"])
+    return [
+        [*tile.flatten(), name]
+        for name in _due(job, atlas)
+        for tile in tiling.tiles(atlas.region.grid.refined(DERIVED_LAYERS[name].refinement))
+    ]
+
+
+def run_tile(job: Job, piece: list[Any]) -> None:
+    # A piece that an earlier release planned has no name. Its tile is made when they are joined.
+    for name in piece[4:]:
+        atlas, tile = draft.draft_of(job), Window(*piece[:4])
+        months = long_term.calendar_months(atlas)
+        maps: dict[str, Any] = _computed(name, atlas, months, tile)
+        with storage.writing(_tile_key(name, atlas, months, tile)) as path:
+            np.savez(path, **maps)
+
+
+def plan(job: Job) -> list[str]:
+    atlas = draft.draft_of(job)
+    return [] if kept_from_the_same_day(atlas) else list(_due(job, atlas))
+
+
+def run(job: Job, name: str) -> None:
+    atlas, layer = draft.draft_of(job), DERIVED_LAYERS[name]
+    months = long_term.calendar_months(atlas)
+    origin = layer_sets.origin_of(month.origin for same in months for month in same)
+    sets = [draft.new_set(atlas, one.to_json(), origin) for one in _specs(name, atlas, months)]
+    for one in sets:
+        one.derived, one.refinement = name, layer.refinement
+    notes = dict.fromkeys((variable.name for variable in layer.variables), name)
+    with ExitStack() as files:
+        writers = [files.enter_context(layer_writer.writing(one)) for one in sets]
+        for tile in tiling.tiles(sets[0].grid):
+            periods = _by_period(_taken(name, atlas, months, tile))
+            for writer, fields in zip(writers, periods, strict=True):
+                writer.add(tile, fields, notes)
+    atlas.sets.add(*sets)
+
+
+def _due(job: Job, atlas: Atlas) -> Iterator[str]:
+    """The layers that must be made. Those that exist with the same inputs join the draft."""
+    months = long_term.calendar_months(atlas)
+    for name in DERIVED_LAYERS if all(months) else ():
+        if draft.reuse(job, _specs(name, atlas, months), atlas.sets):
+            yield name
+
+
+def _specs(name: str, atlas: Atlas, months: CalendarMonths) -> list[LayerSpec]:
+    """The calendar months, then the year."""
+    whole = sorted((month for same in months for month in same), key=lambda month: month.start)
+    periods = [
+        *((Step.CALENDAR_MONTH, *each) for each in zip(CALENDAR_MONTHS, months, strict=True)),
+        (Step.ANNUAL, "annual", whole),
+    ]
+    made_from = _fingerprint(name, atlas, months)
+    return [
+        LayerSpec(
+            step, period, own[0].start, own[-1].end, layer_sets.fingerprint_of(made_from, period)
+        )
+        for step, period, own in periods
+    ]
+
+
+def _fingerprint(name: str, atlas: Atlas, months: CalendarMonths) -> str:
+    layer = DERIVED_LAYERS[name]
+    return layer_sets.fingerprint_of(
+        [name, layer.version, layer.refinement, [variable.name for variable in layer.variables]],
+        [month.fingerprint for same in months for month in same],
+        {each: INPUTS[each].depends_on(atlas) for each in layer.inputs},
+    )
+
+
+def _tile_key(name: str, atlas: Atlas, months: CalendarMonths, tile: Window) -> str:
+    own = layer_sets.fingerprint_of(_FORMAT, _fingerprint(name, atlas, months), tile.flatten())
+    return f"derived/tiles/{atlas.region_id}/{own}.npz"
+
+
+def _taken(name: str, atlas: Atlas, months: CalendarMonths, tile: Window) -> Fields:
+    """A tile's maps from its file, which is then deleted, or afresh if there is none."""
+    key = _tile_key(name, atlas, months, tile)
+    with suppress(FileNotFoundError):
+        with np.load(storage.path(key)) as file:
+            maps = dict(file)
+        storage.delete(key)
+        return maps
+    return _computed(name, atlas, months, tile)
+
+
+def _computed(name: str, atlas: Atlas, months: CalendarMonths, tile: Window) -> Fields:
+    """Each variable on a tile of the layer's own grid, shaped ([12,] rows, columns)."""
+    layer = DERIVED_LAYERS[name]
+    window, cells = tiling.under(tile, layer.refinement)
+    inputs = {}
+    for each in layer.inputs:
+        values = INPUTS[each].load(atlas, months, window)
+        inputs[each] = values if INPUTS[each].is_uniform else values[..., cells]
+    latitude, longitude = tiling.centres(atlas.region.grid.refined(layer.refinement), tile)
+    found = layer.compute(latitude=latitude, longitude=longitude, **inputs)
+    maps = {}
+    for variable in layer.variables:
+        values = np.asarray(found[variable.name], "float32")
+        if values.shape not in (latitude.shape, (12, len(latitude))):
+            raise ValueError(f"{variable.name} is shaped {values.shape}, not ([12,] cells).")
+        maps[variable.name] = values.reshape(*values.shape[:-1], tile.height, tile.width)
+    return maps
+
+
+def _by_period(maps: Fields) -> list[Fields]:
+    """The calendar months, then the year."""
+    monthly = {name: values for name, values in maps.items() if values.ndim == 3}
+    year = maps | {name: averaging.year_from_months(values) for name, values in monthly.items()}
+    return [*({name: values[n] for name, values in monthly.items()} for n in range(12)), year]

@@ -1,0 +1,145 @@
+"""The unpublished version that a build fills, and what its stages share."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import TYPE_CHECKING, Any
+
+from django.db.models import Max
+
+from estimation.models import Region
+from maps.models import Atlas, LayerSet
+from solaratlas.errors import InputError
+from solaratlas.intervals import Step
+from solaratlas.models import Job
+
+if TYPE_CHECKING:
+    from estimation.services.estimators import Estimator
+
+
+_CELLS_IN_A_PIECE = 400_000
+_MOST_IN_A_PIECE = 16
+
+
+@dataclass
+class LayerSpec:
+    """A layer set that the draft needs, and the ids of the sets that it is made from."""
+
+    step: str
+    period: str
+    start: datetime
+    end: datetime
+    fingerprint: str
+    inputs: list[int] = field(default_factory=list)
+
+    def to_json(self) -> dict[str, Any]:
+        return {**vars(self), "start": self.start.isoformat(), "end": self.end.isoformat()}
+
+
+def new_set(atlas: Atlas, wanted: dict[str, Any], origin: dict[str, list[Any]]) -> LayerSet:
+    return LayerSet(
+        region=atlas.region,
+        step=wanted["step"],
+        period=wanted["period"],
+        start=datetime.fromisoformat(wanted["start"]),
+        end=datetime.fromisoformat(wanted["end"]),
+        fingerprint=wanted["fingerprint"],
+        origin=origin,
+    )
+
+
+def draft_of(job: Job) -> Atlas:
+    atlas = Atlas.objects.select_related("region").filter(job=job).first()
+    if not atlas:
+        raise InputError("The region was deleted while it was being built.")
+    return atlas
+
+
+def estimator_of(atlas: Atlas) -> "Estimator":
+    from estimation.services.estimators import Estimator
+
+    return Estimator.restore(atlas.estimator)
+
+
+def begin(job: Job, piece: None) -> None:
+    """Choose the method, training it if need be, and open the draft."""
+    from estimation.services import model_selection, training
+    from estimation.services.estimators import Estimator
+
+    params = job.params
+    region = Region.objects.filter(pk=params["region"]).first()
+    if not region:
+        raise InputError("The region was deleted before it could be built.")
+    published = region.atlases.filter(is_published=True).first()
+    follows = published if params["automatic"] else None
+    if follows:
+        estimator = estimator_of(follows)
+    else:
+        choice = model_selection.choose(region, params["method"], params["source"], params["model"])
+        model = choice.model
+        if choice.must_train:
+            options = model.options if model else {}
+            model = training.train_on_region(choice.source, choice.method, options, log=job.log)
+        estimator = Estimator.of(choice.source, choice.method, model)
+        job.log(f"Method: {estimator.title}. Satellite data: {estimator.source.name}.")
+    source = region.sources.get(pk=estimator.source.pk)
+    number = (region.atlases.finished().aggregate(last=Max("number"))["last"] or 0) + 1
+    region.atlases.filter(built=None).delete()
+    Atlas.objects.create(
+        region=region,
+        number=number,
+        job=job,
+        is_automatic=params["automatic"],
+        method=estimator.method,
+        source=source,
+        model=estimator.model,
+        estimator=estimator.describe(),
+        step=estimator.step,
+        utc_offset=follows.utc_offset if follows else region.utc_offset,
+        source_version=source.data_version,
+        last_scene_id=source.scenes.aggregate(last=Max("id"))["last"] or 0,
+        is_adapted=follows.is_adapted if follows else params["adapt"],
+        adaptation=follows.adaptation if follows else {},
+    )
+
+
+def version_of_the_same_day(atlas: Atlas) -> Atlas | None:
+    """The published version, if this is a live update that only adds scenes to its last day.
+
+    What takes the whole archive to work out (validation, the long term, warnings) is then kept from
+    it, and waits for the first scene of the next day.
+    """
+    published = atlas.region.atlases.published().first()
+    if not (atlas.is_automatic and atlas.step == Step.HOUR and published):
+        return None
+    changed = atlas.estimates.exclude(pk__in=published.estimates.values("pk"))
+    return None if changed.exclude(period=published.summary["last"]).exists() else published
+
+
+def reuse(job: Job, wanted: Sequence[LayerSpec], into: Any) -> list[LayerSpec]:
+    """Add the wanted sets that exist to a relation of the draft, and return the others."""
+    found: dict[tuple[str, str], int] = {}
+    if not job.params["full"]:
+        stored = LayerSet.objects.filter(region=job.params["region"])
+        for some in batched(sorted({one.fingerprint for one in wanted}), 500):
+            rows = stored.filter(fingerprint__in=some).values_list("step", "fingerprint", "id")
+            found |= {(step, name): number for step, name, number in rows}
+    # A day's hours are stored under its fingerprint, and before it.
+    names = {one.fingerprint for one in wanted if (one.step, one.fingerprint) in found}
+    add(into, [number for (_, name), number in found.items() if name in names])
+    return [one for one in wanted if one.fingerprint not in names]
+
+
+def add(relation: Any, ids: Iterable[int]) -> None:
+    for some in batched(list(ids), 500):
+        relation.add(*some)
+
+
+def pieces(atlas: Atlas, wanted: Sequence[LayerSpec]) -> list[list[dict[str, Any]]]:
+    """Batches large enough to be worth a piece, and small enough to share and to lose."""
+    size = min(max(_CELLS_IN_A_PIECE // atlas.region.grid.size, 1), _MOST_IN_A_PIECE)
+    return batched([one.to_json() for one in wanted], size)
+
+
+def batched(items: Sequence[Any], size: int) -> list[Any]:
+    return [items[first : first + size] for first in range(0, len(items), size)]

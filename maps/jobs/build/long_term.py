@@ -1,0 +1,147 @@
+"""Years, and the long-term months and year with their variability and uncertainty."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from contextlib import ExitStack
+from typing import Any
+
+import numpy as np
+from rasterio.windows import Window
+
+from maps import tiling
+from maps.jobs.build import draft
+from maps.jobs.build.draft import LayerSpec
+from maps.models import Atlas, LayerSet
+from maps.periods import CALENDAR_MONTHS, LONG_TERM, Period
+from maps.science import averaging
+from maps.science.averaging import Fields, ratio
+from maps.services import long_term
+from maps.services.validation import scoring
+from maps.store import layer_sets, layer_writer
+from solaratlas.intervals import Step
+from solaratlas.models import Job
+from solaratlas.quantities import IRRADIANCE
+
+_MEANS = (*IRRADIANCE, "observed")
+_READ = (*_MEANS, "clearness")
+_NOTES = {
+    "variability": "variability",
+    "uncertainty": "uncertainty",
+}
+
+
+def plan_years(job: Job) -> list[dict[str, Any]]:
+    atlas = draft.draft_of(job)
+    by_year = defaultdict(list)
+    for month in atlas.filled_sets(Step.MONTH):
+        by_year[month.period[:4]].append(month)
+    wanted = [_of(Step.YEAR, year, months) for year, months in by_year.items() if len(months) == 12]
+    return [one.to_json() for one in draft.reuse(job, wanted, atlas.sets)]
+
+
+def run_year(job: Job, wanted: dict[str, Any]) -> None:
+    atlas = draft.draft_of(job)
+    months = list(LayerSet.objects.filter(pk__in=wanted["inputs"]))
+    days = np.array([Period.parse(month.period).days for month in months])
+    year = draft.new_set(atlas, wanted, layer_sets.origin_of(month.origin for month in months))
+    with layer_writer.writing(year) as writer:
+        for strip in tiling.strips(atlas.region.grid):
+            fields = _year([layer_sets.read(month, _READ, strip) for month in months], days)
+            writer.add(strip, fields, layer_sets.notes_of(months))
+    atlas.sets.add(year)
+
+
+def plan_long_term(job: Job) -> list[list[dict[str, Any]]]:
+    """One piece, because the year is made from the months as they are written."""
+    atlas = draft.draft_of(job)
+    months = list(atlas.filled_sets(Step.MONTH))
+    if earlier := kept_from_the_same_day(atlas):
+        atlas.sets.add(*earlier.sets.filter(step__in=LONG_TERM))
+        atlas.air_temperature = earlier.air_temperature
+        atlas.save(update_fields=["air_temperature"])
+        return []
+    context = [month.fingerprint for month in months], scoring.lasting_errors(atlas)
+    wanted = [
+        _of(Step.CALENDAR_MONTH, name, same, context)
+        for name, same in zip(CALENDAR_MONTHS, long_term.calendar_months(atlas), strict=True)
+        if same
+    ]
+    if len(wanted) == 12:
+        wanted.append(_of(Step.ANNUAL, "annual", months, context))
+    return [[one.to_json() for one in wanted]] if draft.reuse(job, wanted, atlas.sets) else []
+
+
+def run_long_term(job: Job, wanted: list[dict[str, Any]]) -> None:
+    atlas = draft.draft_of(job)
+    months = {month.pk: month for month in atlas.filled_sets(Step.MONTH)}
+    inputs = [[months[number] for number in one["inputs"]] for one in wanted]
+    errors, years = scoring.lasting_errors(atlas), list(atlas.filled_sets(Step.YEAR))
+    sets = [
+        draft.new_set(atlas, one, layer_sets.origin_of(month.origin for month in same))
+        for one, same in zip(wanted, inputs, strict=True)
+    ]
+    with ExitStack() as files:
+        writers = [files.enter_context(layer_writer.writing(one)) for one in sets]
+        for strip in tiling.strips(atlas.region.grid):
+            maps = [
+                _calendar_month(same, strip, errors.get(one.period))
+                for one, same in zip(sets[:12], inputs, strict=False)
+            ]
+            if len(maps) == 12:
+                annual = _year(maps, averaging.DAYS_IN_MONTH)
+                yearly = [layer_sets.read(year, ["ghi"], strip) for year in years]
+                annual |= _spread(yearly, errors.get("annual"))
+                maps.append(annual)
+            for writer, same, fields in zip(writers, inputs, maps, strict=True):
+                writer.add(strip, fields, layer_sets.notes_of(same) | _NOTES)
+    atlas.sets.add(*sets)
+
+
+def kept_from_the_same_day(atlas: Atlas) -> Atlas | None:
+    """The version whose long term a live update keeps, unless it lacks a calendar month."""
+    earlier = draft.version_of_the_same_day(atlas)
+    if not earlier:
+        return None
+    months = atlas.filled_sets(Step.MONTH).values_list("period", flat=True)
+    kept = earlier.sets.filter(step=Step.CALENDAR_MONTH).values_list("period", flat=True)
+    return earlier if {f"month-{period[5:]}" for period in months} <= set(kept) else None
+
+
+def _of(step: Step, name: str, months: Sequence[LayerSet], *context: Any) -> LayerSpec:
+    fingerprint = layer_sets.fingerprint_of(name, [month.fingerprint for month in months], context)
+    return LayerSpec(
+        step, name, months[0].start, months[-1].end, fingerprint, [m.pk for m in months]
+    )
+
+
+def _year(months: list[Fields], days: np.ndarray) -> Fields:
+    year = {
+        name: averaging.year_from_months(np.stack([month[name] for month in months]), days)
+        for name in _MEANS
+        if all(name in month for month in months)
+    }
+    tops = [ratio(m["ghi"], m.get("clearness", 0 * m["ghi"]), otherwise=0) for m in months]
+    year["clearness"] = ratio(year["ghi"], averaging.year_from_months(np.stack(tops), days))
+    return year
+
+
+def _calendar_month(same: list[LayerSet], strip: Window, station_error: float | None) -> Fields:
+    years = [layer_sets.read(month, _READ, strip) for month in same]
+    means = {
+        name: averaging.mean_across_years(month[name] for month in years if name in month)
+        for name in _READ
+        if any(name in month for month in years)
+    }
+    return means | _spread(years, station_error)
+
+
+def _spread(years: list[Fields], station_error: float | None) -> Fields:
+    """Variability and uncertainty in %. The second adds the stations' error to the mean's own."""
+    if not years:
+        return {}
+    mean, deviation, count = averaging.across_years(year["ghi"] for year in years)
+    fields = {"variability": 100 * ratio(deviation, mean)}
+    if station_error is not None:
+        # With one year the shortness of the record is unknown, and so is the uncertainty.
+        fields["uncertainty"] = np.sqrt(station_error**2 + ratio(fields["variability"] ** 2, count))
+    return fields

@@ -1,0 +1,97 @@
+"""The last stage: describing the draft, and making it the published atlas in one step."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from django.db import transaction
+from django.utils import timezone
+
+from maps.jobs.build import draft
+from maps.models import Atlas, LayerSet
+from maps.science.areas import class_edges
+from maps.services import versions
+from maps.services.validation import scoring
+from maps.store import layer_sets
+from solaratlas.errors import InputError
+from solaratlas.intervals import Step
+from solaratlas.models import Job
+
+# Steps that share a colour scale, so that a colour means the same from one to the next.
+_SAME_SCALE = {Step.CALENDAR_MONTH: Step.MONTH, Step.LATEST: Step.HOUR}
+
+
+def run(job: Job, piece: None) -> None:
+    atlas = draft.draft_of(job)
+    if atlas.built:
+        return
+    sets = list(
+        atlas.sets.exclude(key="").only("step", "period", "origin", "variables", "hours", "derived")
+    )
+    if not any(one.step != Step.HOUR or one.hours for one in sets):
+        raise InputError(
+            "The satellite data gave no estimate: it may show only night or low sun, or miss the "
+            "region. Look at the scenes on the region's page."
+        )
+    atlas.summary = _summary(atlas, sets)
+    if earlier := draft.version_of_the_same_day(atlas):
+        atlas.accuracy, atlas.warnings = earlier.accuracy, earlier.warnings
+    else:
+        atlas.accuracy, atlas.warnings = scoring.network(atlas), _warnings(atlas)
+    atlas.built = timezone.now()
+    with transaction.atomic():
+        if not Job.objects.active().select_for_update().filter(pk=job.pk).first():
+            return
+        atlas.save()
+        if not job.params["draft"]:
+            versions.publish(atlas)
+    _report(job, atlas)
+    if atlas.is_automatic:
+        versions.prune_automatic(atlas.region)
+
+
+def _warnings(atlas: Atlas) -> list[str]:
+    found = draft.estimator_of(atlas).warnings()
+    if len(atlas.summary["origin"]["methods"]) > 1:
+        found.append(f"Its periods come from different methods: {atlas.methods}.")
+    return found
+
+
+def _summary(atlas: Atlas, sets: Sequence[LayerSet]) -> dict[str, Any]:
+    ranges: dict[tuple[str, str], tuple[float, float]] = {}
+    offered = set()
+    for one in sets:
+        for variable in one.variables:
+            group = variable["name"], _SAME_SCALE.get(Step(one.step), one.step)
+            low, high = ranges.get(group, variable["range"])
+            ranges[group] = min(low, *variable["range"]), max(high, *variable["range"])
+            offered.add((variable["name"], Step(one.step)))
+    layers: dict[str, dict[str, list[float]]] = {}
+    for name, step in sorted(offered):
+        edges = class_edges(*ranges[name, _SAME_SCALE.get(step, step)], classes=20)
+        layers.setdefault(name, {})[step] = [edges[0], edges[-1]]
+    finest = [one.period for one in sets if one.step == atlas.step]
+    return {
+        "layers": layers,
+        "origin": layer_sets.origin_of(one.origin for one in sets),
+        "first": min(finest),
+        "last": max(finest),
+        "counts": {
+            step: sum(
+                max(len(one.hours), step != Step.HOUR)
+                for one in sets
+                if one.step == step and not one.derived
+            )
+            for step in Step
+        },
+    }
+
+
+def _report(job: Job, atlas: Atlas) -> None:
+    for warning in atlas.warnings:
+        job.log(f"Warning: {warning}")
+    counts = atlas.summary["counts"]
+    made = ", ".join(
+        f"{step}s: {counts[step]}" for step in ("hour", "day", "month", "year") if counts[step]
+    )
+    state = "is published" if atlas.is_published else "is ready to compare, and not published"
+    job.log(f"Version {atlas.number} {state} ({made}).")

@@ -1,0 +1,109 @@
+"""One day's or month's maps from the estimator, strip by strip."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+from rasterio.windows import Window
+
+from estimation.grid import Grid
+from estimation.store import scenes
+from maps import tiling
+from maps.models import LayerSet
+from maps.science import averaging, mean_day
+from maps.science.averaging import TO_DAILY, Fields
+from maps.science.filling import REACH, fill_in_space
+from maps.store import layer_writer
+from solaratlas import sun
+from solaratlas.intervals import HOUR, Step, naive
+
+if TYPE_CHECKING:
+    from estimation.services.estimators import Estimator
+
+_TWILIGHT = -0.011  # a cosine of the zenith; the sun moves less than this in half of a step
+_STEP = np.timedelta64(300, "s")
+
+
+def store_day_of_hours(estimator: "Estimator", hours: LayerSet, day: LayerSet) -> None:
+    lit = lit_hours(day.region.grid, naive(day.start))
+    start = naive(day.start) + np.array(lit) * HOUR
+    # The hours are stored first, since a day that exists is taken to have them.
+    with layer_writer.writing(day) as daily, layer_writer.writing(hours, lit) as hourly:
+        for strip in tiling.strips(day.region.grid):
+            fields, top = _filled_hours(estimator, start, strip)
+            notes = {"observed": "observed"} | _split_hours(estimator, start, strip, fields, top)
+            hourly.add(strip, fields, notes)
+            daily.add(strip, averaging.day_from_hours(fields, top), notes)
+
+
+def store_whole_period(estimator: "Estimator", layer_set: LayerSet) -> None:
+    start, end = (np.array([naive(moment)]) for moment in (layer_set.start, layer_set.end))
+    with layer_writer.writing(layer_set) as writer:
+        for strip in tiling.strips(layer_set.region.grid):
+            means, top, _observed = _estimate(estimator, start, end, strip)
+            fields = {name: values[0] * TO_DAILY for name, values in means.items()}
+            fields["clearness"] = averaging.ratio(fields["ghi"], top[0] * TO_DAILY)
+            is_month = layer_set.step == Step.MONTH
+            writer.add(strip, fields, split_if_needed(layer_set, strip, fields) if is_month else {})
+
+
+def split_if_needed(month: LayerSet, strip: Window, fields: Fields) -> dict[str, str]:
+    """Give a month that lacks them its DNI and DHI, and return the notes that say so."""
+    lacking = [name for name in ("dni", "dhi") if name not in fields]
+    if not lacking:
+        return {}
+    centres = tiling.centres(month.region.grid, strip)
+    parts = mean_day.split_month(int(month.period[5:]), fields["ghi"].ravel(), *centres)
+    for name, values in zip(("dni", "dhi"), parts, strict=True):
+        fields.setdefault(name, values.reshape(fields["ghi"].shape))
+    return dict.fromkeys(lacking, "split_monthly")
+
+
+def lit_hours(grid: Grid, midnight: np.datetime64) -> list[int]:
+    """The hours of a day in which the sun may be up somewhere on the grid. Polar night has noon."""
+    times = (midnight + _STEP // 2 + np.arange(288) * _STEP)[:, None]
+    nearest_noon = grid.longitudes[sun.cos_zenith(times, 0.0, grid.longitudes).argmax(axis=1)]
+    highest = sun.cos_zenith(times, grid.latitudes, nearest_noon[:, None]).reshape(24, -1)
+    return np.flatnonzero(highest.max(axis=1) > _TWILIGHT).tolist() or [12]
+
+
+def _estimate(
+    estimator: "Estimator", start: np.ndarray, end: np.ndarray, strip: Window
+) -> tuple[Fields, np.ndarray, np.ndarray]:
+    """Sunlight by name, the extraterrestrial mean and the observed share."""
+    found = estimator.estimate(start, end, tiling.cells_of(strip))
+    shape = len(start), strip.height, strip.width
+    named = {"ghi": found.ghi, "dni": found.dni, "dhi": found.dhi}
+    named |= {"ghi_p10": found.p10, "ghi_p90": found.p90}
+    fields = {name: values.reshape(shape) for name, values in named.items() if values is not None}
+    return fields, found.extraterrestrial.reshape(shape), found.observed.reshape(shape)
+
+
+def _filled_hours(
+    estimator: "Estimator", start: np.ndarray, strip: Window
+) -> tuple[Fields, np.ndarray]:
+    """A strip is estimated with the rows beside it, from which its holes may be filled."""
+    first = max(strip.row_off - REACH, 0)
+    last = min(strip.row_off + strip.height + REACH, estimator.source.region.height)
+    wider = Window(0, first, strip.width, last - first)
+    fields, top, observed = _estimate(estimator, start, start + HOUR, wider)
+    if (is_missing := np.isnan(fields["ghi"])).any():
+        fields = {name: fill_in_space(values, top) for name, values in fields.items()}
+        observed[is_missing] = 0 * fields["ghi"][is_missing]
+    own = slice(strip.row_off - first, strip.row_off - first + strip.height)
+    fields["observed"] = observed
+    return {name: values[:, own] for name, values in fields.items()}, top[:, own]
+
+
+def _split_hours(
+    estimator: "Estimator", start: np.ndarray, strip: Window, fields: Fields, top: np.ndarray
+) -> dict[str, str]:
+    """Give hours that lack them their DNI and DHI, and return the notes that say so."""
+    from estimation.decomposition import split
+
+    if "dni" in fields and "dhi" in fields:
+        return {}
+    sites = scenes.sites(estimator.source.region, tiling.cells_of(strip))
+    ghi, above = (values.reshape(len(start), -1) for values in (fields["ghi"], top))
+    dni, dhi = split(ghi, start, start + HOUR, sites, above)
+    fields |= {"dni": dni.reshape(top.shape), "dhi": dhi.reshape(top.shape)}
+    return dict.fromkeys(["dni", "dhi"], "split_hourly")

@@ -1,0 +1,6 @@
+from maps.models.atlases import Atlas
+from maps.models.districts import District
+from maps.models.layers import LayerSet
+from maps.models.validations import Validation
+
+__all__ = ["Atlas", "District", "LayerSet", "Validation"]

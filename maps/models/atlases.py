@@ -1,0 +1,105 @@
+"""The versions of a region's atlas."""
+
+from collections.abc import Iterable
+
+from django.db import models
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from estimation.models import Region, Source, TrainedModel
+from maps.models.layers import STEP_CHOICES, LayerSet, stored_keys_in
+from maps.models.validations import Validation
+from solaratlas.intervals import Step
+from solaratlas.models import Job
+from solaratlas.permissions import Person, is_admin
+
+
+class AtlasQuerySet(models.QuerySet["Atlas"]):
+    def finished(self) -> "AtlasQuerySet":
+        return self.filter(built__isnull=False)
+
+    def visible_to(self, user: Person) -> "AtlasQuerySet":
+        """Admins also see versions that were never published."""
+        atlases = self.finished().filter(region__in=Region.objects.visible_to(user))
+        return atlases if is_admin(user) else atlases.filter(was_published=True)
+
+    def published(self) -> "AtlasQuerySet":
+        return self.filter(is_published=True)
+
+
+class Atlas(models.Model):
+    """One version of a region's atlas. Nobody sees it until it is built."""
+
+    region = models.ForeignKey(Region, on_delete=models.CASCADE, related_name="atlases")
+    number = models.PositiveIntegerField()
+    job = models.OneToOneField(Job, null=True, on_delete=models.SET_NULL)
+    created = models.DateTimeField(default=timezone.now)
+    built = models.DateTimeField(null=True)
+    is_published = models.BooleanField(default=False)
+    was_published = models.BooleanField(default=False)
+    is_automatic = models.BooleanField(default=False, help_text="Made as new scenes arrived.")
+
+    method = models.CharField(max_length=30)
+    source = models.ForeignKey(Source, null=True, on_delete=models.SET_NULL)
+    model = models.ForeignKey(TrainedModel, null=True, on_delete=models.SET_NULL)
+    estimator = models.JSONField(help_text="What makes the same estimator again.")
+    step = models.CharField(max_length=16, choices=STEP_CHOICES, help_text="Of its finest layers.")
+    utc_offset = models.SmallIntegerField()
+    source_version = models.PositiveIntegerField(null=True, help_text="Null if it lags behind.")
+    last_scene_id = models.BigIntegerField(default=0)
+    is_adapted = models.BooleanField(default=False, help_text="Adaptation was asked for.")
+    adaptation = models.JSONField(default=dict, help_text="Its file, stations, strength and gain.")
+    air_temperature = models.JSONField(null=True, help_text="By month, °C, from the stations.")
+
+    summary = models.JSONField(default=dict, help_text="Origin, span, layers and colour scales.")
+    accuracy = models.JSONField(default=dict, help_text="Scores over all stations.")
+    warnings = models.JSONField(default=list)
+
+    estimates = models.ManyToManyField(
+        LayerSet, related_name="estimated_for", help_text="Its finest layers before adaptation."
+    )
+    sets = models.ManyToManyField(LayerSet, related_name="atlases")
+    validations = models.ManyToManyField(Validation, related_name="atlases")
+
+    objects = AtlasQuerySet.as_manager()
+
+    class Meta:
+        ordering = ["region", "-number"]
+        verbose_name_plural = "atlases"
+        constraints = [
+            models.UniqueConstraint(fields=["region", "number"], name="one_atlas_a_number"),
+            models.UniqueConstraint(
+                fields=["region"], condition=models.Q(is_published=True), name="one_published"
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return _("{region}, version {number}").format(region=self.region, number=self.number)
+
+    def get_absolute_url(self) -> str:
+        return reverse("maps:atlas", args=[self.region.slug])
+
+    @property
+    def credit(self) -> str:
+        return " ".join(self.summary.get("origin", {}).get("credits", []))
+
+    @property
+    def methods(self) -> str:
+        return ", ".join(self.summary.get("origin", {}).get("methods", [self.method]))
+
+    @property
+    def estimation_step(self) -> Step:
+        """What is estimated in one go: a day, with its hours if it has them, or a month."""
+        return Step.MONTH if self.step == Step.MONTH else Step.DAY
+
+    def filled_sets(self, step: str) -> models.QuerySet[LayerSet]:
+        """One set for each period of that step that has values, without the derived layers."""
+        return self.sets.filter(step=step, derived="").exclude(key="")
+
+    def derived_sets(self, step: str) -> models.QuerySet[LayerSet]:
+        return self.sets.filter(step=step).exclude(derived="").exclude(key="")
+
+    @classmethod
+    def stored_keys(cls) -> Iterable[str]:
+        return stored_keys_in(cls.objects.all(), "adaptation__key")

@@ -1,0 +1,142 @@
+"""Setting estimates beside measurements, by the rules of Pillot et al. (2015), section 4.2.1.
+
+Only days that are complete on both sides count, also for hours, and a month needs 20 of them.
+Series are tables of `start`, `end` (naive UTC) and `ghi` in mean W/m².
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from maps.science.averaging import LEAST_OBSERVED
+from solaratlas import sun
+from solaratlas.intervals import ScoredStep, Timing, bounds_of, middle, timing_of
+from stations import aggregation
+
+_OBSERVED_HOUR = 0.95
+_OBSERVED_DAY = 0.9  # lower, because dawn and dusk are always filled
+
+
+@dataclass(frozen=True)
+class Location:
+    latitude: float
+    longitude: float
+    utc_offset: int
+
+    def by_step(self, series: pd.DataFrame, step: ScoredStep) -> pd.DataFrame:
+        return aggregation.by_step(series, step, self.latitude, self.longitude, self.utc_offset)
+
+    def mean_over(self, series: pd.DataFrame, intervals: pd.DataFrame) -> np.ndarray:
+        start, end = intervals["start"].to_numpy(), intervals["end"].to_numpy()
+        return aggregation.mean_over(series, start, end, self.latitude, self.longitude)
+
+    def extraterrestrial(self, intervals: pd.DataFrame) -> np.ndarray:
+        start, end = intervals["start"].to_numpy(), intervals["end"].to_numpy()
+        return sun.mean_extraterrestrial(start, end, self.latitude, self.longitude)
+
+    def dates(self, intervals: pd.DataFrame, step: ScoredStep = "day") -> np.ndarray:
+        local = middle(intervals) + np.timedelta64(self.utc_offset, "h")
+        return local.astype("datetime64[M]" if step == "month" else "datetime64[D]")
+
+    def good_days(self, hours: pd.DataFrame) -> pd.DataFrame:
+        """`ghi` and `dni` in kWh/m² by date, for the days that an atlas makes of these hours.
+
+        Summing a point's hours is much quicker than reading every daily layer.
+        """
+        hours = hours.reindex(columns=["start", "end", "ghi", "dni", "observed"])
+        top = self.extraterrestrial(hours)
+        parts = hours[["ghi", "dni"]].assign(hours=1, top=top, seen=top * hours["observed"])
+        sums = parts.groupby(pd.DatetimeIndex(self.dates(hours))).sum()
+        is_good = (sums["hours"] == 24) & (sums["seen"] >= LEAST_OBSERVED * sums["top"])
+        return sums.loc[is_good, ["ghi", "dni"]] / 1000
+
+
+def pair(
+    measured: pd.DataFrame,
+    estimated: pd.DataFrame,
+    place: Location,
+    others: Mapping[str, pd.DataFrame] | None = None,
+    estimated_months: pd.DataFrame | None = None,
+) -> dict[str, pd.DataFrame]:
+    """A table for each of "hour", "day" and "month", empty where a side is too coarse.
+
+    Its columns are `start`, `end`, `measured`, `estimated`, `observed`, `extraterrestrial`, and
+    each of `others` over the very same intervals, NaN where that series lacks one. `estimated`
+    may have `observed`, the share not filled in. `estimated_months` serves for months that have
+    no pairs of days.
+    """
+    series = {"estimated": estimated, **(others or {})}
+    days = _beside(place.by_step(measured, "day"), "day", series, place)
+    hours = _beside(place.by_step(measured, "hour"), "hour", series, place)
+    is_kept = np.isin(place.dates(hours), place.dates(days)) & (hours["extraterrestrial"] > 0)
+
+    from_days = _months_of(days)
+    if estimated_months is not None:
+        series["estimated"] = estimated_months
+    whole = _beside(place.by_step(measured, "month"), "month", series, place)
+    if len(days):  # a month of days that do not pair must not come back as two unlike means
+        whole = whole[~np.isin(place.dates(whole, "month"), place.dates(days, "month"))]
+    months = pd.concat([from_days, whole]).sort_values("start", ignore_index=True)
+    return {"hour": hours[is_kept].reset_index(drop=True), "day": days, "month": months}
+
+
+def without_filled(pairs: Mapping[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
+    """The paper's "original" data set: the observed hours, and days and months summed from them.
+
+    A station that measures only days keeps the days that were nearly all observed.
+    """
+    hours, days = pairs["hour"], pairs["day"]
+    seen = hours[hours["observed"] >= _OBSERVED_HOUR]
+    if len(hours):
+        day_of = np.searchsorted(days["start"].to_numpy(), middle(seen), side="right") - 1
+        sums = seen[["measured", "estimated"]].groupby(day_of).sum() / 24
+        days = days.iloc[sums.index].assign(**{name: sums[name].to_numpy() for name in sums})
+    else:
+        days = days[days["observed"] >= _OBSERVED_DAY]
+    return {
+        "hour": seen,
+        "day": days,
+        "month": _months_of(days) if len(pairs["day"]) else pairs["month"],
+    }
+
+
+def _months_of(days: pd.DataFrame) -> pd.DataFrame:
+    columns = [name for name in days if name not in ("start", "end")]
+    months = aggregation.months_of(days, columns)
+    # A series that lacks one of the month's days would be averaged over other days than ours.
+    lacking = aggregation.months_of(days.assign(**days[columns].isna()), columns)
+    months[columns] = months[columns].where(lacking[columns] == 0)
+    return months
+
+
+def _beside(
+    measured: pd.DataFrame, step: ScoredStep, series: Mapping[str, pd.DataFrame], place: Location
+) -> pd.DataFrame:
+    table = measured.rename(columns={"ghi": "measured"})
+    table["extraterrestrial"] = place.extraterrestrial(table)
+    for name, values in series.items():
+        table[name] = _over(values, table, step, place)
+    estimated = series["estimated"]
+    table["observed"] = 1.0
+    if "observed" in estimated and step != "month":
+        seen = estimated.assign(ghi=estimated["ghi"] * estimated["observed"])
+        share = _over(seen, table, step, place) / table["estimated"].where(table["estimated"] > 0)
+        table["observed"] = share.fillna(1.0)
+    return table.dropna(subset="estimated").reset_index(drop=True)
+
+
+def _over(
+    series: pd.DataFrame, intervals: pd.DataFrame, step: ScoredStep, place: Location
+) -> np.ndarray:
+    """A series over the intervals. One in whole days or months is matched by date instead."""
+    if not len(series) or not len(intervals):
+        return np.full(len(intervals), np.nan)
+    is_fine = timing_of(*bounds_of(series)) in (Timing.INSTANT, Timing.SUBDAILY)
+    if step == "hour" or (step == "day" and is_fine):
+        return place.mean_over(series, intervals)
+    own = place.by_step(series, step)
+    by_date = pd.Series(own["ghi"].to_numpy(), place.dates(own, step).astype("int64"))
+    by_date = by_date[~by_date.index.duplicated()]
+    return by_date.reindex(place.dates(intervals, step).astype("int64")).to_numpy(float)

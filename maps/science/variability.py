@@ -1,0 +1,91 @@
+"""What a point's record says to someone sizing a system: its spread, dull spells, typical year."""
+
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+DULL = 0.5  # a day under this share of the record's mean day is dull
+YEARS_FOR_A_TYPICAL_ONE = 3
+
+
+@dataclass(frozen=True)
+class Spread:
+    years: int
+    p50: float
+    p90: float | None  # exceeded in nine years of ten; needs two years
+    deviation: float | None
+
+
+@dataclass(frozen=True)
+class DullSpell:
+    days: int
+    first: date
+    mean: float  # kWh/m²/day
+
+
+def spread(years: np.ndarray) -> Spread | None:
+    """P50 and P90 of yearly values taken as normal.
+
+    P90 is Student's prediction bound for one more year, so a short record gives a wide one.
+    """
+    count = len(years)
+    if count < 2:
+        return Spread(1, float(years[0]), None, None) if count else None
+    mean, deviation = float(years.mean()), float(years.std(ddof=1))
+    margin = stats.t.ppf(0.9, count - 1) * deviation * np.sqrt(1 + 1 / count)
+    return Spread(count, mean, max(float(mean - margin), 0), deviation)
+
+
+def dullest_runs(
+    days: pd.Series, lengths: tuple[int, ...] = (1, 3, 5, 7, 14)
+) -> tuple[DullSpell, ...]:
+    """For each length, the run of days with the least light. A run holds no missing day.
+
+    `days` is daily irradiation, indexed by date.
+    """
+    unbroken = days.asfreq("D") if len(days) else days
+    runs = []
+    for length in lengths:
+        means = unbroken.rolling(length).mean().dropna()
+        if len(means):
+            first = means.idxmin() - pd.Timedelta(days=length - 1)
+            runs.append(DullSpell(length, first.date(), float(means.min())))
+    return tuple(runs)
+
+
+def dull_spells(days: pd.Series, count: int = 3) -> tuple[DullSpell, ...]:
+    """The longest unbroken runs of dull days, longest first."""
+    unbroken = days.asfreq("D") if len(days) else days
+    is_dull = unbroken < DULL * unbroken.mean()
+    runs = unbroken[is_dull].groupby((~is_dull).cumsum()[is_dull])
+    spells = [DullSpell(len(run), run.index[0].date(), float(run.mean())) for _, run in runs]
+    return tuple(sorted(spells, key=lambda spell: -spell.days)[:count])
+
+
+def typical_months(days: pd.DataFrame) -> list[int] | None:
+    """For each calendar month, the year whose days are distributed most like all years' days.
+
+    That is the Finkelstein-Schafer statistic, summed over the columns of daily values. Only months
+    with every day are chosen. None if a month has too few years.
+    """
+    days = days.dropna()
+    years = []
+    for month in range(1, 13):
+        every_year = days[days.index.month == month]
+        candidates = {
+            int(year): one
+            for year, one in every_year.groupby(every_year.index.year)
+            if len(one) == one.index[0].days_in_month
+        }
+        if len(candidates) < YEARS_FOR_A_TYPICAL_ONE:
+            return None
+        long_term = every_year.rank(pct=True, method="max")
+        distance = {
+            year: (one.rank(pct=True, method="max") - long_term.loc[one.index]).abs().mean().sum()
+            for year, one in candidates.items()
+        }
+        years.append(min(distance, key=distance.__getitem__))
+    return years

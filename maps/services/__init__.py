@@ -1,0 +1,1 @@
+"""What commands, pages, the API and jobs call to build, read and export an atlas."""

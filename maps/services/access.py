@@ -1,0 +1,36 @@
+"""Which version of an atlas a request names, and whether the asker may see it."""
+
+from django.http import Http404, HttpRequest
+from django.shortcuts import get_object_or_404
+from rest_framework.authentication import TokenAuthentication
+from rest_framework.exceptions import AuthenticationFailed
+
+from maps.models import Atlas
+from solaratlas.permissions import Person
+
+PUBLISHED = "published"
+
+
+def person(request: HttpRequest) -> Person:
+    """Whoever is asking. A GIS program sends a token where a browser sends its cookie."""
+    try:
+        signed = TokenAuthentication().authenticate(request)  # type: ignore[arg-type]
+    except AuthenticationFailed:
+        signed = None
+    if signed:
+        request.user = signed[0]
+    return request.user
+
+
+def atlas_at(request: HttpRequest, slug: str, version: str = PUBLISHED) -> Atlas:
+    which = {"is_published": True} if version == PUBLISHED else {"number": int(version)}
+    atlases = Atlas.objects.finished().select_related("region").defer("region__outline")
+    atlas = get_object_or_404(atlases, region__slug=slug, **which)
+    # Looking at the user would make a public file vary by cookie.
+    if not (is_public(atlas) or Atlas.objects.visible_to(person(request)).filter(pk=atlas.pk)):
+        raise Http404
+    return atlas
+
+
+def is_public(atlas: Atlas) -> bool:
+    return atlas.region.is_public and atlas.was_published

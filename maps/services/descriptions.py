@@ -1,0 +1,114 @@
+"""Layers and stations as JSON, for the map, the API and the catalogues."""
+
+from typing import Any
+
+import shapely
+from django.http import HttpRequest
+from django.utils.html import escape
+
+from estimation.models import Region
+from maps import colormaps
+from maps.models import Atlas, Validation
+from maps.periods import iso
+from maps.services import layers
+from maps.services.layers import Layer
+from maps.services.validation import scoring
+from maps.store import cache
+from maps.variables import VARIABLES
+from solaratlas import intervals
+from solaratlas.intervals import Step
+
+
+def layer(request: HttpRequest, one: Layer, *, follow: bool = False) -> dict[str, Any]:
+    def address(route: str, **parts: Any) -> str:
+        return request.build_absolute_uri(one.url(route, follow=follow, **parts))
+
+    return {
+        "variable": one.variable.name,
+        "step": one.period.step,
+        "period": one.period.name,
+        "title": f"{one.variable.title}, {one.period_title}",
+        "start": iso(one.start),
+        "end": iso(one.end),
+        "unit": one.unit,
+        "days": one.period.days,
+        "note": one.note,
+        "version": one.atlas.number,
+        "simulated": one.atlas.region.is_simulated,
+        "cog": address("cog"),
+        "tilejson": address("tilejson"),
+        "tiles": address("tile", z=0, x=0, y=0).replace("/0/0/0.png", "/{z}/{x}/{y}.png"),
+    }
+
+
+def tilejson(request: HttpRequest, one: Layer) -> dict[str, Any]:
+    about = layer(request, one)
+    west, south, east, north = one.atlas.region.grid.bounds
+    # TileJSON's bounds may not cross 180°.
+    bounds = [west, south, east, north] if east <= 180 else [-180, south, 180, north]
+    return about | {
+        "tilejson": "3.0.0",
+        "name": f"{one.atlas.region.name}: {about['title']}",
+        "version": f"{one.atlas.number}.0.0",
+        "attribution": escape(one.atlas.credit),  # clients take it as HTML
+        "scheme": "xyz",
+        "tiles": [about["tiles"]],
+        "bounds": bounds,
+        "minzoom": 0,
+        "maxzoom": 14,
+        "scale": one.scale,
+        "colours": colormaps.stops(one.variable),
+    }
+
+
+def variables(atlas: Atlas) -> list[dict[str, Any]]:
+    derived = atlas.derived_sets(Step.ANNUAL)
+    refinements = {name: one.refinement for one in derived for name in one.names}
+    return [
+        {
+            "name": name,
+            "title": variable.title,
+            "isSunlight": variable.is_irradiance,
+            "hasTotal": variable.has_total,
+            "digits": variable.digits,
+            "refinement": refinements.get(name, 1),
+            "colours": colormaps.stops(variable),
+            "steps": [{"name": step, "title": step.label} for step in steps],
+        }
+        for name, variable in VARIABLES.items()
+        if (steps := layers.steps_of(atlas, name))
+    ]
+
+
+def outline(region: Region) -> dict[str, Any]:
+    """Simplified to a few thousand points, which is all that a screen shows."""
+    whole = cache.outline_of(region)
+    tolerance = region.resolution / 20
+    simple = whole.simplify(tolerance, preserve_topology=False)
+    while shapely.get_num_coordinates(simple) > 4000:
+        tolerance *= 2
+        simple = whole.simplify(tolerance, preserve_topology=False)
+    simple = whole.envelope if simple.is_empty else simple
+    return shapely.transform(simple, lambda points: points.round(4)).__geo_interface__
+
+
+def stations(region: Region, atlas: Atlas | None) -> list[dict[str, Any]]:
+    validations = {one.station_id: one for one in atlas.validations.all()} if atlas else {}
+    return [
+        {
+            "code": station.code,
+            "name": str(station),
+            "url": station.get_absolute_url() + f"?region={region.slug}",
+            "latitude": station.latitude,
+            "longitude": region.west + (station.longitude - region.west + 1e-6) % 360 - 1e-6,
+            "bias": _bias(validations.get(station.pk)),
+        }
+        for station in region.stations()
+    ]
+
+
+def _bias(validation: Validation | None) -> float | None:
+    for step in intervals.STEPS if validation else ():
+        if validation and (scores := validation.scores.get(step)):
+            return (scoring.fair(scores, validation.held_out) or scores["atlas"])["rmbe"]
+    return None

@@ -1,0 +1,34 @@
+"""A region's districts, from a boundary file."""
+
+from typing import Any
+
+from django.contrib.gis.geos import GEOSGeometry
+from django.db import transaction
+from django.utils.translation import gettext as _
+
+from estimation.models import Region
+from maps.models import District
+from maps.science.areas import on_grid
+from solaratlas.errors import InputError
+from solaratlas.fields import WGS84
+from solaratlas.services import audit
+
+
+def replace(region: Region, file: Any, name_field: str = "") -> tuple[int, int]:
+    """Make the file's areas the region's districts. Returns how many are on and off its grid."""
+    from estimation.boundaries import outlines
+
+    areas = outlines.parse_areas(file.read(outlines.LARGEST_FILE + 1), name_field)
+    inside = {name: on_grid(area, region.grid) for name, area in areas.items()}
+    districts = [
+        District(region=region, name=name[:200], outline=GEOSGeometry(memoryview(area.wkb), WGS84))
+        for name, area in inside.items()
+        if not area.is_empty
+    ]
+    if not districts:
+        raise InputError(_("None of the file's areas lies on the region's grid."))
+    with transaction.atomic():
+        region.districts.all().delete()
+        District.objects.bulk_create(districts)
+    audit.record("replaced the districts of", region)
+    return len(districts), len(areas) - len(districts)

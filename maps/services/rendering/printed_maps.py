@@ -1,0 +1,163 @@
+"""Finished maps, as PNG or PDF."""
+
+import math
+import textwrap
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import shapely
+from django.conf import settings
+from django.utils.translation import gettext as _
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import ListedColormap, Normalize
+from matplotlib.figure import Figure
+from matplotlib.patches import PathPatch
+from matplotlib.path import Path
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+from shapely.geometry.polygon import orient
+
+from estimation.models import Region
+from maps import colormaps
+from maps.models import Atlas
+from maps.science.areas import class_edges
+from maps.services.layers import Layer
+from maps.services.rendering import tiles
+from maps.services.rendering.figures import INK, MUTED, drawing, saved
+from maps.store import cache
+from solaratlas.geodesy import EARTH_RADIUS
+from solaratlas.intervals import Step
+
+_KM_A_DEGREE = math.radians(EARTH_RADIUS)
+
+
+def single(layer: Layer, kind: str) -> bytes:
+    region = layer.atlas.region
+    with drawing():
+        figure = Figure(figsize=(8.27, min(7 * _aspect(region), 8.5) + 2.6), layout="constrained")
+        axes = figure.subplots()
+        scale = _scale(layer, tiles.own_range(layer))
+        _draw_map(axes, region, cache.values_of(layer), scale)
+        _add_frame(axes, region)
+        _finish(figure, axes, scale, layer, layer.period_title)
+        return saved(figure, kind)
+
+
+def sheet(layers: Sequence[Layer], kind: str) -> bytes:
+    """The months side by side on one scale, each with its mean inside the outline."""
+    months = [one for one in layers if one.period.step in (Step.MONTH, Step.CALENDAR_MONTH)]
+    region = months[0].atlas.region
+    columns = 4 if _aspect(region) > 0.9 else 3
+    rows = math.ceil(len(months) / columns)
+    with drawing():
+        height = rows * (min(7.8 / columns * _aspect(region), 3) + 0.4) + 2.2
+        figure = Figure(figsize=(8.27, height), layout="constrained")
+        panels = figure.subplots(rows, columns, squeeze=False)
+        scale = _scale(months[0], months[0].scale)
+        for axes in panels.flat:
+            axes.set_axis_off()
+        for axes, layer in zip(panels.flat, months, strict=False):
+            values = cache.values_of(layer)
+            _draw_map(axes, region, values, scale)
+            inside = cache.area_of(region, layer.grid).statistics(values)
+            mean = f"\n{inside.mean:.{layer.variable.digits}f}" if inside else ""
+            axes.set_title(layer.period.month_name + mean, fontsize=9, loc="center")
+        _add_scale_bar(panels[0, 0], region)
+        years = f"{months[0].atlas.summary['first'][:7]} – {months[0].atlas.summary['last'][:7]}"
+        is_one_year = months[0].period.step == Step.MONTH
+        _finish(
+            figure, panels, scale, months[0], months[0].period.name[:4] if is_one_year else years
+        )
+        return saved(figure, kind)
+
+
+def difference(layer: Layer, other: Layer) -> bytes:
+    """The first layer less the second, on a scale that is white where they agree."""
+    values = layer.values() - other.values()
+    largest = float(np.nanmax(np.abs(values), initial=0))
+    end = class_edges(0, max(largest, 0.01), classes=10)[-1]
+    scale = ScalarMappable(Normalize(-end, end), "RdBu_r")
+    with drawing():
+        region = layer.atlas.region
+        figure = Figure(figsize=(6, min(5 * _aspect(region), 6) + 1.2), layout="constrained")
+        axes = figure.subplots()
+        _draw_map(axes, region, values, scale)
+        _add_frame(axes, region)
+        bar = figure.colorbar(scale, ax=axes, location="bottom", shrink=0.7, aspect=30)
+        bar.set_label(layer.unit + (f" · {_('Simulated data')}" if region.is_simulated else ""))
+        return saved(figure, "png", dpi=130)
+
+
+def _aspect(region: Region) -> float:
+    return region.height / region.width / _shrink(region)
+
+
+def _shrink(region: Region) -> float:
+    """How much shorter a degree of longitude is than one of latitude, in the middle."""
+    return max(math.cos(math.radians(region.grid.latitudes.mean())), 0.1)
+
+
+def _scale(layer: Layer, ends: tuple[float, float]) -> ScalarMappable:
+    return ScalarMappable(Normalize(*ends), ListedColormap(colormaps.palette(layer.variable) / 255))
+
+
+def _draw_map(axes: Any, region: Region, values: np.ndarray, scale: ScalarMappable) -> None:
+    west, south, east, north = region.grid.bounds
+    image = axes.imshow(
+        values,
+        extent=(west, east, south, north),
+        cmap=scale.cmap,
+        norm=scale.norm,
+        interpolation="nearest",
+        aspect=1 / _shrink(region),
+    )
+    simple = cache.outline_of(region).simplify(region.resolution / 20)
+    polygons = [orient(part) for part in shapely.get_parts(simple)]
+    rings = [
+        Path(shapely.get_coordinates(ring), closed=True) for ring in shapely.get_rings(polygons)
+    ]
+    outline = PathPatch(Path.make_compound_path(*rings), fill=False, edgecolor=INK, linewidth=0.5)
+    image.set_clip_path(axes.add_patch(outline))
+
+
+def _add_frame(axes: Any, region: Region) -> None:
+    def degrees(positive: str, negative: str) -> FuncFormatter:
+        def text(value: float, position: int) -> str:
+            value = round((value + 180) % 360 - 180, 6)
+            return f"{abs(value):g}° {positive if value >= 0 else negative}"
+
+        return FuncFormatter(text)
+
+    for axis, sides in ((axes.xaxis, "EW"), (axes.yaxis, "NS")):
+        axis.set(major_formatter=degrees(*sides), major_locator=MaxNLocator(5, steps=[1, 2, 5, 10]))
+    axes.spines[:].set_visible(True)
+    _add_scale_bar(axes, region)
+
+
+def _add_scale_bar(axes: Any, region: Region) -> None:
+    width = region.width * region.resolution * _KM_A_DEGREE * _shrink(region)
+    length = class_edges(0, width, classes=8)[1]
+    axes.plot(
+        [0.04, 0.04 + length / width], [0.03, 0.03], transform=axes.transAxes, color=INK, lw=2
+    )
+    backing = {"facecolor": "white", "edgecolor": "none", "alpha": 0.8, "pad": 1}
+    axes.text(0.04, 0.05, f"{length:g} km", transform=axes.transAxes, fontsize=8, bbox=backing)
+
+
+def _finish(figure: Figure, axes: Any, scale: ScalarMappable, layer: Layer, when: str) -> None:
+    atlas = layer.atlas
+    simulated = f" · {_('Simulated data')}" if atlas.region.is_simulated else ""
+    title = f"{atlas.region.name}{simulated}\n{layer.variable.title}, {when}"
+    figure.suptitle(title, fontsize=14, fontweight="bold", wrap=True)
+    bar = figure.colorbar(scale, ax=axes, location="bottom", shrink=0.6, aspect=32, pad=0.03)
+    bar.set_label(layer.unit if layer.unit != "1" else "")
+    figure.supxlabel(
+        textwrap.fill(f"{layer.note} {_credit(atlas)}".strip(), 130), fontsize=7.5, color=MUTED
+    )
+
+
+def _credit(atlas: Atlas) -> str:
+    made = _("{site}, version {number}, method {method}.").format(
+        site=settings.SITE_NAME, number=atlas.number, method=atlas.methods
+    )
+    return f"{made} {atlas.credit}"

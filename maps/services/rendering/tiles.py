@@ -1,0 +1,86 @@
+"""Web Mercator tiles of a layer.
+
+A latitude-longitude grid maps to a tile row by row and column by column, so a tile is two index
+arrays and a palette. That is many times faster than warping, and holds across 180°.
+"""
+
+import io
+
+import numpy as np
+import shapely
+from affine import Affine
+from PIL import Image
+from rasterio.features import rasterize
+from shapely import affinity
+
+from estimation.grid import Grid
+from estimation.models import Region
+from maps import colormaps
+from maps.science.areas import class_edges
+from maps.services.layers import Layer
+from maps.store import cache
+
+SIZE = 256
+MAX_ZOOM = 18
+
+_CENTRES = (np.arange(SIZE) + 0.5) / SIZE
+
+
+def own_range(layer: Layer) -> tuple[float, float]:
+    """Round ends for a scale fitted to this one map."""
+    values = cache.values_of(layer)
+    if not np.isfinite(values).any():
+        return layer.scale
+    edges = class_edges(*cache.range_inside(layer), classes=20)
+    return edges[0], edges[-1]
+
+
+def draw(layer: Layer, z: int, x: int, y: int, *, fit: bool = False, clip: bool = False) -> bytes:
+    """A PNG, transparent where there is no value and, with `clip`, outside the outline."""
+    scale = "fitted" if fit else layer.scale
+
+    def coloured() -> np.ndarray:
+        ends = own_range(layer) if fit else layer.scale
+        levels = colormaps.levels(cache.values_of(layer), *ends)
+        return np.pad(levels, (0, 1), constant_values=colormaps.LEVELS)
+
+    def png() -> bytes:
+        region = layer.atlas.region
+        rows, columns = _cells(layer.grid, z, x, y)
+        pixels = cache.cached(("levels", layer.identity, scale), coloured)[rows][:, columns]
+        if clip and (pixels != colormaps.LEVELS).any():
+            name = ("inside", region.pk, region.grid, z, x, y)
+            pixels[~cache.cached(name, lambda: _inside(region, z, x, y))] = colormaps.LEVELS
+        image = Image.fromarray(pixels)
+        image.putpalette(colormaps.palette(layer.variable).tobytes() + bytes(3))
+        out = io.BytesIO()
+        image.save(out, "PNG", transparency=colormaps.LEVELS, compress_level=3)
+        return out.getvalue()
+
+    return cache.cached(("tile", layer.identity, scale, clip, z, x, y), png)
+
+
+def _latitude(z: int, y: np.ndarray) -> np.ndarray:
+    return np.degrees(np.arctan(np.sinh(np.pi * (1 - 2 * y / 2**z))))
+
+
+def _cells(grid: Grid, z: int, x: int, y: int) -> tuple[np.ndarray, np.ndarray]:
+    """The grid row of each row of pixels, and likewise columns. One past the end is outside."""
+    rows = np.floor((grid.north - _latitude(z, y + _CENTRES)) / grid.resolution)
+    longitude = (x + _CENTRES) / 2**z * 360 - 180
+    columns = (longitude - grid.west) % 360 // grid.resolution
+    rows[(rows < 0) | (rows > grid.height)] = grid.height
+    return rows.astype(int), np.minimum(columns, grid.width).astype(int)
+
+
+def _inside(region: Region, z: int, x: int, y: int) -> np.ndarray:
+    def to_pixels(points: np.ndarray) -> np.ndarray:
+        northing = np.arcsinh(np.tan(np.radians(points[:, 1].clip(-89.9, 89.9)))) / np.pi
+        across, down = (points[:, 0] + 180) / 360, (1 - northing) / 2
+        return (np.column_stack([across, down]) * 2**z - [x, y]) * SIZE
+
+    outline = shapely.segmentize(cache.outline_of(region), 0.25)
+    turns = [outline, affinity.translate(outline, -360)] if outline.bounds[2] > 180 else [outline]
+    shapes = [shapely.transform(turn, to_pixels) for turn in turns]
+    flipped = Affine(1, 0, 0, 0, -1, SIZE)  # an identity transform makes rasterio warn
+    return rasterize(shapes, (SIZE, SIZE), transform=flipped, dtype="uint8")[::-1].astype(bool)

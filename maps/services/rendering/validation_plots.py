@@ -1,0 +1,104 @@
+"""A station's validation as figures."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from django.utils import dates
+from django.utils.translation import gettext as _
+
+from maps.services.rendering.figures import BLUE, INK, MUTED, ORANGE, drawing, saved
+from maps.services.validation import scoring
+from solaratlas import metrics, sun
+from solaratlas.intervals import middle
+from stations.models import Station
+
+# Bounds of the measured clearness index.
+_OVERCAST_BELOW, _CLEAR_ABOVE = 0.35, 0.6
+_DENSE = 400  # pairs, above which points hide each other
+
+
+def names_for(step: str) -> list[str]:
+    return ["scatter", "month", *(["hour"] if step == "hour" else []), "sky"]
+
+
+def draw(name: str, pairs: pd.DataFrame, step: str, station: Station, kind: str) -> bytes:
+    from matplotlib.figure import Figure
+
+    with drawing():
+        figure = Figure(figsize=(5, 4.6 if name == "scatter" else 2.9), layout="constrained")
+        axes = figure.subplots()
+        _PLOTS[name](axes, pairs, step, station)
+        simulated = f" · {_('Simulated data')}" if station.is_simulated else ""
+        figure.supxlabel(f"{station}{simulated}", x=0.99, ha="right", fontsize=7.5, color=MUTED)
+        return saved(figure, kind, dpi=200)
+
+
+def _scatter(axes: Any, pairs: pd.DataFrame, step: str, station: Station) -> None:
+    x, y = (scoring.in_unit(pairs[name].to_numpy(), step) for name in ("measured", "estimated"))
+    top = max(x.max(), y.max(), 1e-3) * 1.05
+    if len(x) > _DENSE:
+        cells = axes.hexbin(
+            x, y, gridsize=48, extent=(0, top, 0, top), bins="log", mincnt=1, linewidths=0.1
+        )
+        axes.figure.colorbar(cells, label=_("Pairs"), shrink=0.75, format="%d")
+    else:
+        axes.scatter(x, y, s=22, color=BLUE, alpha=0.75, linewidths=0)
+    axes.plot([0, top], [0, top], color=INK, lw=1, ls="--", label="1:1")
+    if len(x) > 2 and np.ptp(x) > 0:
+        slope, intercept = np.polyfit(x, y, 1)
+        sign, digits = "+" if intercept >= 0 else "−", 1 if step == "hour" else 3
+        label = f"y = {slope:.3f} x {sign} {abs(intercept):.{digits}f}"
+        axes.plot([0, top], [intercept, intercept + slope * top], color=ORANGE, lw=1.3, label=label)
+    unit = scoring.unit(step)
+    axes.set(xlim=(0, top), ylim=(0, top), aspect=1)
+    axes.set(xlabel=f"{_('Measured')} ({unit})", ylabel=f"{_('Atlas')} ({unit})")
+    axes.legend(loc="upper left")
+
+
+def _by_month(axes: Any, pairs: pd.DataFrame, step: str, station: Station) -> None:
+    months = pd.DatetimeIndex(middle(pairs)).month.to_numpy()
+    _bars(axes, pairs, step, months, lambda month: str(dates.MONTHS_3[month]).capitalize())
+
+
+def _by_hour(axes: Any, pairs: pd.DataFrame, step: str, station: Station) -> None:
+    hours = sun.solar_time(middle(pairs), station.longitude).astype(int)
+    _bars(axes, pairs, step, hours, str)
+    axes.set_xlabel(_("Solar time (h)"))
+
+
+def _by_sky(axes: Any, pairs: pd.DataFrame, step: str, station: Station) -> None:
+    clearness = pairs["measured"] / pairs["extraterrestrial"].clip(lower=1)
+    names = [
+        _("Overcast") + f"\n< {_OVERCAST_BELOW}",
+        _("Broken cloud") + f"\n{_OVERCAST_BELOW}–{_CLEAR_ABOVE}",
+        _("Clear") + f"\n> {_CLEAR_ABOVE}",
+    ]
+    _bars(
+        axes,
+        pairs,
+        step,
+        np.digitize(clearness, [_OVERCAST_BELOW, _CLEAR_ABOVE]),
+        names.__getitem__,
+    )
+    axes.set_xlabel(_("Measured clearness index"))
+
+
+def _bars(
+    axes: Any, pairs: pd.DataFrame, step: str, groups: np.ndarray, label: Callable[[int], str]
+) -> None:
+    scores = {
+        group: metrics.score(*(scoring.in_unit(some[n], step) for n in ("estimated", "measured")))
+        for group, some in pairs.groupby(groups)
+    }
+    places = np.arange(len(scores))
+    axes.bar(places - 0.19, [s.mbe for s in scores.values()], 0.38, color=ORANGE, label=_("Bias"))
+    axes.bar(places + 0.19, [s.rmse for s in scores.values()], 0.38, color=BLUE, label="RMSE")
+    axes.axhline(0, color=INK, lw=0.7)
+    axes.set_xticks(places, [label(group) for group in scores], fontsize=8.5)
+    axes.set_ylabel(scoring.unit(step))
+    axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2, borderaxespad=0)
+
+
+_PLOTS = {"scatter": _scatter, "month": _by_month, "hour": _by_hour, "sky": _by_sky}

@@ -1,0 +1,110 @@
+"""A point's values through time."""
+
+from collections.abc import Iterable
+from datetime import datetime
+
+import numpy as np
+import pandas as pd
+from django.utils.translation import gettext as _
+from rasterio.windows import Window
+
+from estimation.models import Region
+from maps.models import Atlas, LayerSet
+from maps.periods import LONG_TERM
+from maps.store import layer_sets, point_series
+from solaratlas.errors import InputError
+from solaratlas.intervals import HOUR, Step, naive
+
+
+def cell_window(region: Region, latitude: float, longitude: float, refinement: int = 1) -> Window:
+    grid = region.grid.refined(refinement)
+    cell = grid.cell_at(latitude, longitude)
+    if cell is None:
+        raise InputError(
+            _("{latitude}, {longitude} is outside the grid of {region}.").format(
+                latitude=latitude, longitude=longitude, region=region
+            )
+        )
+    row, column = divmod(cell, grid.width)
+    return Window(column, row, 1, 1)
+
+
+def at_point(
+    atlas: Atlas,
+    step: str,
+    latitude: float,
+    longitude: float,
+    since: datetime | None = None,
+    until: datetime | None = None,
+) -> pd.DataFrame:
+    """`start`, `end` (naive UTC), `period` and each variable, in the layers' units.
+
+    Rows have a GHI, and overlap the span from `since` to `until`.
+    """
+    window = cell_window(atlas.region, latitude, longitude)
+
+    def within(sets: Iterable[LayerSet]) -> list[LayerSet]:
+        return [
+            one
+            for one in sets
+            if not ((since and one.end <= since) or (until and one.start >= until))
+        ]
+
+    if step == Step.HOUR:
+        months = within(atlas.sets.filter(step=Step.MONTH).exclude(series_key=""))
+        loose = atlas.filled_sets(Step.HOUR)
+        for first, last in _runs(months):
+            loose = loose.exclude(start__gte=first, end__lte=last)
+        table = _hours(months, within(loose), window)
+    else:
+        table = of_sets(within(atlas.filled_sets(step)), window)
+        for one in atlas.derived_sets(step) if step in LONG_TERM else ():
+            own = cell_window(atlas.region, latitude, longitude, one.refinement)
+            for name, values in layer_sets.read(one, window=own).items():
+                column = table.get(name, np.float32("nan"))
+                table[name] = np.where(table["period"] == one.period, values[0, 0], column)
+    if since:
+        table = table[table["end"] > naive(since)]
+    if until:
+        table = table[table["start"] < naive(until)]
+    return table.reset_index(drop=True)
+
+
+def of_sets(sets: Iterable[LayerSet], window: Window) -> pd.DataFrame:
+    rows = [
+        {"start": naive(one.start), "end": naive(one.end), "period": one.period}
+        | {name: values[0, 0] for name, values in layer_sets.read(one, window=window).items()}
+        for one in sets
+    ]
+    table = pd.DataFrame(rows, columns=None if rows else ["start", "end", "period", "ghi"])
+    types = {"start": "datetime64[s]", "end": "datetime64[s]", "period": str, "ghi": float}
+    return table.astype(types).dropna(subset="ghi")
+
+
+def _runs(months: list[LayerSet]) -> list[tuple[datetime, datetime]]:
+    runs: list[tuple[datetime, datetime]] = []
+    for month in months:
+        first = runs.pop()[0] if runs and runs[-1][1] == month.start else month.start
+        runs.append((first, month.end))
+    return runs
+
+
+def _hours(months: list[LayerSet], days: list[LayerSet], window: Window) -> pd.DataFrame:
+    parts = [(one, point_series.read_point(one, window.row_off, window.col_off)) for one in months]
+    for one in days:
+        hours = layer_sets.read(one, point_series.NAMES, window)
+        parts.append((one, {name: values[:, 0, 0] for name, values in hours.items()}))
+    if not parts:
+        return of_sets([], window)
+    parts.sort(key=lambda part: part[0].start)
+    start = np.concatenate(
+        [naive(one.start) + np.arange(len(values["ghi"])) * HOUR for one, values in parts]
+    )
+    table = pd.DataFrame(
+        {"start": start, "end": start + HOUR, "period": np.datetime_as_string(start, "h")}
+        | {
+            name: np.concatenate([values[name] for _one, values in parts])
+            for name in point_series.NAMES
+        }
+    )
+    return table.dropna(subset="ghi")

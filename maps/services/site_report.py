@@ -1,0 +1,135 @@
+"""Working out what an atlas says about one point, as the results of `maps.results`."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from maps import tiling
+from maps.models import Atlas
+from maps.periods import CALENDAR_MONTHS, Period
+from maps.results import NearestStation, PvSystem, PvYield, SiteReport, SiteSummary
+from maps.science import variability
+from maps.science.averaging import DAYS_IN_MONTH
+from maps.science.matchups import Location
+from maps.science.photovoltaics import MeanDays
+from maps.services import long_term, series
+from maps.services.validation import summary
+from maps.variables import VARIABLES
+from solaratlas.geodesy import distance
+from solaratlas.intervals import Step
+from solaratlas.quantities import IRRADIANCE
+
+
+class SiteSeries:
+    """An atlas's series at one point. The long ones are read once, when they are first needed."""
+
+    def __init__(self, atlas: Atlas, latitude: float, longitude: float) -> None:
+        self.atlas, self.latitude, self.longitude = atlas, latitude, longitude
+        self.window = series.cell_window(atlas.region, latitude, longitude)
+
+    def series(self, step: str, **span: Any) -> pd.DataFrame:
+        return series.at_point(self.atlas, step, self.latitude, self.longitude, **span)
+
+    @cached_property
+    def hours(self) -> pd.DataFrame:
+        return self.series(Step.HOUR)
+
+    @cached_property
+    def days(self) -> pd.DataFrame:
+        """Daily irradiation in kWh/m², indexed by date."""
+        if self.atlas.step != Step.HOUR:
+            days = self.series(Step.DAY)
+            return days.set_index(pd.DatetimeIndex(days["period"]))[["ghi"]]
+        return Location(self.latitude, self.longitude, self.atlas.utc_offset).good_days(self.hours)
+
+
+def summarise(site: SiteSeries) -> SiteSummary:
+    rows = site.series(Step.ANNUAL).to_dict("records")
+    annual = {name: rows[0][name] for name in VARIABLES if rows and name in rows[0]}
+    days = DAYS_IN_MONTH.sum()
+    return SiteSummary(
+        latitude=site.latitude,
+        longitude=(site.longitude + 180) % 360 - 180,
+        annual=annual,
+        yearly_totals={name: annual[name] * days for name in annual if VARIABLES[name].has_total},
+        nearest=_nearest(site),
+        is_simulated=site.atlas.region.is_simulated,
+    )
+
+
+def report(site: SiteSeries, system: PvSystem) -> SiteReport:
+    brief, atlas = summarise(site), site.atlas
+    months = site.series(Step.CALENDAR_MONTH).set_index("period").reindex(CALENDAR_MONTHS)
+    months = months.reindex(columns=[*IRRADIANCE, "gti", "pv_yield"]).astype(float)
+    mean_days = _mean_days(site, months)
+    years = site.series(Step.YEAR).set_index("period")["ghi"]
+    years = years * [Period.parse(name).days for name in years.index]
+    spread, daily = variability.spread(years.to_numpy()), site.days["ghi"]
+    best_tilt = brief.annual.get("tilt")
+    return SiteReport(
+        **vars(brief),
+        months=tuple(months.to_dict("records")),
+        monthly_ghi_totals=tuple(months["ghi"] * DAYS_IN_MONTH),
+        profile=np.roll(mean_days[0, :, :, 0], atlas.utc_offset, axis=1),
+        years=years.to_dict(),
+        spread=spread,
+        pv_yield=None if best_tilt is None else _yield(site, mean_days, system, best_tilt, spread),
+        day_count=len(daily),
+        dullest_runs=variability.dullest_runs(daily),
+        dull_spells=variability.dull_spells(daily),
+        has_typical_year=atlas.step == Step.HOUR and bool(variability.typical_months(site.days)),
+    )
+
+
+def _mean_days(site: SiteSeries, months: pd.DataFrame) -> np.ndarray:
+    means = [
+        {name: np.array([month[name]]) for name in ("ghi", "dhi")}
+        for month in months.to_dict("records")
+    ]
+    calendar_months = long_term.calendar_months(site.atlas)
+    return long_term.profiles(site.atlas.region, calendar_months, means, site.window)
+
+
+def _yield(
+    site: SiteSeries,
+    mean_days: np.ndarray,
+    system: PvSystem,
+    best_tilt: float,
+    spread: variability.Spread | None,
+) -> PvYield:
+    ghi, dhi = mean_days
+    days = MeanDays(ghi, dhi, *tiling.centres(site.atlas.region.grid, site.window))
+    tilt = float(best_tilt) if system.tilt is None else system.tilt
+    azimuth = float(days.equator[0]) if system.azimuth is None else system.azimuth
+    gti, daily = days.pv_yield(tilt, azimuth, long_term.cell_air_temperature(site.atlas))
+    monthly = daily[:, 0] * DAYS_IN_MONTH * system.size
+    yearly = float(monthly.sum())
+    return PvYield(
+        size=system.size,
+        tilt=tilt,
+        azimuth=azimuth,
+        monthly_kwh=tuple(monthly.tolist()),
+        yearly_kwh=yearly,
+        yearly_kwh_p90=yearly * spread.p90 / spread.p50 if spread and spread.p90 else None,
+        yearly_kwh_per_kwp=yearly / system.size,
+        yearly_plane_irradiation=float(gti[:, 0] @ DAYS_IN_MONTH),
+    )
+
+
+def _nearest(site: SiteSeries) -> NearestStation | None:
+    scored = [one for one in site.atlas.validations.select_related("station") if one.scores]
+    if not scored:
+        return None
+    places = np.array([(one.station.latitude, one.station.longitude) for one in scored])
+    km = distance(site.latitude, site.longitude, places[:, 0], places[:, 1])
+    validation = scored[km.argmin()]
+    station = validation.station
+    return NearestStation(
+        station.code,
+        str(station),
+        station.get_absolute_url(),
+        float(km.min()),
+        *summary.at_station(site.atlas, validation),
+    )

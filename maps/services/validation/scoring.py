@@ -1,0 +1,123 @@
+"""Stored pairs, and the figures made from them.
+
+Figures are in W/m² for hours and kWh/m²/day for days and months. A step's figures are keyed by
+series: "atlas"; "observed", the same without filled values; "cross_validated", where the station
+trained the model; and "references", each scored with the atlas on the intervals that both have.
+"""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from maps.models import Atlas, Validation
+from maps.science import matchups
+from maps.science.averaging import TO_DAILY
+from solaratlas import metrics
+from solaratlas.errors import check_format
+from solaratlas.intervals import STEPS, middle
+from solaratlas.store import storage
+
+FORMAT_VERSION = 1
+REFERENCE = "reference:"  # the start of a reference series' column
+
+Pairs = Mapping[str, pd.DataFrame]
+
+
+def unit(step: str) -> str:
+    return "W/m²" if step == "hour" else "kWh/m²/day"
+
+
+def in_unit(values: Any, step: str) -> Any:
+    """From the mean W/m² that pairs are kept in."""
+    return values if step == "hour" else values * TO_DAILY
+
+
+def save_pairs(key: str, pairs: Pairs) -> None:
+    frame = pd.concat([table.assign(step=step) for step, table in pairs.items()], ignore_index=True)
+    table = pa.Table.from_pandas(frame).replace_schema_metadata(
+        {"format_version": str(FORMAT_VERSION), "units": "mean W/m²; start and end in UTC"}
+    )
+    with storage.writing(key) as path:
+        pq.write_table(table, path)
+
+
+def load_pairs(validation: Validation) -> dict[str, pd.DataFrame]:
+    table = pq.read_table(storage.path(validation.key))
+    check_format(int(table.schema.metadata[b"format_version"]), FORMAT_VERSION, "This validation")
+    frame = table.to_pandas()
+    return {step: frame[frame["step"] == step].drop(columns="step") for step in STEPS}
+
+
+def figures(table: pd.DataFrame, column: str, step: str) -> dict[str, Any]:
+    return metrics.score(in_unit(table[column], step), in_unit(table["measured"], step)).as_json()
+
+
+def score(pairs: Pairs) -> dict[str, Any]:
+    observed = matchups.without_filled(pairs)
+    scores: dict[str, Any] = {}
+    for step, table in pairs.items():
+        if table.empty:
+            continue
+        scores[step] = {"atlas": figures(table, "estimated", step), "references": {}}
+        if (table["observed"] < 1).any():
+            scores[step]["observed"] = figures(observed[step], "estimated", step)
+        for column in table.columns[table.notna().any()]:
+            if column == "cross_validated":
+                scores[step][column] = figures(table, column, step)
+            elif column.startswith(REFERENCE):
+                shared = table.dropna(subset=column)
+                scores[step]["references"][column.removeprefix(REFERENCE)] = {
+                    "reference": figures(shared, column, step),
+                    "atlas": figures(shared, "estimated", step),
+                }
+    return scores
+
+
+def fair(scores: Mapping[str, Any], held_out: bool) -> dict[str, Any] | None:
+    """Of one step's figures, those that the station had no part in, if there are any."""
+    return scores["atlas"] if held_out else scores.get("cross_validated")
+
+
+def network(atlas: Atlas) -> dict[str, Any]:
+    """Each step's figures over all stations: "atlas", and "held_out" over those that can be."""
+    validations = list(atlas.validations.all())
+    loaded = [load_pairs(validation) for validation in validations]
+    accuracy = {}
+    for step in STEPS:
+        tables = [
+            pairs[step].assign(fair=_fair_column(validation, pairs[step]))
+            for validation, pairs in zip(validations, loaded, strict=True)
+            if len(pairs[step])
+        ]
+        if tables:
+            pooled = pd.concat(tables)
+            accuracy[step] = {
+                "stations": len(tables),
+                "all_held_out": all(one.held_out for one in validations if step in one.scores),
+                "atlas": figures(pooled, "estimated", step),
+                "held_out": figures(pooled, "fair", step),
+            }
+    return accuracy
+
+
+def lasting_errors(atlas: Atlas) -> dict[str, float]:
+    """The RMS over held-out stations of their long-term bias in %, by long-term period."""
+    biases: dict[str, list[float]] = {}
+    for validation in atlas.validations.order_by("station"):
+        months = load_pairs(validation)["month"]
+        months = months.assign(fair=_fair_column(validation, months)).dropna(subset="fair")
+        numbers = pd.DatetimeIndex(middle(months)).month
+        groups: Iterable[tuple[Any, pd.DataFrame]] = months.groupby(numbers.to_numpy())
+        for name, some in [("annual", months), *((f"month-{n:02d}", g) for n, g in groups)]:
+            if some["measured"].sum() > 0:
+                bias = 100 * (some["fair"].sum() / some["measured"].sum() - 1)
+                biases.setdefault(name, []).append(bias)
+    return {name: round(float(np.sqrt(np.mean(np.square(b)))), 3) for name, b in biases.items()}
+
+
+def _fair_column(validation: Validation, table: pd.DataFrame) -> Any:
+    return table["estimated"] if validation.held_out else table.get("cross_validated", np.nan)

@@ -1,0 +1,61 @@
+"""How far an atlas can be trusted, in sentences."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+from maps.models import Atlas, Validation
+from maps.services.validation import scoring
+from solaratlas import intervals
+from solaratlas.templatetags.figures import figure
+
+
+def at_station(atlas: Atlas, validation: Validation) -> tuple[str, str]:
+    """The errors, and whether the station was held out."""
+    fair = {
+        step: figures
+        for step, scores in validation.scores.items()
+        if (figures := scoring.fair(scores, validation.held_out))
+    }
+    if validation.held_out and validation.station_id in atlas.adaptation.get("order", []):
+        standing = _("This station was held out: it had no part in its own correction.")
+    elif validation.held_out:
+        standing = _("This station was held out: its data had no part in these estimates.")
+    elif fair and atlas.model:
+        standing = _(
+            "The model was trained on this station, so these figures come from cross-validation "
+            "(held out: {what})."
+        ).format(what=atlas.model.held_out)
+    else:
+        standing = _(
+            "This station was not held out: the model was trained on it, so errors elsewhere are "
+            "likely to be larger."
+        )
+    return errors(fair or {step: s["atlas"] for step, s in validation.scores.items()}), standing
+
+
+def of_network(atlas: Atlas) -> str:
+    """Over the stations that can be held out; empty if there are none."""
+    return errors({step: s["held_out"] for step, s in atlas.accuracy.items() if s["held_out"]["n"]})
+
+
+def errors(by_step: Mapping[str, Mapping[str, Any]]) -> str:
+    usable = [
+        step for step in intervals.STEPS[::-1] if by_step.get(step, {}).get("rrmse") is not None
+    ]
+    if not usable:
+        return ""
+    spans = {
+        "month": _("{error} % for a month"),
+        "day": _("{error} % for a day"),
+        "hour": _("{error} % for an hour"),
+    }
+    typical = ", ".join(spans[step].format(error=figure(by_step[step]["rrmse"])) for step in usable)
+    bias = by_step[usable[-1]]["rmbe"]
+    sentence = (
+        _("The atlas is typically off by {typical}, and on average it reads {bias} % too high.")
+        if bias >= 0
+        else _("The atlas is typically off by {typical}, and on average it reads {bias} % too low.")
+    )
+    return sentence.format(typical=typical, bias=figure(abs(bias)))

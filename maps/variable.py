@@ -1,0 +1,32 @@
+"""How one kind of map is named and shown."""
+
+from dataclasses import dataclass
+
+from solaratlas.i18n import gettext as _
+from solaratlas.intervals import Step
+
+
+@dataclass(frozen=True)
+class Variable:
+    name: str
+    untranslated_title: str
+    fixed_unit: str | None = None  # None for sunlight, whose unit depends on the step
+    digits: int = 2
+    standard_name: str = ""  # from the CF conventions, where there is one
+
+    @property
+    def title(self) -> str:
+        return _(self.untranslated_title)
+
+    @property
+    def is_irradiance(self) -> bool:
+        return self.fixed_unit is None
+
+    @property
+    def has_total(self) -> bool:
+        return self.is_irradiance or self.name == "pv_yield"
+
+    def unit(self, step: str) -> str:
+        if self.fixed_unit is not None:
+            return self.fixed_unit
+        return "W/m²" if step in (Step.HOUR, Step.LATEST) else "kWh/m²/day"

@@ -1,0 +1,179 @@
+"""Layers as tiles and files."""
+
+import re
+import uuid
+from collections.abc import Callable
+from typing import Any
+
+from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
+from django.utils import translation
+from django.utils.cache import get_conditional_response
+from django.utils.translation import gettext as _
+
+from maps.forms import PointForm, SpanForm, YearForm, cleaned
+from maps.models import Atlas
+from maps.services import descriptions, layers, zonal_stats
+from maps.services.exports import geotiff, netcdf, weather_files
+from maps.services.layers import Layer
+from maps.services.rendering import tiles
+from maps.services.rendering.figures import MEDIA_TYPES
+from maps.services.site_report import SiteSeries
+from maps.store import cache
+from maps.variables import variable_named
+from maps.views.lookups import atlas_file, layer_file
+from solaratlas.errors import InputError
+from solaratlas.intervals import Step
+from solaratlas.store import storage
+from solaratlas.views import throttling
+from solaratlas.views.downloads import attachment, file_attachment
+
+VALUE_BLOCK = 64  # cells square
+
+
+@layer_file
+def tile(request: HttpRequest, layer: Layer, z: int, x: int, y: int) -> HttpResponse:
+    if z > tiles.MAX_ZOOM or max(x, y) >= 2**z:
+        raise Http404
+    options = {name: request.GET.get(name) == "1" for name in ("fit", "clip")}
+    return HttpResponse(tiles.draw(layer, z, x, y, **options), content_type="image/png")
+
+
+@layer_file
+def tilejson(request: HttpRequest, layer: Layer) -> JsonResponse:
+    about = descriptions.tilejson(request, layer)
+    extra = {"fitted_scale": tiles.own_range(layer), "period_title": layer.period_title}
+    # It is worded in the reader's language, which a shared cache cannot tell.
+    return JsonResponse(about | extra, headers={"Cache-Control": "private, no-cache"})
+
+
+@layer_file
+def values(request: HttpRequest, layer: Layer, row: int, column: int) -> HttpResponse:
+    """A block of cells as little-endian float32, for the value under the pointer."""
+    top, left = row * VALUE_BLOCK, column * VALUE_BLOCK
+    if top >= layer.grid.height or left >= layer.grid.width:
+        raise Http404
+    block = cache.values_of(layer)[top : top + VALUE_BLOCK, left : left + VALUE_BLOCK]
+    return HttpResponse(block.astype("<f4").tobytes(), content_type="application/octet-stream")
+
+
+@atlas_file
+def periods(request: HttpRequest, atlas: Atlas, variable: str, step: str) -> JsonResponse:
+    names = [layer.period.name for layer in layers.listing(atlas, step, variable)]
+    return JsonResponse(names, safe=False)
+
+
+@layer_file
+def cog(request: HttpRequest, layer: Layer) -> HttpResponse:
+    area = None
+    if text := request.GET.get("area"):
+        throttling.costly(request)
+        region = layer.atlas.region
+        area = (
+            cache.outline_of(region) if text == "outline" else zonal_stats.polygon_from_text(text)
+        )
+    content = geotiff.as_cog(layer, area)
+    response = attachment(content, f"{layer.file_stem}.tif", geotiff.MEDIA_TYPE)
+    response["ETag"] = f'"{storage.fingerprint(layer.identity, text)}"'
+    response["Accept-Ranges"] = "bytes"
+    answer = get_conditional_response(request, etag=response["ETag"], response=response)
+    return _asked_range(request, response) if answer is response else answer or response
+
+
+@layer_file
+def printed_map(request: HttpRequest, layer: Layer, kind: str) -> HttpResponse:
+    from maps.services.rendering import printed_maps
+
+    content = _drawn(request, layer, kind, lambda: printed_maps.single(layer, kind))
+    return _worded(attachment(content, f"{layer.file_stem}.{kind}", MEDIA_TYPES[kind]))
+
+
+@atlas_file
+def monthly_atlas(request: HttpRequest, atlas: Atlas, variable: str, kind: str) -> HttpResponse:
+    from maps.services.exports import bundle
+    from maps.services.rendering import printed_maps
+
+    year = cleaned(YearForm, request.GET)["year"]
+    found = layers.monthly_atlas(atlas, variable, year)
+    name = f"{found[0].file_stem.rsplit('_', 1)[0]}_{year or 'long-term'}_months.{kind}"
+    if kind == "zip":
+        content = _drawn(
+            request, found[0], (name, atlas.accuracy), lambda: bundle.monthly_atlas(found)
+        )
+    else:
+        content = _drawn(request, found[0], name, lambda: printed_maps.sheet(found, kind))
+    return _worded(attachment(content, name, MEDIA_TYPES.get(kind, "application/zip")))
+
+
+@atlas_file
+def cube(request: HttpRequest, atlas: Atlas, variable: str) -> Any:
+    step = _step(request, atlas, netcdf.STEPS)
+    span = cleaned(SpanForm, request.GET)
+    dates = str(span["first_day"] or "1900-01-01"), str(span["last_day"] or "2999-12-31")
+    throttling.costly(request)
+    path = storage.temporary_folder() / f"{uuid.uuid4().hex}.nc"
+    try:
+        netcdf.write_cube(path, atlas, step, variable_named(variable).name, dates)
+        return file_attachment(path, f"{_stem(atlas)}_{variable}_{step}.nc", "application/x-netcdf")
+    finally:
+        path.unlink(missing_ok=True)  # the open file is still sent
+
+
+@atlas_file
+def point_file(request: HttpRequest, atlas: Atlas, kind: str) -> HttpResponse:
+    point = cleaned(PointForm, request.GET)
+    site = SiteSeries(atlas, point["lat"], point["lon"])
+    throttling.costly(request)
+    name = f"{_stem(atlas)}_{site.latitude:.3f}_{site.longitude:.3f}"
+    if kind == "csv":
+        step = _step(request, atlas, tuple(Step))
+        return attachment(
+            weather_files.as_csv(site, step), f"{name}_{step}.csv", "text/csv; charset=utf-8"
+        )
+    year = cleaned(YearForm, request.GET)["year"]
+    weather = weather_files.WeatherYear.of(site, year)
+    content = weather.as_epw() if kind == "epw" else weather.as_sam()
+    return attachment(content, f"{name}_{year or 'typical'}.{kind}", "text/csv; charset=utf-8")
+
+
+def _stem(atlas: Atlas) -> str:
+    return ("SIMULATED_" if atlas.region.is_simulated else "") + atlas.region.slug
+
+
+def _step(request: HttpRequest, atlas: Atlas, allowed: tuple[Step, ...]) -> str:
+    offered = [step for step in layers.steps_of(atlas) if step in allowed]
+    step = request.GET.get("step") or atlas.step
+    if step not in offered:
+        raise InputError(_("The step must be one of {steps}.").format(steps=", ".join(offered)))
+    return step
+
+
+def _drawn(request: HttpRequest, layer: Layer, what: Any, make: Callable[[], bytes]) -> bytes:
+    def counted() -> bytes:
+        throttling.costly(request)
+        return make()
+
+    atlas = layer.atlas
+    context = atlas.pk, atlas.region.name, translation.get_language()
+    return cache.cached(storage.fingerprint(layer.identity, what, context), counted)
+
+
+def _worded(response: HttpResponse) -> HttpResponse:
+    response["Cache-Control"] = "private, no-cache"
+    return response
+
+
+def _asked_range(request: HttpRequest, response: HttpResponse) -> HttpResponse:
+    """Cut a response to one byte range (RFC 9110, section 14). Other requests get it whole."""
+    asked = re.fullmatch(r"bytes=(\d{0,18})-(\d{0,18})", request.headers.get("Range", ""))
+    is_current = request.headers.get("If-Range", response["ETag"]) == response["ETag"]
+    if not asked or not any(asked.groups()) or not is_current:
+        return response
+    size = len(response.content)
+    first = int(asked[1]) if asked[1] else max(size - int(asked[2]), 0)
+    last = min(int(asked[2]), size - 1) if asked[1] and asked[2] else size - 1
+    if first > last:
+        return HttpResponse(status=416, headers={"Content-Range": f"bytes */{size}"})
+    response.content = response.content[first : last + 1]
+    response.status_code = 206
+    response["Content-Range"] = f"bytes {first}-{last}/{size}"
+    return response
