@@ -1,8 +1,5 @@
 """A study folder: `stations.csv`, `satellite.csv` and `ground.csv`, loose or in a zip file."""
 
-import io
-import zipfile
-import zlib
 from collections.abc import Mapping, Sequence
 from pathlib import Path, PurePosixPath
 from typing import IO, Any
@@ -13,7 +10,7 @@ import pandas as pd
 from estimation.observations import Observations, Sites
 from estimation.study import StationData, Study
 from estimation.study_tables import StudyTable
-from solaratlas import elevation
+from solaratlas import archives, elevation
 from solaratlas.csv_export import as_text
 from solaratlas.errors import InputError
 from solaratlas.i18n import gettext as _
@@ -56,15 +53,15 @@ def files_at(path: Path) -> Files:
 def unzip(file: IO[bytes], name: str) -> Files:
     found = {}
     try:
-        with zipfile.ZipFile(file) as archive:
-            for member in archive.infolist():
-                own = PurePosixPath(member.filename.replace("\\", "/")).name.lower()
+        with archives.open_zip(file) as members:
+            for member in members:
+                own = member.basename.lower()
                 if own in found:
                     raise InputError(_("{name} holds more than one study.").format(name=name))
                 if own in FILES:
-                    limits.check_size(member.file_size, own, MAX_BYTES)
-                    found[own] = archive.read(member)
-    except (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError):
+                    limits.check_size(member.size, own, MAX_BYTES)
+                    found[own] = member.read()
+    except archives.UNREADABLE:
         raise InputError(
             _("{name} is neither a study folder nor a readable zip file of one.").format(name=name)
         ) from None
@@ -95,11 +92,7 @@ def complete(files: Files, name: str) -> Files:
 
 
 def to_zip(files: Files) -> bytes:
-    out = io.BytesIO()
-    with zipfile.ZipFile(out, "w") as archive:
-        for name in FILES:
-            archive.writestr(zipfile.ZipInfo(name), files[name], zipfile.ZIP_DEFLATED, 3)
-    return out.getvalue()
+    return archives.make_zip({name: files[name] for name in FILES})
 
 
 def parse(files: Files) -> list[StationData]:

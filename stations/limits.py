@@ -4,6 +4,7 @@ import os
 from pathlib import Path
 from typing import IO
 
+from solaratlas.archives import Allowance
 from solaratlas.errors import InputError
 from solaratlas.i18n import gettext as _
 
@@ -41,8 +42,22 @@ def read_all(file: IO[bytes], name: str, most: int | None = None) -> bytes:
 
 def check_size(size: int, name: str, most: int | None = None) -> None:
     if size > (most or MAX_BYTES):
-        raise InputError(
-            _("{name} is over the limit of {limit} MB. Split it into smaller files.").format(
-                name=name, limit=(most or MAX_BYTES) // 2**20
-            )
+        raise _too_large(name, most or MAX_BYTES)
+
+
+def archive_allowance(max_bytes: int | None = None) -> Allowance:
+    """The limits on the total size and the number of the files in an archive of ground files."""
+    most = max_bytes or MAX_BYTES
+    return Allowance(most, MAX_FILES, lambda: _too_large(_("The unpacked file"), most), _too_many)
+
+
+def _too_many() -> InputError:
+    return InputError(_("The archive holds over {limit} files. Split it.").format(limit=MAX_FILES))
+
+
+def _too_large(name: str, most: int) -> InputError:
+    return InputError(
+        _("{name} is over the limit of {limit} MB. Split it into smaller files.").format(
+            name=name, limit=most // 2**20
         )
+    )

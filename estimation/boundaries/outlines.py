@@ -1,10 +1,7 @@
 """A region's outline, or its named districts, in degrees from a file in any projection."""
 
-import io
 import re
 import sqlite3
-import zipfile
-import zlib
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -25,6 +22,7 @@ from estimation.boundaries.vector_files import (
     layers,
 )
 from estimation.readers.core import projections
+from solaratlas import archives
 from solaratlas.errors import InputError
 from solaratlas.i18n import gettext as _
 
@@ -34,8 +32,9 @@ MOST_AREAS = 2000
 Outline: TypeAlias = shapely.Polygon | shapely.MultiPolygon
 
 _MALFORMED = (
-    *(ValueError, TypeError, KeyError, IndexError, AttributeError, RuntimeError, OverflowError),
-    *(SyntaxError, EOFError, OSError, zipfile.BadZipFile, zlib.error, sqlite3.Error, ProjError),
+    *archives.UNREADABLE,
+    *(TypeError, KeyError, IndexError, AttributeError, OverflowError, SyntaxError),
+    *(sqlite3.Error, ProjError),
     shapely.errors.ShapelyError,
 )
 
@@ -47,11 +46,8 @@ def read_outline(path: Path) -> Outline:
         beside = {
             file.suffix.lower(): file for file in path.parent.iterdir() if file.stem == path.stem
         }
-        archive = io.BytesIO()
-        with zipfile.ZipFile(archive, "w") as packed:
-            for suffix in beside.keys() & SHAPEFILE_PARTS:
-                packed.writestr(f"outline{suffix}", _content(beside[suffix]))
-        content = archive.getvalue()
+        suffixes = beside.keys() & SHAPEFILE_PARTS
+        content = archives.make_zip({f"outline{each}": _content(beside[each]) for each in suffixes})
     return parse_outline(content)
 
 

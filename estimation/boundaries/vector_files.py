@@ -4,12 +4,10 @@ The format is told by the content, and GDAL sees only a checked copy of a GeoPac
 shapefile, so a file cannot make it open another file or address.
 """
 
-import io
 import json
 import re
 import sqlite3
 import tempfile
-import zipfile
 from collections.abc import Iterator
 from contextlib import closing
 from pathlib import Path, PurePosixPath
@@ -20,6 +18,7 @@ import shapely
 from shapely.geometry import shape
 
 from estimation.readers.core import projections
+from solaratlas import archives
 from solaratlas.errors import InputError
 from solaratlas.i18n import gettext as _
 
@@ -102,16 +101,14 @@ def _kml(text: str) -> Iterator[Feature]:
 
 
 def _archive(content: bytes) -> Iterator[Layer]:
-    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+    with archives.open_zip(content) as entries:
         members = {
-            PurePosixPath(member.filename.lower()): member
-            for member in archive.infolist()
-            if not PurePosixPath(member.filename).name.startswith(".")
+            PurePosixPath(each.name.lower()): each for each in entries if each.is_visible_file
         }
         whole = (".kml", ".geojson", ".json", ".gpkg")
         refuse_if_large(
             sum(
-                member.file_size
+                member.size
                 for name, member in members.items()
                 if name.suffix in SHAPEFILE_PARTS + whole
             )
@@ -119,10 +116,10 @@ def _archive(content: bytes) -> Iterator[Layer]:
         shapefiles = [name for name in members if name.suffix == ".shp"]
         for name in shapefiles:
             parts = {suffix: members.get(name.with_suffix(suffix)) for suffix in SHAPEFILE_PARTS}
-            yield _shapefile({suffix: archive.read(part) for suffix, part in parts.items() if part})
+            yield _shapefile({suffix: part.read() for suffix, part in parts.items() if part})
         for name, member in members.items():
             if name.suffix in whole and not shapefiles:
-                yield from layers(archive.read(member), is_packed=True)
+                yield from layers(member.read(), is_packed=True)
 
 
 def _shapefile(parts: dict[str, bytes]) -> Layer:
@@ -157,7 +154,7 @@ def _geopackage(content: bytes) -> Iterator[Layer]:
 
 
 def _through_gdal(path: Path, layer: str | None = None) -> list[Feature]:
-    from pyogrio import raw
+    from pyogrio import raw  # loads GDAL, which is slow and which GeoJSON and KML do not need
 
     try:
         about, _ids, geometries, columns = raw.read(path, layer=layer)

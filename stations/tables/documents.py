@@ -7,10 +7,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
+from solaratlas import archives
 from solaratlas.errors import InputError
 from solaratlas.i18n import gettext as _
+from stations import limits
 from stations.tables import workbooks
-from stations.tables.archives import Unpacker
 
 HEAD_LINES = 600
 LONGEST_LINE = 50_000
@@ -63,7 +64,9 @@ def documents(
     content: bytes, encoding: str = "", most_bytes: int | None = None
 ) -> Iterator[tuple[str, Document | InputError]]:
     """Each text or sheet by name, or why it cannot be read."""
-    for name, member in Unpacker(most_bytes).files(content):
+    allowance = limits.archive_allowance(most_bytes)
+    files = archives.unpack(content, allowance, limits.MAX_NESTING, workbooks.has_workbook_parts)
+    for name, member in files:
         try:
             if workbooks.is_workbook(member):
                 for sheet, text in workbooks.sheets(member):
@@ -149,7 +152,7 @@ def _legacy_encoding(content: bytes) -> str:
     best = max(_LATIN_PAGES, key=ordinary)
     if ordinary(best) >= 0.7 * len(odd) and not re.search(rb"[\x80-\xff]{4}", sample):
         return best
-    from charset_normalizer import from_bytes
+    from charset_normalizer import from_bytes  # slow to import, and seldom needed
 
     found = from_bytes(sample).best()
     return found.encoding if found and not found.encoding.startswith("utf") else best

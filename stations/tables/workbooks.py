@@ -3,11 +3,11 @@
 import csv
 import io
 import re
-import zipfile
 from collections.abc import Iterator
 from datetime import datetime, time, timedelta
 from typing import Any
 
+from solaratlas import archives
 from solaratlas.errors import InputError
 from solaratlas.i18n import gettext as _
 from stations import limits
@@ -15,12 +15,17 @@ from stations import limits
 _CELL = re.compile(rb"""<(?:\w+:)?(?:c|row)\s[^>]*?\br\s*=\s*["']([A-Za-z]*)(\d+)""")
 
 
+def has_workbook_parts(names: set[str]) -> bool:
+    """Whether a zip archive with these members is an Excel or OpenDocument workbook."""
+    return bool(names & {"xl/workbook.xml", "xl/workbook.bin", "content.xml"})
+
+
 def is_workbook(content: bytes) -> bool:
     return content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
 
 
 def sheets(content: bytes) -> Iterator[tuple[str, bytes]]:
-    from python_calamine import CalamineWorkbook
+    from python_calamine import CalamineWorkbook  # kept out of start-up: few files need it
 
     try:
         if content.startswith(b"PK"):
@@ -42,11 +47,11 @@ def sheets(content: bytes) -> Iterator[tuple[str, bytes]]:
 
 def _check_extent(content: bytes) -> None:
     """The library fills the rectangle around a sheet's cells, however far apart they are."""
-    with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        if "xl/workbook.xml" not in archive.namelist():
+    with archives.open_zip(content) as members:
+        if "xl/workbook.xml" not in {member.name for member in members}:
             raise InputError(_("This kind of workbook is not read. Save it as .xlsx or CSV."))
-        for entry in archive.infolist():
-            with archive.open(entry) as file:
+        for member in members:
+            with member.open() as file:
                 width = height = 1
                 while part := file.read(2**24) + file.readline(200):
                     found = _CELL.findall(part)
