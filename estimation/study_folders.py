@@ -55,12 +55,12 @@ def unzip(file: IO[bytes], name: str) -> Files:
     try:
         with archives.open_zip(file) as members:
             for member in members:
-                own = member.basename.lower()
-                if own in found:
+                filename = member.basename.lower()
+                if filename in found:
                     raise InputError(_("{name} holds more than one study.").format(name=name))
-                if own in FILES:
-                    limits.check_size(member.size, own, MAX_BYTES)
-                    found[own] = member.read()
+                if filename in FILES:
+                    limits.check_size(member.size, filename, MAX_BYTES)
+                    found[filename] = member.read()
     except archives.UNREADABLE:
         raise InputError(
             _("{name} is neither a study folder nor a readable zip file of one.").format(name=name)
@@ -113,32 +113,42 @@ def parse(files: Files) -> list[StationData]:
         )
         for code, rows in ground.groupby("station")
     ]
-    if not any(len(record.observations.start) for record in study):
+    if not any(len(station.observations.start) for station in study):
         raise InputError(_("No station has rows in both satellite.csv and ground.csv."))
     return study
 
 
 def to_files(study: Study, is_simulated: bool = False) -> Files:
     stations, satellite, ground = [], [], []
-    for record in study:
-        code, seen = as_text(record.code), record.observations
+    for station in study:
+        code, observations = as_text(station.code), station.observations
         stations.append(
             {
                 "station": code,
-                "latitude": record.latitude,
-                "longitude": (record.longitude + 180) % 360 - 180,
-                "altitude": seen.sites.altitude[0],
-                "satellite_longitude": seen.satellite_longitude,
-                "utc_offset": record.utc_offset,
+                "latitude": station.latitude,
+                "longitude": (station.longitude + 180) % 360 - 180,
+                "altitude": observations.sites.altitude[0],
+                "satellite_longitude": observations.satellite_longitude,
+                "utc_offset": station.utc_offset,
             }
         )
-        delay = 0 if seen.scan_offset is None else np.nan_to_num(seen.scan_offset[:, 0]).round()
+        delay = (
+            0
+            if observations.scan_offset is None
+            else np.nan_to_num(observations.scan_offset[:, 0]).round()
+        )
         late = np.asarray(delay).astype("int64").astype("timedelta64[s]")
-        channels = pd.DataFrame({name: seen.channels[name][:, 0] for name in sorted(seen.channels)})
-        satellite.append(_stamped(code, seen.start + late, seen.end + late, channels))
-        kept = [n for n in record.ground.filter(IRRADIANCE) if n == "ghi" or record.ground[n].any()]
-        measured = record.ground[kept]
-        ground.append(_stamped(code, *record.bounds, measured))
+        channels = pd.DataFrame(
+            {name: observations.channels[name][:, 0] for name in sorted(observations.channels)}
+        )
+        satellite.append(
+            _with_timestamps(code, observations.start + late, observations.end + late, channels)
+        )
+        kept = [
+            n for n in station.ground.filter(IRRADIANCE) if n == "ghi" or station.ground[n].any()
+        ]
+        measured = station.ground[kept]
+        ground.append(_with_timestamps(code, *station.bounds, measured))
     tables = [pd.DataFrame(stations), pd.concat(satellite), pd.concat(ground)]
     if is_simulated:
         tables = [table.assign(simulated="true") for table in tables]
@@ -156,7 +166,9 @@ def _whole_or_none(number: float) -> int | None:
     return None if np.isnan(number) else round(number)
 
 
-def _stamped(code: str, start: np.ndarray, end: np.ndarray, values: pd.DataFrame) -> pd.DataFrame:
+def _with_timestamps(
+    code: str, start: np.ndarray, end: np.ndarray, values: pd.DataFrame
+) -> pd.DataFrame:
     keys = pd.DataFrame({"station": code, "start": stamps(start), "end": stamps(end)})
     return keys.join(values.reset_index(drop=True))
 
@@ -216,12 +228,12 @@ def _is_other_unit(values: np.ndarray, low: float, high: float) -> bool:
     return bool(((given < low) | (given > high)).sum() > len(given) / 2)
 
 
-def _observations(rows: pd.DataFrame, station: pd.Series) -> Observations:
-    latitude, longitude = np.array([station["latitude"]]), np.array([station["longitude"]])
-    altitude = np.array([station["altitude"]])
+def _observations(rows: pd.DataFrame, site_row: pd.Series) -> Observations:
+    latitude, longitude = np.array([site_row["latitude"]]), np.array([site_row["longitude"]])
+    altitude = np.array([site_row["altitude"]])
     if np.isnan(altitude[0]):
         altitude = elevation.altitude(latitude, longitude)
-    view = station["satellite_longitude"]
+    view = site_row["satellite_longitude"]
     return Observations(
         rows["start"].to_numpy("datetime64[s]"),
         rows["end"].to_numpy("datetime64[s]"),

@@ -6,6 +6,7 @@ import numpy as np
 
 from solaratlas.errors import InputError
 from solaratlas.i18n import gettext as _
+from solaratlas.intervals import SECONDS_A_DAY
 from stations.normalize import folded, shown
 from stations.reading.timestamps.dates import day_numbers
 from stations.tables import datetimes, table
@@ -77,7 +78,7 @@ class StudyTable:
                 is_sure = ~is_open | (whole[0] == whole[1])
                 self.require(is_sure, column, _("written year first, to tell day from month"))
             days = np.where(is_open, whole[0], days)
-        found = days * 86400 + np.nan_to_num(seconds) - np.nan_to_num(offset) * 60
+        found = days * SECONDS_A_DAY + np.nan_to_num(seconds) - np.nan_to_num(offset) * 60
         self.require(np.isfinite(found), column, _("a time such as 2019-01-31T16:00:00Z"))
         return found.round().astype("int64").astype("datetime64[s]")
 

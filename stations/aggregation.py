@@ -35,7 +35,7 @@ def mean_over(
     first, last, values = first[fine_enough], last[fine_enough], values[fine_enough]
     if not len(values):
         return np.full(len(start), np.nan)
-    top = sun.mean_extraterrestrial(_times(first), _times(last), latitude, longitude)
+    ghi_extra = sun.mean_extraterrestrial(_times(first), _times(last), latitude, longitude)
 
     def total(rate: np.ndarray) -> np.ndarray:
         """The integral over each target of a rate that is constant within each row."""
@@ -45,7 +45,7 @@ def mean_over(
     wanted = sun.mean_extraterrestrial(start, end, latitude, longitude) * length
     covered = total(np.ones(len(values))) / length
     is_night = wanted < 1e-3 * length
-    share = np.divide(total(top), wanted, out=np.ones(len(length)), where=~is_night)
+    share = np.divide(total(ghi_extra), wanted, out=np.ones(len(length)), where=~is_night)
     share[covered > 0.999] = 1
     is_in_record = (targets[1] > first[0]) & (targets[0] < last[-1])
     is_good = (share >= COMPLETE) & is_in_record

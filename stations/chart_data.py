@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from solaratlas import sun
-from solaratlas.intervals import shared_out
+from solaratlas.intervals import SECONDS_A_DAY, shared_out
 from stations import merge
 from stations.aggregation import COMPLETE
-from stations.options import DAY, Site
+from stations.options import Site
 from stations.quality import clear_sky, flags
 
 _MOST_POINTS = 3000
@@ -25,21 +25,25 @@ def days(table: pd.DataFrame, site: Site) -> pd.DataFrame:
     """
     first, last = merge.spans(table)
     shift = _shift(site)
-    numbers = np.arange((first[0] + shift + 1) // DAY, (last[-1] + shift - 1) // DAY + 2)
-    edges = np.append(numbers, numbers[-1] + 1)[: max(len(numbers), 2)] * DAY - shift
+    numbers = np.arange(
+        (first[0] + shift + 1) // SECONDS_A_DAY, (last[-1] + shift - 1) // SECONDS_A_DAY + 2
+    )
+    edges = np.append(numbers, numbers[-1] + 1)[: max(len(numbers), 2)] * SECONDS_A_DAY - shift
     length = last - first
 
     def daily_mean(rate: np.ndarray) -> np.ndarray:
-        return shared_out(rate * length, (first, last), (edges[:-1], edges[1:])) / DAY
+        return shared_out(rate * length, (first, last), (edges[:-1], edges[1:])) / SECONDS_A_DAY
 
-    top = clear_sky.over(_times(first), _times(last), site).top
-    above = clear_sky.over(_times(edges[:-1]), _times(edges[1:]), site)
-    is_coarse = length > DAY / 2
+    ghi_extra = clear_sky.over(_times(first), _times(last), site).ghi_extra
+    sky = clear_sky.over(_times(edges[:-1]), _times(edges[1:]), site)
+    is_coarse = length > SECONDS_A_DAY / 2
 
     def share(rows: np.ndarray) -> np.ndarray:
-        by_light = daily_mean(rows * ~is_coarse * top) / np.maximum(above.top, 1)
+        by_light = daily_mean(rows * ~is_coarse * ghi_extra) / np.maximum(sky.ghi_extra, 1)
         by_time = daily_mean(rows * is_coarse)
-        return np.clip(np.where(above.top > 1, by_light + by_time, daily_mean(rows * 1.0)), 0, 1)
+        return np.clip(
+            np.where(sky.ghi_extra > 1, by_light + by_time, daily_mean(rows * 1.0)), 0, 1
+        )
 
     is_usable, ghi = merge.usable(table), table["ghi"].to_numpy()
     usable = share(is_usable)
@@ -50,7 +54,7 @@ def days(table: pd.DataFrame, site: Site) -> pd.DataFrame:
             "usable": usable,
             "flagged": share(np.isfinite(ghi) & ~is_usable),
             "ghi": np.where(usable >= COMPLETE, mean, np.nan),
-            "clear": above.clear,
+            "clear": sky.ghi_clear,
         }
     )
 
@@ -59,8 +63,8 @@ def daily_series(daily: pd.DataFrame) -> dict[str, Any]:
     """A day that has much flagged is marked at zero."""
     is_flagged = daily["flagged"] > 1 - COMPLETE
     return {
-        "step": DAY,
-        "time": plain(daily["start"] + DAY / 2),
+        "step": SECONDS_A_DAY,
+        "time": plain(daily["start"] + SECONDS_A_DAY / 2),
         "ghi": plain(daily["ghi"]),
         "flagged": plain(np.where(is_flagged, 0, np.nan)),
         "clear": plain(daily["clear"]),
@@ -100,7 +104,7 @@ def series(table: pd.DataFrame, site: Site, most: int = _MOST_POINTS) -> dict[st
         "ghi": plain(points["ghi"]),
         "flagged": plain(points["flagged"]),
         "clear": plain(
-            clear_sky.over(_times(time - step / 2), _times(time + step / 2), site).clear
+            clear_sky.over(_times(time - step / 2), _times(time + step / 2), site).ghi_clear
         ),
         "flags": points["flags"].fillna("").tolist(),
     }
@@ -116,16 +120,18 @@ def heat_map(table: pd.DataFrame, site: Site) -> dict[str, Any] | None:
         next(size for size in (900, 1800, 3600, 7200, clear_sky.FINE) if size >= step * 0.95)
     )
     local = (first + last) / 2 + _shift(site)
-    numbers, day_of = np.unique(local // DAY, return_inverse=True)
+    numbers, day_of = np.unique(local // SECONDS_A_DAY, return_inverse=True)
     if np.ptp(numbers) < 3 * len(numbers):  # show gaps, unless the days are few and far apart
         numbers, day_of = (
             np.arange(numbers[0], numbers[-1] + 1),
-            (local // DAY - numbers[0]).astype(int),
+            (local // SECONDS_A_DAY - numbers[0]).astype(int),
         )
     together = -(-len(numbers) // _HEAT_MAP_COLUMNS)
     dates = numbers[::together].astype("int64").astype("M8[D]")
-    cell = day_of // together * (DAY // slot) + (local % DAY // slot).astype(int)
-    means = table["ghi"].groupby(cell).mean().reindex(range(len(dates) * (DAY // slot)))
+    cell = day_of // together * (SECONDS_A_DAY // slot) + (local % SECONDS_A_DAY // slot).astype(
+        int
+    )
+    means = table["ghi"].groupby(cell).mean().reindex(range(len(dates) * (SECONDS_A_DAY // slot)))
     rise, setting = (hours + site.utc_offset for hours in sun.sunrise_sunset(dates, *site[:2]))
     has_dawn = (setting - rise > 0.01) & (setting - rise < 23.99)
     return {
@@ -147,7 +153,7 @@ def clearest_days(table: pd.DataFrame, site: Site) -> list[dict[str, Any]]:
         best = daily.nlargest(1, "usable")
     found = []
     for start in sorted(best["start"]):
-        rows = table[table["start"].between(*_times(np.array([start, start + DAY - 1])))]
+        rows = table[table["start"].between(*_times(np.array([start, start + SECONDS_A_DAY - 1])))]
         if len(rows) > 1 and (curve := series(rows, site, most=300)):
             date = np.datetime64(int(start + _shift(site)), "s").astype("M8[D]")
             found.append({"date": str(date), **curve})

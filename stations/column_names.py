@@ -155,5 +155,5 @@ def header_score(row: list[str]) -> float:
     """How much a row looks like the names of a ground file's columns."""
     cells = [cell for cell in row[:300] if cell]
     meanings = {meaning(cell) for cell in cells}
-    named = {variable for variable, sureness in meanings if sureness > POSSIBLE}
+    named = {variable for variable, confidence in meanings if confidence > POSSIBLE}
     return len(named) + 2 * ("ghi" in named) + 1.5 * any(map(is_time, cells))

@@ -88,8 +88,10 @@ def _mostly_covered(
 ) -> np.ndarray:
     def sunlight(rows: np.ndarray) -> np.ndarray:
         start, end = (edge[rows].astype("int64").astype("datetime64[s]") for edge in (first, last))
-        top = sun.mean_extraterrestrial(start, end, site.latitude, site.longitude) if site else 0
-        return (top + 1e-3) * (last[rows] - first[rows])  # so that nights are shared by time
+        ghi_extra = (
+            sun.mean_extraterrestrial(start, end, site.latitude, site.longitude) if site else 0
+        )
+        return (ghi_extra + 1e-3) * (last[rows] - first[rows])  # so that nights are shared by time
 
     covered = shared_out(sunlight(fine), (first[fine], last[fine]), (first[coarse], last[coarse]))
     return covered >= sunlight(coarse) / 2 - 0.002  # exactly half must not hang on rounding

@@ -11,15 +11,17 @@ from typing import Any, NamedTuple
 from solaratlas.errors import InputError
 from solaratlas.i18n import gettext as _
 from solaratlas.i18n import gettext_noop
-from solaratlas.intervals import solar_utc_offset
+from solaratlas.intervals import HOUR, SECONDS_A_DAY, SHORTEST_DAY, SHORTEST_MONTH, solar_utc_offset
 from stations import units
 
 LABELS = ("start", "middle", "end", "instant")
 DATE_ORDERS = ("dmy", "mdy", "ymd")
 DECIMAL_MARKS = ("point", "comma")
 NO_COLUMN = "none"
-DAY = 86400  # seconds
-MONTH = 2_629_800  # the step of calendar months, in seconds
+# Steps are counted in seconds here.
+SHORTEST_DAY_SECONDS = SHORTEST_DAY / HOUR * 3600
+SHORTEST_MONTH_SECONDS = SHORTEST_MONTH / HOUR * 3600
+MONTH = 2_629_800  # a mean month, which stands for a step of calendar months
 
 # For each option, its title and its help.
 DESCRIPTIONS = {
@@ -153,7 +155,15 @@ def zone_name(clock: tzinfo) -> str:
 
 
 def step_seconds(text: str) -> int:
-    sizes = {"s": 1, "min": 60, "h": 3600, "hour": 3600, "d": DAY, "day": DAY, "month": MONTH}
+    sizes = {
+        "s": 1,
+        "min": 60,
+        "h": 3600,
+        "hour": 3600,
+        "d": SECONDS_A_DAY,
+        "day": SECONDS_A_DAY,
+        "month": MONTH,
+    }
     found = re.fullmatch(r"(\d{0,7}) ?([a-z]*?)s??", text.lower().replace("sec", "s"))
     if found and (size := sizes.get(found[2] or "s")):
         seconds = int(found[1] or 1) * size
@@ -169,7 +179,7 @@ def step_seconds(text: str) -> int:
 def step_name(seconds: int) -> str:
     if seconds == MONTH:
         return "month"
-    sizes = ((DAY, "d"), (3600, "h"), (60, "min"), (1, "s"))
+    sizes = ((SECONDS_A_DAY, "d"), (3600, "h"), (60, "min"), (1, "s"))
     return next(f"{seconds // size}{name}" for size, name in sizes if seconds % size == 0)
 
 

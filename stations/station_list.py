@@ -50,33 +50,33 @@ def _header(document: Document) -> tuple[int, str, dict[str, int]] | None:
     for number, line in enumerate(document.lines[:50]):
         for separator in "\t;,|":
             names = next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
-            places: dict[str, int] = {}
-            for place, name in enumerate(map(words, names)):
+            positions: dict[str, int] = {}
+            for position, name in enumerate(map(words, names)):
                 for field in (
                     field for field, known in _NAMES.items() if re.fullmatch(known, name)
                 ):
-                    if field not in places or name == "station":
-                        places[field] = place
-            if set(_NEEDED) <= set(places):
-                return number, separator, places
+                    if field not in positions or name == "station":
+                        positions[field] = position
+            if set(_NEEDED) <= set(positions):
+                return number, separator, positions
     return None
 
 
 def _stations(
-    document: Document, header: int, separator: str, places: dict[str, int]
+    document: Document, header: int, separator: str, positions: dict[str, int]
 ) -> tuple[Rows, list[str]]:
     lines = document.data.decode().splitlines(keepends=True)[header:]
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=False)
     names = next(reader)
-    in_feet = "altitude" in places and re.search(
-        r"\b(?:ft|feet)\b", words(names[places["altitude"]])
+    in_feet = "altitude" in positions and re.search(
+        r"\b(?:ft|feet)\b", words(names[positions["altitude"]])
     )
     stations: Rows = {}
     notes = []
     try:
         for row in reader:
             line = header + reader.line_num
-            cells = {field: _text("".join(row[i : i + 1])) for field, i in places.items()}
+            cells = {field: _text("".join(row[i : i + 1])) for field, i in positions.items()}
             if not any(cells.values()) or row[0].startswith("#"):
                 continue
             if not any(map(str.isdigit, cells["latitude"] + cells["longitude"])) and _is_remark(
@@ -102,7 +102,7 @@ def _stations(
         raise InputError(_("The table opens a quotation mark that is not closed.")) from None
     if not stations:
         raise InputError(_("The table has no stations under its row of names."))
-    _refuse_twins(stations)
+    _refuse_conflicting_duplicates(stations)
     if document.guessed_encoding:
         text = _("The encoding is not UTF-8 and was taken to be {name}. Check the names.")
         notes.append(text.format(name=document.guessed_encoding))
@@ -155,7 +155,7 @@ def _metres(text: str) -> float:
         return math.nan
 
 
-def _refuse_twins(stations: Rows) -> None:
+def _refuse_conflicting_duplicates(stations: Rows) -> None:
     lines: dict[str, int] = {}
     for line, station in stations.items():
         first = lines.setdefault(station["code"], line)

@@ -5,6 +5,7 @@ from typing import Any
 
 from solaratlas.errors import InputError
 from solaratlas.i18n import gettext as _
+from solaratlas.intervals import SECONDS_A_DAY
 from stations.normalize import folded
 
 # W/m² in one unit of a rate, and J/m² in one unit of a sum over an interval.
@@ -13,10 +14,10 @@ RATES = {
     "kW/m2": 1e3,
     "kWh/m2/day": 1e3 / 24,
     "Wh/m2/day": 1 / 24,
-    "MJ/m2/day": 1e6 / 86400,
-    "kJ/m2/day": 1e3 / 86400,
-    "J/cm2/day": 1e4 / 86400,
-    "cal/cm2/day": 41840 / 86400,
+    "MJ/m2/day": 1e6 / SECONDS_A_DAY,
+    "kJ/m2/day": 1e3 / SECONDS_A_DAY,
+    "J/cm2/day": 1e4 / SECONDS_A_DAY,
+    "cal/cm2/day": 41840 / SECONDS_A_DAY,
 }
 SUMS = {
     "Wh/m2": 3600.0,

@@ -12,7 +12,7 @@ def describe(document: Document) -> Description | None:
     if document.find(r"Time reference\W+True solar"):
         raise InputError(_("The file is in true solar time. Download it again in universal time."))
     table = table_in(document)
-    prefix = "" if table.place("GHI") is not None else "Clear sky "
+    prefix = "" if table.position_of("GHI") is not None else "Clear sky "
     return Description(
         "CAMS",
         table,

@@ -21,8 +21,8 @@ def describe(document: Document) -> Description | None:
     table.name_columns(
         [" ".join(pair).strip() for pair in zip(table.above, table.names, strict=True)]
     )
-    if _is_fahrenheit(table) and (place := table.place(*_COLUMNS["temp_air"])) is not None:
-        table.details[place] = "°F"
+    if _is_fahrenheit(table) and (position := table.position_of(*_COLUMNS["temp_air"])) is not None:
+        table.details[position] = "°F"
     note = gettext_noop("Wind speed is left out, because the file does not give its unit.")
     return Description(
         "Davis WeatherLink",
@@ -36,7 +36,7 @@ def describe(document: Document) -> Description | None:
 
 def _is_fahrenheit(table: Table) -> bool:
     """Whether it is over 45 degrees beside the console, which stands indoors."""
-    place = table.place("In Temp", "Temp Int")
-    cells = [] if place is None else table.examples(place)
+    position = table.position_of("In Temp", "Temp Int")
+    cells = [] if position is None else table.examples(position)
     degrees = [int(cell[:2]) for cell in cells if cell[:2].isdecimal()]
     return bool(degrees) and sum(degrees) / len(degrees) > 45

@@ -35,7 +35,7 @@ class Description:
     is_bad: Callable[[np.ndarray], np.ndarray] = _is_not_zero  # given a flag column's numbers
     time_columns: tuple[str, ...] = ()
     # Takes and gives the stamps, as seconds since 1970 on the file's clock.
-    correct_stamps: Callable[[np.ndarray], np.ndarray] | None = None
+    correct_timestamps: Callable[[np.ndarray], np.ndarray] | None = None
     site: Site | None = None
     reference: str = ""  # the series' name, if it is modelled
     notes: list[Sentence] = field(default_factory=list)

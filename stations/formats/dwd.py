@@ -17,7 +17,7 @@ def describe(document: Document) -> Description | None:
     if not document.find(r"STATIONS.ID\W+MESS.DATUM|MESS.DATUM\W+STATIONS.ID", lines=10):
         return None
     table = table_in(document)
-    step = next((step for name, step in _STEPS.items() if table.place(name) is not None), "")
+    step = next((step for name, step in _STEPS.items() if table.position_of(name) is not None), "")
     return Description(
         "DWD",
         table,
@@ -28,10 +28,10 @@ def describe(document: Document) -> Description | None:
         columns=_COLUMNS,
         missing=(-999,),
         time_columns=("MESS_DATUM",),  # MESS_DATUM_WOZ is true solar time
-        correct_stamps=_to_utc if step == "10min" else None,
+        correct_timestamps=_to_utc if step == "10min" else None,
     )
 
 
-def _to_utc(stamps: np.ndarray) -> np.ndarray:
+def _to_utc(timestamps: np.ndarray) -> np.ndarray:
     """Ten-minute data is stamped in Central European Time until the end of 1999."""
-    return np.where(stamps < _YEAR_2000, stamps - 3600, stamps)
+    return np.where(timestamps < _YEAR_2000, timestamps - 3600, timestamps)

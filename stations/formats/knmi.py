@@ -16,7 +16,7 @@ def describe(document: Document) -> Description | None:
     if not document.find(r"\bSTN\W+YYYYMMDD\b|\bYYYYMMDD\W+STN\b"):
         return None
     table = table_in(document)
-    is_hourly = table.place("HH", "H") is not None
+    is_hourly = table.position_of("HH", "H") is not None
     return Description(
         "KNMI",
         table,

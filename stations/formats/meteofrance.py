@@ -25,11 +25,11 @@ def describe(document: Document) -> Description | None:
     ):
         return None
     table = table_in(document)
-    is_hourly = table.place("GLO") is not None
-    station = table.place("NUM_POSTE", "POSTE")
+    is_hourly = table.position_of("GLO") is not None
+    station = table.position_of("NUM_POSTE", "POSTE")
     number = "".join(table.examples(station)[:1] if station is not None else []).zfill(8)
     # Open data from overseas is in local time, which is then found from the sun.
-    is_local = table.place("NUM_POSTE") is not None and number[:2] >= str(_FIRST_OVERSEAS)
+    is_local = table.position_of("NUM_POSTE") is not None and number[:2] >= str(_FIRST_OVERSEAS)
 
     def is_bad(flags: np.ndarray) -> np.ndarray:
         return flags == _DOUBTFUL

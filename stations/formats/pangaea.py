@@ -19,5 +19,5 @@ def describe(document: Document) -> Description | None:
         return None
     end = next((i for i, line in enumerate(document.lines) if line.startswith("*/")), 0)
     table = table_in(document, skip=end)
-    columns = _COLUMNS if table.place(*_COLUMNS["ghi"]) is not None else None
+    columns = _COLUMNS if table.position_of(*_COLUMNS["ghi"]) is not None else None
     return Description("PANGAEA", table, tz="UTC", label="start", columns=columns)

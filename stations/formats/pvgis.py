@@ -22,7 +22,7 @@ def describe(document: Document) -> Description | None:
     if not document.find(r"^\W*time\b.*\bGb?\((?:h|i)\)", lines=40):
         return None
     table = table_in(document)
-    is_typical = table.place("G(h)") is not None
+    is_typical = table.position_of("G(h)") is not None
     columns: dict[str, tuple[str, ...]]
     if is_typical:
         columns = {"ghi": ("G(h)",), "dni": ("Gb(n)",), "dhi": ("Gd(h)",)}
@@ -44,7 +44,7 @@ def describe(document: Document) -> Description | None:
         label="instant",
         unit="W/m2",
         columns=columns | _WEATHER,
-        ghi_lacks_diffuse=not is_typical and table.place("G(i)") is None,
-        correct_stamps=lambda stamps: stamps + seconds,
+        ghi_lacks_diffuse=not is_typical and table.position_of("G(i)") is None,
+        correct_timestamps=lambda timestamps: timestamps + seconds,
         reference="PVGIS",
     )

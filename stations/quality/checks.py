@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 
 from solaratlas.i18n import gettext_noop
+from solaratlas.intervals import SECONDS_A_DAY
 from solaratlas.quantities import IRRADIANCE
-from stations.options import DAY, Site
+from stations.options import SHORTEST_DAY_SECONDS, Site
 from stations.quality import clear_sky, clock, drift, runs
 from stations.quality.flags import Flag
 from stations.report import Sentence, sentence
@@ -45,116 +46,121 @@ def check(
     warnings = []
     if site is None:
         for name, column in values.items():
-            highest = np.where(length > 80_000, 1100 if name == "dni" else 600, 2200)
-            _raise(flags[name], Flag.IMPOSSIBLE, (column < -_NIGHT_OFFSET) | (column > highest))
+            highest = np.where(length >= SHORTEST_DAY_SECONDS, 1100 if name == "dni" else 600, 2200)
+            _set_flag(flags[name], Flag.IMPOSSIBLE, (column < -_NIGHT_OFFSET) | (column > highest))
     elif "ghi" in values:
-        above = clear_sky.over(start, end, site)
-        _check_limits(values, flags, above, length)
+        sky = clear_sky.over(start, end, site)
+        _check_limits(values, flags, sky, length)
         if is_measured:
             middle = start.astype("M8[s]", copy=False).view("int64") + length / 2
             step = np.median(np.diff(middle[:10_000], append=np.inf))
             offsets = offsets or clock.daily_offsets(middle, values["ghi"], step, site)
-            _check_sensors(values, flags, above, middle, is_daily=step > 80_000)
-            warnings += _check_parts(values, flags, above, length)
+            _check_sensors(values, flags, sky, middle, is_daily=step >= SHORTEST_DAY_SECONDS)
+            warnings += _check_consistency(values, flags, sky, length)
             warnings += _check_clock(values, flags, middle, offsets)
             sound = np.where(flags["ghi"] == 0, values["ghi"], np.nan)
-            months, warning = drift.find(start, end, sound, above, site.longitude)
+            months, warning = drift.find(start, end, sound, sky, site.longitude)
             if len(months):
-                _raise(flags["ghi"], Flag.DRIFT, np.isin(start.astype("M8[M]"), months))
+                _set_flag(flags["ghi"], Flag.DRIFT, np.isin(start.astype("M8[M]"), months))
             warnings += [warning] if warning else []
     raised = {f"{name}_flags": flags[name] * table[name].notna().to_numpy() for name in IRRADIANCE}
     return Checked(table.assign(**raised), warnings)
 
 
-def _raise(flags: np.ndarray, flag: Flag, where: np.ndarray) -> None:
+def _set_flag(flags: np.ndarray, flag: Flag, where: np.ndarray) -> None:
     flags[where] |= flag.value
 
 
-def _check_limits(
-    values: Columns, flags: Columns, above: clear_sky.Sky, length: np.ndarray
-) -> None:
+def _check_limits(values: Columns, flags: Columns, sky: clear_sky.Sky, length: np.ndarray) -> None:
     """BSRN's limits (Long and Shi 2008), and for long intervals the top of the atmosphere."""
     is_coarse = length > clear_sky.FINE
-    is_night = (above.top == 0) & (above.cosine < -0.05 - length * (np.pi / DAY))
-    is_low = above.top < _LOW_SUN * above.normal
+    is_night = (sky.ghi_extra == 0) & (sky.cos_zenith < -0.05 - length * (np.pi / SECONDS_A_DAY))
+    is_low = sky.ghi_extra < _LOW_SUN * sky.dni_extra
     # Every limit lies above these, so pvanalytics need see only the few values that exceed them.
-    beam = 0.95 * above.normal * np.sqrt(np.sqrt(above.top / above.normal))
-    safe = {"ghi": above.top + 10, "dhi": 0.5 * above.top + 10, "dni": beam + 5}
+    beam = 0.95 * sky.dni_extra * np.sqrt(np.sqrt(sky.ghi_extra / sky.dni_extra))
+    safe = {"ghi": sky.ghi_extra + 10, "dhi": 0.5 * sky.ghi_extra + 10, "dni": beam + 5}
     for name, column in values.items():
         # A thermopile reads below zero under a dark sky, and that is no fault.
         is_under = (column <= -2) & (~is_low | (column < -_NIGHT_OFFSET))
         if len(rows := np.flatnonzero((is_under | (column > safe[name])) & ~is_coarse)):
-            is_impossible = _fails(name, column, above, rows, "physical")
-            _raise(flags[name], Flag.IMPOSSIBLE, rows[is_impossible])
-            is_rare = _fails(name, column, above, rows, "extreme")
-            _raise(flags[name], Flag.RARE, rows[is_rare & ~is_impossible])
+            is_impossible = _fails(name, column, sky, rows, "physical")
+            _set_flag(flags[name], Flag.IMPOSSIBLE, rows[is_impossible])
+            is_rare = _fails(name, column, sky, rows, "extreme")
+            _set_flag(flags[name], Flag.RARE, rows[is_rare & ~is_impossible])
         if is_coarse.any():
-            ceiling = above.normal if name == "dni" else above.top + 10
+            ceiling = sky.dni_extra if name == "dni" else sky.ghi_extra + 10
             is_impossible = is_coarse & (is_under | (column > ceiling))
-            _raise(flags[name], Flag.IMPOSSIBLE, is_impossible)
-            _raise(flags[name], Flag.RARE, is_coarse & ~is_impossible & (column > 0.92 * ceiling))
-        _raise(flags[name], Flag.NIGHT, is_night & (column > 20))
+            _set_flag(flags[name], Flag.IMPOSSIBLE, is_impossible)
+            _set_flag(
+                flags[name], Flag.RARE, is_coarse & ~is_impossible & (column > 0.92 * ceiling)
+            )
+        _set_flag(flags[name], Flag.NIGHT, is_night & (column > 20))
 
 
 def _fails(
-    name: str, column: np.ndarray, above: clear_sky.Sky, rows: np.ndarray, limits: str
+    name: str, column: np.ndarray, sky: clear_sky.Sky, rows: np.ndarray, limits: str
 ) -> np.ndarray:
-    from pvanalytics.quality import irradiance
+    from pvanalytics.quality import irradiance  # slow to import, and seldom needed
 
     within = getattr(irradiance, f"check_{name}_limits_qcrad")
-    return ~within(column[rows], _zenith(above, rows), above.normal[rows], limits=limits)
+    return ~within(column[rows], _zenith(sky, rows), sky.dni_extra[rows], limits=limits)
 
 
-def _zenith(above: clear_sky.Sky, rows: np.ndarray) -> np.ndarray:
+def _zenith(sky: clear_sky.Sky, rows: np.ndarray) -> np.ndarray:
     """The zenith angle whose cosine is the interval's mean."""
-    return np.degrees(np.arccos(np.minimum(above.top[rows] / above.normal[rows], 1)))
+    return np.degrees(np.arccos(np.minimum(sky.ghi_extra[rows] / sky.dni_extra[rows], 1)))
 
 
 def _check_sensors(
-    values: Columns, flags: Columns, above: clear_sky.Sky, middle: np.ndarray, is_daily: bool
+    values: Columns, flags: Columns, sky: clear_sky.Sky, middle: np.ndarray, is_daily: bool
 ) -> None:
     for name, column in values.items():
-        quantum = runs.resolution(column)
+        precision = runs.resolution(column)
         # The direct beam changes far less with the sun's height than the others do.
-        curve = np.sqrt(np.sqrt(above.top)) if name == "dni" else above.top
-        _raise(flags[name], Flag.STUCK, runs.stuck(middle, column, curve, quantum))
-        _raise(flags[name], Flag.INTERPOLATED, runs.interpolated(middle, column, curve, quantum))
+        curve = np.sqrt(np.sqrt(sky.ghi_extra)) if name == "dni" else sky.ghi_extra
+        _set_flag(flags[name], Flag.STUCK, runs.stuck(middle, column, curve, precision))
+        _set_flag(
+            flags[name], Flag.INTERPOLATED, runs.interpolated(middle, column, curve, precision)
+        )
         if name != "dni":
-            is_high = above.top > (60 if is_daily else _HIGH_SUN * above.normal)
-            _raise(flags[name], Flag.DARK, is_high & (column < 0.002 * above.top))
+            is_high = sky.ghi_extra > (60 if is_daily else _HIGH_SUN * sky.dni_extra)
+            _set_flag(flags[name], Flag.DARK, is_high & (column < 0.002 * sky.ghi_extra))
     if len(values) == len(IRRADIANCE):  # the tracker is off the sun that the other two see
         has_beam = values["ghi"] - values["dhi"] > np.maximum(0.15 * values["ghi"], 50)
-        _raise(flags["dni"], Flag.DARK, has_beam & (values["dni"] < 5))
+        _set_flag(flags["dni"], Flag.DARK, has_beam & (values["dni"] < 5))
 
 
-def _check_parts(
-    values: Columns, flags: Columns, above: clear_sky.Sky, length: np.ndarray
+def _check_consistency(
+    values: Columns, flags: Columns, sky: clear_sky.Sky, length: np.ndarray
 ) -> list[Sentence]:
     """Closure and the diffuse ratio (Long and Shi 2008), among values that passed so far."""
     if "dhi" not in values:
         return []
-    is_tested = (length <= 900) | ((length <= 3700) & (above.cosine > _HIGH_SUN))
-    day = np.flatnonzero(is_tested & (above.top > 0) & (flags["ghi"] == 0) & (values["ghi"] >= 0))
+    is_tested = (length <= 900) | ((length <= 3700) & (sky.cos_zenith > _HIGH_SUN))
+    day = np.flatnonzero(
+        is_tested & (sky.ghi_extra > 0) & (flags["ghi"] == 0) & (values["ghi"] >= 0)
+    )
     sound = {
         name: np.where(flags[name][day] == 0, values[name][day], np.nan)
         if name in values
         else np.full(len(day), np.nan)
         for name in IRRADIANCE
     }
-    total = sound["dni"] * (above.top / above.normal)[day] + sound["dhi"]
+    total = sound["dni"] * (sky.ghi_extra / sky.dni_extra)[day] + sound["dhi"]
     is_near_limit = (np.abs(sound["ghi"] - total) > 0.07 * total) & (total > 49)
     is_near_limit |= (sound["dhi"] > 1.04 * sound["ghi"]) & (sound["ghi"] > 49)
     if not len(rows := day[is_near_limit]):
         return []
+    # Slow to import, and seldom needed.
     from pvanalytics.quality.irradiance import check_irradiance_consistency_qcrad
 
     near = {name: pd.Series(column[is_near_limit]) for name, column in sound.items()}
-    zenith = pd.Series(_zenith(above, rows))
+    zenith = pd.Series(_zenith(sky, rows))
     closes, is_in_ratio = check_irradiance_consistency_qcrad(zenith, **near, outside_domain=True)
     is_diffuse = ~is_in_ratio & (near["dhi"] > near["ghi"])
     for name in values:
-        _raise(flags[name], Flag.CLOSURE, rows[~closes])
-        _raise(flags[name], Flag.DIFFUSE_RATIO, rows[is_diffuse & (name != "dni")])
+        _set_flag(flags[name], Flag.CLOSURE, rows[~closes])
+        _set_flag(flags[name], Flag.DIFFUSE_RATIO, rows[is_diffuse & (name != "dni")])
     share = (~closes | is_diffuse).sum() / max((sound["ghi"] > 50).sum(), 20)
     text = gettext_noop(
         "{percent} % of the daytime GHI disagrees with DNI and DHI and is flagged. If the fault is "
@@ -169,10 +175,12 @@ def _check_clock(
     if not len(offsets.noon) or not (is_off := offsets.off_days()).any():
         return []
     # Days that tell nothing are off if those on both sides are.
-    edges = np.column_stack([offsets.noon - DAY / 2, offsets.noon + DAY / 2]).ravel()
+    edges = np.column_stack(
+        [offsets.noon - SECONDS_A_DAY / 2, offsets.noon + SECONDS_A_DAY / 2]
+    ).ravel()
     is_shifted = np.interp(middle, edges, np.repeat(is_off, 2)) == 1
     for name in values:
-        _raise(flags[name], Flag.CLOCK, is_shifted)
+        _set_flag(flags[name], Flag.CLOCK, is_shifted)
     days = offsets.noon[is_off].astype("int64").astype("M8[s]").astype("M8[D]")
     text = gettext_noop(
         "On {count} days from {first} to {last} the clock is about {minutes} minutes off the sun. "

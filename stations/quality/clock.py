@@ -10,8 +10,9 @@ import numpy as np
 from scipy.ndimage import median_filter
 from scipy.sparse import csr_array
 
-from stations.options import DAY, Site
-from stations.quality.clear_sky import FINE, path
+from solaratlas.intervals import SECONDS_A_DAY
+from stations.options import Site
+from stations.quality.clear_sky import FINE, solar_terms
 
 _BIN = 900  # seconds
 _SHIFTS = np.arange(0, 1440, 10)  # minutes
@@ -70,15 +71,21 @@ def daily_offsets(seconds: np.ndarray, ghi: np.ndarray, step: float, site: Site)
     times, values = _binned(seconds[is_valid], np.maximum(ghi[is_valid], 0), min(step, _BIN))
     level = np.quantile(values[values > 0], 0.98)
     values = np.minimum(values / level, 1.5)
-    peak = np.angle((values * np.exp(2j * np.pi * times / DAY)).sum()) * DAY / (2 * np.pi)
-    days = np.round((times - peak) / DAY)
-    if np.ptp(times) <= DAY:  # an evening and the next morning make up one day
+    peak = (
+        np.angle((values * np.exp(2j * np.pi * times / SECONDS_A_DAY)).sum())
+        * SECONDS_A_DAY
+        / (2 * np.pi)
+    )
+    days = np.round((times - peak) / SECONDS_A_DAY)
+    if np.ptp(times) <= SECONDS_A_DAY:  # an evening and the next morning make up one day
         days[:] = days[len(days) // 2]
     cuts = np.unique(np.searchsorted(days, days[::_ROWS_AT_ONCE]))[1:]
     parts = zip(*(np.split(each, cuts) for each in (times, values, days)), strict=True)
     fits = [_fit(max(step, _BIN), site, *part) for part in parts]
     told, minutes, misfits = np.concatenate(fits, axis=1)
-    return Offsets(told * DAY + peak, minutes, 35 * float(np.median(misfits)) if len(told) else 0)
+    return Offsets(
+        told * SECONDS_A_DAY + peak, minutes, 35 * float(np.median(misfits)) if len(told) else 0
+    )
 
 
 def _binned(seconds: np.ndarray, values: np.ndarray, step: float) -> tuple[np.ndarray, np.ndarray]:
@@ -112,7 +119,9 @@ def _fit(
     before, least, after = (costs[each, (best + side) % len(_SHIFTS)] for side in (-1, 0, 1))
     between = (before - after) / np.maximum(2 * (before + after - 2 * least), 1e-9)
     # The mean over all shifts is the mean over a day.
-    covered = sums[each, best] * width / np.maximum(shapes[firsts].mean(axis=1) * DAY, 1e-9)
+    covered = (
+        sums[each, best] * width / np.maximum(shapes[firsts].mean(axis=1) * SECONDS_A_DAY, 1e-9)
+    )
     lit = np.add.reduceat((seen > floor).astype(int), firsts)
     misfits = np.sqrt(least / np.maximum(lit, 1))
     tells = (
@@ -127,7 +136,7 @@ def _fit(
 
 def _shapes(times: np.ndarray, width: float, site: Site) -> tuple[np.ndarray, np.ndarray]:
     """The sun's curve at each time for each shift, and whether its day has a sunrise."""
-    steady, swing, hour, _normal = path(times, site)
+    steady, swing, hour, _dni_extra = solar_terms(times, site)
     turn = _SHIFTS * np.pi / 720
     twilight = 0.02
     terms = np.column_stack([steady + twilight, swing * np.cos(hour), swing * np.sin(hour)])

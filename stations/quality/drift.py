@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from solaratlas.i18n import gettext_noop
-from stations.options import DAY
+from solaratlas.intervals import SECONDS_A_DAY
 from stations.quality.clear_sky import Sky
 from stations.report import Sentence, sentence
 
@@ -54,9 +54,9 @@ def _monthly_levels(
 ) -> pd.Series:
     """The clear-sky index of each month's clearest days, by months since 1970."""
     first, last = (edge.astype("M8[s]", copy=False).view("int64") for edge in (start, end))
-    days = ((first + last) // 2 + round(longitude * 240)) // DAY
+    days = ((first + last) // 2 + round(longitude * 240)) // SECONDS_A_DAY
     is_valid, firsts = np.isfinite(ghi), np.flatnonzero(np.diff(days, prepend=days[0] - 1))
-    rows = {"ghi": np.where(is_valid, ghi, 0), "clear": is_valid * sky.clear, "count": is_valid}
+    rows = {"ghi": np.where(is_valid, ghi, 0), "clear": is_valid * sky.ghi_clear, "count": is_valid}
     sums = pd.DataFrame(
         {name: np.add.reduceat(each, firsts, dtype=float) for name, each in rows.items()},
         days[firsts],

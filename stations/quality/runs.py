@@ -8,8 +8,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from stations.options import SHORTEST_DAY_SECONDS
+
 _SHORTEST = 1800  # seconds
-_DAY = 80_000  # seconds, or a little less
 
 
 def resolution(values: np.ndarray) -> float:
@@ -19,33 +20,37 @@ def resolution(values: np.ndarray) -> float:
     return float(np.quantile(steps, 0.05)) if len(steps) > 10 else 1.0
 
 
-def stuck(seconds: np.ndarray, values: np.ndarray, top: np.ndarray, quantum: float) -> np.ndarray:
-    """Equal values while the irradiance above the atmosphere, `top`, changed."""
+def stuck(
+    seconds: np.ndarray, values: np.ndarray, ghi_extra: np.ndarray, precision: float
+) -> np.ndarray:
+    """Equal values while the irradiance above the atmosphere, `ghi_extra`, changed."""
     is_stuck = np.zeros(len(values), bool)
     is_same = (np.diff(values) == 0) & (values[1:] > 5)
     for run in _runs(seconds, is_same, reach=1, fewest=4):
-        is_daily = seconds[run.start + 1] - seconds[run.start] > _DAY
-        change = values[run.start] * np.ptp(top[run]) / max(top[run].max(), 1)
+        is_daily = seconds[run.start + 1] - seconds[run.start] >= SHORTEST_DAY_SECONDS
+        change = values[run.start] * np.ptp(ghi_extra[run]) / max(ghi_extra[run].max(), 1)
         if is_daily:
-            is_stuck[run] = run.stop - run.start >= (4 if values[run.start] > 100 * quantum else 8)
+            is_stuck[run] = run.stop - run.start >= (
+                4 if values[run.start] > 100 * precision else 8
+            )
         else:
             is_long = run.stop - run.start >= 8 or np.ptp(seconds[run]) >= 7200
-            is_stuck[run] = is_long and change > max(10, 4 * quantum)
+            is_stuck[run] = is_long and change > max(10, 4 * precision)
     return is_stuck
 
 
 def interpolated(
-    seconds: np.ndarray, values: np.ndarray, top: np.ndarray, quantum: float
+    seconds: np.ndarray, values: np.ndarray, ghi_extra: np.ndarray, precision: float
 ) -> np.ndarray:
     """Values on a sloping straight line, where the sun's own curve bends."""
     is_filled = np.zeros(len(values), bool)
-    slack = max(quantum, 1e-3) * 1.01
+    slack = max(precision, 1e-3) * 1.01
     is_straight = (np.abs(np.diff(values, 2)) <= 2 * slack) & (values[1:-1] > 5)
     for run in _runs(seconds, is_straight, reach=2, fewest=6):
-        line, sun = values[run], top[run]
+        line, sun = values[run], ghi_extra[run]
         if _bend(line) > slack or np.ptp(line) < 10 * slack:
             continue
-        is_daily = seconds[run.start + 1] - seconds[run.start] > _DAY
+        is_daily = seconds[run.start + 1] - seconds[run.start] >= SHORTEST_DAY_SECONDS
         if is_daily or _bend(sun) * line.mean() / max(sun.mean(), 1) > 4 * slack + 0.5:
             is_filled[run.start + 1 : run.stop - 1] = True
     return is_filled

@@ -9,9 +9,10 @@ import pandas as pd
 from solaratlas.errors import InputError
 from solaratlas.i18n import gettext as _
 from solaratlas.i18n import gettext_noop
+from solaratlas.intervals import SECONDS_A_DAY
 from stations import limits, merge, report_text
 from stations.normalize import shown
-from stations.options import DAY, Options, Site
+from stations.options import Options, Site
 from stations.quality import checks, flags
 from stations.reading import parts, series, stated_site
 from stations.reading.context import ParseContext
@@ -48,37 +49,37 @@ def read_bytes(
 ) -> Reading:
     """As `read`, but an open question is left in the report, and the table is then a sketch."""
     found, refused = parts.find(content, options, site, remembered or {})
-    inquiry: ParseContext | None = None
+    context: ParseContext | None = None
     tables: list[pd.DataFrame] = []
-    for source in found:
+    for part in found:
         try:
             with np.errstate(over="ignore", invalid="ignore"):  # a cell may hold 1e308
-                table = series.interpret(source)
-            if inquiry:
-                _join(inquiry, source.inquiry)
+                table = series.interpret(part)
+            if context:
+                _join(context, part.context)
         except InputError as error:
             if len(found) == 1:
                 raise
-            refused[source.names[0]] = error
+            refused[part.names[0]] = error
         else:
-            inquiry = inquiry or source.inquiry
+            context = context or part.context
             tables.insert(0, table)
-    if not inquiry:
+    if not context:
         raise parts.nothing_readable(refused)
     for name, reason in list(refused.items())[:_PARTS_NAMED]:
         text = gettext_noop("“{name}” is left out. {reason}")
-        inquiry.warn(text, name=shown(name), reason=shown(str(reason), 200))
-    report = inquiry.report
-    merged = merge.merge(tables, inquiry.site)
+        context.warn(text, name=shown(name), reason=shown(str(reason), 200))
+    report = context.report
+    merged = merge.merge(tables, context.site)
     with np.errstate(over="ignore", invalid="ignore"):
         table, warnings = checks.check(
             merged,
-            inquiry.site,
+            context.site,
             is_measured=not report.reference,
-            offsets=inquiry.offsets if len(tables) == 1 else None,
+            offsets=context.offsets if len(tables) == 1 else None,
         )
     report.warnings += warnings
-    _summarise(table, inquiry)
+    _summarise(table, context)
     return Reading(table, report)
 
 
@@ -95,14 +96,14 @@ def _join(main: ParseContext, other: ParseContext) -> None:
         stated_site.reconcile(other.site, main)
 
 
-def _summarise(table: pd.DataFrame, inquiry: ParseContext) -> None:
-    report = inquiry.report
+def _summarise(table: pd.DataFrame, context: ParseContext) -> None:
+    report = context.report
     report.rows, report.usable = len(table), int(merge.usable(table).sum())
     report.flagged = flags.counts(table["ghi_flags"].to_numpy())
     report.start = f"{table['start'].iloc[0].isoformat()}Z"
     report.end = f"{table['end'].iloc[-1].isoformat()}Z"
     if report.kind == "typical":
-        inquiry.note(
+        context.note(
             gettext_noop(
                 "This is a typical year, put together from months of different years. It is kept, "
                 "but is not compared with the atlas."
@@ -112,6 +113,6 @@ def _summarise(table: pd.DataFrame, inquiry: ParseContext) -> None:
         text = gettext_noop(
             "It is modelled, so it is kept as the reference {name} and never trained on."
         )
-        inquiry.note(text, name=report.reference)
-    elif report.step >= DAY:
-        inquiry.note(gettext_noop("Values this coarse serve only daily or monthly work."))
+        context.note(text, name=report.reference)
+    elif report.step >= SECONDS_A_DAY:
+        context.note(gettext_noop("Values this coarse serve only daily or monthly work."))

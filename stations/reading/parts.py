@@ -25,84 +25,91 @@ _MOST_LAYOUTS = 50
 
 @dataclass
 class FilePart:
-    about: Description
-    inquiry: ParseContext
+    description: Description
+    context: ParseContext
     times: time_columns.TimeColumns
     candidates: columns.Candidates
     site: Site | None
-    parts: list[Cells] = field(default_factory=list)
+    chunks: list[Cells] = field(default_factory=list)
     names: list[str] = field(default_factory=list)
 
     @property
     def layout(self) -> tuple[object, ...]:
-        about, times = self.about, self.times
-        said = about.format, about.tz, about.label, about.unit, about.step, about.reference
-        table = about.table
+        description, times = self.description, self.times
+        said = (
+            description.format,
+            description.tz,
+            description.label,
+            description.unit,
+            description.step,
+            description.reference,
+        )
+        table = description.table
         return *said, *table.names, *table.details, str(times), self.site and self.site[:2]
 
     @property
     def station_column(self) -> int | None:
-        names = self.about.table.names
+        names = self.description.table.names
         return next((i for i, name in enumerate(names) if column_names.is_station(name)), None)
 
-    def load(self, about: Description) -> None:
+    def load(self, description: Description) -> None:
         """Add the rows of a table with this layout."""
-        measured = [each for places in self.candidates.values() for each in places]
-        flags = [values.flag_place(about, each) for each in measured]
-        others = [*stated_site.columns(about.table).values(), self.station_column]
-        wanted = {*self.times.places.values(), *measured, *flags, *others}
-        # Parts are joined as text, since one may be tidy and the next not.
-        is_alone = not about.table.document.name and not self.inquiry.options.decimal
-        places = [each for each in wanted if each is not None]
-        numeric = set(measured) - {*self.times.places.values(), *others} if is_alone else ()
-        self.parts.append(about.table.load(places, list(numeric)))
-        self.names.append(about.table.document.name)
+        measured = [each for positions in self.candidates.values() for each in positions]
+        flags = [values.flag_position(description, each) for each in measured]
+        others = [*stated_site.columns(description.table).values(), self.station_column]
+        wanted = {*self.times.positions.values(), *measured, *flags, *others}
+        # Tables of an archive are joined as text: one may load as numbers and the next not.
+        is_alone = not description.table.document.name and not self.context.options.decimal
+        positions = [each for each in wanted if each is not None]
+        numeric = set(measured) - {*self.times.positions.values(), *others} if is_alone else ()
+        self.chunks.append(description.table.load(positions, list(numeric)))
+        self.names.append(description.table.document.name)
 
 
 def find(
     content: bytes, options: Options, site: Site | None, remembered: dict[str, dict[str, str]]
 ) -> tuple[list[FilePart], dict[str, InputError]]:
     """The sources, the longest first, and by name why any other part was passed over."""
-    sources: dict[object, FilePart] = {}
+    parts: dict[object, FilePart] = {}
     refused: dict[str, InputError] = {}
     rows = 0
     for name, document in documents(content, options.encoding):
         try:
             if isinstance(document, InputError):
                 raise document
-            new = _source(document, options, site, remembered)
+            new = _new_part(document, options, site, remembered)
             is_selected = key(options.select) and key(options.select) == key(document.name)
-            source = sources.get((new.layout, is_selected), new)
-            source.load(new.about)
+            part = parts.get((new.layout, is_selected), new)
+            part.load(new.description)
         except InputError as error:
             refused[name] = error
             continue
-        sources[new.layout, is_selected] = source
-        rows += len(source.parts[-1].lines)
+        parts[new.layout, is_selected] = part
+        rows += len(part.chunks[-1].lines)
         check_rows(rows)
-        if len(sources) > _MOST_LAYOUTS:
+        if len(parts) > _MOST_LAYOUTS:
             raise InputError(_("The archive holds too many kinds of table. Send them one by one."))
-    if not sources:
+    if not parts:
         raise nothing_readable(refused)
-    selected = [each for each in sources.values() if key(options.select) in map(key, each.names)]
-    chosen = selected if options.select and selected else sources.values()
-    return sorted(chosen, key=lambda each: -sum(len(part.lines) for part in each.parts)), refused
+    selected = [each for each in parts.values() if key(options.select) in map(key, each.names)]
+    chosen = selected if options.select and selected else parts.values()
+    return sorted(chosen, key=lambda each: -sum(len(chunk.lines) for chunk in each.chunks)), refused
 
 
-def one_station(source: FilePart, cells: Cells, stamps: np.ndarray) -> np.ndarray:
+def one_station(part: FilePart, cells: Cells, timestamps: np.ndarray) -> np.ndarray:
     """Which rows to keep of a file that may hold several stations."""
-    inquiry, kept = source.inquiry, np.isfinite(stamps)
-    if source.station_column is None:
+    context, kept = part.context, np.isfinite(timestamps)
+    if part.station_column is None:
         return kept
-    codes = cells.columns[source.station_column]
+    codes = cells.columns[part.station_column]
     choices = [code for code in pc.unique(codes.filter(kept)).to_pylist() if code]
-    if len(choices) < 2 or len(np.unique(stamps[kept])) > 0.9 * kept.sum():
+    if len(choices) < 2 or len(np.unique(timestamps[kept])) > 0.9 * kept.sum():
         return kept
-    select = inquiry.claim("select")
+    select = context.claim("select")
     select.choices = [shown(code, 200) for code in choices[:200]]
     code = next((code for code in choices if key(code) == key(select.value)), None)
     listed = ", ".join(select.choices[:12]) + ", …" * (len(choices) > 12)
-    if code is None and (code := _at_site(source, cells, kept)):
+    if code is None and (code := _at_site(part, cells, kept)):
         text = gettext_noop("Of the file's stations, this one lies at the site.")
         select.settle(code, Basis.DATA, text)
     elif code is None:
@@ -111,29 +118,43 @@ def one_station(source: FilePart, cells: Cells, stamps: np.ndarray) -> np.ndarra
     return kept & pc.equal(codes, code).to_numpy(zero_copy_only=False)
 
 
-def _at_site(source: FilePart, cells: Cells, kept: np.ndarray) -> str | None:
-    site, places = source.inquiry.site, stated_site.columns(source.about.table)
-    if not site or not places or source.inquiry.options.select:
+def _at_site(part: FilePart, cells: Cells, kept: np.ndarray) -> str | None:
+    site, positions = part.context.site, stated_site.columns(part.description.table)
+    if not site or not positions or part.context.options.select:
         return None
-    axes = (read_numbers(cells.columns[places[axis]]).values for axis in ("latitude", "longitude"))
+    axes = (
+        read_numbers(cells.columns[positions[axis]]).values for axis in ("latitude", "longitude")
+    )
     distances = geodesy.distance(site.latitude, site.longitude, *axes)
     distances[~kept | np.isnan(distances)] = np.inf
-    nearest, codes = int(distances.argmin()), cells.columns[source.station_column or 0]
+    nearest, codes = int(distances.argmin()), cells.columns[part.station_column or 0]
     return codes[nearest].as_py() if distances[nearest] < 2 else None
 
 
-def _source(
+def _new_part(
     document: Document, options: Options, site: Site | None, remembered: dict[str, dict[str, str]]
 ) -> FilePart:
-    about = formats.describe(document)
-    reference = options.reference or about.reference
-    inquiry = ParseContext(options, site, {} if reference else remembered.get(about.format, {}))
-    report = inquiry.report
-    report.format, report.reference, report.notes = about.format, reference, list(about.notes)
+    description = formats.describe(document)
+    reference = options.reference or description.reference
+    context = ParseContext(
+        options, site, {} if reference else remembered.get(description.format, {})
+    )
+    report = context.report
+    report.format, report.reference, report.notes = (
+        description.format,
+        reference,
+        list(description.notes),
+    )
     report.kind = "modelled" if reference else "measured"
-    times = time_columns.find(about.table, about.time_columns)
-    candidates = columns.candidates(about, inquiry, set(times.places.values()))
-    return FilePart(about, inquiry, times, candidates, about.site or stated_site.above(about.table))
+    times = time_columns.find(description.table, description.time_columns)
+    candidates = columns.candidates(description, context, set(times.positions.values()))
+    return FilePart(
+        description,
+        context,
+        times,
+        candidates,
+        description.site or stated_site.above(description.table),
+    )
 
 
 def nothing_readable(refused: dict[str, InputError]) -> InputError:

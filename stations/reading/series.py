@@ -20,87 +20,89 @@ from stations.tables.table import Cells
 _LOWEST = -90  # W/m²: no sensor reads this low, so it is some mark for missing
 
 
-def interpret(source: FilePart) -> pd.DataFrame:
-    about, inquiry = source.about, source.inquiry
-    cells = Cells.joined(source.parts)
-    source.parts.clear()
-    source.times.dates = source.times.dates or about.dates
-    times = row_times.read(about.table, source.times, cells, inquiry)
-    rows.report_lost(source, cells, times.seconds)
-    kept = parts.one_station(source, cells, times.seconds)
+def interpret(part: FilePart) -> pd.DataFrame:
+    description, context = part.description, part.context
+    cells = Cells.joined(part.chunks)
+    part.chunks.clear()
+    part.times.dates = part.times.dates or description.dates
+    times = row_times.read(description.table, part.times, cells, context)
+    rows.report_lost(part, cells, times.seconds)
+    kept = parts.one_station(part, cells, times.seconds)
     if not kept.all():
         cells, times = cells.where(kept), times.where(kept)
-    stated_site.reconcile(source.site or stated_site.in_rows(about.table, cells), inquiry)
+    stated_site.reconcile(part.site or stated_site.in_rows(description.table, cells), context)
 
-    if inquiry.report.reference and _is_typical_year(times.seconds):
-        inquiry.report.kind = "typical"
-    read = _columns(source, cells)
-    placed = localize.place(source, times, read["ghi"].values, cells.lines)
-    if not len(placed.rows):
+    if context.report.reference and _is_typical_year(times.seconds):
+        context.report.kind = "typical"
+    read = _columns(part, cells)
+    localized = localize.to_intervals(part, times, read["ghi"].values, cells.lines)
+    if not len(localized.rows):
         raise InputError(_("None of the file's stamps exists in this time zone."))
-    start, end = (edge.astype("int64").view("M8[s]") for edge in (placed.start, placed.end))
+    start, end = (edge.astype("int64").view("M8[s]") for edge in (localized.start, localized.end))
     # Each column is let go as soon as it is in order, so that the next can take its memory.
     stated = {name: column.unit for name, column in read.items()}
     table = {
-        name: read.pop(name).values[placed.rows] if name in read else np.full(len(start), np.nan)
+        name: read.pop(name).values[localized.rows] if name in read else np.full(len(start), np.nan)
         for name in VARIABLES
     }
-    if about.ghi_lacks_diffuse:
+    if description.ghi_lacks_diffuse:
         table["ghi"] += table["dhi"]
 
-    unit = inquiry.claim("unit", stated["ghi"], about.unit)
-    infer_unit.settle(unit, table["ghi"], start, end, placed.length, inquiry.site)
+    unit = context.claim("unit", stated["ghi"], description.unit)
+    infer_unit.settle(unit, table["ghi"], start, end, localized.length, context.site)
     for name in set(IRRADIANCE) & set(stated):
         # What corrects the unit of GHI corrects that of a column which says the same.
         own = stated[name] if stated[name] != stated["ghi"] else ""
-        table[name] *= units.to_watts(own or unit.value, placed.length)
+        table[name] *= units.to_watts(own or unit.value, localized.length)
         is_mark = (table[name] < _LOWEST) & (not unit.is_disputed)
         table[name][is_mark] = np.nan
         if name == "ghi" and is_mark.any():
             text = gettext_noop("GHI values far below zero, taken as missing: {count}.")
-            inquiry.note(text, count=int(is_mark.sum()))
-    _drop_level_beam(table, start, end, inquiry)
-    flags = placed.conflicts * np.uint16(Flag.CONFLICT)
+            context.note(text, count=int(is_mark.sum()))
+    _drop_horizontal_beam(table, start, end, context)
+    flags = localized.conflicts * np.uint16(Flag.CONFLICT)
     raised = {f"{name}_flags": flags.copy() for name in IRRADIANCE}
     return pd.DataFrame({"start": start, "end": end, **table, **raised}, copy=False)
 
 
-def _is_typical_year(stamps: np.ndarray) -> bool:
+def _is_typical_year(timestamps: np.ndarray) -> bool:
     """Whether it has each calendar month once, and takes them from years far apart."""
     months, counts = np.unique(
-        stamps.astype("int64").astype("M8[s]").astype("M8[M]"), return_counts=True
+        timestamps.astype("int64").astype("M8[s]").astype("M8[M]"), return_counts=True
     )
     whole = months[counts > counts.max() / 2].astype(int)
     return len(whole) == len(set(whole % 12)) > 1 and bool(np.ptp(whole) > 12)
 
 
-def _columns(source: FilePart, cells: Cells) -> dict[str, values.Column]:
-    about, inquiry, found = source.about, source.inquiry, source.candidates
+def _columns(part: FilePart, cells: Cells) -> dict[str, values.Column]:
+    description, context, found = part.description, part.context, part.candidates
     read = {}
     for variable in VARIABLES:
-        column = values.read(variable, found, about, cells, inquiry)
+        column = values.read(variable, found, description, cells, context)
         if variable == "ghi" and not column:
-            name = shown(about.table.title(next(iter(found["ghi"]))))
+            name = shown(description.table.title(next(iter(found["ghi"]))))
             cause = _("The file has no irradiance: its GHI column “{name}” holds no value.")
             raise InputError(
-                " ".join([cause.format(name=name), *map(str, inquiry.report.warnings)])
+                " ".join([cause.format(name=name), *map(str, context.report.warnings)])
             )
-        columns.report_choice(variable, column and column.place, found, about.table, inquiry)
+        columns.report_choice(
+            variable, column and column.position, found, description.table, context
+        )
         if column:
             read[variable] = column
-    inquiry.report.column = columns.name_of(about.table, read["ghi"].place)
+    context.report.column = columns.name_of(description.table, read["ghi"].position)
     return read
 
 
-def _drop_level_beam(
-    table: dict[str, np.ndarray], start: np.ndarray, end: np.ndarray, inquiry: ParseContext
+def _drop_horizontal_beam(
+    table: dict[str, np.ndarray], start: np.ndarray, end: np.ndarray, context: ParseContext
 ) -> None:
     """A column named "direct" may be the beam on the horizontal. Then it adds up with DHI."""
     sunny = np.flatnonzero((table["dni"] > 100) & (table["dhi"] >= 0) & (table["ghi"] > 0))[:20_000]
-    if len(sunny) < 5 or not inquiry.site or inquiry.options.dni_column:
+    if len(sunny) < 5 or not context.site or context.options.dni_column:
         return
-    sunny = sunny[clear_sky.over(start[sunny], end[sunny], inquiry.site).cosine < 0.8]
+    sunny = sunny[clear_sky.over(start[sunny], end[sunny], context.site).cos_zenith < 0.8]
     misfit = (table["dni"][sunny] + table["dhi"][sunny]) / table["ghi"][sunny] - 1
     if len(sunny) >= 5 and np.median(np.abs(misfit)) < 0.03:
         table["dni"][:] = np.nan
-        inquiry.note(gettext_noop("The direct irradiance is on the horizontal, so it is not DNI."))
+        context.note(gettext_noop("The direct irradiance is on the horizontal, so it is not DNI."))

@@ -23,8 +23,8 @@ _ANGLE = (
 def columns(table: Table) -> dict[str, int]:
     """The places of the latitude, longitude and altitude, if rows carry them."""
     found = {
-        axis: place
-        for place, name in enumerate(table.names)
+        axis: position
+        for position, name in enumerate(table.names)
         for axis, pattern in AXES.items()
         if re.match(rf"(?:{pattern})\b", words(name))
     }
@@ -33,8 +33,8 @@ def columns(table: Table) -> dict[str, int]:
 
 def in_rows(table: Table, cells: Cells) -> Site | None:
     found = {}
-    for axis, place in columns(table).items():
-        values = read_numbers(cells.columns[place][:200]).values
+    for axis, position in columns(table).items():
+        values = read_numbers(cells.columns[position][:200]).values
         if np.isfinite(values).any():
             found[axis] = float(np.nanmedian(values))
     return _site(found)
@@ -49,17 +49,19 @@ def above(table: Table) -> Site | None:
     return _site(found)
 
 
-def reconcile(stated: Site | None, inquiry: ParseContext) -> None:
+def reconcile(stated: Site | None, context: ParseContext) -> None:
     """Use the file's site if no other is known, and doubt a file from somewhere else."""
-    site = inquiry.site
+    site = context.site
     if not stated:
         return
-    place = {"latitude": round(stated.latitude, 4), "longitude": round(stated.longitude, 4)}
+    location = {"latitude": round(stated.latitude, 4), "longitude": round(stated.longitude, 4)}
     if not site:
-        inquiry.site = stated
-        inquiry.note(gettext_noop("The file gives its site as {latitude}, {longitude}."), **place)
+        context.site = stated
+        context.note(
+            gettext_noop("The file gives its site as {latitude}, {longitude}."), **location
+        )
         return
-    farthest = _FARTHEST["modelled" if inquiry.report.reference else "measured"]
+    farthest = _FARTHEST["modelled" if context.report.reference else "measured"]
     distance = float(geodesy.distance(*site[:2], stated.latitude, stated.longitude))
     if distance <= farthest:
         return
@@ -72,7 +74,7 @@ def reconcile(stated: Site | None, inquiry: ParseContext) -> None:
             "The file gives its site as {latitude}, {longitude}: the station's, but for the sign "
             "of the longitude. West is negative."
         )
-    inquiry.doubt(text, distance=round(distance), **place)
+    context.doubt(text, distance=round(distance), **location)
 
 
 def _site(found: dict[str, float]) -> Site | None:

@@ -28,7 +28,7 @@ class TimeColumns:
     "year", "doy" and "hour".
     """
 
-    places: dict[str, int] = field(default_factory=dict)
+    positions: dict[str, int] = field(default_factory=dict)
     year: int = 0  # if it stands above the table
     label: str = ""
     tz: str = ""
@@ -36,25 +36,25 @@ class TimeColumns:
 
 
 def find(table: Table, only: tuple[str, ...] = ()) -> TimeColumns:
-    named = [place for name in only if (place := table.place(name)) is not None]
+    named = [position for name in only if (position := table.position_of(name)) is not None]
     among = named or list(range(len(table.names)))
-    kinds = {place: _kind(table, place) for place in among}
+    kinds = {position: _kind(table, position) for position in among}
     parts = _parts(table, kinds)
     found = TimeColumns()
     if year := re.search(
         r"\b(?:year|annee|ano|jahr|yil)\W+((?:19|20)\d\d)\b", folded(table.preamble)
     ):
         found.year = int(year[1])
-    dated = [place for place in among if kinds[place] == "d"]
+    dated = [position for position in among if kinds[position] == "d"]
     has_parts = ("year" in parts or found.year) and {"month", "doy"} & set(parts)
     if not dated and not has_parts:
-        dated = [place for place in among if _is_numeric_date(table, place)]
+        dated = [position for position in among if _is_numeric_date(table, position)]
     if dated:
-        found.places = _dates(table, dated)
+        found.positions = _dates(table, dated)
     elif has_parts:
         kept = ("year", "month", "day") if {"month", "day"} <= set(parts) else ("year", "doy")
         kept = kept if kept[1] in parts else ("year", "month")
-        found.places = {role: parts[role] for role in kept if role in parts}
+        found.positions = {role: parts[role] for role in kept if role in parts}
     else:
         raise InputError(
             _(
@@ -63,67 +63,67 @@ def find(table: Table, only: tuple[str, ...] = ()) -> TimeColumns:
                 "day."
             ).format(line=table.first_line + 1, row=shown(table.document.lines[table.first_line]))
         )
-    has_days = bool({"date", "day", "doy"} & set(found.places))
-    if has_days and not (dated and _has_times(table, found.places["date"])):
+    has_days = bool({"date", "day", "doy"} & set(found.positions))
+    if has_days and not (dated and _has_times(table, found.positions["date"])):
         _add_clock(table, found, kinds, parts)
     _read_names(table, found)
     return found
 
 
-def _kind(table: Table, place: int) -> str:
-    cells = table.examples(place)
+def _kind(table: Table, position: int) -> str:
+    cells = table.examples(position)
     kinds = [cell_kind(cell) for cell in cells[:: len(cells) // 40 + 1]]
     kind = max("dtnw", key=kinds.count) if kinds else "-"
     if kind == "d" and all(re.match(r"1899-12-3|1900-01-01", cell) for cell in cells):
         return "t"  # a spreadsheet's time of day, on its day zero
-    if kind == "d" and cells[0].isdigit() and column_names.is_station(table.names[place]):
+    if kind == "d" and cells[0].isdigit() and column_names.is_station(table.names[position]):
         return "n"
     return kind
 
 
-def _numbers(table: Table, place: int) -> np.ndarray:
-    cells = [cell.replace(",", ".") for cell in table.examples(place)]
+def _numbers(table: Table, position: int) -> np.ndarray:
+    cells = [cell.replace(",", ".") for cell in table.examples(position)]
     return np.array([float(cell) for cell in cells if re.fullmatch(r"\d+\.?\d*(E\+\d\d)?", cell)])
 
 
-def _is_numeric_date(table: Table, place: int) -> bool:
-    name, values = table.names[place], _numbers(table, place)
-    is_named = column_names.is_time(name) or column_names.edge(name) or (place == 0 and not name)
+def _is_numeric_date(table: Table, position: int) -> bool:
+    name, values = table.names[position], _numbers(table, position)
+    is_named = column_names.is_time(name) or column_names.edge(name) or (position == 0 and not name)
     return bool(is_named and len(values) and np.median(values) > 10_000)
 
 
 def _parts(table: Table, kinds: dict[int, str]) -> dict[str, int]:
     parts: dict[str, int] = {}
-    for place, kind in kinds.items():
-        part = column_names.time_part(table.names[place])
-        if part == "month" and part in parts and words(table.names[place]) == "mm":
+    for position, kind in kinds.items():
+        part = column_names.time_part(table.names[position])
+        if part == "month" and part in parts and words(table.names[position]) == "mm":
             part = "minute"
         if part and (kind == "n" or (part == "month" and kind == "w")):
-            parts.setdefault(part, place)
+            parts.setdefault(part, position)
     if "day" in parts and "month" not in parts:
         parts.setdefault("doy", parts.pop("day"))
     return parts
 
 
-def _has_times(table: Table, place: int) -> bool:
+def _has_times(table: Table, position: int) -> bool:
     """Whether its cells tell more than the day. A spreadsheet gives plain dates a midnight."""
-    cells = table.examples(place)
-    if _kind(table, place) == "n":
-        values = _numbers(table, place)
+    cells = table.examples(position)
+    if _kind(table, position) == "n":
+        values = _numbers(table, position)
         return bool((values % 1).any() or np.median(values) > 1e8)
     return any(datetimes.parse((interval_halves(cell) or [cell])[0]).seconds > 0 for cell in cells)
 
 
 def _dates(table: Table, dated: list[int]) -> dict[str, int]:
-    edges = {column_names.edge(table.names[place]): place for place in reversed(dated)}
+    edges = {column_names.edge(table.names[position]): position for position in reversed(dated)}
     if "start" in edges and "end" in edges:
         return {"date": edges["start"], "end": edges["end"]}
 
-    def merit(place: int) -> tuple[bool, ...]:
-        cells, name = table.examples(place), table.names[place]
+    def merit(position: int) -> tuple[bool, ...]:
+        cells, name = table.examples(position), table.names[position]
         has_zone = bool(_zone_in(name)) or not np.isnan(datetimes.parse(cells[0]).offset)
         is_other = bool(re.search(_OTHER_TIMES, words(name)))
-        return not is_other, len(set(cells)) > 1, _has_times(table, place), has_zone
+        return not is_other, len(set(cells)) > 1, _has_times(table, position), has_zone
 
     return {"date": max(dated, key=merit)}
 
@@ -131,50 +131,53 @@ def _dates(table: Table, dated: list[int]) -> dict[str, int]:
 def _add_clock(
     table: Table, found: TimeColumns, kinds: dict[int, str], parts: dict[str, int]
 ) -> None:
-    places = list(found.places.values())
+    positions = list(found.positions.values())
     days = [
-        tuple(row[place : place + 1] and row[place] for place in places) for row in table.sample
+        tuple(row[position : position + 1] and row[position] for position in positions)
+        for row in table.sample
     ]
     is_one_a_day = len(days) > 2 and len(set(map(str, days))) == len(days)
     clocks = [
-        place
-        for place, kind in kinds.items()
-        if place not in places
-        and not re.search(_OTHER_TIMES, words(table.names[place]))
-        and (kind == "t" or (kind == "n" and _is_hour(table, place)))
+        position
+        for position, kind in kinds.items()
+        if position not in positions
+        and not re.search(_OTHER_TIMES, words(table.names[position]))
+        and (kind == "t" or (kind == "n" and _is_hour(table, position)))
         # In daily data, an hour that changes is that of some event.
-        and not (is_one_a_day and len(set(table.examples(place))) > 1)
+        and not (is_one_a_day and len(set(table.examples(position))) > 1)
     ]
     if not clocks:
         return
 
-    def merit(place: int) -> tuple[bool, ...]:
-        name = table.names[place]
+    def merit(position: int) -> tuple[bool, ...]:
+        name = table.names[position]
         is_time = column_names.is_time(name) or bool(column_names.edge(name))
         is_end = column_names.edge(name) == "end"
-        return is_time, not is_end, bool(_zone_in(name)), kinds[place] == "t"
+        return is_time, not is_end, bool(_zone_in(name)), kinds[position] == "t"
 
-    found.places.pop("end", None)
+    found.positions.pop("end", None)
     clock = max(clocks, key=merit)
     if kinds[clock] == "t":
-        found.places["clock"] = clock
+        found.positions["clock"] = clock
         return
-    found.places["hour"] = clock
-    is_minimum = table.place("max") is not None and table.place("min") == parts.get("minute")
+    found.positions["hour"] = clock
+    is_minimum = table.position_of("max") is not None and table.position_of("min") == parts.get(
+        "minute"
+    )
     for part in ("minute", "second"):
         if part not in parts or (_numbers(table, parts[part]) % 1).any() or is_minimum:
             break
-        found.places[part] = parts[part]
+        found.positions[part] = parts[part]
 
 
-def _is_hour(table: Table, place: int) -> bool:
-    name = table.names[place]
+def _is_hour(table: Table, position: int) -> bool:
+    name = table.names[position]
     is_named = column_names.is_time_of_day(name)
-    return is_named and len(values := _numbers(table, place)) > 0 and values.max() <= 240_000
+    return is_named and len(values := _numbers(table, position)) > 0 and values.max() <= 240_000
 
 
 def _read_names(table: Table, found: TimeColumns) -> None:
-    titles = [f"{table.names[i]} {table.details[i]}" for i in reversed(found.places.values())]
+    titles = [f"{table.names[i]} {table.details[i]}" for i in reversed(found.positions.values())]
     found.label = next(filter(None, map(column_names.edge, titles)), "")
     found.tz = next(filter(None, map(_zone_in, titles)), "") or _zone_above(table.preamble)
     spelled = folded(" ".join(titles))

@@ -21,7 +21,7 @@ _METRES_A_SECOND = {r"km ?/? ?h|kph": 1 / 3.6, r"mph": 0.44704, r"\b(?:knots?|kt
 
 
 class Column(NamedTuple):
-    place: int
+    position: int
     values: np.ndarray
     unit: str  # of irradiance, if the file states it
 
@@ -29,63 +29,67 @@ class Column(NamedTuple):
 def read(
     variable: str,
     found: columns.Candidates,
-    about: Description,
+    description: Description,
     cells: Cells,
-    inquiry: ParseContext,
+    context: ParseContext,
 ) -> Column | None:
     """The first of a variable's candidates that holds any value."""
-    for place in found[variable]:
-        column = _read(variable, place, about, cells, inquiry)
+    for position in found[variable]:
+        column = _read(variable, position, description, cells, context)
         if np.isfinite(column.values).any():
             return column
     return None
 
 
-def flag_place(about: Description, place: int) -> int | None:
-    table = about.table
-    flags = (flag for name, flag in about.flag_columns.items() if table.place(name) == place)
-    return table.place(*flags)
+def flag_position(description: Description, position: int) -> int | None:
+    table = description.table
+    flags = (
+        flag
+        for name, flag in description.flag_columns.items()
+        if table.position_of(name) == position
+    )
+    return table.position_of(*flags)
 
 
 def _read(
-    variable: str, place: int, about: Description, cells: Cells, inquiry: ParseContext
+    variable: str, position: int, description: Description, cells: Cells, context: ParseContext
 ) -> Column:
-    decimal = inquiry.options.decimal or inquiry.remembered.get("decimal", "")
-    unit = columns.stated_unit(about.table, place)
-    numbers = read_numbers(cells.columns[place], decimal, are_large=unit in _SMALL_UNITS)
-    is_mark = np.isin(numbers.values, [*about.missing, *_marks(numbers.values)])
+    decimal = context.options.decimal or context.remembered.get("decimal", "")
+    unit = columns.stated_unit(description.table, position)
+    numbers = read_numbers(cells.columns[position], decimal, are_large=unit in _SMALL_UNITS)
+    is_mark = np.isin(numbers.values, [*description.missing, *_marks(numbers.values)])
     is_bad = np.zeros(len(is_mark), bool)
-    if (flags := flag_place(about, place)) is not None:
-        is_bad = about.is_bad(read_numbers(cells.columns[flags]).values) & ~is_mark
-    values = numbers.values * about.scales.get(variable, 1.0)
+    if (flags := flag_position(description, position)) is not None:
+        is_bad = description.is_bad(read_numbers(cells.columns[flags]).values) & ~is_mark
+    values = numbers.values * description.scales.get(variable, 1.0)
     values[is_mark | is_bad] = np.nan
     if variable not in IRRADIANCE:
-        return Column(place, _weather(variable, values, about.table, place), "")
+        return Column(position, _weather(variable, values, description.table, position), "")
     if variable == "ghi":
         if len(numbers.unreadable):
             row = numbers.unreadable[0]
-            inquiry.warn(
+            context.warn(
                 gettext_noop(
                     "GHI cells that hold no number and count as missing: {count}. The first is "
                     "“{text}” on line {line}."
                 ),
                 count=len(numbers.unreadable),
-                text=shown(cells.columns[place][row].as_py()),
+                text=shown(cells.columns[position][row].as_py()),
                 line=int(cells.lines[row]),
             )
         if is_mark.any():
             text = gettext_noop("GHI values that are marks for missing, such as {mark}: {count}.")
-            inquiry.note(text, count=int(is_mark.sum()), mark=f"{numbers.values[is_mark][0]:g}")
+            context.note(text, count=int(is_mark.sum()), mark=f"{numbers.values[is_mark][0]:g}")
         if is_bad.any():
             text = gettext_noop("GHI values left out because the file flags them as bad: {count}.")
-            inquiry.note(text, count=int(is_bad.sum()))
-        if (decimal or numbers.thousands) and not inquiry.report.assumption("decimal"):
-            mark = inquiry.claim("decimal")
+            context.note(text, count=int(is_bad.sum()))
+        if (decimal or numbers.thousands) and not context.report.assumption("decimal"):
+            mark = context.claim("decimal")
             if not decimal:
                 text = gettext_noop("Beside the other values, 1{sign}023 is over a thousand.")
                 other = "comma" if numbers.thousands == "." else "point"
                 mark.settle(other, Basis.ASSUMED, text, sign=numbers.thousands)
-    return Column(place, values, unit or numbers.unit)
+    return Column(position, values, unit or numbers.unit)
 
 
 def _marks(values: np.ndarray) -> list[float]:
@@ -103,9 +107,9 @@ def _marks(values: np.ndarray) -> list[float]:
     return [mark for mark in marks if mark < 0 or is_apart(mark)]
 
 
-def _weather(variable: str, values: np.ndarray, table: Table, place: int) -> np.ndarray:
+def _weather(variable: str, values: np.ndarray, table: Table, position: int) -> np.ndarray:
     """In °C, % or m/s, and NaN where it cannot be."""
-    title = folded(f"{table.names[place]} {table.details[place]}").replace("_", " ")
+    title = folded(f"{table.names[position]} {table.details[position]}").replace("_", " ")
     known = values[:: len(values) // 20_000 + 1]
     usual = np.nanmedian(known) if np.isfinite(known).any() else 0
     if variable == "temp_air" and 180 < usual < 340:

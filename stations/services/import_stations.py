@@ -12,6 +12,7 @@ from solaratlas.permissions import Person
 from stations import limits
 from stations.models import Station
 from stations.options import checked
+from stations.station_list import read_stations
 
 MAX_TABLE_BYTES = 10 * 2**20
 
@@ -32,8 +33,6 @@ class ImportResult:
 
 def add_stations(file: IO[bytes], user: Person = None, encoding: str = "") -> ImportResult:
     """Add or update stations. A user manages those they add, and may update only their own."""
-    from stations.station_list import read_stations
-
     content = limits.read_all(file, _("The table"), MAX_TABLE_BYTES)
     rows, notes = read_stations(content, checked("encoding", encoding))
     outcome = ImportResult(notes=notes)

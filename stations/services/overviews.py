@@ -9,17 +9,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from solaratlas.intervals import SECONDS_A_DAY
 from solaratlas.store import storage
 from stations import chart_data, export, merge
 from stations.models import Station, Upload
-from stations.options import DAY
 from stations.quality import clear_sky, drift, flags
 from stations.services import measurements
 from stations.store import series_file
 
 _VERSION = 1  # part of each cache's key: raise it when the contents change
 _ROWS_SHOWN = 6
-_LONGEST_IN_DETAIL = 125 * DAY
+_LONGEST_IN_DETAIL = 125 * SECONDS_A_DAY
 
 
 def of_station(station: Station) -> dict[str, Any] | None:
@@ -41,15 +41,15 @@ def series(station: Station, start: datetime | None, end: datetime | None) -> di
         return nothing
     daily = pd.DataFrame(overview["days"], dtype=float)
     if start:
-        daily = daily[daily["start"] + DAY > start.timestamp()]
+        daily = daily[daily["start"] + SECONDS_A_DAY > start.timestamp()]
     if end:
         daily = daily[daily["start"] < end.timestamp()]
-    if len(daily) * DAY > _LONGEST_IN_DETAIL and overview["step"] < DAY:
+    if len(daily) * SECONDS_A_DAY > _LONGEST_IN_DETAIL and overview["step"] < SECONDS_A_DAY:
         return chart_data.daily_series(daily)
     rows = measurements.within(measurements.with_flags(station), start, end)
     if rows.empty:
         return nothing
-    most = 40_000 if overview["step"] >= DAY else 3000
+    most = 40_000 if overview["step"] >= SECONDS_A_DAY else 3000
     return chart_data.series(rows, station.place, most) or chart_data.daily_series(daily)
 
 
@@ -72,7 +72,7 @@ def _station(station: Station) -> dict[str, Any] | None:
     first, last = merge.spans(table)
     # Drift shows only over years, which may have come a day at a time.
     start = daily["start"].to_numpy().astype("int64").astype("M8[s]")
-    end = start + np.timedelta64(DAY, "s")
+    end = start + np.timedelta64(SECONDS_A_DAY, "s")
     found = drift.find(
         start, end, daily["ghi"].to_numpy(), clear_sky.over(start, end, site), site[1]
     )

@@ -152,6 +152,7 @@ def mark_for_reading(upload: Upload, options: Options, afresh: bool = False) -> 
 
 def read(upload: Upload, confirm: Confirm) -> None:
     """Read a marked upload, store its series and report, and accept it if `confirm` allows."""
+    # Imported here, so that commands which read no file start without pandas and pyarrow.
     from stations import reading
     from stations.store import series_file
 
@@ -183,6 +184,7 @@ def read(upload: Upload, confirm: Confirm) -> None:
 
 
 def _report_overlaps(upload: Upload, result: "Reading") -> None:
+    # Imported here, so that commands which read no file start without pandas and pyarrow.
     from stations import merge
     from stations.store import series_file
 

@@ -52,7 +52,7 @@ def load(station: Station, reference: str = "") -> pd.DataFrame:
         table, checked_at = series_file.read(file.key)
         if checked_at[:2] == site[:2]:
             return table
-        from stations.quality.checks import check
+        from stations.quality.checks import check  # loads SciPy; only a moved station needs it
 
         moved.add(file)
         return check(table, site, is_measured=not reference).table

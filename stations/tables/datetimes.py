@@ -10,6 +10,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from solaratlas.intervals import SECONDS_A_DAY
 from stations.normalize import folded
 
 # Hours from UTC. Abbreviations with several common meanings, such as IST and BST, are left out.
@@ -52,7 +53,7 @@ _MANY = 2000  # distinct texts: more are too slow to parse one by one
 YEAR_FIRST, UNKNOWN_ORDER, DOTTED, WHOLE_MONTH = 0, 1, 2, 3
 
 
-class Stamp(NamedTuple):
+class DateTimeFields(NamedTuple):
     """NaN for each part that the text lacks."""
 
     first: float = np.nan
@@ -71,13 +72,13 @@ class Stamp(NamedTuple):
         return self.seconds == self.seconds
 
 
-NO_STAMP = Stamp()
+NO_TIMESTAMP = DateTimeFields()
 
 
-def parse(text: str) -> Stamp:
+def parse(text: str) -> DateTimeFields:
     """A date, a time of day, or both."""
     if len(text) > 90:
-        return NO_STAMP
+        return NO_TIMESTAMP
     text = " ".join((text.lower() if text.isascii() else folded(text)).split())
     text = re.sub(r" ?[(\[][a-z /_]{5,}[)\]]$", "", text)  # a zone's name after its offset
     if found := _COMPACT.fullmatch(text):
@@ -90,13 +91,15 @@ def parse(text: str) -> Stamp:
         text = f"{found[1]}:{found[2]} utc"
     clock_found = _CLOCK.search(text)
     if not clock_found:
-        return Stamp(*_date(text))
+        return DateTimeFields(*_date(text))
     seconds = _seconds(clock_found)
     rest = f"{text[: clock_found.start()].rstrip('t_,:- ')} {text[clock_found.end() :]}".strip()
     day = _date(rest) if rest else ()
-    if seconds > 86400 or (rest and not day):
-        return NO_STAMP
-    return Stamp(*day)._replace(seconds=seconds, offset=offset_of(clock_found["zone"] or ""))
+    if seconds > SECONDS_A_DAY or (rest and not day):
+        return NO_TIMESTAMP
+    return DateTimeFields(*day)._replace(
+        seconds=seconds, offset=offset_of(clock_found["zone"] or "")
+    )
 
 
 def parse_all(cells: pa.Array) -> np.ndarray:
@@ -141,7 +144,7 @@ def _parse_by_halves(texts: pa.Array) -> np.ndarray:
     np.add(seconds - 12 * (seconds == 12), half, out=seconds, where=is_of_twelve)
     seconds *= 3600
     seconds += past
-    if (is_left := ~(seconds <= 86400)).any():
+    if (is_left := ~(seconds <= SECONDS_A_DAY)).any():
         fields[:, is_left] = _each(parse, texts.filter(is_left))
     return fields
 
@@ -152,7 +155,7 @@ def _date_and_hour(text: str) -> tuple[float, ...]:
     hour = text[len(day) :]
     if 1 <= len(hour) <= 2 and day[-1:] in " T" and (parts := _date(_folded_day(day))):
         return (*parts, int(hour), np.nan)
-    return NO_STAMP
+    return NO_TIMESTAMP
 
 
 @lru_cache(maxsize=4096)

@@ -97,11 +97,11 @@ def cell_kind(cell: str) -> str:
     is_number = NUMBER.fullmatch(cell)
     if is_number and not (len(cell) >= 8 and cell.isdigit()):
         return "n"
-    stamp = datetimes.parse(cell)
-    if not stamp.has_date and (halves := interval_halves(cell)):
-        stamp = datetimes.parse(halves[0])
-    if stamp.has_date or stamp.has_time:
-        return "d" if stamp.has_date else "t"
+    timestamp = datetimes.parse(cell)
+    if not timestamp.has_date and (halves := interval_halves(cell)):
+        timestamp = datetimes.parse(halves[0])
+    if timestamp.has_date or timestamp.has_time:
+        return "d" if timestamp.has_date else "t"
     return "n" if is_number or NUMBER.fullmatch(tidied(cell)) else "w"
 
 
@@ -142,9 +142,9 @@ def _is_data(kinds: str) -> bool:
 def _is_alike(kinds: str, model: str) -> bool:
     if "d" in model:
         return kinds[model.index("d") :].startswith("d")
-    leading = [place for place, kind in enumerate(model) if kind in "nt"][:2]
+    leading = [position for position, kind in enumerate(model) if kind in "nt"][:2]
     is_as_long = len(model.rstrip("-")) / 2 <= len(kinds)
-    return is_as_long and all(kinds[place : place + 1] in ("n", "t") for place in leading)
+    return is_as_long and all(kinds[position : position + 1] in ("n", "t") for position in leading)
 
 
 def _header_row(lines: list[str], number: int, layout: Layout, width: int) -> Row:

@@ -45,7 +45,7 @@ class Cells:
         )
 
     def where(self, kept: np.ndarray) -> "Cells":
-        columns = {place: cells.filter(kept) for place, cells in self.columns.items()}
+        columns = {position: cells.filter(kept) for position, cells in self.columns.items()}
         return Cells(columns, self.lines[kept], self.misshapen, self.cut_line)
 
 
@@ -70,30 +70,30 @@ class Table:
         self.names = [*names, *[""] * self.width][: max(self.width, len(names))]
         self.details = [""] * len(self.names)
 
-    def place(self, *names: str) -> int | None:
+    def position_of(self, *names: str) -> int | None:
         """Where the first of these names is, however it is typed."""
         keys = [key(name) for name in self.names]
         return next((keys.index(key(name)) for name in names if key(name) in keys), None)
 
-    def title(self, place: int) -> str:
-        return self.names[place] or str(place + 1)
+    def title(self, position: int) -> str:
+        return self.names[position] or str(position + 1)
 
-    def examples(self, place: int) -> list[str]:
+    def examples(self, position: int) -> list[str]:
         """Its cells in the first rows, without the empty ones."""
-        return [row[place] for row in self.sample if place < len(row) and row[place]]
+        return [row[position] for row in self.sample if position < len(row) and row[position]]
 
-    def load(self, places: Sequence[int], numeric: Sequence[int] = ()) -> Cells:
+    def load(self, positions: Sequence[int], numeric: Sequence[int] = ()) -> Cells:
         """Those of the columns that are `numeric` come as numbers if the table is tidy."""
         data, start = self.document.data, 0
         for _line in range(self.first_line):
             start = data.index(b"\n", start) + 1
         check_rows(count := _count_lines(data, start))
-        if count > _WORTH_A_TRY and (tidy := self._tidy(start, count, places, numeric)):
+        if count > _WORTH_A_TRY and (tidy := self._tidy(start, count, positions, numeric)):
             return tidy
         if self._needs_quotes(start):
-            cells = Cells.joined(list(self._quoted_blocks(start, places)))
+            cells = Cells.joined(list(self._quoted_blocks(start, positions)))
         else:
-            cells = Cells.joined(list(self._plain_blocks(start, places)))
+            cells = Cells.joined(list(self._plain_blocks(start, positions)))
         last = data[data.rfind(b"\n") + 1 :].decode()[:100_000]
         fields = len(layout.split(last, self.separator))
         is_short = 0 < fields < min(map(len, self.sample[:-1] or self.sample))
@@ -104,17 +104,17 @@ class Table:
         return cells
 
     def _tidy(
-        self, start: int, count: int, places: Sequence[int], numeric: Sequence[int]
+        self, start: int, count: int, positions: Sequence[int], numeric: Sequence[int]
     ) -> Cells | None:
         """The quick way, for a table in which every line up to the last row is a whole row."""
-        if self.separator == layout.SPACES or not max(places) < self.width <= len(self.names):
+        if self.separator == layout.SPACES or not max(positions) < self.width <= len(self.names):
             return None
-        marks = {place: plain_decimal_mark(self.examples(place)) for place in numeric}
+        marks = {position: plain_decimal_mark(self.examples(position)) for position in numeric}
         mark = "," if "," in marks.values() else "."
         types = {
-            str(i): pa.float64() if marks.get(i) == mark else pa.large_string() for i in places
+            str(i): pa.float64() if marks.get(i) == mark else pa.large_string() for i in positions
         }
-        names = [str(place) for place in range(self.width)]
+        names = [str(position) for position in range(self.width)]
         try:
             table = pyarrow.csv.read_csv(
                 pa.BufferReader(pa.py_buffer(self.document.data)[start:]),
@@ -133,9 +133,9 @@ class Table:
         tail = self.document.data[-1000:]
         if len(table) != count + 1 - (len(tail) - len(tail.rstrip(b"\n"))):
             return None
-        columns = {place: table[str(place)].combine_chunks() for place in places}
-        for place in (place for place in places if marks.get(place) != mark):
-            columns[place] = pc.utf8_trim(columns[place], ' \t\xa0"')
+        columns = {position: table[str(position)].combine_chunks() for position in positions}
+        for position in (position for position in positions if marks.get(position) != mark):
+            columns[position] = pc.utf8_trim(columns[position], ' \t\xa0"')
         return Cells(columns, np.arange(len(table)) + self.first_line + 1, np.empty(0, int))
 
     def _blocks(self, start: int) -> Iterator[bytes]:
@@ -157,7 +157,7 @@ class Table:
                     return True
         return False
 
-    def _plain_blocks(self, start: int, places: Sequence[int]) -> Iterator[Cells]:
+    def _plain_blocks(self, start: int, positions: Sequence[int]) -> Iterator[Cells]:
         line = self.first_line + 1
         for block in self._blocks(start):
             text = pa.array([block.replace(b'"', b"").removesuffix(b"\n")], pa.large_string())
@@ -166,7 +166,7 @@ class Table:
                 rows = self._split_at_spaces(lines)
             else:
                 rows = pc.split_pattern(lines, self.separator)
-            yield self._picked(rows, np.arange(line, line + len(lines)), places)
+            yield self._picked(rows, np.arange(line, line + len(lines)), positions)
             line += len(lines)
 
     def _split_at_spaces(self, lines: pa.Array) -> pa.Array:
@@ -185,7 +185,7 @@ class Table:
                 mended[row] = [fields.get(edge, "") for edge in edges]
         return pa.array(mended, rows.type)
 
-    def _quoted_blocks(self, start: int, places: Sequence[int]) -> Iterator[Cells]:
+    def _quoted_blocks(self, start: int, positions: Sequence[int]) -> Iterator[Cells]:
         stream = io.BytesIO(self.document.data)
         stream.seek(start)
         text = io.TextIOWrapper(stream, "utf-8", newline="\n")
@@ -203,27 +203,29 @@ class Table:
                 lines.append(line)
                 line = following
                 if len(rows) == 50_000:
-                    yield self._picked(pa.array(rows, shape), np.array(lines), places)
+                    yield self._picked(pa.array(rows, shape), np.array(lines), positions)
                     rows, lines = [], []
         except csv.Error:
             raise InputError(
                 _("Line {line} opens a quotation mark that is not closed.").format(line=line)
             ) from None
-        yield self._picked(pa.array(rows, shape), np.array(lines, int), places)
+        yield self._picked(pa.array(rows, shape), np.array(lines, int), positions)
 
-    def _picked(self, rows: pa.Array, lines: np.ndarray, places: Sequence[int]) -> Cells:
+    def _picked(self, rows: pa.Array, lines: np.ndarray, positions: Sequence[int]) -> Cells:
         offsets = rows.offsets.to_numpy()
         first, lengths = offsets[:-1], np.diff(offsets)
 
-        def column(place: int) -> pa.Array:
-            taken = rows.values.take(pa.array(first + place, mask=lengths <= place))
+        def column(position: int) -> pa.Array:
+            taken = rows.values.take(pa.array(first + position, mask=lengths <= position))
             return pc.utf8_trim_whitespace(pc.fill_null(taken, ""))
 
         if self.separator == layout.SPACES:
             is_misshapen = (lengths > 1) & (lengths != self.width)
         else:  # a stray separator would move every later value to the wrong column
             is_misshapen = pc.not_equal(column(len(self.names)), "").to_numpy(zero_copy_only=False)
-        cells = Cells({place: column(place) for place in places}, lines, lines[is_misshapen])
+        cells = Cells(
+            {position: column(position) for position in positions}, lines, lines[is_misshapen]
+        )
         return cells.where(~is_misshapen) if is_misshapen.any() else cells
 
 

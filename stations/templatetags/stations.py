@@ -7,7 +7,7 @@ from django.utils.translation import gettext, pgettext
 
 from solaratlas.templatetags.figures import figure
 from stations.models import Station
-from stations.options import DAY, DESCRIPTIONS, step_name
+from stations.options import DESCRIPTIONS, SHORTEST_MONTH_SECONDS, step_name
 from stations.quality.flags import MEANINGS
 from stations.report import Assumption
 from stations.report_text import BASES
@@ -37,7 +37,7 @@ def place(station: Station) -> str:
 @register.filter
 def step(seconds: int) -> str:
     """Such as "10 min"."""
-    if seconds > 27 * DAY:
+    if seconds > SHORTEST_MONTH_SECONDS:
         return gettext("1 month")
     return re.sub(r"(\d+)", r"\1 ", step_name(max(seconds, 1)))
 

@@ -2,6 +2,7 @@ import pytest
 
 from stations.models import Station
 from stations.services import uploads
+from stations.signals import data_changed
 from tests.stations.factories import TUCSON
 
 
@@ -33,3 +34,21 @@ def people(station, django_user_model):
     users = {name: make(username=name) for name in ("manager", "stranger")}
     station.managers.add(users["manager"])
     return {**users, "admin": make(username="admin", is_staff=True, is_superuser=True)}
+
+
+@pytest.fixture
+def manager(client, people):
+    client.force_login(people["manager"])
+    return client
+
+
+@pytest.fixture
+def changes():
+    heard = []
+
+    def hear(station, **_):
+        heard.append(station.data_version)
+
+    data_changed.connect(hear)
+    yield heard
+    data_changed.disconnect(hear)

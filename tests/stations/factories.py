@@ -1,10 +1,14 @@
 """Small simulated ground files, made on pvlib's sun so that they owe nothing to ours."""
 
+import io
+import zipfile
 from functools import cache
 
 import numpy as np
+import openpyxl
 import pandas as pd
 import pvlib
+from django.core.files.uploadedfile import SimpleUploadedFile
 
 from stations.options import Options, Site
 from stations.reading import read_bytes
@@ -66,3 +70,41 @@ def said(report):
     """All that a report tells the user."""
     evidence = [each.evidence for each in report.assumptions]
     return " ".join(map(str, [*evidence, *report.doubts, *report.warnings, *report.notes]))
+
+
+GOOD = logged(series(), -7)
+
+
+def zipped(files):
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in files.items():
+            archive.writestr(name, content)
+    return packed.getvalue()
+
+
+def workbook(sheets):
+    book, saved = openpyxl.Workbook(), io.BytesIO()
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+    book.save(saved)
+    return saved.getvalue()
+
+
+def checked(table, site=TUCSON, **options):
+    columns = [name for name in ("start", "end", "ghi", "dni", "dhi") if name in table]
+    return read(table[columns].to_csv(index=False), site, tz="UTC", unit="W/m2", **options)
+
+
+def rows_with(flag, table, name="ghi"):
+    return list(np.flatnonzero(table[f"{name}_flags"] & flag.value))
+
+
+def uploaded_file(text=GOOD, name="logger.csv"):
+    return SimpleUploadedFile(name, text.encode())
+
+
+def response_body(response):
+    return b"".join(response.streaming_content).decode()

@@ -2,15 +2,32 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from stations import aggregation
 from stations.aggregation import by_step, mean_over
 from tests.made_up import HOUR, ground, hours
+from tests.stations.factories import (
+    TUCSON,
+    logged,
+    read,
+    series,
+)
 
 MINUTE = np.timedelta64(60, "s")
+
 SITE = 45.0, 10.0
 
 
 def minutes(first="2024-06-01", count=1440):
     return ground(np.datetime64(first, "s") + np.arange(count) * MINUTE, MINUTE, *SITE, 0.6)
+
+
+def test_blank_nights_leave_a_day_complete():
+    truth = series()
+    table = read(logged(truth.assign(ghi=truth.ghi.where(truth.ghi > 0)), -7)).table
+    days = aggregation.by_step(table, "day", *TUCSON[:2], utc_offset=-7)
+    np.testing.assert_allclose(
+        days.ghi, truth.ghi.to_numpy().reshape(4, 24).mean(axis=1), rtol=2e-3
+    )
 
 
 def test_minutes_average_to_hours_and_a_short_gap_is_scaled_over():

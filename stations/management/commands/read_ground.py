@@ -24,7 +24,7 @@ class Command(BaseCommand):
         add_reading_options(parser)
 
     def handle(self, *args: Any, **options: Any) -> None:
-        from stations import export, reading
+        from stations import export, reading  # slow to import, and --help needs neither
 
         table, report = reading.read(options["file"], Options.among(options), _site(options))
         for line in report_text.lines(report):

@@ -28,7 +28,7 @@ def day_numbers(year: np.ndarray, month: np.ndarray | int, day: np.ndarray | int
 
 
 def resolve(
-    fields: np.ndarray, stated: str, is_subdaily: bool, inquiry: ParseContext
+    fields: np.ndarray, stated: str, is_subdaily: bool, context: ParseContext
 ) -> np.ndarray:
     """The days of parsed stamps. Where their order is in question, the inquiry records it."""
     # A day's rows follow on, so each date is worked out for the first of them alone.
@@ -38,8 +38,8 @@ def resolve(
     dates = fields[:4, firsts]
     days = day_numbers(*dates[:3])
     if (is_open := np.isin(dates[3], (datetimes.UNKNOWN_ORDER, datetimes.DOTTED))).any():
-        order = inquiry.report.assumption("dates") or _decide(
-            dates[:, is_open], stated, is_subdaily, inquiry
+        order = context.report.assumption("dates") or _decide(
+            dates[:, is_open], stated, is_subdaily, context
         )
         days[is_open] = _in_order(dates[:, is_open], order.value)
     return np.repeat(days, np.diff(firsts, append=len(is_first)))
@@ -50,9 +50,9 @@ def _in_order(fields: np.ndarray, order: str) -> np.ndarray:
 
 
 def _decide(
-    fields: np.ndarray, stated: str, is_subdaily: bool, inquiry: ParseContext
+    fields: np.ndarray, stated: str, is_subdaily: bool, context: ParseContext
 ) -> Assumption:
-    order = inquiry.claim("dates", stated)
+    order = context.claim("dates", stated)
     changes = np.any(np.diff(fields[:3], prepend=-1), axis=0)
     dates = fields[:, changes]
     readings = {each: _in_order(dates, each) for each in DATE_ORDERS}

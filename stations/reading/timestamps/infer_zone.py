@@ -3,8 +3,9 @@
 import numpy as np
 
 from solaratlas.i18n import gettext_noop
+from solaratlas.intervals import SECONDS_A_DAY
 from stations import options
-from stations.options import DAY, Site
+from stations.options import Site
 from stations.quality import clock
 from stations.quality.clock import Offsets
 from stations.reading.context import ParseContext
@@ -16,7 +17,9 @@ _TOLERANCE = 20  # minutes
 _TOO_FINE_TO_TELL, _HARMLESS = 300, 900  # steps, in seconds
 
 
-def settle_coarse(tz: Assumption, label: Assumption, stamps: np.ndarray, site: Site | None) -> None:
+def settle_coarse(
+    tz: Assumption, label: Assumption, timestamps: np.ndarray, site: Site | None
+) -> None:
     """For days and months, whose zone moves little energy from one to the next."""
     if not tz.value:
         zone = options.fixed_zone(site.utc_offset * 60 if site else 0)
@@ -26,12 +29,12 @@ def settle_coarse(tz: Assumption, label: Assumption, stamps: np.ndarray, site: S
         tz.settle(options.zone_name(zone), Basis.ASSUMED, text)
     if label.value:
         return
-    usual = np.median(stamps % DAY)
+    usual = np.median(timestamps % SECONDS_A_DAY)
     if usual == 0:
         text = gettext_noop("A date is taken to name the period that it begins.")
         label.settle("start", Basis.ASSUMED, text)
-    elif usual == DAY / 2 or usual >= DAY - 60:
-        label.settle("middle" if usual == DAY / 2 else "end", Basis.ASSUMED)
+    elif usual == SECONDS_A_DAY / 2 or usual >= SECONDS_A_DAY - 60:
+        label.settle("middle" if usual == SECONDS_A_DAY / 2 else "end", Basis.ASSUMED)
     else:
         text = gettext_noop("The file does not say whether a day starts or ends at its stamp.")
         label.settle("start", Basis.DOUBTFUL, text)
@@ -40,19 +43,19 @@ def settle_coarse(tz: Assumption, label: Assumption, stamps: np.ndarray, site: S
 def settle(
     tz: Assumption,
     label: Assumption,
-    stamps: np.ndarray,
+    timestamps: np.ndarray,
     ghi: np.ndarray,
     step: int,
-    inquiry: ParseContext,
+    context: ParseContext,
 ) -> None:
-    site = inquiry.site
+    site = context.site
     if not label.value and step <= _TOO_FINE_TO_TELL:
         text = gettext_noop("Most loggers stamp the end. The sun cannot tell at so short a step.")
         label.settle("end", Basis.ASSUMED, text)
-    offsets = clock.daily_offsets(stamps, ghi, step, site) if site else None
-    is_centred = np.median(stamps[:1000] % step) == step / 2
+    offsets = clock.daily_offsets(timestamps, ghi, step, site) if site else None
+    is_centred = np.median(timestamps[:1000] % step) == step / 2
     if not site or not offsets or not len(offsets.noon):
-        _without_the_sun(tz, label, step, is_centred, inquiry)
+        _settle_without_sun(tz, label, step, is_centred, context)
         return
     labels = (
         [label.value] if label.value else ["end", "start", "middle" if is_centred else "instant"]
@@ -79,13 +82,13 @@ def settle(
         label.settle(found.label, Basis.ASSUMED)
     elif not label.value:
         _settle_label(label, found, step, fits)
-    inquiry.offsets = zones.in_utc(offsets, options.zone(tz.value), label.value, step)
+    context.offsets = zones.in_utc(offsets, options.zone(tz.value), label.value, step)
 
 
-def _without_the_sun(
-    tz: Assumption, label: Assumption, step: int, is_centred: bool, inquiry: ParseContext
+def _settle_without_sun(
+    tz: Assumption, label: Assumption, step: int, is_centred: bool, context: ParseContext
 ) -> None:
-    site = inquiry.site
+    site = context.site
     if not tz.value:
         text = gettext_noop(
             "The file does not state its time zone, and the sun cannot settle it from this data."
@@ -98,14 +101,14 @@ def _without_the_sun(
         guess = options.fixed_zone(site.utc_offset * 60 if site else 0)
         tz.settle(options.zone_name(guess), Basis.OPEN, text)
     elif site:
-        inquiry.note(
+        context.note(
             gettext_noop(
                 "The clock cannot be checked against the sun: no day has a sunrise and a sunset "
                 "with values finer than three hours between them."
             )
         )
     else:
-        inquiry.note(gettext_noop("With no site, nothing is checked against the sun."))
+        context.note(gettext_noop("With no site, nothing is checked against the sun."))
     if not label.value:
         text = gettext_noop("The file does not say which end of its interval a stamp marks.")
         basis = Basis.ASSUMED if step <= _HARMLESS else Basis.DOUBTFUL

@@ -5,7 +5,8 @@ from datetime import tzinfo
 import numpy as np
 import pandas as pd
 
-from stations.options import DAY, MONTH
+from solaratlas.intervals import SECONDS_A_DAY
+from stations.options import MONTH, SHORTEST_MONTH_SECONDS
 
 # The share of an interval that lies before its stamp.
 BEFORE = {"start": 0.0, "middle": 0.5, "end": 1.0, "instant": 0.5}
@@ -14,27 +15,27 @@ _JITTER = 0.1
 _LONGER_RUN, _SHORTER_RUN = 12, 4  # equal gaps in a row that make a change of step
 
 
-def usual_step(stamps: np.ndarray) -> int:
+def usual_step(timestamps: np.ndarray) -> int:
     """The commonest gap between stamps, or 0 if there is only one."""
-    gaps = np.diff(stamps)
+    gaps = np.diff(timestamps)
     if not (gaps > 0).all():
-        gaps = np.diff(np.unique(stamps))
+        gaps = np.diff(np.unique(timestamps))
     if not len(gaps):
         return 0
-    if gaps.min() >= 27 * DAY and np.quantile(gaps, 0.25) <= 32 * DAY:
+    if gaps.min() >= SHORTEST_MONTH_SECONDS and np.quantile(gaps, 0.25) <= 32 * SECONDS_A_DAY:
         return MONTH
     sizes, counts = np.unique(gaps, return_counts=True)
     return int(pd.Series(counts).groupby(_rounded(sizes)).sum().idxmax())
 
 
-def lengths(stamps: np.ndarray, step: int, label: str) -> np.ndarray:
+def lengths(timestamps: np.ndarray, step: int, label: str) -> np.ndarray:
     """The step in force at each of some distinct, rising stamps.
 
     A long gap is missing data, unless it repeats often enough to be a new step.
     """
-    gaps = np.diff(stamps)
+    gaps = np.diff(timestamps)
     if np.count_nonzero(gaps != step) < _SHORTER_RUN:
-        return np.full(len(stamps), float(step))
+        return np.full(len(timestamps), float(step))
     gaps[gaps != step] = _rounded(gaps[gaps != step])
     firsts = np.flatnonzero(np.diff(gaps, prepend=-1))
     repeats = np.diff(firsts, append=len(gaps))
@@ -48,24 +49,24 @@ def lengths(stamps: np.ndarray, step: int, label: str) -> np.ndarray:
     return steps.fillna(step).to_numpy()
 
 
-def around(stamps: np.ndarray, length: np.ndarray, label: str) -> tuple[np.ndarray, np.ndarray]:
+def around(timestamps: np.ndarray, length: np.ndarray, label: str) -> tuple[np.ndarray, np.ndarray]:
     """Start and end of each interval, shortened where it would overlap its neighbour."""
     if label == "instant":
-        return stamps, stamps
-    start = np.floor(stamps - BEFORE[label] * length)
+        return timestamps, timestamps
+    start = np.floor(timestamps - BEFORE[label] * length)
     end = start + length
     if label == "end":
         start[1:] = np.maximum(start[1:], end[:-1])
     else:
-        start[1:] = np.maximum(start[1:], stamps[:-1])
+        start[1:] = np.maximum(start[1:], timestamps[:-1])
         end[:-1] = np.minimum(end[:-1], start[1:])
     return start, end
 
 
-def months(stamps: np.ndarray, label: str) -> np.ndarray:
+def months(timestamps: np.ndarray, label: str) -> np.ndarray:
     """The start of the calendar month that each stamp stands for."""
-    is_end = (label == "end") | (stamps % DAY >= DAY - 60)
-    within = stamps + np.where(is_end, -14, 14) * 3600  # whichever zone's midnight it is
+    is_end = (label == "end") | (timestamps % SECONDS_A_DAY >= SECONDS_A_DAY - 60)
+    within = timestamps + np.where(is_end, -14, 14) * 3600  # whichever zone's midnight it is
     return _seconds(within.astype("int64").astype("M8[s]").astype("M8[M]"))
 
 
@@ -73,22 +74,22 @@ def next_months(starts: np.ndarray) -> np.ndarray:
     return _seconds(starts.astype("int64").astype("M8[s]").astype("M8[M]") + np.timedelta64(1, "M"))
 
 
-def to_utc(stamps: np.ndarray, zone: tzinfo, *, keep_skipped: bool = False) -> np.ndarray:
+def to_utc(timestamps: np.ndarray, zone: tzinfo, *, keep_skipped: bool = False) -> np.ndarray:
     """Stamps are in the file's order, which tells apart the hour that autumn repeats.
 
     Those in the hour that spring skips become NaN, or with `keep_skipped` the time after it.
     """
     if (offset := zone.utcoffset(None)) is not None:
-        return stamps - offset.total_seconds()
-    is_falling = len(stamps) > 1 and np.median(np.diff(stamps)) < 0
-    rising = stamps[::-1] if is_falling else stamps
+        return timestamps - offset.total_seconds()
+    is_falling = len(timestamps) > 1 and np.median(np.diff(timestamps)) < 0
+    rising = timestamps[::-1] if is_falling else timestamps
     local = pd.DatetimeIndex(rising.astype("int64").astype("M8[s]"))
     is_summer = np.ones(len(rising), bool)
     twice = np.flatnonzero(local.tz_localize(zone, "NaT", "shift_forward").isna())
-    for rows in np.split(twice, np.flatnonzero(np.abs(np.diff(rising[twice])) > DAY) + 1):
+    for rows in np.split(twice, np.flatnonzero(np.abs(np.diff(rising[twice])) > SECONDS_A_DAY) + 1):
         is_summer[rows[1:]] = ~np.logical_or.accumulate(np.diff(rising[rows]) <= 0)
-    placed = local.tz_localize(zone, is_summer, "shift_forward" if keep_skipped else "NaT")
-    seconds = np.where(placed.isna(), np.nan, _seconds(placed.tz_convert(None).to_numpy()))
+    localized = local.tz_localize(zone, is_summer, "shift_forward" if keep_skipped else "NaT")
+    seconds = np.where(localized.isna(), np.nan, _seconds(localized.tz_convert(None).to_numpy()))
     return seconds[::-1] if is_falling else seconds
 
 
@@ -98,6 +99,6 @@ def _seconds(times: np.ndarray) -> np.ndarray:
 
 def _rounded(gaps: np.ndarray) -> np.ndarray:
     """Gaps that are nearly a common step, as that step."""
-    common = np.array([60, 120, 300, 600, 900, 1800, 3600, DAY])
+    common = np.array([60, 120, 300, 600, 900, 1800, 3600, SECONDS_A_DAY])
     nearest = common[np.searchsorted(np.sqrt(common[1:] * common[:-1]), gaps)]
     return np.where(np.abs(gaps - nearest) < _JITTER * nearest, nearest, gaps)

@@ -8,8 +8,8 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from solaratlas.intervals import SECONDS_A_DAY
 from stations.normalize import folded, words
-from stations.options import DAY
 from stations.reading.context import ParseContext
 from stations.reading.time_columns import TimeColumns
 from stations.reading.timestamps import dates
@@ -43,11 +43,11 @@ class RowTimes:
         )
 
 
-def read(table: Table, columns: TimeColumns, cells: Cells, inquiry: ParseContext) -> RowTimes:
-    texts = {role: cells.columns[place] for role, place in columns.places.items()}
+def read(table: Table, columns: TimeColumns, cells: Cells, context: ParseContext) -> RowTimes:
+    texts = {role: cells.columns[position] for role, position in columns.positions.items()}
     label = columns.label
     for role in {"date", "clock"} & set(texts):
-        examples = table.examples(columns.places[role])
+        examples = table.examples(columns.positions[role])
         if role == "date" and interval_halves(examples[0]):
             texts["date"], texts["end"] = _halves(texts["date"])
         # In "10:00-11:00" the second time moves on from row to row, as an offset would not.
@@ -55,13 +55,13 @@ def read(table: Table, columns: TimeColumns, cells: Cells, inquiry: ParseContext
             texts[role], label = pc.replace_substring_regex(texts[role], _UNTIL, r"\1"), "start"
     has_clock = bool({"clock", "hour"} & set(texts))
     if "date" in texts:
-        times = _dated(texts["date"], columns.dates, has_clock, inquiry)
+        times = _dated(texts["date"], columns.dates, has_clock, context)
     else:
         times = _from_parts(texts, columns.year)
     if has_clock:
-        _add_clock(times, texts, words(table.names[columns.places.get("hour", 0)]))
+        _add_clock(times, texts, words(table.names[columns.positions.get("hour", 0)]))
     if "end" in texts:
-        times.ends = _dated(texts["end"], columns.dates, has_clock, inquiry)
+        times.ends = _dated(texts["end"], columns.dates, has_clock, context)
     times.label = label
     return times
 
@@ -73,7 +73,7 @@ def _halves(cells: pa.Array) -> tuple[pa.Array, pa.Array]:
     return start, pc.if_else(pc.equal(iso, ""), end, iso)
 
 
-def _dated(cells: pa.Array, order: str, has_clock: bool, inquiry: ParseContext) -> RowTimes:
+def _dated(cells: pa.Array, order: str, has_clock: bool, context: ParseContext) -> RowTimes:
     if times := _from_iso(cells):
         return times
     is_blank = pc.equal(cells, "").to_numpy(zero_copy_only=False)
@@ -86,13 +86,14 @@ def _dated(cells: pa.Array, order: str, has_clock: bool, inquiry: ParseContext) 
     else:
         fields = datetimes.parse_all(cells)
         has_time = bool((fields[4] > 0).any())
-        days = dates.resolve(fields, order, has_clock or has_time, inquiry)
+        days = dates.resolve(fields, order, has_clock or has_time, context)
         times = RowTimes(
-            days * DAY + np.nan_to_num(fields[4]),  # a spreadsheet leaves out a time of 00:00
+            days * SECONDS_A_DAY
+            + np.nan_to_num(fields[4]),  # a spreadsheet leaves out a time of 00:00
             offsets=fields[5] if np.isfinite(fields[5]).any() else None,
             has_time=bool(np.isfinite(fields[4]).any()),
             is_monthly=bool((fields[3] == datetimes.WHOLE_MONTH).mean() > 0.5),
-            has_hour_24=bool((fields[4] == DAY).any()),
+            has_hour_24=bool((fields[4] == SECONDS_A_DAY).any()),
         )
     if has_clock and is_blank.any():  # the date may stand only in its day's first row
         last_dated = np.maximum.accumulate(np.where(is_blank, 0, np.arange(len(is_blank))))
@@ -144,13 +145,13 @@ def _from_numbers(values: np.ndarray) -> RowTimes:
             )
             year = np.where(whole >= 1e13, whole // 1e10, np.nan)
             return RowTimes(
-                dates.day_numbers(year, month, day) * DAY + clock,
+                dates.day_numbers(year, month, day) * SECONDS_A_DAY + clock,
                 has_time=digits > 8,
                 is_monthly=digits == 6,
                 has_hour_24=bool((hour == 24).any()),
             )
     if usual < 1e8:
-        seconds = _whole_minutes((values - _EXCEL_1970) * DAY)
+        seconds = _whole_minutes((values - _EXCEL_1970) * SECONDS_A_DAY)
         return RowTimes(_possible(seconds), has_time=bool((values % 1 > 0).any()))
     per_second = 1000.0 ** np.clip(np.log10(max(usual, 1) / 1e8) // 3, 0, 3)
     return RowTimes(_possible(np.round(values / per_second)), offsets=np.zeros(len(values)))
@@ -173,7 +174,7 @@ def _from_parts(texts: dict[str, pa.Array], year_above: int) -> RowTimes:
     if "doy" in texts:
         day = _numbers(texts["doy"])
         days = dates.day_numbers(year, 1, 1) + np.where((day >= 1) & (day < 368), day - 1, np.nan)
-        return RowTimes(_whole_minutes(days * DAY), has_time=bool((day % 1 > 0).any()))
+        return RowTimes(_whole_minutes(days * SECONDS_A_DAY), has_time=bool((day % 1 > 0).any()))
     month = _numbers(texts["month"])
     if np.isnan(month).mean() > 0.5:
         names = pd.Series(texts["month"].to_pylist())
@@ -181,7 +182,7 @@ def _from_parts(texts: dict[str, pa.Array], year_above: int) -> RowTimes:
             {name: datetimes.month_number(folded(name)) for name in set(names)}
         ).to_numpy()
     days = dates.day_numbers(year, month, _numbers(texts["day"]) if "day" in texts else 1)
-    return RowTimes(days * DAY, has_time=False, is_monthly="day" not in texts)
+    return RowTimes(days * SECONDS_A_DAY, has_time=False, is_monthly="day" not in texts)
 
 
 def _add_clock(times: RowTimes, texts: dict[str, pa.Array], hour_name: str) -> None:
@@ -189,7 +190,7 @@ def _add_clock(times: RowTimes, texts: dict[str, pa.Array], hour_name: str) -> N
         fields = datetimes.parse_all(texts["clock"])
         # Among times without a date, a spreadsheet's 24:00 is the start of its first day.
         is_hour_24 = (fields[0] == 1900) & (np.mean(fields[0] == 1900) < 0.5)
-        clock = fields[4] + DAY * is_hour_24
+        clock = fields[4] + SECONDS_A_DAY * is_hour_24
         if np.isfinite(fields[5]).any():
             times.offsets = fields[5]
     elif "minute" in texts:
@@ -200,9 +201,9 @@ def _add_clock(times: RowTimes, texts: dict[str, pa.Array], hour_name: str) -> N
             hour_name.replace(" ", "") == "hhmm" or hour_name in datetimes.ZONE_ABBREVIATIONS
         )
         clock = _clock_from_numbers(_numbers(texts["hour"]), is_packed)
-    clock = np.where((clock >= 0) & (clock <= DAY), np.round(clock), np.nan)
-    times.seconds = np.floor(times.seconds / DAY) * DAY + clock
-    times.has_time, times.has_hour_24 = True, bool((clock == DAY).any())
+    clock = np.where((clock >= 0) & (clock <= SECONDS_A_DAY), np.round(clock), np.nan)
+    times.seconds = np.floor(times.seconds / SECONDS_A_DAY) * SECONDS_A_DAY + clock
+    times.has_time, times.has_hour_24 = True, bool((clock == SECONDS_A_DAY).any())
 
 
 def _clock_from_numbers(values: np.ndarray, is_packed: bool) -> np.ndarray:
@@ -211,7 +212,7 @@ def _clock_from_numbers(values: np.ndarray, is_packed: bool) -> np.ndarray:
     highest = np.quantile(known, 0.99) if len(known) else 0
     fractions = set(np.unique(np.round(known % 1, 4))) - {0}
     if highest <= 1 and fractions:
-        return _whole_minutes(values * DAY)
+        return _whole_minutes(values * SECONDS_A_DAY)
     if fractions and max(fractions) < 0.6 and fractions != {0.5}:
         values, highest = np.round(values * 100), 2400
     elif highest <= 24 and not (is_packed and len(known) <= 25):

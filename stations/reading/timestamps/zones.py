@@ -9,7 +9,8 @@ from zoneinfo import ZoneInfo
 import numpy as np
 
 from solaratlas import geodesy
-from stations.options import DAY, Site, fixed_zone
+from solaratlas.intervals import SECONDS_A_DAY
+from stations.options import Site, fixed_zone
 from stations.quality.clock import Offsets, wrapped
 from stations.reading.timestamps.intervals import BEFORE
 
@@ -98,7 +99,7 @@ def _minutes(zone: tzinfo, seconds: np.ndarray) -> np.ndarray:
 
 def _zone_odds(offsets: Offsets, site: Site) -> list[float]:
     """Loggers mostly keep UTC or the time of the place, and seldom a half hour that is neither."""
-    year = offsets.noon[0] + np.arange(4) * 91 * DAY
+    year = offsets.noon[0] + np.arange(4) * 91 * SECONDS_A_DAY
     local = [_minutes(ZoneInfo(name), year) for name in _nearest(site)[:_NEAR_ZONES]]
     odds = {minutes: 1.0 if minutes % 60 == 0 else 0.1 for minutes in _FIXED}
     near = [site.utc_offset * 60, *np.concatenate(local)]

@@ -165,7 +165,7 @@ def test_a_bsrn_file_that_is_cut_off_names_the_line():
 
 
 def test_the_manuals_new_format_takes_one_file_and_one_line(tmp_path, monkeypatch):
-    manual = (Path(__file__).parents[2] / "docs" / "ground-data.md").read_text("utf-8")
+    manual = (Path(__file__).parents[3] / "docs" / "ground-data.md").read_text("utf-8")
     code, sample = re.findall(r"```(?:python|text)\n(.*?)```", manual, re.DOTALL)[-2:]
     (tmp_path / "manual.py").write_text(code)
     monkeypatch.setattr(formats, "__path__", [*formats.__path__, str(tmp_path)])

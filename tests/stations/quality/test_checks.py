@@ -4,17 +4,17 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from stations.options import Site
 from stations.quality.flags import Flag
-from tests.stations.factories import TUCSON, UTRECHT, logged, read, said, series
-
-
-def checked(table, site=TUCSON, **options):
-    columns = [name for name in ("start", "end", "ghi", "dni", "dhi") if name in table]
-    return read(table[columns].to_csv(index=False), site, tz="UTC", unit="W/m2", **options)
-
-
-def rows_with(flag, table, name="ghi"):
-    return list(np.flatnonzero(table[f"{name}_flags"] & flag.value))
+from tests.stations.factories import (
+    UTRECHT,
+    checked,
+    logged,
+    read,
+    rows_with,
+    said,
+    series,
+)
 
 
 def with_parts(table):
@@ -22,6 +22,19 @@ def with_parts(table):
     return table.assign(
         dhi=dhi.round(1), dni=((table.ghi - dhi) / table.cosine.clip(lower=0.02)).round(1)
     )
+
+
+def test_hourly_means_at_dawn_and_dusk_are_judged_by_their_whole_hour():
+    assert read(logged(series(UTRECHT, days=60, cloud=0), 1), UTRECHT).report.flagged == {}
+
+
+def test_daylight_across_utc_midnight_is_day():
+    sydney = Site(-33.9, 151.2)
+    truth = series(sydney, "2021-01-10", days=1, step="1min")
+    report = read(logged(truth, names="time utc,ghi"), sydney).report
+    assert truth.ghi[0] > 500
+    assert (report.flagged, report.needs_person) == ({}, False)
+    assert "days seen: 1" in said(report)
 
 
 @pytest.mark.parametrize("step", ["1min", "10min", "1h"])
@@ -72,49 +85,6 @@ def test_a_direct_beam_on_the_horizontal_is_not_taken_for_dni():
     table = series().assign(dhi=lambda rows: rows.ghi * 0.2, dni=lambda rows: rows.ghi * 0.8)
     result, report = checked(table)
     assert (report.flagged, result.dni.count()) == ({}, 0)
-
-
-@pytest.mark.parametrize(
-    ("step", "first", "last"), [("1min", 540, 660), ("1h", 9, 14), ("1D", 20, 25)]
-)
-def test_stuck_and_filled_in_values(step, first, last):
-    sound = series(step=step, days=40 if step == "1D" else 2)
-    stuck, filled = sound.copy(), sound.copy()
-    stuck.loc[first:last, "ghi"] = sound.ghi[first]
-    filled.loc[first:last, "ghi"] = np.linspace(
-        sound.ghi[first], sound.ghi[last], last - first + 1
-    ).round(1)
-    assert rows_with(Flag.STUCK, checked(stuck).table) == list(range(first, last + 1))
-    assert rows_with(Flag.INTERPOLATED, checked(filled).table) == list(range(first + 1, last))
-
-
-def test_a_clock_that_is_wrong_for_a_while():
-    table = series(days=60)
-    wrong = range(20 * 24, 32 * 24)
-    table.loc[wrong, "ghi"] = table.ghi.shift(1)[wrong]
-    result, report = checked(table)
-    sunny = set(np.flatnonzero(table.ghi > 0))
-    assert set(rows_with(Flag.CLOCK, result)) & sunny == set(wrong) & sunny
-    assert "On 12 days from 2021-04-09 to 2021-04-20" in said(report)
-
-
-def test_a_sensor_that_drifts_over_years_is_flagged_once_it_is_far_off():
-    sound = series(start="2018-01-01 07:00", days=4 * 365, step="1D")
-    assert checked(sound).report.warnings == []
-    loss = np.clip((np.arange(len(sound)) - 730) / 730, 0, 1) * 0.25
-    result, report = checked(sound.assign(ghi=sound.ghi * (1 - loss)))
-    flagged = rows_with(Flag.DRIFT, result)
-    assert 0.08 < loss[flagged[0]] < 0.16
-    assert flagged == list(range(flagged[0], flagged[-1] + 1))
-    assert flagged[-1] >= len(sound) - 31
-    assert "drifted" in said(report)
-
-
-def test_drift_within_a_year_is_only_warned_of():
-    table = series(start="2018-01-01 07:00", days=365, step="1D")
-    report = checked(table.assign(ghi=table.ghi * np.linspace(1, 0.75, 365))).report
-    assert "drifting" in said(report)
-    assert report.flagged == {}
 
 
 def test_a_day_brighter_than_the_top_of_the_atmosphere():

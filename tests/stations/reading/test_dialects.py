@@ -2,25 +2,28 @@
 
 import codecs
 import gzip
-import io
-import zipfile
 
 import numpy as np
-import openpyxl
 import pandas as pd
 import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from solaratlas.errors import InputError
-from stations import limits
-from tests.stations.factories import assert_same, logged, read, said, series
+from tests.stations.factories import (
+    GOOD,
+    assert_same,
+    read,
+    series,
+    zipped,
+)
 
 MONTHS = {
     "fr": "janv. févr. mars avr. mai juin juil. août sept. oct. nov. déc.",
     "de": "Jan Feb Mär Apr Mai Jun Jul Aug Sep Okt Nov Dez",
     "tr": "Ocak Şubat Mart Nisan Mayıs Haziran Temmuz Ağustos Eylül Ekim Kasım Aralık",
 }
+
 # The names of the date, the time and GHI, and the code page that has their letters.
 LANGUAGES = [
     ("Date", "Time", "Global horizontal irradiance", "cp1252"),
@@ -30,6 +33,7 @@ LANGUAGES = [
     ("Datum", "Uhrzeit", "Globalstrahlung", "cp1252"),
     ("Tarih", "Saat", "Küresel güneş ışınımı", "cp1254"),
 ]
+
 # Watts in one unit of a rate, or joules in one unit of a sum.
 UNITS = {
     "W/m²": 1,
@@ -40,6 +44,7 @@ UNITS = {
     "kJ/m2": 1e3,
     "MJ m-2": 1e6,
 }
+
 DATES = [
     "%Y-%m-%d",
     "%d/%m/%Y",
@@ -52,6 +57,7 @@ DATES = [
     "%b %d %Y",
     *MONTHS,
 ]
+
 TIMES = ["%H:%M", "%H:%M:%S", "%I:%M %p", "%I:%M:%S%p", "%Hh%M"]
 
 
@@ -175,170 +181,6 @@ def test_spellings_of_the_same_two_hours(names, rows):
     assert list(table.ghi) == [700, 850]
 
 
-@pytest.mark.parametrize("spelling", ["%y%m%d", "%d%m%Y", "%m%d%y"])
-def test_dates_of_bare_digits_in_any_order(spelling):
-    text = logged(series(), -7, names="date,time,ghi", spelling=f"{spelling},%H%M")
-    assert_same(read(text).table, series())
-
-
-@pytest.mark.parametrize("change", ["", "an empty line", "a word", "decimal commas", "an offset"])
-def test_the_quick_way_for_long_tidy_tables_gives_the_same(change):
-    truth = series(days=2, step="1min")
-    text = logged(truth, -7, spelling="%Y-%m-%dT%H:%M:%S" + "-07:00" * (change == "an offset"))
-    if change == "an empty line":
-        text = text.replace("\n2021-03-21T12:00", "\n\n2021-03-21T12:00")
-    elif change == "a word":
-        text = text.replace("2021-03-21T01:00:00,0", "2021-03-21T01:00:00,off")
-        truth.loc[1499, "ghi"] = np.nan
-    elif change == "decimal commas":
-        text = text.replace(",", ";").replace(".", ",")
-    assert_same(read(text).table, truth)
-
-
-@pytest.mark.parametrize(
-    "names",
-    [
-        "SlrW_Avg,SlrMJ_Tot,NR_Wm2_Avg",
-        "SW_IN,SW_IN_POT,SW_OUT",
-        "Solar Rad - W/m^2,High Solar Rad - W/m^2,Solar Energy - Ly",
-        "SWup_Avg,SWdn_Avg,LWup_Avg",
-        "Global LI-200 [W/m^2],Global 40-South LI-200 [W/m^2],Global UVA [W/m^2]",
-        "Irradiancia,Radiación máxima,Radiación UV",
-        "ghi,ghi_clear,GHI (mV)",
-    ],
-)
-def test_ghi_is_told_from_its_decoys(names):
-    rows = "2021-06-01T19:00Z,950,190,180\n2021-06-01T20:00Z,940,190,180\n"
-    assert list(read(f"time,{names}\n{rows}").table.ghi) == [950, 940]
-
-
-def test_hours_written_as_ranges_are_not_taken_for_offsets():
-    rows = "".join(f"2021-06-01,{hour}:00-{hour + 1}:00,800\n" for hour in range(10, 14))
-    table = read("date,time,ghi\n" + rows, tz="UTC-7").table
-    assert list(table.start.dt.hour) == [17, 18, 19, 20]
-
-
-def test_columns_set_with_spaces_keep_their_places_around_a_blank():
-    text = (
-        "      Date  Time  Air temp  Solar rad\n"
-        "2021-06-01 10:00      25.0        700\n"
-        "2021-06-01 11:00                  850\n"
-        "2021-06-01 12:00      27.0        950\n"
-    )
-    table = read(text, tz="UTC-7", label="end").table
-    assert list(table.ghi) == [700, 850, 950]
-    assert table.temp_air.count() == 2
-
-
-def test_day_or_month_first_is_settled_by_the_run_of_days_or_asked():
-    two_days = series(start="2021-02-01 07:00", days=2)
-    for spelling in ("%d/%m/%Y %H:%M", "%m/%d/%Y %H:%M"):
-        assert_same(read(logged(two_days, -7, spelling=spelling)).table, two_days)
-
-    one_day = logged(two_days[:24], -7, "start", spelling="%d/%m/%Y %H:%M")
-    assert [each.option for each in read(one_day, tz="UTC-7").report.questions] == ["dates"]
-    assert_same(read(one_day, tz="UTC-7", label="start", dates="dmy").table, two_days[:24])
-    with pytest.raises(InputError, match="--dates dmy"):
-        read(logged(series(), spelling="%d/%m/%Y %H:%M"), dates="mdy")
-
-
-@pytest.mark.parametrize(
-    ("cells", "expected"),
-    [
-        (["987", "1,023", "950"], [987, 1023, 950]),
-        (["987", "1.023", "950"], [987, 1023, 950]),
-        (["987,5", "1.023,5", "1 001,5"], [987.5, 1023.5, 1001.5]),
-        (["987.5", "1,023.5", "9.5E+02"], [987.5, 1023.5, 950]),
-        (["(2)", "−2", "900 W/m²"], [-2, -2, 900]),
-    ],
-)
-def test_marks_in_numbers(cells, expected):
-    rows = [f"2021-06-01T{18 + i}:00Z;{cell}\n" for i, cell in enumerate(cells)]
-    assert list(read("time;ghi (W/m2)\n" + "".join(rows)).table.ghi) == expected
-
-
-@pytest.mark.parametrize("sign", ",.")
-def test_days_of_some_thousand_watt_hours_are_not_taken_for_decimals(sign):
-    rows = [f"2021-06-{10 + i};{7 + i % 2}{sign}{120 * i:03}\n" for i in range(6)]
-    assert read("date;GHI (Wh/m2)\n" + "".join(rows)).table.ghi[0] == pytest.approx(7000 / 24)
-
-
-@pytest.mark.parametrize(
-    ("stamps", "unit", "value"),
-    [
-        (["2021-01", "2021-02"], "kWh/m2/day", [4.8, 4.8]),
-        (["Jan 2021", "Feb 2021"], "kWh/m2", [4.8 * 31, 4.8 * 28]),
-        (["2021-01-31", "2021-02-28"], "W/m2", [200, 200]),
-        (["2021-01-15", "2021-02-15"], "MJ/m2/day", [17.28, 17.28]),
-    ],
-)
-def test_monthly_values_get_calendar_bounds(stamps, unit, value):
-    table = read(f"month,GHI ({unit})\n{stamps[0]},{value[0]}\n{stamps[1]},{value[1]}\n").table
-    assert list(table.end.astype(str)) == ["2021-02-01 07:00:00", "2021-03-01 07:00:00"]
-    assert list(table.ghi) == pytest.approx([200, 200])
-
-
-def test_weather_comes_in_degrees_celsius_and_metres_a_second():
-    names = "time,Dew point (°F),Air temp (°F),Humedad,Wind dir,Wind speed (km/h),GHI,DNI,Diffus"
-    table = read(f"{names}\n2021-06-01T19:00Z,20,41,35,270,36,900,850,100\n", step="1h").table
-    assert list(table.iloc[0, 2:8]) == pytest.approx([900, 850, 100, 5, 35, 10])
-
-
-def zipped(files):
-    packed = io.BytesIO()
-    with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, content in files.items():
-            archive.writestr(name, content)
-    return packed.getvalue()
-
-
-def workbook(sheets):
-    book, saved = openpyxl.Workbook(), io.BytesIO()
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        for row in rows:
-            sheet.append(row)
-    book.save(saved)
-    return saved.getvalue()
-
-
-def test_daily_files_in_a_zip_are_read_as_one_series():
-    truth = series(start="2021-02-01 07:00")
-    days = {
-        f"{day}.csv.gz": gzip.compress(
-            logged(truth[24 * day :][:24], -7, "start", spelling="%d/%m/%Y %H:%M").encode()
-        )
-        for day in range(4)
-    }
-    table, report = read(zipped({**days, "readme.txt": "From the roof.", "__MACOSX/._0": "\0"}))
-    assert_same(table, truth)
-    assert "“readme.txt” is left out" in said(report)
-
-
-def test_a_workbook_with_a_sheet_of_notes_and_cells_of_dates_and_times():
-    truth = series()
-    local = truth.end - pd.Timedelta(hours=7)
-    rows = [[None, at.date(), at.time(), ghi] for at, ghi in zip(local, truth.ghi, strict=True)]
-    content = workbook({"Notes": [["Roof"]], "Data": [[], [None, "Date", "Time", "GHI"], *rows]})
-    assert_same(read(content).table, truth)
-
-
-def test_one_station_is_picked_from_a_file_of_several():
-    truth = series()
-    rows = logged(truth, names="").split("\n")[1:-1]
-    text = "station,time utc,ghi\n" + "".join(f"A,{row}\nB,{row[:16]},1\n" for row in rows)
-    assert "A, B" in str(read(text).report.questions[0].evidence)
-    assert_same(read(text, select="a").table, truth)
-
-
-def test_a_stray_byte_does_not_change_the_encoding_of_the_rest():
-    text = logged(series(), -7, names="Tarih,Küresel ışınım (W/m²)")
-    assert_same(read(b"\xe9t\xe9\n" + text.encode()).table, series())
-
-
-GOOD = logged(series(), -7)
-
-
 @pytest.mark.parametrize(
     ("content", "cause"),
     [
@@ -373,35 +215,6 @@ GOOD = logged(series(), -7)
 def test_a_file_that_cannot_be_read_is_refused_with_the_cause(content, cause):
     with pytest.raises(InputError, match=cause):
         read(content)
-
-
-def test_lines_that_are_left_out_are_named():
-    lines = GOOD.split("\n")
-    lines[12] = lines[12].split(",")[0] + ",broken"
-    lines[20] += ",5"
-    table, report = read("\n".join(lines) + "Total,99\n2021-03-24 0")
-    assert (len(table), table.ghi.count()) == (95, 94)
-    for told in ("“broken” on line 13", "first is 21", "“Total” on line 98", "cut off in line 99"):
-        assert told in said(report)
-
-
-def test_limits_hold_after_unpacking(monkeypatch):
-    monkeypatch.setattr(limits, "MAX_BYTES", 2**20)
-    large = GOOD * 1000
-    for content in (gzip.compress(large.encode()), zipped({"a.csv": large})):
-        with pytest.raises(InputError, match="over the limit of 1 MB"):
-            read(content)
-    monkeypatch.setattr(limits, "MAX_ROWS", 50)
-    with pytest.raises(InputError, match="over 50 rows"):
-        read(GOOD)
-
-
-def test_a_workbook_with_one_far_cell_is_refused_before_it_fills_the_memory():
-    book, saved = openpyxl.Workbook(), io.BytesIO()
-    book.active["A1"] = book.active["XFD1048576"] = 1
-    book.save(saved)
-    with pytest.raises(InputError, match="million cells"):
-        read(saved.getvalue())
 
 
 def test_a_damaged_file_is_read_or_refused_but_never_crashes():
