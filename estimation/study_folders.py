@@ -28,17 +28,47 @@ Files = Mapping[str, bytes]
 
 
 def read_study(path: Path | str) -> list[StationData]:
-    """The stations of a study folder that have ground intervals."""
+    """Read the satellite and ground series of a study folder.
+
+    Parameters
+    ----------
+    path : pathlib.Path or str
+        A folder or zip file with `stations.csv`, `satellite.csv` and `ground.csv`. Times are in UTC
+        unless they carry an offset, and ground irradiance is the mean over each interval. [W/m²]
+
+    Returns
+    -------
+    list of StationData
+        One for each station that has rows in `ground.csv`, in order of code. Values outside a
+        quantity's valid range are NaN.
+
+    Raises
+    ------
+    InputError
+        If a file is missing, too large or malformed. A bad cell is named by file, line and column.
+    """
     return parse(files_at(Path(path)))
 
 
 def write_study(study: Study, folder: Path | str, *, is_simulated: bool = False) -> None:
+    """Write a study as the three CSV files that `read_study` reads.
+
+    Parameters
+    ----------
+    study : sequence of StationData
+        The stations, with their satellite observations and ground irradiance. [W/m²]
+    folder : pathlib.Path or str
+        Where to write. It is created if need be, and files of the same names are replaced.
+    is_simulated : bool, default False
+        Whether to add a column `simulated` to each file, which marks the data as not measured.
+    """
     Path(folder).mkdir(parents=True, exist_ok=True)
     for name, content in to_files(study, is_simulated).items():
         (Path(folder) / name).write_bytes(content)
 
 
 def files_at(path: Path) -> Files:
+    """The contents of a study's three files, from a folder or a zip file."""
     if not path.is_dir():
         with limits.opened(path) as file:
             return unzip(file, str(path))
@@ -51,6 +81,7 @@ def files_at(path: Path) -> Files:
 
 
 def unzip(file: IO[bytes], name: str) -> Files:
+    """Read a study's three files from any folder of a zip archive. `name` is for messages."""
     found = {}
     try:
         with archives.open_zip(file) as members:
@@ -69,7 +100,7 @@ def unzip(file: IO[bytes], name: str) -> Files:
 
 
 def from_uploads(uploads: Sequence[Any]) -> tuple[str, Files]:
-    """A name and the files, from one zip file or the three files themselves."""
+    """The name and files of a study that was uploaded as one zip file or as three CSV files."""
     names = [upload.name.lower() for upload in uploads]
     if len(uploads) == 1 and names[0] not in FILES:
         return PurePosixPath(uploads[0].name).stem, unzip(uploads[0], uploads[0].name)
@@ -82,6 +113,7 @@ def from_uploads(uploads: Sequence[Any]) -> tuple[str, Files]:
 
 
 def complete(files: Files, name: str) -> Files:
+    """Return `files`, or raise InputError if one of the three is missing."""
     if lacking := [each for each in FILES if each not in files]:
         raise InputError(
             _("{name} lacks {lacking}. A study has the files {files}.").format(
@@ -92,10 +124,24 @@ def complete(files: Files, name: str) -> Files:
 
 
 def to_zip(files: Files) -> bytes:
+    """Pack the files of a study into a zip archive that `read_study` can read.
+
+    Parameters
+    ----------
+    files : mapping of str to bytes
+        The contents of `stations.csv`, `satellite.csv` and `ground.csv` by name, as `to_files`
+        gives them.
+
+    Returns
+    -------
+    bytes
+        The archive. The same files always give the same bytes.
+    """
     return archives.make_zip({name: files[name] for name in FILES})
 
 
 def parse(files: Files) -> list[StationData]:
+    """Parse and validate the contents of a study's files, as `read_study` describes."""
     stations = _stations(StudyTable("stations.csv", files["stations.csv"], "latitude", "longitude"))
     satellite = _series(
         StudyTable("satellite.csv", files["satellite.csv"], "start", "end"), stations
@@ -119,6 +165,7 @@ def parse(files: Files) -> list[StationData]:
 
 
 def to_files(study: Study, is_simulated: bool = False) -> Files:
+    """The contents of a study's CSV files. Satellite times include each station's scan offset."""
     stations, satellite, ground = [], [], []
     for station in study:
         code, observations = as_text(station.code), station.observations
@@ -159,6 +206,7 @@ def to_files(study: Study, is_simulated: bool = False) -> Files:
 
 
 def stamps(times: np.ndarray) -> np.ndarray:
+    """Format times as ISO 8601 timestamps in UTC."""
     return np.datetime_as_string(times.astype("datetime64[s]"), timezone="UTC")
 
 
@@ -223,7 +271,7 @@ def _series(table: StudyTable, stations: pd.DataFrame, names: tuple[str, ...] = 
 
 
 def _is_other_unit(values: np.ndarray, low: float, high: float) -> bool:
-    """Whether most values are too large, or too small without being a mark such as -9999."""
+    """Whether most values are out of range, not counting missing-value codes such as -9999."""
     given = values[values > -99]
     return bool(((given < low) | (given > high)).sum() > len(given) / 2)
 

@@ -15,7 +15,10 @@ from stations.tables.numbers import read_numbers
 
 
 class StudyTable:
-    """Cells as text, turned into numbers or times a column at a time."""
+    """A CSV file with a `station` column and the other `required` ones.
+
+    Cells are held as text and converted a column at a time. Errors name the file, line and column.
+    """
 
     def __init__(self, name: str, content: bytes, *required: str) -> None:
         self.name, required = name, ("station", *required)
@@ -52,7 +55,7 @@ class StudyTable:
         self.lines = cells.lines
 
     def codes(self) -> np.ndarray:
-        """Without the apostrophe that keeps a spreadsheet from running one, or its ".0"."""
+        """The station codes, without the leading apostrophe or final ".0" of a spreadsheet."""
         encoded = self.columns["station"].dictionary_encode()
         texts = (" ".join(text.split()) for text in encoded.dictionary.to_pylist())
         codes = [re.sub(r"^'(?=[-=+@])|(?<=^\d)[.,]0$|(?<=\d\d)[.,]0$", "", text) for text in texts]
@@ -67,7 +70,7 @@ class StudyTable:
         return found.values
 
     def times(self, column: str) -> np.ndarray:
-        """UTC, unless a stamp gives its own offset."""
+        """A column's times in naive UTC. A timestamp without an offset is taken to be in UTC."""
         first, second, third, order, seconds, offset = datetimes.parse_all(self.columns[column])
         days = day_numbers(first, second, third)
         is_open = np.isin(order, (datetimes.UNKNOWN_ORDER, datetimes.DOTTED))
@@ -83,6 +86,7 @@ class StudyTable:
         return found.round().astype("int64").astype("datetime64[s]")
 
     def require(self, is_good: np.ndarray, column: str, expected: str) -> None:
+        """Raise InputError for the first row that is not good, saying what was `expected`."""
         if not is_good.all():
             row = int(np.argmin(is_good))
             raise InputError(
@@ -97,5 +101,5 @@ class StudyTable:
 
 
 def _column(name: str) -> str:
-    """`satellite_longitude` for "Satellite Longitude (°)"."""
+    """Normalise a column's name: "Satellite Longitude (°)" gives `satellite_longitude`."""
     return "_".join(re.findall(r"[a-z0-9]+", re.split(r"[(\[]", folded(name[:200]))[0]))

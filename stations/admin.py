@@ -12,7 +12,7 @@ from stations.services import uploads
 
 
 class DeletesOneByOne(admin.ModelAdmin):
-    """So that each row marks what rests on it as out of date."""
+    """Calls each row's `delete`, which a bulk delete skips, so that changes are announced."""
 
     def delete_queryset(self, request: HttpRequest, queryset: QuerySet[Any]) -> None:
         for row in queryset:

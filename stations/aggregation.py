@@ -24,10 +24,29 @@ def mean_over(
     longitude: float,
     column: str = "ghi",
 ) -> np.ndarray:
-    """Mean W/m² over each interval, or NaN where it is incomplete or the series is coarser.
+    """Average a ground series over given intervals.
 
-    A row that straddles a bound is shared in proportion to time. The little that may be missing
-    is taken to be as clear as the rest. Instants stand for one step around them.
+    A row that straddles a bound is shared in proportion to time, and an instantaneous value stands
+    for one time step centred on it. Negative values count as zero. An interval is complete if the
+    rows with values cover `COMPLETE` (95 %) of its extraterrestrial irradiation; the missing part
+    is taken to have the same clearness index as the rest.
+
+    Parameters
+    ----------
+    series : pandas.DataFrame
+        `start` and `end` (naive UTC) and `column`, in time order and without overlaps.
+    start, end : numpy.ndarray of datetime64
+        Bounds of the intervals to average over, in naive UTC.
+    latitude, longitude : float
+        The station's position, north and east positive. [degrees]
+    column : str, default "ghi"
+        The column of mean irradiance to average. [W/m²]
+
+    Returns
+    -------
+    numpy.ndarray
+        The mean over each interval. NaN where the interval is incomplete, lies outside the series,
+        or the series' rows are longer than the intervals. [W/m²]
     """
     targets = sun.unix_seconds(start), sun.unix_seconds(end)
     first, last, values = _rows(series, column)
@@ -61,9 +80,34 @@ def by_step(
     utc_offset: int,
     column: str = "ghi",
 ) -> pd.DataFrame:
-    """The complete UTC hours, complete days, or months with enough complete days.
+    """Average a ground series to hours, days or months, keeping only the complete ones.
 
-    Days are local standard days, but data that comes in whole days or months keeps its bounds.
+    Hours are those of UTC and days those of local standard time; both must be complete as
+    `mean_over` defines it. A month is the mean of its complete days, and needs
+    `DAYS_IN_A_GOOD_MONTH` (20) of them. Rows that are whole days or months already keep their own
+    bounds, and are used where finer rows give no value.
+
+    Parameters
+    ----------
+    series : pandas.DataFrame
+        `start` and `end` (naive UTC) and `column`, in time order and without overlaps.
+    step : {"hour", "day", "month"}
+        The period to average over.
+    latitude, longitude : float
+        The station's position, north and east positive. [degrees]
+    utc_offset : int
+        Local standard time minus UTC. [hours]
+    column : str, default "ghi"
+        The column of mean irradiance to average. [W/m²]
+
+    Returns
+    -------
+    pandas.DataFrame
+        `start` and `end` (naive UTC) and `column` [W/m²], in time order.
+
+    References
+    ----------
+    Pillot et al. (2015).
     """
     series = series.loc[series[column].notna(), ["start", "end", column]]
     hours = (series["end"] - series["start"]) / HOUR
@@ -83,7 +127,7 @@ def by_step(
 
 
 def months_of(days: pd.DataFrame, columns: list[str]) -> pd.DataFrame:
-    """Calendar months with enough rows in a table of days, and each column's mean."""
+    """Average daily rows to calendar months, leaving out the months with too few days."""
     groups = days[columns].groupby(middle(days).astype("datetime64[M]"))
     means = groups.mean()[groups.size() >= DAYS_IN_A_GOOD_MONTH]
     months = means.index.to_numpy().astype("datetime64[M]")
@@ -94,6 +138,7 @@ def months_of(days: pd.DataFrame, columns: list[str]) -> pd.DataFrame:
 def _on_steps(
     series: pd.DataFrame, hours: int, offset: int, latitude: float, longitude: float, column: str
 ) -> pd.DataFrame:
+    """Average over the periods of `hours` hours on a clock `offset` hours ahead of UTC."""
     steps = (sun.unix_seconds(middle(series)) + offset * 3600) // (hours * 3600)
     start = _times((np.unique(steps) * hours - offset) * 3600).astype("datetime64[s]")
     end = start + hours * HOUR
@@ -102,6 +147,7 @@ def _on_steps(
 
 
 def _rows(series: pd.DataFrame, column: str) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Start, end (Unix seconds) and value of the rows with values. Instants get a step's width."""
     first, last = (sun.unix_seconds(series[name].to_numpy()) for name in ("start", "end"))
     is_instant = first == last
     if is_instant.sum() > 1:

@@ -1,4 +1,4 @@
-"""What the pages draw of a series, as plain lists. Days are the site's standard days."""
+"""The data of a series' charts, as lists ready for JSON. Days are in local standard time."""
 
 from typing import Any
 
@@ -19,9 +19,11 @@ _BINS = (60, 300, 600, 1800, 3600)
 
 
 def days(table: pd.DataFrame, site: Site) -> pd.DataFrame:
-    """For each day, the shares of its sunlight that are `usable` and `flagged`, and mean `ghi`.
+    """Summarise a series by day.
 
-    `start` is in Unix seconds, and `ghi` is NaN unless the day is complete.
+    The columns are `start` (Unix seconds), `usable` and `flagged` (the shares of the day's
+    extraterrestrial energy that such values cover), and the mean `ghi` and clear-sky GHI, `clear`,
+    in W/m². `ghi` is NaN unless the day is complete.
     """
     first, last = merge.spans(table)
     shift = _shift(site)
@@ -60,7 +62,7 @@ def days(table: pd.DataFrame, site: Site) -> pd.DataFrame:
 
 
 def daily_series(daily: pd.DataFrame) -> dict[str, Any]:
-    """A day that has much flagged is marked at zero."""
+    """Chart data from the table of `days`. A day with over 5 % flagged gets a marker at zero."""
     is_flagged = daily["flagged"] > 1 - COMPLETE
     return {
         "step": SECONDS_A_DAY,
@@ -73,7 +75,10 @@ def daily_series(daily: pd.DataFrame) -> dict[str, Any]:
 
 
 def series(table: pd.DataFrame, site: Site, most: int = _MOST_POINTS) -> dict[str, Any] | None:
-    """The rows, or their means over up to an hour. None if even those would be too many."""
+    """Chart data of about `most` points at most, averaging over up to an hour if need be.
+
+    Returns None if even hourly means would be too many.
+    """
     first, last = merge.spans(table)
     middle = (first + last) / 2
     step = float(np.median(last - first))
@@ -144,7 +149,11 @@ def heat_map(table: pd.DataFrame, site: Site) -> dict[str, Any] | None:
 
 
 def clearest_days(table: pd.DataFrame, site: Site) -> list[dict[str, Any]]:
-    """The brightest days against clear sky, also with flags that a wrong setting can cause."""
+    """Chart data of the days with the highest clear-sky index, for the preview.
+
+    Most flags are ignored here, since a wrong zone or unit causes them and the chart should show
+    it.
+    """
     faults = flags.Flag.STUCK | flags.Flag.INTERPOLATED
     daily = days(table.assign(ghi_flags=table["ghi_flags"] & faults.value), site)
     best = daily.assign(index=daily["ghi"] / daily["clear"].where(daily["clear"] > 5))
@@ -161,7 +170,7 @@ def clearest_days(table: pd.DataFrame, site: Site) -> list[dict[str, Any]]:
 
 
 def plain(values: Any, digits: int = 1) -> list[Any]:
-    """Rounded, with None for NaN."""
+    """A list of rounded numbers for JSON, with None for NaN."""
     rounded = np.round(np.clip(np.asarray(values, float), -1e15, 1e15), digits).tolist()
     return [
         None if value != value else int(value) if value.is_integer() else value for value in rounded

@@ -81,7 +81,10 @@ _STATION = (
 
 @lru_cache(maxsize=4096)
 def meaning(name: str, details: str = "") -> tuple[str, int]:
-    """The variable that a column holds, and how sure that is; ("", 0) if it is none of ours."""
+    """The variable that a column's name suggests and the confidence in it, or ("", 0) for none.
+
+    `details` is the text under the name, such as a unit.
+    """
     unit = units.find(details) or units.find(name)
     bare = re.sub(r"\d+ ?min\w*", "", words(name))
     if re.search(_STATISTIC, bare) or re.search(r"\b(?:max|min|std)\b", words(details)):
@@ -97,6 +100,7 @@ def meaning(name: str, details: str = "") -> tuple[str, int]:
 
 
 def _irradiance(name: str, bare: str, unit: str, details: str) -> tuple[str, int] | None:
+    """Match a name as GHI, DNI or DHI: None if it is no irradiance, ("", 0) if on another plane."""
     bracketed = " ".join(re.findall(r"[(\[]([^)\]]*)", folded(name)))
     if not unit and re.search(_OTHER_UNIT, f"{bracketed} {folded(details)}") and "ghi" not in bare:
         return None
@@ -118,7 +122,7 @@ def is_tilted(name: str) -> bool:
 
 
 def time_part(name: str) -> str:
-    """ "year", "month", "day", "doy", "hour", "minute" or "second", if that is all it names."""
+    """The part of a date or time that a column is named as, such as "doy" or "hour", or ""."""
     if units.find(name):  # H is irradiation too
         return ""
     zones = "|".join([*ZONE_ABBREVIATIONS, "local", "locale", "lst", "rtm"])
@@ -142,7 +146,7 @@ def is_time_of_day(name: str) -> bool:
 
 
 def edge(name: str) -> str:
-    """ "start" or "end", if the name of a time column says which end of the interval it is."""
+    """Return "start" or "end" if a time column's name says which bound it holds, or else ""."""
     bare = words(name)
     return "start" if re.search(_STARTS, bare) else "end" if re.search(_ENDS, bare) else ""
 

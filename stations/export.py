@@ -19,7 +19,10 @@ _ROWS_AT_ONCE = 100_000
 def csv_parts(
     table: pd.DataFrame, *, blank_flagged: bool = False, is_simulated: bool = False
 ) -> Iterator[str]:
-    """The columns `start`, `end`, `ghi`, any other variable that has values, and `flags`."""
+    """Yield a series as CSV text, a block of rows at a time.
+
+    The columns are `start`, `end`, `ghi`, any other variable that has values, and `flags`.
+    """
     names = [name for name in flags.VARIABLES if name == "ghi" or table[name].notna().any()]
     yield ",".join(["start", "end", *names, "flags", *["simulated"] * is_simulated]) + "\n"
     for first in range(0, len(table), _ROWS_AT_ONCE):

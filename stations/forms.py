@@ -51,7 +51,7 @@ class SettingsForm(StationForm):
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        self.fields["code"].disabled = True  # addresses and loggers rely on it
+        self.fields["code"].disabled = True  # URLs and loggers rely on it
         self.fields["code"].help_text = ""
         names = (user.get_username() for user in self.instance.managers.all())
         self.initial["manager_names"] = ", ".join(sorted(names))
@@ -78,7 +78,7 @@ class ExclusionForm(forms.ModelForm):
 
 
 class OptionsForm(forms.Form):
-    """A field for each reading option. An empty one shows what was found without it."""
+    """A field for each reading option. Empty fields show the value that was found automatically."""
 
     def __init__(self, *args: Any, report: Report | None = None, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)

@@ -1,4 +1,4 @@
-"""How much a ground file may hold. Ten years of one-minute data are 5.3 million rows."""
+"""Limits on the size of ground files. Ten years of one-minute data are 5.3 million rows."""
 
 import os
 from pathlib import Path
@@ -18,6 +18,7 @@ MAX_STATIONS = 5000  # in a table of stations
 
 
 def opened(path: Path) -> IO[bytes]:
+    """Open a file for reading bytes, or raise InputError with the reason."""
     try:
         return path.open("rb")
     except OSError as error:
@@ -27,8 +28,9 @@ def opened(path: Path) -> IO[bytes]:
 
 
 def read_all(file: IO[bytes], name: str, most: int | None = None) -> bytes:
+    """Read a whole file or pipe, raising InputError if it has more than `most` bytes."""
     most = most or MAX_BYTES
-    known = 0  # a pipe's size is not
+    known = 0  # the size, which a pipe does not have
     if file.seekable():
         check_size(known := file.seek(0, os.SEEK_END), name, most)
         file.seek(0)

@@ -13,7 +13,7 @@ from stations.options import Site
 
 
 def merge(tables: list[pd.DataFrame], site: Site | None) -> pd.DataFrame:
-    """The rows that win, in time order. Later tables have the higher rank."""
+    """Merge series by the rules above into one in time order. Give the oldest table first."""
     if len(tables) == 1:
         return tables[0]
     rows = pd.concat(tables, ignore_index=True)
@@ -37,7 +37,10 @@ def merge(tables: list[pd.DataFrame], site: Site | None) -> pd.DataFrame:
 
 
 def widened(first: float, last: float, tables: list[pd.DataFrame]) -> tuple[float, float]:
-    """The least period around this one whose bounds cut no row. It can be merged on its own."""
+    """Widen a period (Unix seconds) until its bounds cut through no row of the tables.
+
+    The rows inside it can then be merged without regard to those outside.
+    """
     starts, ends = np.concatenate([[[first], [last]], *map(spans, tables)], axis=1)
     starts, ends = np.sort(starts), np.sort(ends)
     is_clear = ends[:-1] <= starts[1:]  # all that began has ended
@@ -53,11 +56,12 @@ def count_shared(table: pd.DataFrame, other: pd.DataFrame) -> int:
 
 
 def usable(table: pd.DataFrame) -> np.ndarray:
+    """Which rows have a GHI value with no flag."""
     return (table["ghi"].notna() & (table["ghi_flags"] == 0)).to_numpy()
 
 
 def spans(table: pd.DataFrame) -> np.ndarray:
-    """First and last Unix second of each row. An instant stands for a step around it."""
+    """Each row's start and end in Unix seconds, shaped (2, rows). Instants get a step's width."""
     first, last = (sun.unix_seconds(table[name].to_numpy()) for name in ("start", "end"))
     if (is_instant := first == last).any():
         gaps = np.diff(first, prepend=-np.inf, append=np.inf)
@@ -68,7 +72,7 @@ def spans(table: pd.DataFrame) -> np.ndarray:
 
 
 def _apart(rows: np.ndarray, first: np.ndarray, last: np.ndarray, rank: np.ndarray) -> np.ndarray:
-    """Of rows with one step, those that no row of a higher rank overlaps."""
+    """Resolve overlaps among rows of one step, keeping the row of the higher rank."""
     rows = rows[np.lexsort((-rank[rows], first[rows]))]
     rows = rows[np.diff(first[rows], prepend=-np.inf) > 0]
     while len(clashes := np.flatnonzero(first[rows[1:]] < last[rows[:-1]])):
@@ -79,13 +83,15 @@ def _apart(rows: np.ndarray, first: np.ndarray, last: np.ndarray, rank: np.ndarr
 def _overlap(
     first: np.ndarray, last: np.ndarray, other_first: np.ndarray, other_last: np.ndarray
 ) -> np.ndarray:
-    """Which intervals meet any of the others, which are in order and apart."""
+    """Which intervals overlap any of the others. The others must be sorted and disjoint."""
     return np.searchsorted(other_first, last) > np.searchsorted(other_last, first, side="right")
 
 
 def _mostly_covered(
     coarse: np.ndarray, fine: np.ndarray, first: np.ndarray, last: np.ndarray, site: Site | None
 ) -> np.ndarray:
+    """Which coarse rows have half or more of their extraterrestrial energy covered by fine rows."""
+
     def sunlight(rows: np.ndarray) -> np.ndarray:
         start, end = (edge[rows].astype("int64").astype("datetime64[s]") for edge in (first, last))
         ghi_extra = (

@@ -1,4 +1,4 @@
-"""Names reduced to what stays the same however they are typed."""
+"""Normalising text, so that names compare equal however they were typed."""
 
 import re
 import unicodedata
@@ -11,15 +11,16 @@ def folded(text: str) -> str:
 
 
 def words(text: str) -> str:
-    """Its runs of letters and of digits: "Température_2m [°C]" gives "temperature 2 m c"."""
+    """A text's folded words and numbers: "Température_2m [°C]" gives "temperature 2 m c"."""
     return " ".join(re.findall(r"[^\W\d_]+|\d+", folded(text[:300])))
 
 
 def key(text: str) -> str:
+    """A name's folded letters and digits alone, for comparing names."""
     return words(text).replace(" ", "")
 
 
 def shown(text: str, most: int = 60) -> str:
-    """A piece of a file, fit to be quoted in a message."""
+    """Shorten text from a file and blank its unprintable characters, to quote it in a message."""
     text = "".join(letter if letter.isprintable() else " " for letter in text[: most + 1]).strip()
     return text if len(text) <= most else f"{text[:most]}…"

@@ -1,4 +1,4 @@
-"""What a user can say about a ground file. Commands, pages and the API all take these."""
+"""The options for reading a ground file, shared by the commands, the pages and the API."""
 
 import codecs
 import re
@@ -55,7 +55,17 @@ LONGEST = {"reference": 60}
 
 
 class Site(NamedTuple):
-    """Degrees north and east, and metres."""
+    """The position of a station.
+
+    Parameters
+    ----------
+    latitude : float
+        North is positive. [degrees]
+    longitude : float
+        East is positive. [degrees]
+    altitude : float, optional
+        Height above sea level. [m]
+    """
 
     latitude: float
     longitude: float
@@ -63,13 +73,43 @@ class Site(NamedTuple):
 
     @property
     def utc_offset(self) -> int:
-        """Hours from UTC to the standard time of its meridian."""
+        """Hours from UTC to the standard time of the nearest 15° meridian."""
         return solar_utc_offset(self.longitude)
 
 
 @dataclass(frozen=True)
 class Options:
-    """An empty option is left to the file and the sun. `DESCRIPTIONS` explains each."""
+    """Settings for reading a ground file. Any that is left empty is found from the file.
+
+    Parameters
+    ----------
+    tz : str
+        The time zone of the timestamps: an offset such as "UTC-6", or a name such as "Europe/Paris"
+        for a clock that follows summer time.
+    label : {"start", "middle", "end", "instant"}
+        Which point of its interval a timestamp marks.
+    unit : str
+        The unit of the irradiance or irradiation, such as "W/m2", "Wh/m2" or "J/cm2".
+    column, dni_column, dhi_column : str
+        The columns of GHI, DNI and DHI, by name or by number from 1. "none" leaves out DNI or DHI.
+    dates : {"dmy", "mdy", "ymd"}
+        The order of day, month and year.
+    decimal : {"point", "comma"}
+        The decimal mark.
+    step : str
+        The length of an interval, such as "10min", "1h", "1d" or "month".
+    encoding : str
+        The text encoding, such as "cp1252".
+    select : str
+        The station or sheet to take from a file that holds several.
+    reference : str
+        A name such as "NSRDB", which marks the series as modelled and not measured.
+
+    Raises
+    ------
+    InputError
+        If a value is not valid for its option.
+    """
 
     tz: str = ""
     label: str = ""
@@ -90,14 +130,16 @@ class Options:
 
     @classmethod
     def among(cls, values: dict[str, Any]) -> "Options":
+        """Pick the options out of a dictionary that may hold other keys too."""
         return cls(**{each.name: values.get(each.name) or "" for each in fields(cls)})
 
     def given(self) -> dict[str, str]:
+        """The options that are not empty, by name."""
         return {name: value for name, value in asdict(self).items() if value}
 
 
 def checked(option: str, value: Any) -> str:
-    """The value in its usual spelling. Raises InputError if it means nothing."""
+    """Validate an option's value and return its standard spelling, or raise InputError."""
     text = str(value or "").strip()
     if not text:
         return ""
@@ -155,6 +197,7 @@ def zone_name(clock: tzinfo) -> str:
 
 
 def step_seconds(text: str) -> int:
+    """The seconds in a step such as "10min", "1h" or "month". `step_name` is the inverse."""
     sizes = {
         "s": 1,
         "min": 60,

@@ -1,4 +1,7 @@
-"""What the reading of a file rests on, and what it found. It is stored as JSON."""
+"""The report on reading a file: the settings used, the grounds for each, and what was found.
+
+It is stored as JSON with each upload, so its field names must not change.
+"""
 
 from dataclasses import asdict, dataclass, field
 from enum import StrEnum
@@ -12,7 +15,7 @@ REPORT_FORMAT = 1
 
 @dataclass(frozen=True)
 class Sentence:
-    """Text that is written by a worker, and translated when someone reads it."""
+    """A message kept as a template and its values, so that each reader gets their own language."""
 
     text: str
     values: dict[str, Any] = field(default_factory=dict)
@@ -26,6 +29,8 @@ def sentence(text: str, /, **values: Any) -> Sentence:
 
 
 class Basis(StrEnum):
+    """Where the value of a reading option came from."""
+
     GIVEN = "given"
     FILE = "file"
     FORMAT = "format"
@@ -38,23 +43,28 @@ class Basis(StrEnum):
 
 @dataclass
 class Assumption:
+    """The value that was used for one reading option, and the grounds for it."""
+
     option: str  # the field of `Options` that changes it
     value: str
     basis: Basis
     evidence: Sentence = Sentence("")
     stated: str = ""  # by the file or its format
-    is_disputed: bool = False  # the sun says otherwise
+    is_disputed: bool = False  # the data contradicts the value
     proposal: str = ""
     choices: list[str] = field(default_factory=list)
 
     def settle(self, value: str, basis: Basis, evidence: str = "", /, **values: Any) -> None:
+        """Set the value. `evidence` is a message template that `values` fill in."""
         self.value, self.basis, self.evidence = value, basis, Sentence(evidence, values)
 
     def dispute(self, proposal: str, evidence: str, /, **values: Any) -> None:
+        """Mark the value as contradicted by the data, and propose another without applying it."""
         self.is_disputed, self.proposal, self.evidence = True, proposal, Sentence(evidence, values)
 
     @property
     def needs_person(self) -> bool:
+        """Whether someone must confirm the value. A user's own choice stands even if disputed."""
         is_overruled = self.is_disputed and self.basis != Basis.GIVEN
         return is_overruled or self.basis in (Basis.DOUBTFUL, Basis.OPEN)
 
@@ -78,6 +88,7 @@ class Report:
 
     @property
     def questions(self) -> list[Assumption]:
+        """The options that the user must give before the file can be used."""
         return [each for each in self.assumptions if each.basis == Basis.OPEN]
 
     @property
@@ -86,6 +97,7 @@ class Report:
 
     @property
     def is_untroubled(self) -> bool:
+        """Whether the reading raised no doubt, dispute or warning."""
         is_disputed = any(each.is_disputed for each in self.assumptions)
         return not (self.needs_person or self.warnings or is_disputed)
 
@@ -93,9 +105,11 @@ class Report:
         return next((each for each in self.assumptions if each.option == option), None)
 
     def to_remember(self) -> dict[str, str]:
-        """What a person said or confirmed. The next file can state the rest as this one did.
+        """The settings to reuse for the station's next file of this format.
 
-        The keys that are no options tell whether that file is from the same logger.
+        They are those that a person gave or confirmed; the next file can state the others itself.
+        `for_column` and `for_step` serve to recognise a file from the same logger, and
+        `instead_of_<option>` holds what this file stated, so that a correction can be repeated.
         """
         kept = (Basis.GIVEN, Basis.REMEMBERED, Basis.DATA, Basis.DOUBTFUL)
         settings = {each.option: each.value for each in self.assumptions if each.basis in kept}

@@ -20,6 +20,7 @@ BASES = {
 
 
 def lines(report: Report) -> Iterator[str]:
+    """Yield the report as sentences. A report with open questions gives none; see `obstacle`."""
     if report.questions:
         return
     yield _("{format}, {kind}: {rows} rows with a step of {step}, from {start} to {end}.").format(
@@ -45,7 +46,7 @@ def lines(report: Report) -> Iterator[str]:
 
 
 def obstacle(report: Report) -> str:
-    """Why a reading does not count by itself, with the options that would settle it."""
+    """Explain why a file cannot be used without a person's help, and which options to give."""
     if report.questions:
         return " ".join(map(_advice, report.questions))
     reasons = [_advice(each) for each in report.assumptions if each.needs_person]

@@ -1,4 +1,4 @@
-"""Reading a table of stations."""
+"""Reading a list of stations, with their codes and coordinates, from a CSV file or workbook."""
 
 import csv
 import math
@@ -33,7 +33,7 @@ _NEEDED = ("code", "latitude", "longitude")
 
 
 def read_stations(content: bytes, encoding: str = "") -> tuple[Rows, list[str]]:
-    """The stations of the first table that has them, and what the user should know."""
+    """Read the first table that lists stations. Returns them by line, and notes for the user."""
     refusal = None
     for _name, document in documents(content, encoding, _UNPACKED_BYTES):
         if isinstance(document, InputError):
@@ -46,7 +46,7 @@ def read_stations(content: bytes, encoding: str = "") -> tuple[Rows, list[str]]:
 
 
 def _header(document: Document) -> tuple[int, str, dict[str, int]] | None:
-    """The line of names, the separator, and each field's place."""
+    """Find the header: its line's index, the separator, and each field's column."""
     for number, line in enumerate(document.lines[:50]):
         for separator in "\t;,|":
             names = next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
@@ -115,11 +115,12 @@ def _text(cell: str) -> str:
 
 
 def _is_remark(cells: dict[str, str]) -> bool:
-    """A row of units or of totals, as against a station that lacks its place."""
+    """Whether a row without coordinates holds units or totals, and not a station."""
     return not cells["code"] or bool(re.match(r"\W*$|total|sum\b|units?\b", cells["code"].lower()))
 
 
 def _station(cells: dict[str, str], line: int, metres: float) -> dict[str, Any]:
+    """Convert a row's cells to a station's fields. `metres` is the altitude unit in metres."""
     station: dict[str, Any] = {field: text for field, text in cells.items() if text}
     # A spreadsheet may have taken the code 356 for a number.
     station["code"] = re.sub(r"^(\d+)[.,]0+$", r"\1", unicodedata.normalize("NFKC", cells["code"]))

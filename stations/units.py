@@ -63,6 +63,7 @@ def find(text: str) -> str:
 
 
 def named(text: str) -> str:
+    """The standard spelling of a unit that a user gave. Raises InputError if it is unknown."""
     if unit := find(text):
         return unit
     raise InputError(
@@ -73,5 +74,5 @@ def named(text: str) -> str:
 
 
 def to_watts(unit: str, seconds: Any) -> Any:
-    """The factor that gives mean W/m² over intervals of these lengths."""
+    """The factor from `unit` to mean W/m². `seconds`, the intervals' length, matters for sums."""
     return RATES[unit] if unit in RATES else SUMS[unit] / seconds

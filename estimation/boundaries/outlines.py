@@ -1,4 +1,4 @@
-"""A region's outline, or its named districts, in degrees from a file in any projection."""
+"""Reading a region's outline or its districts from a vector file, in longitude and latitude."""
 
 import re
 import sqlite3
@@ -40,7 +40,10 @@ _MALFORMED = (
 
 
 def read_outline(path: Path) -> Outline:
-    """The union of a file's polygons. Across 180° the eastern longitudes are above 180."""
+    """Read the union of a file's polygons, as `parse_outline` does.
+
+    For a `.shp` file, the shapefile's other files are taken from beside it.
+    """
     content = _content(path)
     if content.startswith(SHAPEFILE):
         beside = {
@@ -52,6 +55,10 @@ def read_outline(path: Path) -> Outline:
 
 
 def parse_outline(content: bytes) -> Outline:
+    """The union of all the polygons in a vector file's content, in degrees of WGS 84.
+
+    An outline that crosses 180° stays in one piece, with longitudes above 180 on its eastern side.
+    """
     with _damage_explained():
         return _united(
             [
@@ -63,7 +70,10 @@ def parse_outline(content: bytes) -> Outline:
 
 
 def parse_areas(content: bytes, name_field: str = "") -> dict[str, Outline]:
-    """Each named area of a file's most detailed layer. Features with one name are one area."""
+    """The areas of the file's layer with the most features, by name.
+
+    Features with the same name are united. Without `name_field`, the field of names is guessed.
+    """
     with _damage_explained():
         features, crs = max(layers(content), key=lambda layer: len(layer[0]), default=([], None))
         features = [feature for feature in features if _polygons([feature[0]])]
@@ -84,7 +94,11 @@ def parse_areas(content: bytes, name_field: str = "") -> dict[str, Outline]:
 
 
 def _name_field(features: list[Feature], asked: str) -> Any:
-    """The field asked for, or the one called "name" or the like that tells most areas apart."""
+    """Choose the field that names the areas.
+
+    It is the one asked for, or else the text field with the most distinct values, preferring those
+    called "name" or the like.
+    """
     known = list(dict.fromkeys(name for _shape, fields in features for name in fields))
     if asked:
         if matches := [name for name in known if str(name).lower() == asked.lower()]:
@@ -127,11 +141,12 @@ def _content(path: Path) -> bytes:
 
 
 def _in_degrees(geometries: list[Any], crs: str | None) -> list[shapely.Polygon]:
+    """The polygons among the geometries, transformed from `crs` to longitude and latitude."""
     polygons = _polygons(geometries)
     if shapely.get_num_coordinates(polygons).sum() > MOST_POINTS:
         raise InputError(_("The outline has more than a million points. Simplify it first."))
     if crs and polygons and projections.for_axes(system := projections.parse(crs)):
-        # Straight sides bend on the way.
+        # Straight edges become curves in degrees, so points are added along them first.
         west, south, east, north = shapely.total_bounds(polygons)
         polygons = shapely.segmentize(polygons, max(east - west, north - south) / 50)
         to_degrees = Transformer.from_crs(system, "EPSG:4326", always_xy=True)
@@ -157,7 +172,7 @@ def _polygons(geometries: Any) -> list[shapely.Polygon]:
 
 
 def _unwrapped(polygon: shapely.Polygon) -> shapely.Polygon:
-    """A side that jumps from 179° to −179° is two degrees long."""
+    """Move a polygon with an edge across 180° to longitudes from 0 to 360, so that it is whole."""
     jumps = np.abs(np.diff(shapely.get_coordinates(polygon.exterior)[:, 0]))
     if not ((jumps > 180) & (jumps < 360)).any():
         return polygon
@@ -165,6 +180,7 @@ def _unwrapped(polygon: shapely.Polygon) -> shapely.Polygon:
 
 
 def _united(parts: list[shapely.Polygon]) -> Outline:
+    """Repair and unite polygons, shifting them by whole turns to span the fewest longitudes."""
     parts = _polygons(shapely.make_valid(parts)) if parts else []
     if not parts:
         raise InputError(_("The outline has no polygon. Points and lines enclose no area."))

@@ -1,7 +1,7 @@
 """Polygons and their fields from GeoJSON, KML, KMZ, a GeoPackage or a zipped shapefile.
 
 The format is told by the content, and GDAL sees only a checked copy of a GeoPackage or
-shapefile, so a file cannot make it open another file or address.
+shapefile, so a file cannot make it open another file or URL.
 """
 
 import json
@@ -40,6 +40,10 @@ def refuse_if_large(size: int) -> None:
 
 
 def layers(content: bytes, *, is_packed: bool = False) -> Iterator[Layer]:
+    """Yield each layer's features and coordinate system, which is None if the file names none.
+
+    `is_packed` says that the content came out of a zip archive, and so may not be one itself.
+    """
     refuse_if_large(len(content))
     if content.startswith(b"PK") and not is_packed:
         yield from _archive(content)
@@ -101,6 +105,7 @@ def _kml(text: str) -> Iterator[Feature]:
 
 
 def _archive(content: bytes) -> Iterator[Layer]:
+    """The layers of a zip archive's shapefiles, or if it has none, of its other vector files."""
     with archives.open_zip(content) as entries:
         members = {
             PurePosixPath(each.name.lower()): each for each in entries if each.is_visible_file

@@ -28,6 +28,7 @@ FORMATS = [
 
 
 def describe(document: Document) -> Description:
+    """Describe a document by the first format that recognises it, or else as a plain table."""
     for name in FORMATS:
         if description := import_module(f"{__name__}.{name}").describe(document):
             return description

@@ -28,7 +28,7 @@ def describe(document: Document) -> Description | None:
 
 
 def _record(document: Document, number: bytes) -> tuple[int, list[bytes]]:
-    """How many lines come before a logical record's own, and its lines."""
+    """Find a logical record. Returns the number of lines before its data, and its data lines."""
     found = re.search(rb"\n\*[CUcu]" + number + rb".*\n", document.data)
     if not found:
         return 0, []
@@ -38,7 +38,10 @@ def _record(document: Document, number: bytes) -> tuple[int, list[bytes]]:
 
 
 def _rows(document: Document, year: int, month: int) -> bytes:
-    """Record 0100 as a table. It takes two lines for each time, and the second is left blank."""
+    """Rewrite record 0100, which has two lines for each time, as a table with one row for each.
+
+    Blank lines are put in so that line numbers in messages match those of the original file.
+    """
     before, lines = _record(document, b"0100")
     if not any(lines):
         raise InputError(_("The BSRN file has no record 0100, so it holds no irradiance."))

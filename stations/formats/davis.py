@@ -35,7 +35,7 @@ def describe(document: Document) -> Description | None:
 
 
 def _is_fahrenheit(table: Table) -> bool:
-    """Whether it is over 45 degrees beside the console, which stands indoors."""
+    """Whether temperatures are in °F, judged by an indoor temperature that averages over 45."""
     position = table.position_of("In Temp", "Temp Int")
     cells = [] if position is None else table.examples(position)
     degrees = [int(cell[:2]) for cell in cells if cell[:2].isdecimal()]

@@ -18,6 +18,8 @@ def _is_not_zero(flags: np.ndarray) -> np.ndarray:
 
 @dataclass
 class Description:
+    """A document's table, and what its format fixes about it. Empty fields are inferred."""
+
     format: str
     table: Table
     # Spelled as the options of the same names are.
@@ -34,7 +36,7 @@ class Description:
     flag_columns: dict[str, str] = field(default_factory=dict)  # by the name of the value's column
     is_bad: Callable[[np.ndarray], np.ndarray] = _is_not_zero  # given a flag column's numbers
     time_columns: tuple[str, ...] = ()
-    # Takes and gives the stamps, as seconds since 1970 on the file's clock.
+    # Takes and gives the timestamps, as seconds since 1970 on the file's clock.
     correct_timestamps: Callable[[np.ndarray], np.ndarray] | None = None
     site: Site | None = None
     reference: str = ""  # the series' name, if it is modelled

@@ -1,4 +1,4 @@
-"""The job that reads uploads, and tells in its log what became of each."""
+"""The job that reads uploaded files and logs the outcome of each."""
 
 from solaratlas.errors import InputError
 from solaratlas.i18n import gettext_noop
@@ -12,7 +12,10 @@ from stations.services.uploads import Confirm
 
 
 def _read_all(job: Job, _argument: None) -> None:
-    """One piece, in the order given: a file's settings serve the next, and the last one wins."""
+    """Read the job's files one after another, in the order given.
+
+    The order matters: a file's settings are remembered for the next, and later files win overlaps.
+    """
     for pk in job.params["uploads"]:
         if Job.objects.active().filter(pk=job.pk).exists():
             _read_and_log(job, pk)
@@ -28,13 +31,14 @@ def _read_and_log(job: Job, pk: int) -> None:
     elif upload.state == UploadState.WITHDRAWN:
         job.log(f"{upload.name} was withdrawn. To use it again, confirm it on its page.")
     else:
-        uploads.mark_for_reading(upload, Options(**upload.options))  # the piece may run twice
+        uploads.mark_for_reading(upload, Options(**upload.options))  # the task may run twice
         uploads.read(upload, Confirm(job.params["confirm"]))
         for line in report_text.lines(upload.report) if upload.report else []:
             job.log(f"{upload.name}: {line}")
 
 
 def _conclude(job: Job) -> None:
+    """Fail the job if a file could not be read, or was to be accepted and still needs a person."""
     stuck = [UploadState.FAILED]
     if job.params["confirm"] != Confirm.NEVER:
         stuck.append(UploadState.WAITING)

@@ -13,7 +13,7 @@ from stations.options import Site
 from stations.signals import data_changed
 
 CODE_PATTERN = r"[A-Za-z0-9][A-Za-z0-9_.-]*"
-# Our own addresses under /stations/ and in the API, and the last row of `validate`.
+# Words used in URLs under /stations/ and in the API, and the last row of `validate`.
 RESERVED_CODES = ("new", "import", "geojson", "all")
 
 
@@ -31,6 +31,8 @@ def _between(low: float, high: float) -> list[Any]:
 
 
 class Station(models.Model):
+    """A ground station: its position, who manages it, and who may see its measurements."""
+
     audited = True
 
     code = models.CharField(_("station"), max_length=64, unique=True, validators=[validate_code])
@@ -82,7 +84,7 @@ class Station(models.Model):
 
     @property
     def utc_offset(self) -> int:
-        """Hours from UTC to the standard time of its meridian, which bounds its days."""
+        """Hours from UTC to the standard time of the nearest 15° meridian, which sets its days."""
         return self.place.utc_offset
 
     def is_managed_by(self, user: Person) -> bool:
@@ -94,11 +96,11 @@ class Station(models.Model):
         return self.measurements_public or self.is_managed_by(user)
 
     def may_be_deleted_by(self, user: Person) -> bool:
-        """Its uploads go with it, so one that has any takes an admin."""
+        """Managers may delete a station without uploads; one with uploads needs an admin."""
         return is_admin(user) or (self.is_managed_by(user) and not self.uploads.exists())
 
     def announce_change(self) -> None:
-        """Mark all that rests on its place or data as out of date."""
+        """Raise `data_version` and send `data_changed`, so that results from it become outdated."""
         Station.objects.filter(pk=self.pk).update(data_version=models.F("data_version") + 1)
         self.refresh_from_db(fields=["data_version"])
         data_changed.send(Station, station=self)

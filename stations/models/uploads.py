@@ -27,14 +27,16 @@ class SeriesKind(models.TextChoices):
 
 class UploadQuerySet(models.QuerySet["Upload"]):
     def counted(self) -> "UploadQuerySet":
-        """Those with a reading that counts, whatever has become of their latest one."""
+        """The uploads whose values are part of their station's series."""
         return self.exclude(counted_key="")
 
 
 class Upload(models.Model):
-    """A file as it was sent, its latest reading, and the reading that counts.
+    """An uploaded ground file and the series that were read from it.
 
-    The two readings differ only while a file in use is read again and not yet confirmed.
+    `table_key` is the storage key of the latest reading, and `counted_key` that of the accepted
+    reading, which the station's series uses. They differ while an accepted file has been read again
+    and not yet confirmed; `counted_key` is empty if no reading is accepted.
     """
 
     audited = True
@@ -82,7 +84,7 @@ class Upload(models.Model):
 
     @property
     def is_being_read(self) -> bool:
-        """False also if the job that should read it was cancelled or has failed."""
+        """Whether a job is about to read it or is doing so. False if that job has ended."""
         return self.state == UploadState.READING and self.job is not None and self.job.is_active
 
     @property

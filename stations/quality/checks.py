@@ -1,4 +1,4 @@
-"""Quality control of a series. It sets flags and changes no value."""
+"""Quality control of a ground series. It sets flags and changes no value."""
 
 from typing import NamedTuple
 
@@ -23,6 +23,16 @@ Columns = dict[str, np.ndarray]
 
 
 class Checked(NamedTuple):
+    """The result of `check`.
+
+    Attributes
+    ----------
+    table : pandas.DataFrame
+        The series, with its flag columns set.
+    warnings : list of Sentence
+        Findings about the series as a whole, such as a drifting sensor. `str` gives the text.
+    """
+
     table: pd.DataFrame
     warnings: list[Sentence]
 
@@ -34,10 +44,33 @@ def check(
     is_measured: bool = True,
     offsets: clock.Offsets | None = None,
 ) -> Checked:
-    """Set `ghi_flags`, `dni_flags` and `dhi_flags` in a copy of a table that `read` gave.
+    """Flag the irradiance values of a series that should not be used.
 
-    Without a site only what is impossible anywhere is flagged. A modelled series is held to the
-    limits alone. `offsets` spares measuring the clock against the sun a second time.
+    The tests are BSRN's physical and extremely rare limits, closure and the diffuse ratio, and
+    searches for sunshine at night, stuck, interpolated or dark stretches, a wrong clock and sensor
+    drift. docs/ground-data.md gives their thresholds.
+
+    Parameters
+    ----------
+    table : pandas.DataFrame
+        A table as `stations.reading.read` gives it: `start` and `end` (naive UTC), `ghi`, `dni` and
+        `dhi` [W/m²], and their flag columns. Of earlier flags, only `Flag.CONFLICT` is kept.
+    site : Site or None
+        Where it was measured. With None, only values that are impossible anywhere are flagged.
+    is_measured : bool, default True
+        False for a modelled series, which is tested against the limits alone.
+    offsets : stations.quality.clock.Offsets, optional
+        The daily offsets of the series' clock from the sun, to save computing them again.
+
+    Returns
+    -------
+    Checked
+        A copy of the table with bits of `stations.quality.flags.Flag` in `ghi_flags`, `dni_flags`
+        and `dhi_flags` (0 means passed), and the warnings.
+
+    References
+    ----------
+    Long and Shi (2008), the QCRad tests, as pvanalytics implements them.
     """
     values = {name: table[name].to_numpy() for name in IRRADIANCE if table[name].notna().any()}
     flags = {name: table[f"{name}_flags"].to_numpy() & Flag.CONFLICT.value for name in IRRADIANCE}
@@ -72,11 +105,15 @@ def _set_flag(flags: np.ndarray, flag: Flag, where: np.ndarray) -> None:
 
 
 def _check_limits(values: Columns, flags: Columns, sky: clear_sky.Sky, length: np.ndarray) -> None:
-    """BSRN's limits (Long and Shi 2008), and for long intervals the top of the atmosphere."""
+    """Flag values outside BSRN's limits (Long and Shi 2008), and sunshine at night.
+
+    Those limits depend on the zenith angle, so intervals over three hours are compared with the
+    extraterrestrial irradiance instead. `length` is each interval's, in seconds.
+    """
     is_coarse = length > clear_sky.FINE
     is_night = (sky.ghi_extra == 0) & (sky.cos_zenith < -0.05 - length * (np.pi / SECONDS_A_DAY))
     is_low = sky.ghi_extra < _LOW_SUN * sky.dni_extra
-    # Every limit lies above these, so pvanalytics need see only the few values that exceed them.
+    # These bounds are below all of QCRad's limits, so only values above them need the full test.
     beam = 0.95 * sky.dni_extra * np.sqrt(np.sqrt(sky.ghi_extra / sky.dni_extra))
     safe = {"ghi": sky.ghi_extra + 10, "dhi": 0.5 * sky.ghi_extra + 10, "dni": beam + 5}
     for name, column in values.items():
@@ -100,6 +137,7 @@ def _check_limits(values: Columns, flags: Columns, sky: clear_sky.Sky, length: n
 def _fails(
     name: str, column: np.ndarray, sky: clear_sky.Sky, rows: np.ndarray, limits: str
 ) -> np.ndarray:
+    """Which of the rows lie outside QCRad's "physical" or "extreme" limits."""
     from pvanalytics.quality import irradiance  # slow to import, and seldom needed
 
     within = getattr(irradiance, f"check_{name}_limits_qcrad")
@@ -107,13 +145,14 @@ def _fails(
 
 
 def _zenith(sky: clear_sky.Sky, rows: np.ndarray) -> np.ndarray:
-    """The zenith angle whose cosine is the interval's mean."""
+    """The zenith angle, in degrees, whose cosine is the mean cosine over each interval."""
     return np.degrees(np.arccos(np.minimum(sky.ghi_extra[rows] / sky.dni_extra[rows], 1)))
 
 
 def _check_sensors(
     values: Columns, flags: Columns, sky: clear_sky.Sky, middle: np.ndarray, is_daily: bool
 ) -> None:
+    """Flag stuck and interpolated runs, and sensors that read nothing under a high sun."""
     for name, column in values.items():
         precision = runs.resolution(column)
         # The direct beam changes far less with the sun's height than the others do.
@@ -125,7 +164,7 @@ def _check_sensors(
         if name != "dni":
             is_high = sky.ghi_extra > (60 if is_daily else _HIGH_SUN * sky.dni_extra)
             _set_flag(flags[name], Flag.DARK, is_high & (column < 0.002 * sky.ghi_extra))
-    if len(values) == len(IRRADIANCE):  # the tracker is off the sun that the other two see
+    if len(values) == len(IRRADIANCE):  # GHI and DHI show a beam, so no DNI means a tracker fault
         has_beam = values["ghi"] - values["dhi"] > np.maximum(0.15 * values["ghi"], 50)
         _set_flag(flags["dni"], Flag.DARK, has_beam & (values["dni"] < 5))
 
@@ -133,7 +172,11 @@ def _check_sensors(
 def _check_consistency(
     values: Columns, flags: Columns, sky: clear_sky.Sky, length: np.ndarray
 ) -> list[Sentence]:
-    """Closure and the diffuse ratio (Long and Shi 2008), among values that passed so far."""
+    """Test closure (GHI = DNI · cos z + DHI) and the ratio DHI / GHI (Long and Shi 2008).
+
+    Only values that passed the earlier tests take part. A warning is returned if over a fifth of
+    the daytime values fail.
+    """
     if "dhi" not in values:
         return []
     is_tested = (length <= 900) | ((length <= 3700) & (sky.cos_zenith > _HIGH_SUN))
@@ -172,9 +215,10 @@ def _check_consistency(
 def _check_clock(
     values: Columns, flags: Columns, middle: np.ndarray, offsets: clock.Offsets
 ) -> list[Sentence]:
+    """Flag the days on which the clock disagrees with the sun, and return a warning about them."""
     if not len(offsets.noon) or not (is_off := offsets.off_days()).any():
         return []
-    # Days that tell nothing are off if those on both sides are.
+    # A day without an estimate is flagged if the days on both sides of it are.
     edges = np.column_stack(
         [offsets.noon - SECONDS_A_DAY / 2, offsets.noon + SECONDS_A_DAY / 2]
     ).ravel()

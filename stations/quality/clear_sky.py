@@ -1,4 +1,4 @@
-"""What the sun and a cloudless sky give over each interval of a series."""
+"""Extraterrestrial and approximate clear-sky irradiance over the intervals of a ground series."""
 
 from typing import NamedTuple
 
@@ -8,9 +8,9 @@ from solaratlas import sun
 from solaratlas.atmosphere import HAURWITZ_GHI, haurwitz
 from stations.options import Site
 
-FINE = 3 * 3600  # seconds: in longer intervals the sun's height means little
+FINE = 3 * 3600  # seconds: the longest interval that one zenith angle can describe
 
-_SHORT = 600  # seconds: the sun at the middle stands for the whole interval
+_SHORT = 600  # seconds: up to this length, the sun's position at the midpoint is used
 
 
 class Sky(NamedTuple):
@@ -21,9 +21,11 @@ class Sky(NamedTuple):
 
 
 def solar_terms(seconds: np.ndarray, site: Site) -> tuple[np.ndarray, ...]:
-    """The terms of cos z = steady + swing · cos(hour), and the normal irradiance in space.
+    """The terms of cos z = steady + swing · cos(hour) at Unix times, and extraterrestrial DNI.
 
-    They change slowly, so for a long series they are worked out four times a day.
+    Returns steady = sin φ sin δ and swing = cos φ cos δ (for latitude φ and declination δ), the
+    hour angle in radians, and `dni_extra` in W/m². For a long series they are computed every six
+    hours and interpolated linearly.
     """
     count = int(np.ptp(seconds) // 21_600) + 2 if len(seconds) else 0
     nodes = np.linspace(seconds.min(), seconds.max(), count) if count < len(seconds) else seconds
@@ -43,9 +45,10 @@ def solar_terms(seconds: np.ndarray, site: Site) -> tuple[np.ndarray, ...]:
 
 
 def over(start: np.ndarray, end: np.ndarray, site: Site) -> Sky:
-    """Clear sky is Haurwitz's (1945), with a tenth of its loss taken off for each kilometre up.
+    """The sun's height and the extraterrestrial and clear-sky irradiance of intervals in UTC.
 
-    It is a yardstick for checks, good to about 10 %, and makes no part of any map.
+    Clear sky follows Haurwitz (1945), with the atmosphere's loss reduced by a tenth for each
+    kilometre of altitude. It is good to about 10 %, and serves checks and charts, never a map.
     """
     first, last = (edge.astype("M8[s]", copy=False).view("int64") for edge in (start, end))
     steady, swing, hour, dni_extra = solar_terms((first + last) / 2, site)

@@ -1,7 +1,8 @@
-"""How far a series' stamps are from UTC, as the sun tells it.
+"""Estimating the offset of a logger's clock from UTC, from the daily course of its GHI.
 
-Each day's curve is matched to the sun's in logarithms. That weighs dawn and dusk, which clouds
-hardly move, over the middle of the day, which they do. The unit of the values does not matter.
+Each day's values are compared with the sun's curve shifted in steps of ten minutes, and the shift
+with the least squared error in logarithms is taken. Logarithms give most weight to dawn and dusk,
+whose times clouds hardly change. Values are scaled, so their unit does not matter.
 """
 
 from typing import NamedTuple
@@ -23,22 +24,29 @@ _DAYS_SMOOTHED = 9
 
 
 class Offsets(NamedTuple):
-    """For each day that tells, its noon on the series' clock and that clock's lead in minutes."""
+    """The offset of a series' clock on each day for which it could be estimated.
+
+    `noon` is that day's solar noon on the series' clock, in seconds since 1970, and `minutes` is
+    how far the clock is ahead of UTC.
+    """
 
     noon: np.ndarray
     minutes: np.ndarray
-    doubt: float = 0.0  # the error of one such day in minutes, judged by how cloudy they are
+    doubt: float = 0.0  # the uncertainty of one day's offset in minutes, from the fits' misfit
 
     def less(self, minutes: np.ndarray | float) -> "Offsets":
+        """The offsets that remain after subtracting `minutes`."""
         return self._replace(minutes=wrapped(self.minutes - minutes))
 
     @property
     def centre(self) -> float:
+        """The median offset in minutes, taken on the circle of 24 hours."""
         mean = np.angle(np.exp(2j * np.pi * self.minutes / 1440).sum()) * 720 / np.pi
         return float(wrapped(mean + np.median(wrapped(self.minutes - mean))))
 
     @property
     def spread(self) -> float:
+        """The mean absolute deviation from `centre`, in minutes."""
         return float(np.abs(wrapped(self.minutes - self.centre)).mean())
 
     @property
@@ -50,20 +58,23 @@ class Offsets(NamedTuple):
         )
 
     def off_days(self) -> np.ndarray:
-        """Which days are wrong by most of an hour for a while, or by hours on their own."""
+        """Which days have a wrong clock: by 40 minutes over several days, or two hours on one."""
         lasting = median_filter(self.minutes, _DAYS_SMOOTHED, mode="reflect")
         least = 40 if len(self.minutes) >= 3 else 50
         return (np.abs(lasting) >= least) | (np.abs(self.minutes) >= 120)
 
 
 def wrapped(minutes: np.ndarray | float) -> np.ndarray:
+    """Minutes brought into the range from −12 to +12 hours."""
     return (np.asarray(minutes) + 720) % 1440 - 720
 
 
 def daily_offsets(seconds: np.ndarray, ghi: np.ndarray, step: float, site: Site) -> Offsets:
-    """`seconds` are the middles of the intervals on the series' clock, in any order.
+    """Estimate the clock's offset for each day of a series.
 
-    A day tells if the sun rises and sets on it and most of its daylight was measured.
+    `seconds` are the middles of the intervals on the series' clock, in any order, and `step` is in
+    seconds. A day is used if the sun rises and sets on it and most of its daylight was measured.
+    Steps over three hours give no offsets.
     """
     is_valid = np.isfinite(ghi)
     if step > FINE or not (ghi[is_valid] > 0).any():
@@ -89,6 +100,7 @@ def daily_offsets(seconds: np.ndarray, ghi: np.ndarray, step: float, site: Site)
 
 
 def _binned(seconds: np.ndarray, values: np.ndarray, step: float) -> tuple[np.ndarray, np.ndarray]:
+    """Mean times and values in quarter hours, or for each distinct time if the step is longer."""
     slots = np.floor(seconds / (_BIN if step < _BIN else 1))
     moves = np.diff(slots, prepend=slots[0])
     is_in_order = (moves >= 0).all()
@@ -100,6 +112,10 @@ def _binned(seconds: np.ndarray, values: np.ndarray, step: float) -> tuple[np.nd
 def _fit(
     width: float, site: Site, times: np.ndarray, values: np.ndarray, days: np.ndarray
 ) -> np.ndarray:
+    """Fit whole days. The result's rows are day number, offset in minutes, and RMS misfit.
+
+    `width` is the seconds that each value covers. Days that cannot be fitted well are left out.
+    """
     numbers, firsts, day_of = np.unique(days, return_index=True, return_inverse=True)
     shapes, has_dawn = _shapes(times, width, site)
     highest = np.maximum.reduceat(values, firsts)
@@ -135,7 +151,7 @@ def _fit(
 
 
 def _shapes(times: np.ndarray, width: float, site: Site) -> tuple[np.ndarray, np.ndarray]:
-    """The sun's curve at each time for each shift, and whether its day has a sunrise."""
+    """The relative GHI expected at each time for each trial shift, and whether the sun rises."""
     steady, swing, hour, _dni_extra = solar_terms(times, site)
     turn = _SHIFTS * np.pi / 720
     twilight = 0.02

@@ -1,4 +1,4 @@
-"""A sensor whose clearest days fall away from clear sky, or rise above it."""
+"""Detecting sensor drift or soiling from the clear-sky index of each month's clearest days."""
 
 from typing import NamedTuple
 
@@ -21,7 +21,12 @@ class Drift(NamedTuple):
 
 
 def find(start: np.ndarray, end: np.ndarray, ghi: np.ndarray, sky: Sky, longitude: float) -> Drift:
-    """It takes two years to tell drift from the seasons, so a shorter record is not flagged."""
+    """Find the months in which the sensor reads lower or higher than in other years.
+
+    Each month is compared with the same calendar month of the other years. A record too short for
+    that gets no flags, since drift cannot be told from the seasons, but a steady trend in it gives
+    a warning.
+    """
     levels = _monthly_levels(start, end, ghi, sky, longitude)
     nothing = np.empty(0, "datetime64[M]")
     seasons = levels.groupby(levels.index % 12)
@@ -29,13 +34,13 @@ def find(start: np.ndarray, end: np.ndarray, ghi: np.ndarray, sky: Sky, longitud
         return Drift(nothing, _steady_change(levels))
     levels = levels[seasons.transform("size") > 1]
     seasons = levels.groupby(levels.index % 12)
-    # The sound years are the brighter ones, unless those are brighter than the sky allows.
+    # The brighter years are taken as correct, unless they exceed clear sky by too much.
     is_high = seasons.max().median() > 1.15
     rank = "lower" if is_high else "higher"
     usual = seasons.transform("quantile", 0.33 if is_high else 0.67, interpolation=rank)
     departure = (levels / usual - 1) * (1 if is_high else -1)
     size = departure.rolling(11, center=True, min_periods=6).median()
-    chance = departure.diff().abs().median()  # large where a month may have no clear day
+    chance = departure.diff().abs().median()  # noise: large where a month may have no clear day
     if not (size > _WARNED + chance).any():
         return Drift(nothing)
     off = size.index[size > _WARNED + chance].to_numpy().astype("datetime64[M]")
@@ -69,6 +74,7 @@ def _monthly_levels(
 
 
 def _steady_change(levels: pd.Series) -> Sentence | None:
+    """A warning if the monthly levels have a large and consistent trend, and otherwise None."""
     if len(levels) < 6:
         return None
     months, values = levels.index.to_numpy(), levels.to_numpy()

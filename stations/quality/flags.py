@@ -1,4 +1,4 @@
-"""Why a value is not used. The numbers are stored, so they never change."""
+"""Quality flags: the reasons why a value is not used. Their bits are stored and must not change."""
 
 from enum import IntFlag
 
@@ -48,13 +48,14 @@ def names(flags: int) -> list[str]:
 
 
 def counts(flags: np.ndarray) -> dict[str, int]:
+    """The number of values that carry each flag, by the flag's name."""
     raised = flags[flags > 0]
     every = {names(flag)[0]: int(np.count_nonzero(raised & flag.value)) for flag in Flag}
     return {name: count for name, count in every.items() if count}
 
 
 def as_text(table: pd.DataFrame) -> np.ndarray:
-    """Each row's flags, such as "rare dni:stuck". A bare name is about GHI."""
+    """Each row's flags as text, such as "rare dni:stuck". Names without a prefix concern GHI."""
     packed = sum(
         table[f"{name}_flags"].to_numpy("int64") << (16 * place)
         for place, name in enumerate(IRRADIANCE)

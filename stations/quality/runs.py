@@ -1,7 +1,8 @@
-"""Runs of values that are too even to be weather.
+"""Detecting stuck sensors and gaps that were filled by linear interpolation.
 
-pvanalytics' tests for these call Python for every row, and take a clear noon in whole watts for a
-stuck sensor. Here a run counts only if the sun alone should have broken it.
+pvanalytics' tests for these call Python for every row, and flag a clear noon logged in whole watts
+as stuck. Here a constant or straight run is flagged only if the sun's movement should have changed
+or bent it by more than the precision of the values.
 """
 
 from collections.abc import Iterator
@@ -14,7 +15,7 @@ _SHORTEST = 1800  # seconds
 
 
 def resolution(values: np.ndarray) -> float:
-    """The smallest step between values, such as 2.8 W/m² for hourly J/cm²."""
+    """The precision in which values were logged, such as 2.8 W/m² for hourly whole J/cm²."""
     some = values[:: len(values) // 50_000 + 1]
     steps = np.diff(np.unique(some[np.isfinite(some)]))
     return float(np.quantile(steps, 0.05)) if len(steps) > 10 else 1.0
@@ -23,7 +24,10 @@ def resolution(values: np.ndarray) -> float:
 def stuck(
     seconds: np.ndarray, values: np.ndarray, ghi_extra: np.ndarray, precision: float
 ) -> np.ndarray:
-    """Equal values while the irradiance above the atmosphere, `ghi_extra`, changed."""
+    """Mark runs of equal values during which the extraterrestrial irradiance changed.
+
+    `seconds` are the middles of the intervals, and `precision` is what `resolution` gives.
+    """
     is_stuck = np.zeros(len(values), bool)
     is_same = (np.diff(values) == 0) & (values[1:] > 5)
     for run in _runs(seconds, is_same, reach=1, fewest=4):
@@ -42,7 +46,7 @@ def stuck(
 def interpolated(
     seconds: np.ndarray, values: np.ndarray, ghi_extra: np.ndarray, precision: float
 ) -> np.ndarray:
-    """Values on a sloping straight line, where the sun's own curve bends."""
+    """Mark values that lie on a sloping straight line while the extraterrestrial curve bends."""
     is_filled = np.zeros(len(values), bool)
     slack = max(precision, 1e-3) * 1.01
     is_straight = (np.abs(np.diff(values, 2)) <= 2 * slack) & (values[1:-1] > 5)
@@ -57,11 +61,15 @@ def interpolated(
 
 
 def _bend(values: np.ndarray) -> float:
+    """The largest distance of the values from the straight line between the first and the last."""
     return float(np.abs(values - np.linspace(values[0], values[-1], len(values))).max())
 
 
 def _runs(seconds: np.ndarray, holds: np.ndarray, reach: int, fewest: int) -> Iterator[slice]:
-    """The long stretches over which a condition on `reach` + 1 neighbouring values holds."""
+    """Yield the stretches of at least `fewest` values and half an hour in which `holds` is true.
+
+    Each element of `holds` is a condition on `reach` + 1 neighbouring values.
+    """
     edges = np.flatnonzero(np.diff(holds, prepend=False, append=False))
     first, stop = edges[::2], edges[1::2] + reach
     is_long = (stop - first >= fewest) & (seconds[stop - 1] - seconds[first] >= _SHORTEST)

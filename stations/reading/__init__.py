@@ -1,4 +1,8 @@
-"""Reading a ground file of any known kind into checked means over UTC intervals."""
+"""Reading a ground file of any known format into quality-checked means over UTC intervals.
+
+`parts` finds the tables in the file, `series` turns each into intervals and W/m², `stations.merge`
+joins them, and `stations.quality.checks` flags the result.
+"""
 
 from pathlib import Path
 from typing import NamedTuple
@@ -24,8 +28,17 @@ _PARTS_NAMED = 10
 
 
 class Reading(NamedTuple):
-    """`table` has `start` and `end` in naive UTC, `ghi`, `dni` and `dhi` in mean W/m², `temp_air`,
-    `relative_humidity`, `wind_speed`, and bits of `Flag` in `ghi_flags`, `dni_flags`, `dhi_flags`.
+    """A ground file as it was understood.
+
+    Attributes
+    ----------
+    table : pandas.DataFrame
+        One row for each interval, in time order: `start` and `end` (naive UTC; equal for an
+        instant), mean `ghi`, `dni` and `dhi` [W/m²], `temp_air` [°C], `relative_humidity` [%] and
+        `wind_speed` [m/s], with NaN where missing. `ghi_flags`, `dni_flags` and `dhi_flags` hold
+        bits of `stations.quality.flags.Flag`; flagged values are kept.
+    report : stations.report.Report
+        The format, the settings that were used and the grounds for each, and any warnings.
     """
 
     table: pd.DataFrame
@@ -33,7 +46,32 @@ class Reading(NamedTuple):
 
 
 def read(path: Path | str, options: Options | None = None, site: Site | None = None) -> Reading:
-    """Read and check a file. Raises InputError if it cannot be read without being told more."""
+    """Read a file of ground measurements and check its quality.
+
+    The time zone, interval label, unit and columns are taken from `options`, or else from the file
+    and its format, or else inferred by comparing the values with the sun.
+
+    Parameters
+    ----------
+    path : pathlib.Path or str
+        A text table or Excel workbook, or a zip or gzip archive of them.
+    options : Options, optional
+        Settings that the file does not state, or states wrongly.
+    site : Site, optional
+        The station's position. By default the one in the file is used; if there is none, nothing is
+        inferred from the sun or checked against it.
+
+    Returns
+    -------
+    Reading
+        The table of mean irradiance [W/m²] over UTC intervals, and the report. Look at
+        `report.needs_person` to learn whether a setting was doubtful.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read, or needs an option that was not given. The message says which.
+    """
     with limits.opened(Path(path)) as file:
         reading = read_bytes(limits.read_all(file, Path(path).name), options or Options(), site)
     if reading.report.questions:
@@ -47,7 +85,11 @@ def read_bytes(
     site: Site | None,
     remembered: dict[str, dict[str, str]] | None = None,
 ) -> Reading:
-    """As `read`, but an open question is left in the report, and the table is then a sketch."""
+    """Read a file's content, as `read` does, but without raising for a setting that is unknown.
+
+    Such settings are listed in `report.questions`; the table then rests on placeholders and is fit
+    only for a preview. `remembered` holds the station's last confirmed settings for each format.
+    """
     found, refused = parts.find(content, options, site, remembered or {})
     context: ParseContext | None = None
     tables: list[pd.DataFrame] = []
@@ -84,7 +126,7 @@ def read_bytes(
 
 
 def _join(main: ParseContext, other: ParseContext) -> None:
-    """Take another part of an archive into the report, if it can go with the main one."""
+    """Add another part's warnings to the main report, or raise if the two cannot be merged."""
     report = other.report
     if (report.kind, report.reference) != (main.report.kind, main.report.reference):
         raise InputError(_("Measured and modelled series must be sent one by one."))
@@ -97,6 +139,7 @@ def _join(main: ParseContext, other: ParseContext) -> None:
 
 
 def _summarise(table: pd.DataFrame, context: ParseContext) -> None:
+    """Fill in the report's counts and period, and note what the series can be used for."""
     report = context.report
     report.rows, report.usable = len(table), int(merge.usable(table).sum())
     report.flagged = flags.counts(table["ghi_flags"].to_numpy())

@@ -1,4 +1,4 @@
-"""Which columns hold which variables."""
+"""Choosing the column for each variable. Columns are known by their position, counted from 0."""
 
 import re
 
@@ -21,17 +21,22 @@ from stations.tables.table import Table
 
 OPTIONS = {"ghi": "column", "dni": "dni_column", "dhi": "dhi_column"}
 
-Candidates = dict[str, dict[int, int]]  # by variable and place, how sure it is; the best first
+# For each variable, the confidence in each column that may hold it, by position; the best first.
+Candidates = dict[str, dict[int, int]]
 
 _MOST_CANDIDATES = 6
 _BARE_VALUES = ("value", "values", "valor", "valeur", "wert", "deger")
 
 
 def candidates(description: Description, context: ParseContext, taken: set[int]) -> Candidates:
-    """`taken` are the places of the time columns."""
+    """List the columns that may hold each variable, the likeliest first.
+
+    A column that the user named, now or for the last file, replaces the guesses. `taken` holds the
+    positions of the time columns. Raises InputError if no column can be GHI.
+    """
     table = description.table
     found = _by_format(description) if description.columns else _by_names(table, taken)
-    if _position(table, context.remembered.get("for_column", "")) is None:  # another logger
+    if _position(table, context.remembered.get("for_column", "")) is None:  # not the last logger
         context.forget(
             "instead_of_tz", "label", "unit", "step", "decimal", "select", *OPTIONS.values()
         )
@@ -59,6 +64,7 @@ def candidates(description: Description, context: ParseContext, taken: set[int])
 def report_choice(
     variable: str, position: int | None, found: Candidates, table: Table, context: ParseContext
 ) -> None:
+    """Add to the report which column was used for an irradiance, and how certain that is."""
     if variable not in OPTIONS:
         return
     choice = context.claim(OPTIONS[variable])
@@ -79,7 +85,7 @@ def report_choice(
 
 
 def name_of(table: Table, position: int) -> str:
-    """What to give as an option to get this column."""
+    """The option value that selects this column: its name if that is unique, or else its number."""
     name = table.title(position)
     is_fit = name.isprintable() and len(name) <= 200 and _position(table, name) == position
     return name if is_fit else str(position + 1)
@@ -90,6 +96,7 @@ def stated_unit(table: Table, position: int) -> str:
 
 
 def _position(table: Table, wanted: str) -> int | None:
+    """Find the column that an option means: by name, by number from 1, or by a unique prefix."""
     if not wanted:
         return None
     if wanted in table.names:
@@ -118,6 +125,7 @@ def _by_format(description: Description) -> Candidates:
 
 
 def _by_names(table: Table, taken: set[int]) -> Candidates:
+    """Candidates for a table of no known format, from what its column names mean."""
     free = [position for position in range(len(table.names)) if position not in taken]
     free = [position for position in free if not _is_text(table, position)]
     meanings = {i: column_names.meaning(table.names[i], table.details[i]) for i in free}
@@ -141,7 +149,7 @@ def _by_names(table: Table, taken: set[int]) -> Candidates:
     for (
         variable,
         positions,
-    ) in found.items():  # the less likely are no stand-ins for an empty column
+    ) in found.items():  # a weaker match must not replace an empty column
         found[variable] = {
             i: sure for i, sure in positions.items() if sure == max(positions.values())
         }
@@ -153,7 +161,10 @@ def _by_names(table: Table, taken: set[int]) -> Candidates:
 
 
 def _prefer_downwelling(table: Table, meanings: dict[int, tuple[str, int]]) -> None:
-    """On a net radiometer, "up" may be the way the sensor faces. The sky is the brighter side."""
+    """Take a net radiometer's "up" column for GHI if it is much brighter than its "down" column.
+
+    "Up" usually means upwelling radiation, but some loggers use it for the sensor that faces up.
+    """
 
     def brightest(position: int) -> float:
         cells = pa.array(table.examples(position), pa.large_string())

@@ -1,4 +1,4 @@
-"""The unit of a file's irradiance: a claim is checked against clear sky, and a gap filled."""
+"""Checking or inferring the unit of a file's irradiance, by comparing it with clear-sky GHI."""
 
 from typing import NamedTuple
 
@@ -16,13 +16,14 @@ _DAYS_WITH_A_CLEAR_ONE = 20
 
 
 class ClearSkyRatio(NamedTuple):
-    """For each unit, the brightest values as a share of clear sky."""
+    """The ratio of a file's brightest values to clear-sky GHI, under each possible unit."""
 
     shares: dict[str, float]
     days: int
-    plausible: tuple[float, float]  # the range of that share where the unit is right
+    plausible: tuple[float, float]  # the range of the ratio when the unit is right
 
     def fitting(self) -> list[str]:
+        """The units that give a plausible ratio, the best first."""
         low, high = self.plausible
         fits = [unit for unit, share in self.shares.items() if low <= share <= high]
         return sorted(fits, key=lambda unit: abs(np.log(self.shares[unit] / np.sqrt(low * high))))
@@ -36,7 +37,11 @@ def settle(
     length: np.ndarray,
     site: Site | None,
 ) -> None:
-    """`length` is each row's step in seconds, which an instant has too."""
+    """Check the unit if one is stated, or else infer it. The outcome is written to `unit`.
+
+    `values` is the GHI as the file has it. `length` is each row's time step in seconds, also for
+    instantaneous values, whose `start` and `end` are equal.
+    """
     ratio = _clear_sky_ratio(values, start, end, length, site)
     if not ratio:
         if not unit.value:
@@ -49,6 +54,7 @@ def settle(
 
 
 def _check(unit: Assumption, ratio: ClearSkyRatio) -> None:
+    """Dispute a stated unit that makes the values far too bright or too dim."""
     factor = units.to_watts(unit.value, 1.0)
     share = ratio.shares.get(unit.value) or ratio.shares["W/m2"] * factor
     fitting = ratio.fitting()
@@ -67,6 +73,7 @@ def _check(unit: Assumption, ratio: ClearSkyRatio) -> None:
 
 
 def _infer(unit: Assumption, ratio: ClearSkyRatio, has_site: bool) -> None:
+    """Choose the unit that fits, preferring W/m² wherever cloud could explain the values."""
     fitting, watts = ratio.fitting(), ratio.shares["W/m2"]
     may_be_dull = 0.03 <= watts < 1.6 and (ratio.days < _DAYS_WITH_A_CLEAR_ONE or not has_site)
     if "W/m2" in fitting or may_be_dull or not fitting:
@@ -90,6 +97,7 @@ def _percent(share: float) -> int | float:
 def _clear_sky_ratio(
     values: np.ndarray, start: np.ndarray, end: np.ndarray, length: np.ndarray, site: Site | None
 ) -> ClearSkyRatio | None:
+    """Compare the values' 98th percentile with clear sky. None if there is no sunlit value."""
     rows = np.flatnonzero(values > 0)
     rows = rows[:: len(rows) // _ROWS_COMPARED + 1]
     if not len(rows):
@@ -101,7 +109,7 @@ def _clear_sky_ratio(
         ghi_clear = np.full(len(rows), 950.0 if is_fine else 320.0)
     else:
         ghi_clear = clear_sky.over(start, end, site).ghi_clear
-        if is_fine:  # against each day's best, so that a wrong clock does not pass for a wrong unit
+        if is_fine:  # use each day's peak, so that a wrong clock is not taken for a wrong unit
             days, day_of = np.unique(start.astype("M8[D]"), return_inverse=True)
             grid = (days[:, None] + np.arange(24).astype("m8[h]")).astype("M8[s]").ravel()
             best = clear_sky.over(grid, grid, site).ghi_clear.reshape(-1, 24).max(axis=1)[day_of]
@@ -111,7 +119,7 @@ def _clear_sky_ratio(
         return None
     index = (values / np.maximum(ghi_clear, 1))[is_lit]
     rate, amount = (np.quantile(each, 0.98) for each in (index, index / length[is_lit]))
-    # Rates for a day come last: in daily data they say the same as the plainer sums.
+    # Units per day come last: in daily data they equal the plain sums, which are preferred.
     names = [*list(units.RATES)[:2], *units.SUMS, *(list(units.RATES)[2:] if not is_fine else [])]
     shares = {
         name: units.to_watts(name, 1.0) * (rate if name in units.RATES else amount)

@@ -1,4 +1,4 @@
-"""The tables in what was sent. Those of one layout, such as a year's daily files, are joined."""
+"""Finding the tables in a file, workbook or archive, and grouping those with the same layout."""
 
 from dataclasses import dataclass, field
 
@@ -25,6 +25,11 @@ _MOST_LAYOUTS = 50
 
 @dataclass
 class FilePart:
+    """Tables with one layout, such as a year's daily files, which are read as one series.
+
+    `chunks` holds the cells of each table, and `names` the file or sheet that it came from.
+    """
+
     description: Description
     context: ParseContext
     times: time_columns.TimeColumns
@@ -35,6 +40,7 @@ class FilePart:
 
     @property
     def layout(self) -> tuple[object, ...]:
+        """All that two tables must have in common to be joined."""
         description, times = self.description, self.times
         said = (
             description.format,
@@ -69,7 +75,10 @@ class FilePart:
 def find(
     content: bytes, options: Options, site: Site | None, remembered: dict[str, dict[str, str]]
 ) -> tuple[list[FilePart], dict[str, InputError]]:
-    """The sources, the longest first, and by name why any other part was passed over."""
+    """Return the file's parts, the longest first, and the error of each table that was left out.
+
+    If the option `select` names a sheet or a file of the archive, only that one is returned.
+    """
     parts: dict[object, FilePart] = {}
     refused: dict[str, InputError] = {}
     rows = 0
@@ -97,7 +106,11 @@ def find(
 
 
 def one_station(part: FilePart, cells: Cells, timestamps: np.ndarray) -> np.ndarray:
-    """Which rows to keep of a file that may hold several stations."""
+    """Mark the rows to keep: those with a timestamp, and of one station if there are several.
+
+    That station is the one named by the option `select`, or else the one at the site. Failing both,
+    the first is taken and the choice is reported as an open question.
+    """
     context, kept = part.context, np.isfinite(timestamps)
     if part.station_column is None:
         return kept
@@ -119,6 +132,7 @@ def one_station(part: FilePart, cells: Cells, timestamps: np.ndarray) -> np.ndar
 
 
 def _at_site(part: FilePart, cells: Cells, kept: np.ndarray) -> str | None:
+    """The code of the station whose coordinates in the file are within 2 km of the site."""
     site, positions = part.context.site, stated_site.columns(part.description.table)
     if not site or not positions or part.context.options.select:
         return None
@@ -134,6 +148,7 @@ def _at_site(part: FilePart, cells: Cells, kept: np.ndarray) -> str | None:
 def _new_part(
     document: Document, options: Options, site: Site | None, remembered: dict[str, dict[str, str]]
 ) -> FilePart:
+    """Recognise a document's format, and find its time and value columns. No rows are loaded."""
     description = formats.describe(document)
     reference = options.reference or description.reference
     context = ParseContext(
@@ -158,6 +173,7 @@ def _new_part(
 
 
 def nothing_readable(refused: dict[str, InputError]) -> InputError:
+    """The error for a file of which no table could be read."""
     if len(refused) == 1:
         return next(iter(refused.values()))
     if not refused:

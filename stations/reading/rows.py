@@ -1,4 +1,4 @@
-"""Which rows count: those with a stamp, and one for each time."""
+"""Handling rows that are malformed, lack a timestamp, repeat one, or are out of order."""
 
 import numpy as np
 import pyarrow.compute as pc
@@ -14,7 +14,7 @@ from stations.tables.table import Cells
 
 
 def report_lost(part: FilePart, cells: Cells, timestamps: np.ndarray) -> None:
-    """Tell of the lines that are left out, and refuse a file that is mostly such."""
+    """Warn of the lines that cannot be read, or raise InputError if there are many."""
     context = part.context
     if cells.cut_line:
         text = gettext_noop("The file is cut off in line {line}. That line is left out.")
@@ -65,7 +65,10 @@ def report_lost(part: FilePart, cells: Cells, timestamps: np.ndarray) -> None:
 
 
 def _refuse_other_header(part: FilePart, lost: Cells) -> None:
-    """Files that were pasted together may have their columns in different orders."""
+    """Raise if a later line is a header that has another column in the place of GHI.
+
+    That happens when files with different column orders were pasted together.
+    """
     names = part.description.table.names
     position = next(iter(part.candidates["ghi"]))
     others = {key(name) for name in names} - {key(names[position]), ""}
@@ -82,7 +85,11 @@ def _refuse_other_header(part: FilePart, lost: Cells) -> None:
 def in_time_order(
     timestamps: np.ndarray, ghi: np.ndarray, lines: np.ndarray, context: ParseContext
 ) -> tuple[np.ndarray, np.ndarray]:
-    """One row for each stamp, the first that has a value, and whether its twins say otherwise."""
+    """Sort the rows by time and drop duplicates, keeping the first that has a value.
+
+    Returns the indices of the rows to keep, and for each whether a duplicate had a different GHI. A
+    NaN timestamp is one that the change to summer time skips; its row is dropped.
+    """
     gaps = np.diff(timestamps)
     if (gaps > 0).all() and np.isfinite(timestamps[0]):
         return np.arange(len(timestamps)), np.zeros(len(timestamps), bool)

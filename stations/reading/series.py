@@ -1,4 +1,4 @@
-"""One source, from its cells to a table of mean W/m² over UTC intervals."""
+"""Turning the cells of one `FilePart` into a table of mean W/m² over UTC intervals."""
 
 import numpy as np
 import pandas as pd
@@ -17,10 +17,14 @@ from stations.reading.parts import FilePart
 from stations.reading.timestamps import localize, row_times
 from stations.tables.table import Cells
 
-_LOWEST = -90  # W/m²: no sensor reads this low, so it is some mark for missing
+_LOWEST = -90  # W/m²: no sensor reads this low, so it is a missing-value code
 
 
 def interpret(part: FilePart) -> pd.DataFrame:
+    """Read a part's times and values, convert them to UTC and W/m², and fill in its report.
+
+    The table has the columns of `Reading.table`. Of the flags, only `Flag.CONFLICT` is set yet.
+    """
     description, context = part.description, part.context
     cells = Cells.joined(part.chunks)
     part.chunks.clear()
@@ -39,7 +43,7 @@ def interpret(part: FilePart) -> pd.DataFrame:
     if not len(localized.rows):
         raise InputError(_("None of the file's stamps exists in this time zone."))
     start, end = (edge.astype("int64").view("M8[s]") for edge in (localized.start, localized.end))
-    # Each column is let go as soon as it is in order, so that the next can take its memory.
+    # Each column is popped as it is sorted, which frees its memory for the next.
     stated = {name: column.unit for name, column in read.items()}
     table = {
         name: read.pop(name).values[localized.rows] if name in read else np.full(len(start), np.nan)
@@ -51,7 +55,7 @@ def interpret(part: FilePart) -> pd.DataFrame:
     unit = context.claim("unit", stated["ghi"], description.unit)
     infer_unit.settle(unit, table["ghi"], start, end, localized.length, context.site)
     for name in set(IRRADIANCE) & set(stated):
-        # What corrects the unit of GHI corrects that of a column which says the same.
+        # A column that states the same unit as GHI follows any correction of GHI's unit.
         own = stated[name] if stated[name] != stated["ghi"] else ""
         table[name] *= units.to_watts(own or unit.value, localized.length)
         is_mark = (table[name] < _LOWEST) & (not unit.is_disputed)
@@ -66,7 +70,7 @@ def interpret(part: FilePart) -> pd.DataFrame:
 
 
 def _is_typical_year(timestamps: np.ndarray) -> bool:
-    """Whether it has each calendar month once, and takes them from years far apart."""
+    """Whether the series is a typical year: each calendar month once, from different years."""
     months, counts = np.unique(
         timestamps.astype("int64").astype("M8[s]").astype("M8[M]"), return_counts=True
     )
@@ -75,6 +79,7 @@ def _is_typical_year(timestamps: np.ndarray) -> bool:
 
 
 def _columns(part: FilePart, cells: Cells) -> dict[str, values.Column]:
+    """Read each variable that has values. Raises InputError if GHI has none."""
     description, context, found = part.description, part.context, part.candidates
     read = {}
     for variable in VARIABLES:
@@ -97,7 +102,11 @@ def _columns(part: FilePart, cells: Cells) -> dict[str, values.Column]:
 def _drop_horizontal_beam(
     table: dict[str, np.ndarray], start: np.ndarray, end: np.ndarray, context: ParseContext
 ) -> None:
-    """A column named "direct" may be the beam on the horizontal. Then it adds up with DHI."""
+    """Blank the DNI column if it holds the beam on the horizontal plane.
+
+    A column named "direct" may be either. It is horizontal if it and DHI add up to GHI without the
+    cosine of the zenith, even when the sun is low.
+    """
     sunny = np.flatnonzero((table["dni"] > 100) & (table["dhi"] >= 0) & (table["ghi"] > 0))[:20_000]
     if len(sunny) < 5 or not context.site or context.options.dni_column:
         return

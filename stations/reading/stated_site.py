@@ -1,4 +1,4 @@
-"""The site that a file states, and whether it is the station's."""
+"""Finding the coordinates that a file states, and comparing them with the station's."""
 
 import re
 
@@ -21,7 +21,7 @@ _ANGLE = (
 
 
 def columns(table: Table) -> dict[str, int]:
-    """The places of the latitude, longitude and altitude, if rows carry them."""
+    """The positions of the latitude, longitude and altitude columns, if the table has them."""
     found = {
         axis: position
         for position, name in enumerate(table.names)
@@ -32,6 +32,7 @@ def columns(table: Table) -> dict[str, int]:
 
 
 def in_rows(table: Table, cells: Cells) -> Site | None:
+    """The site given by the table's coordinate columns, if any."""
     found = {}
     for axis, position in columns(table).items():
         values = read_numbers(cells.columns[position][:200]).values
@@ -41,6 +42,7 @@ def in_rows(table: Table, cells: Cells) -> Site | None:
 
 
 def above(table: Table) -> Site | None:
+    """The site given in the text above the table, if any."""
     found = {}
     for axis, pattern in AXES.items():
         label = rf"\b(?:{pattern})\b\.? ?(?:[(\[][^)\]\n]*[)\]])?[ \t:=;,\"]+"
@@ -50,7 +52,7 @@ def above(table: Table) -> Site | None:
 
 
 def reconcile(stated: Site | None, context: ParseContext) -> None:
-    """Use the file's site if no other is known, and doubt a file from somewhere else."""
+    """Use the file's site if no other is known, or report a doubt if it is far from the station."""
     site = context.site
     if not stated:
         return

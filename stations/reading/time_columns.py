@@ -1,4 +1,4 @@
-"""Which columns tell the time, and what their names say about it."""
+"""Finding a table's date and time columns, and the zone and label that their names state."""
 
 import re
 from dataclasses import dataclass, field
@@ -24,8 +24,11 @@ _OTHER_TIMES = (
 
 @dataclass
 class TimeColumns:
-    """Places by role: "date" (which may hold the time too), "clock" and "end", or parts such as
-    "year", "doy" and "hour".
+    """Where a table keeps its times, and what its header says about them.
+
+    `positions` maps a role to a column. The roles are "date" (which may include the time), "clock"
+    (a time of day) and "end" (the interval's end), or "year", "month", "day", "doy", "hour",
+    "minute" and "second". `label`, `tz` and `dates` are spelled as in `Options`, or empty.
     """
 
     positions: dict[str, int] = field(default_factory=dict)
@@ -36,6 +39,7 @@ class TimeColumns:
 
 
 def find(table: Table, only: tuple[str, ...] = ()) -> TimeColumns:
+    """Find the time columns, among those named in `only` if a format lists them."""
     named = [position for name in only if (position := table.position_of(name)) is not None]
     among = named or list(range(len(table.names)))
     kinds = {position: _kind(table, position) for position in among}
@@ -71,6 +75,7 @@ def find(table: Table, only: tuple[str, ...] = ()) -> TimeColumns:
 
 
 def _kind(table: Table, position: int) -> str:
+    """The commonest `cell_kind` of a column's first cells."""
     cells = table.examples(position)
     kinds = [cell_kind(cell) for cell in cells[:: len(cells) // 40 + 1]]
     kind = max("dtnw", key=kinds.count) if kinds else "-"
@@ -87,12 +92,14 @@ def _numbers(table: Table, position: int) -> np.ndarray:
 
 
 def _is_numeric_date(table: Table, position: int) -> bool:
+    """Whether a column of numbers holds dates, such as Unix times or spreadsheet day numbers."""
     name, values = table.names[position], _numbers(table, position)
     is_named = column_names.is_time(name) or column_names.edge(name) or (position == 0 and not name)
     return bool(is_named and len(values) and np.median(values) > 10_000)
 
 
 def _parts(table: Table, kinds: dict[int, str]) -> dict[str, int]:
+    """The columns named as a year, month, day, hour and so on, by role."""
     parts: dict[str, int] = {}
     for position, kind in kinds.items():
         part = column_names.time_part(table.names[position])
@@ -106,7 +113,9 @@ def _parts(table: Table, kinds: dict[int, str]) -> dict[str, int]:
 
 
 def _has_times(table: Table, position: int) -> bool:
-    """Whether its cells tell more than the day. A spreadsheet gives plain dates a midnight."""
+    """Whether a date column includes times of day. Midnights alone do not count, since spreadsheets
+    add them to plain dates.
+    """
     cells = table.examples(position)
     if _kind(table, position) == "n":
         values = _numbers(table, position)
@@ -115,6 +124,7 @@ def _has_times(table: Table, position: int) -> bool:
 
 
 def _dates(table: Table, dated: list[int]) -> dict[str, int]:
+    """Choose among several date columns: a start and an end, or else the likeliest timestamp."""
     edges = {column_names.edge(table.names[position]): position for position in reversed(dated)}
     if "start" in edges and "end" in edges:
         return {"date": edges["start"], "end": edges["end"]}
@@ -131,6 +141,7 @@ def _dates(table: Table, dated: list[int]) -> dict[str, int]:
 def _add_clock(
     table: Table, found: TimeColumns, kinds: dict[int, str], parts: dict[str, int]
 ) -> None:
+    """Add to `found` the columns with the time of day, if the table has any."""
     positions = list(found.positions.values())
     days = [
         tuple(row[position : position + 1] and row[position] for position in positions)
@@ -143,7 +154,7 @@ def _add_clock(
         if position not in positions
         and not re.search(_OTHER_TIMES, words(table.names[position]))
         and (kind == "t" or (kind == "n" and _is_hour(table, position)))
-        # In daily data, an hour that changes is that of some event.
+        # In daily data, a varying time is that of an event, such as the day's peak.
         and not (is_one_a_day and len(set(table.examples(position))) > 1)
     ]
     if not clocks:
@@ -177,6 +188,7 @@ def _is_hour(table: Table, position: int) -> bool:
 
 
 def _read_names(table: Table, found: TimeColumns) -> None:
+    """Add to `found` the label, zone and date order that the header states."""
     titles = [f"{table.names[i]} {table.details[i]}" for i in reversed(found.positions.values())]
     found.label = next(filter(None, map(column_names.edge, titles)), "")
     found.tz = next(filter(None, map(_zone_in, titles)), "") or _zone_above(table.preamble)
@@ -188,6 +200,7 @@ def _read_names(table: Table, found: TimeColumns) -> None:
 
 
 def _zone_in(text: str) -> str:
+    """The time zone that a text names, or "" if it names none or is ambiguous."""
     plain = folded(text[:300]).replace("_", " ")
     spelled = [
         *re.findall(r"\b[A-Za-z]+/[A-Za-z_]{3,}(?:/[A-Za-z_]+)?", text[:300]),
@@ -207,6 +220,7 @@ def _zone_in(text: str) -> str:
 
 
 def _zone_above(preamble: str) -> str:
+    """The time zone stated in the text above the table, or ""."""
     for line in preamble.split("\n"):
         if found := re.search(rf"(?:{_ZONE_WORDS})[^\w+-]*(.*)", line, re.IGNORECASE):
             bare = re.match(r"[-+]\d\d?(?::\d\d|\.\d+)?(?!\d)", found[1])

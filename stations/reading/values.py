@@ -1,4 +1,4 @@
-"""A column's numbers, without the marks that stand for no value."""
+"""Reading a variable's column as numbers, with NaN for missing-value codes and bad values."""
 
 import re
 from typing import NamedTuple
@@ -33,7 +33,7 @@ def read(
     cells: Cells,
     context: ParseContext,
 ) -> Column | None:
-    """The first of a variable's candidates that holds any value."""
+    """Read the first of a variable's candidate columns that holds any value, or return None."""
     for position in found[variable]:
         column = _read(variable, position, description, cells, context)
         if np.isfinite(column.values).any():
@@ -42,6 +42,7 @@ def read(
 
 
 def flag_position(description: Description, position: int) -> int | None:
+    """The position of the column in which the file flags the quality of this one, if any."""
     table = description.table
     flags = (
         flag
@@ -93,7 +94,10 @@ def _read(
 
 
 def _marks(values: np.ndarray) -> list[float]:
-    """Numbers such as -9999 or 9999.9 that lie apart from all the others."""
+    """Find the missing-value codes in a column, such as -9999 or 9999.9.
+
+    A positive one counts only if few other values lie near it, since it could be a measurement.
+    """
     suspects = np.unique(values[(values <= -99) | (values >= 999.9)])
     suspects = suspects[np.isin(np.abs(suspects) // 1 % 100, (35, 67, 68, 88, 99))]  # for speed
     marks = [value for value in suspects if _MARK.fullmatch(f"{value:.10g}")]
@@ -108,7 +112,7 @@ def _marks(values: np.ndarray) -> list[float]:
 
 
 def _weather(variable: str, values: np.ndarray, table: Table, position: int) -> np.ndarray:
-    """In °C, % or m/s, and NaN where it cannot be."""
+    """Convert a weather variable to °C, % or m/s, with NaN outside its valid range."""
     title = folded(f"{table.names[position]} {table.details[position]}").replace("_", " ")
     known = values[:: len(values) // 20_000 + 1]
     usual = np.nanmedian(known) if np.isfinite(known).any() else 0

@@ -15,7 +15,7 @@ from stations.services import measurements
 def cleaned(
     station: Station, start: datetime | None = None, end: datetime | None = None
 ) -> StreamingHttpResponse:
-    """Its measurements as CSV. A flagged value is left empty beside its flag."""
+    """A download of the station's measurements as CSV, with flagged values left empty."""
     table = measurements.within(measurements.with_flags(station), start, end)
     parts = export.csv_parts(table, blank_flagged=True, is_simulated=station.is_simulated)
     response = StreamingHttpResponse(parts, content_type="text/csv; charset=utf-8")

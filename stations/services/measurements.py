@@ -1,4 +1,4 @@
-"""A station's series as the other apps use it, with the periods that its managers left out."""
+"""A station's series as the other apps use it, with its excluded periods applied."""
 
 from datetime import datetime
 
@@ -13,7 +13,7 @@ from stations.store import merged
 
 
 def load(station: Station) -> pd.DataFrame:
-    """Its measurements in time order, with no overlaps. Flagged and excluded values are NaN.
+    """A station's measurements in time order, without overlaps, and NaN where flagged or excluded.
 
     Columns: `start` and `end` (naive UTC; equal for an instant), `ghi`, `dni` and `dhi` (mean
     W/m²), `temp_air` (°C), `relative_humidity` (%) and `wind_speed` (m/s).
@@ -22,7 +22,7 @@ def load(station: Station) -> pd.DataFrame:
 
 
 def references(station: Station) -> dict[str, pd.DataFrame]:
-    """Its modelled series by name, shaped as `load` gives. Typical years are left out."""
+    """A station's modelled series by name, shaped as `load` gives, without typical years."""
     modelled = station.uploads.counted().filter(kind=SeriesKind.MODELLED)
     return {
         name: flags.blanked(with_flags(station, name))
@@ -31,13 +31,17 @@ def references(station: Station) -> dict[str, pd.DataFrame]:
 
 
 def fingerprint(station: Station) -> str:
-    """A name that changes whenever its measurements do."""
+    """A hash that changes whenever the station's measurements, exclusions or position do."""
     periods = list(station.exclusions.values_list("start", "end"))
     return storage.fingerprint(merged.keys(station), periods, station.place)
 
 
 def with_flags(station: Station, reference: str = "") -> pd.DataFrame:
-    """Its measurements, or a reference, as read: with `ghi_flags`, `dni_flags` and `dhi_flags`."""
+    """A station's measurements, or the modelled series `reference`, with flagged values kept.
+
+    The flags are in `ghi_flags`, `dni_flags` and `dhi_flags`. Irradiance in an excluded period gets
+    `Flag.EXCLUDED`, and the weather there is blanked.
+    """
     table = merged.load(station, reference)
     if reference:
         return table

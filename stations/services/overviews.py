@@ -1,4 +1,4 @@
-"""What pages and the API show of a station's series and of an upload. Both are cached."""
+"""Cached summaries and chart data of stations and uploads, for the pages and the API."""
 
 import json
 from collections.abc import Callable
@@ -23,12 +23,12 @@ _LONGEST_IN_DETAIL = 125 * SECONDS_A_DAY
 
 
 def of_station(station: Station) -> dict[str, Any] | None:
-    """Its record in figures, and day by day. None if it has no measurements."""
+    """A station's period, counts and daily values. None if it has no measurements."""
     return _cached(["station", measurements.fingerprint(station)], lambda: _station(station))
 
 
 def of_upload(upload: Upload) -> dict[str, Any] | None:
-    """The first rows and the charts of its latest reading. None if there is none."""
+    """The first rows and the charts of an upload's latest reading. None if it has none."""
     if not upload.table_key:
         return None
     return _cached(["upload", upload.table_key], lambda: _upload(upload))

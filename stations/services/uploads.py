@@ -1,4 +1,8 @@
-"""An upload's life: stored, read on a worker, confirmed, and perhaps withdrawn or read again."""
+"""Storing, reading, accepting and withdrawing uploaded ground files.
+
+A file is stored by `receive`, queued by `submit` and parsed on a worker by `read`. It counts, which
+means that its values are part of the station's series, from `accept` until `withdraw`.
+"""
 
 import hashlib
 import io
@@ -34,7 +38,7 @@ _OVERLAPS_NAMED = 5
 
 
 class Confirm(StrEnum):
-    """When a file counts without a person having seen its preview."""
+    """When a file is accepted automatically, without a person having seen its preview."""
 
     NEVER = "never"
     IF_SURE = "if_sure"
@@ -58,7 +62,7 @@ def receive_path(station: Station, path: Path) -> Upload:
 
 
 def receive(station: Station, name: str, file: IO[bytes], user: Person = None) -> Upload:
-    """Keep a file's bytes. If the station has them already, that upload is returned."""
+    """Store a file and return its upload, or the earlier one if the station has the same bytes."""
     if not file.seekable():
         file = io.BytesIO(limits.read_all(file, name))
     limits.check_size(size := file.seek(0, io.SEEK_END), name)
@@ -107,7 +111,7 @@ def submit(
 
 
 def accept(upload: Upload) -> None:
-    """Let the latest reading count, and remember its settings for the station's next file."""
+    """Make an upload's latest reading count, and remember its settings for the next file."""
     with transaction.atomic():
         station = Station.objects.select_for_update().get(pk=upload.station_id)
         upload.refresh_from_db()
@@ -139,7 +143,10 @@ def withdraw(upload: Upload) -> None:
 
 
 def mark_for_reading(upload: Upload, options: Options, afresh: bool = False) -> bool:
-    """False, with nothing marked, if a reading would change nothing."""
+    """Set an upload's options and put it in the state READING. Returns whether that was done.
+
+    An accepted or withdrawn upload is left alone, unless the options differ or `afresh` is set.
+    """
     is_same = not options.given() or options.given() == upload.options
     if is_same and not afresh and upload.state in (UploadState.ACCEPTED, UploadState.WITHDRAWN):
         return False
@@ -184,6 +191,7 @@ def read(upload: Upload, confirm: Confirm) -> None:
 
 
 def _report_overlaps(upload: Upload, result: "Reading") -> None:
+    """Add a warning for accepted files whose values overlap those just read."""
     # Imported here, so that commands which read no file start without pandas and pyarrow.
     from stations import merge
     from stations.store import series_file
@@ -201,7 +209,7 @@ def _report_overlaps(upload: Upload, result: "Reading") -> None:
 
 
 def obstacle(upload: Upload) -> str:
-    """Why it does not count."""
+    """Explain why an upload is not in use."""
     if upload.state == UploadState.WITHDRAWN:
         return f"{upload.name} was withdrawn."
     reason = report_text.obstacle(report) if (report := upload.report) else upload.error

@@ -1,4 +1,7 @@
-"""A station's uploads merged into one series, with a cache that a new upload only patches."""
+"""A station's accepted uploads merged into one series.
+
+The result is cached as a file. After a new upload, only the period that it touches is merged again.
+"""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -26,12 +29,16 @@ class _File(NamedTuple):
 
 
 def keys(station: Station, reference: str = "") -> list[str]:
-    """The stored series that count, the last confirmed last."""
+    """The storage keys of the accepted series, in the order in which they were confirmed."""
     return [file.key for file in _files(station, reference)]
 
 
 def load(station: Station, reference: str = "") -> pd.DataFrame:
-    """Its measurements or a reference, with their flags but without its exclusions."""
+    """Load a station's merged measurements, or the modelled series named `reference`.
+
+    Quality flags are set, and computed again if the station has moved. Excluded periods are not
+    applied here; `stations.services.measurements` does that.
+    """
     files, site = _files(station, reference), station.place
     if not files:
         return series_file.empty()
@@ -85,7 +92,7 @@ def _files(station: Station, reference: str) -> list[_File]:
 
 
 def _cached(stored: list[str], cache_key: Callable[[int], str]) -> tuple[int, pd.DataFrame]:
-    """How many of the first files are merged already, and their series."""
+    """Find a valid cache. Returns how many of the first files it covers, and its series."""
     for key in stored:
         count = key.rpartition("/")[2].partition("-")[0]
         if count.isdecimal() and key == cache_key(int(count)):
@@ -101,14 +108,14 @@ def _patched(
     read: Callable[[_File], pd.DataFrame],
     site: Site,
 ) -> pd.DataFrame:
-    """Merge again only the period that the new files can change.
+    """Update a merged series for new files, by merging again only the period they can change.
 
-    That goes back to the files, since a row that lost before may now win.
+    That period is rebuilt from the original files, since a row that was dropped before may now win.
     """
     spans = np.concatenate([merge.spans(read(file)) for file in new], axis=1)
     first, last = spans.min(), spans.max()
     while True:
-        # Reaching as far again on either side, a long chain of overlaps takes few rounds.
+        # The search window triples each round, so a long chain of overlaps takes few rounds.
         low, high = first - (last - first), last + (last - first)
         near = [read(file) for file in files if file.latest > low and file.earliest < high]
         first, last = merge.widened(first, last, near)

@@ -27,7 +27,7 @@ def empty() -> pd.DataFrame:
 
 
 def write(key: str, table: pd.DataFrame, site: Site) -> None:
-    """`site` is the place for which the flags were worked out."""
+    """Store a series under `key`, with the site for which its quality flags were computed."""
     about = {"solaratlas": json.dumps({"format": SERIES_FORMAT, "site": site})}
     columns = pa.Table.from_pandas(table, preserve_index=False).replace_schema_metadata(about)
     with storage.writing(key) as draft:
@@ -35,6 +35,7 @@ def write(key: str, table: pd.DataFrame, site: Site) -> None:
 
 
 def read(key: str) -> tuple[pd.DataFrame, Site]:
+    """Load a series, and the site for which its quality flags were computed."""
     with pq.ParquetFile(storage.path(key)) as file:
         about = json.loads(file.schema_arrow.metadata[b"solaratlas"])
         check_format(about["format"], SERIES_FORMAT, "A station's series")

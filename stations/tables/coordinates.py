@@ -1,4 +1,4 @@
-"""Places as tables name and write them."""
+"""The names of coordinate columns, and parsing of angles."""
 
 import math
 import re
@@ -19,7 +19,7 @@ _SEXAGESIMAL = re.compile(
 
 
 def degrees(text: str) -> float:
-    """From "-3.29", "3,29 W" or "3°17'24\"W"; NaN if it is no such thing."""
+    """Parse an angle such as "-3.29", "3,29 W" or "3°17' W" to degrees; NaN if it is none."""
     plain = folded(text[:60]).replace(",", ".").strip()
     try:
         return float(tidied(plain).replace("_", "?"))

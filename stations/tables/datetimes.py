@@ -54,7 +54,11 @@ YEAR_FIRST, UNKNOWN_ORDER, DOTTED, WHOLE_MONTH = 0, 1, 2, 3
 
 
 class DateTimeFields(NamedTuple):
-    """NaN for each part that the text lacks."""
+    """A parsed date and time, with NaN for each part that the text lacks.
+
+    `first`, `second` and `third` are the date's three numbers. They are year, month and day if
+    `order` is `YEAR_FIRST` or `WHOLE_MONTH`, and otherwise stand as they were written.
+    """
 
     first: float = np.nan
     second: float = np.nan
@@ -76,7 +80,7 @@ NO_TIMESTAMP = DateTimeFields()
 
 
 def parse(text: str) -> DateTimeFields:
-    """A date, a time of day, or both."""
+    """Parse a date, a time of day, or both. Any other text gives `NO_TIMESTAMP`."""
     if len(text) > 90:
         return NO_TIMESTAMP
     text = " ".join((text.lower() if text.isascii() else folded(text)).split())
@@ -103,7 +107,7 @@ def parse(text: str) -> DateTimeFields:
 
 
 def parse_all(cells: pa.Array) -> np.ndarray:
-    """The fields of `Stamp` as rows, with a column for each cell."""
+    """Parse a column of texts into an array shaped (fields of `DateTimeFields`, cells)."""
     if len(pc.unique(cells[: 2 * _MANY])) > _MANY:  # too varied to be worth a search for repeats
         return _parse_by_halves(cells)
     encoded = cells.dictionary_encode()
@@ -126,14 +130,18 @@ def month_number(name: str) -> float:
 
 
 def _each(read: Callable[[str], tuple[float, ...]], texts: pa.Array) -> np.ndarray:
-    """What `read` gives, with a column for each text. A text that repeats is read once."""
+    """Apply `read` once to each distinct text, and return an array shaped (fields, texts)."""
     encoded = texts.dictionary_encode()
     fields = np.array([read(text) for text in encoded.dictionary.to_pylist()] or [read("")], float)
     return fields.T.take(encoded.indices.to_numpy(), axis=1)
 
 
 def _parse_by_halves(texts: pa.Array) -> np.ndarray:
-    """Cut at its first colon, either half of a stamp takes few distinct values."""
+    """Parse many distinct timestamps quickly, by splitting each at its first colon.
+
+    The halves (date and hour; minutes and the rest) repeat often, and each distinct one is parsed
+    only once. Texts that do not split in this way go through `parse`.
+    """
     halves = pc.split_pattern(texts, ":", max_splits=1)
     bounds = halves.offsets.to_numpy()
     fields = _each(_date_and_hour, halves.values.take(bounds[:-1]))
@@ -150,7 +158,7 @@ def _parse_by_halves(texts: pa.Array) -> np.ndarray:
 
 
 def _date_and_hour(text: str) -> tuple[float, ...]:
-    """As the fields of `Stamp`, but with the hour in place of the seconds."""
+    """Parse the text before the first colon. The field `seconds` holds the hour for now."""
     day = text.rstrip("0123456789")
     hour = text[len(day) :]
     if 1 <= len(hour) <= 2 and day[-1:] in " T" and (parts := _date(_folded_day(day))):
@@ -164,7 +172,10 @@ def _folded_day(text: str) -> str:
 
 
 def _rest_of_time(text: str) -> tuple[float, float, float]:
-    """Seconds past the hour, the hours that a.m. or p.m. adds, and the offset."""
+    """Parse the text after the first colon.
+
+    Returns the seconds past the hour, the hours that a.m. or p.m. adds, and the UTC offset.
+    """
     found = _CLOCK.fullmatch(f"0:{folded(text[:60])}")
     if not found:
         return np.nan, np.nan, np.nan
@@ -182,6 +193,7 @@ def _seconds(found: re.Match[str]) -> float:
 
 @lru_cache(maxsize=4096)
 def _date(text: str) -> tuple[float, ...]:
+    """The first four fields of `DateTimeFields` for a date, or () if the text is none."""
     if found := re.fullmatch(r"((?:19|20)\d\d)([01]\d)([0-3]\d)", text):
         return (*map(int, found.groups()), YEAR_FIRST)
     if found := re.fullmatch(r"(\d{4})[-/ ](\d{3})", text):
@@ -218,4 +230,5 @@ def _worded_date(text: str) -> tuple[float, ...]:
 
 
 def full_year(year: np.ndarray) -> np.ndarray:
+    """Expand two-digit years to the range 1960 to 2059."""
     return np.where(year < 100, year + np.where(year < 60, 2000, 1900), year)

@@ -1,4 +1,4 @@
-"""Whatever was sent, as texts in one encoding with one kind of line end."""
+"""Unpacking and decoding a file into documents: UTF-8 texts with Unix line ends."""
 
 import codecs
 import csv
@@ -40,13 +40,15 @@ _COMMON_SIGNS = set("°²³µº·’–\xa0éèêëàâãáäåçíîïñóôõ�
 
 @dataclass
 class Document:
+    """The text of one file or one sheet of a workbook."""
+
     data: bytes  # UTF-8, with "\n" between lines
     name: str = ""  # within its archive or workbook
     guessed_encoding: str = ""
 
     @cached_property
     def lines(self) -> list[str]:
-        """Its first lines."""
+        """The first `HEAD_LINES` lines, from which the format and layout are recognised."""
         lines = self.data[: 2**20].split(b"\n", HEAD_LINES)
         if len(lines) > HEAD_LINES or (len(self.data) > 2**20 and len(lines) > 1):
             lines.pop()
@@ -63,7 +65,10 @@ class Document:
 def documents(
     content: bytes, encoding: str = "", most_bytes: int | None = None
 ) -> Iterator[tuple[str, Document | InputError]]:
-    """Each text or sheet by name, or why it cannot be read."""
+    """Yield the name of each file or sheet in `content`, with its document or its error.
+
+    An empty `encoding` is detected. `most_bytes` limits the unpacked size of an archive.
+    """
     allowance = limits.archive_allowance(most_bytes)
     files = archives.unpack(content, allowance, limits.MAX_NESTING, workbooks.has_workbook_parts)
     for name, member in files:
@@ -113,6 +118,7 @@ def _with_plain_line_ends(content: bytes) -> bytes:
 
 
 def _wide_encoding(content: bytes) -> str:
+    """Detect UTF-16 or UTF-32 by a byte order mark or by zero bytes; "" for anything else."""
     for mark, encoding in _MARKS:
         if content.startswith(mark):
             return encoding
@@ -123,7 +129,7 @@ def _wide_encoding(content: bytes) -> str:
 
 
 def _without_stray_bytes(content: bytes) -> bytes:
-    """Mend a file that is UTF-8 but for a few signs, which were typed in as Windows' code page."""
+    """Repair a file that is UTF-8 except for a few bytes, which are taken to be cp1252."""
     text = content.decode(errors="surrogateescape")
     strays = len(content) - len(text.encode(errors="ignore"))
     if not strays or len(content) - len(text) < strays:
@@ -133,7 +139,10 @@ def _without_stray_bytes(content: bytes) -> bytes:
 
 
 def _legacy_encoding(content: bytes) -> str:
-    """The code page that gives the most ordinary letters, or "" for UTF-8."""
+    """Guess the code page of a text that is not UTF-8, by which gives the most common letters.
+
+    Returns "" for valid UTF-8.
+    """
     if content.isascii():
         return ""
     try:
@@ -159,7 +168,7 @@ def _legacy_encoding(content: bytes) -> str:
 
 
 def _unwrapped(data: bytes) -> bytes:
-    """Undo a spreadsheet's having taken each whole line for one cell."""
+    """Remove the quotes that a spreadsheet puts around each line when it took it for one cell."""
     lines = [line for line in data[:20_000].split(b"\n")[:-1] if line.strip()]
     wrapped = [line for line in lines if re.fullmatch(rb'"(?:[^"]|"")*"', line)]
     if len(wrapped) <= 0.8 * len(lines):

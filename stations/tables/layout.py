@@ -44,7 +44,7 @@ def split(line: str, separator: str) -> Row:
 
 
 def find_layout(lines: list[str], skip: int = 0) -> Layout:
-    """`skip` lines at the top are known to hold no data."""
+    """Find the separator and the first rows of data, ignoring the first `skip` lines."""
     found = []
     for separator in SEPARATORS:
         if separator == SPACES or any(separator in line for line in lines):
@@ -59,7 +59,7 @@ def find_layout(lines: list[str], skip: int = 0) -> Layout:
 
 
 def find_header(lines: list[str], layout: Layout, score: Score, skip: int = 0) -> Header:
-    """Of the rows just above the data, the one whose cells are most like names."""
+    """Find the column names: the row just above the data that `score` rates highest."""
     width = usual_width(layout.sample)
     rows: dict[int, Row] = {}
     for number in reversed(range(skip, layout.first_line)):
@@ -82,14 +82,14 @@ def usual_width(rows: list[Row]) -> int:
 
 
 def right_edges(line: str) -> list[int]:
-    """Where each field of a line set with spaces ends."""
+    """The character positions at which the fields of a space-separated line end."""
     joined = re.sub(SPACED_MERIDIEM, r"\1_\2", line)
     return [field.end() for field in re.finditer(r"\S+", joined)]
 
 
 @lru_cache(maxsize=8192)
 def cell_kind(cell: str) -> str:
-    """ "n" for a number, "d" for a date, "t" for a time of day, "w" for words, "-" for nothing."""
+    """The kind: "n" (number), "d" (date), "t" (time of day), "w" (words) or "-" (empty)."""
     if NO_VALUE.fullmatch(cell):
         return "-"
     if len(cell) > 80 or not any(map(str.isdigit, cell)):
@@ -112,6 +112,7 @@ def interval_halves(cell: str) -> Row:
 
 
 def _layout(lines: list[str], separator: str, skip: int) -> Layout | None:
+    """The layout that a separator gives, or None if no line then looks like data."""
     rows = {
         number: row
         for number, line in enumerate(lines)
@@ -133,6 +134,7 @@ def _layout(lines: list[str], separator: str, skip: int) -> Layout | None:
 
 
 def _is_data(kinds: str) -> bool:
+    """Whether a row looks like data. `kinds` has the `cell_kind` of each of its cells."""
     values = len(kinds) - kinds.count("w") - kinds.count("-")
     if "d" in kinds:
         return len(kinds) > 1 and (values > 1 or "w" not in kinds or kinds.startswith("d"))
@@ -140,6 +142,7 @@ def _is_data(kinds: str) -> bool:
 
 
 def _is_alike(kinds: str, model: str) -> bool:
+    """Whether a row has its date or leading numbers where the typical row, `model`, has them."""
     if "d" in model:
         return kinds[model.index("d") :].startswith("d")
     leading = [position for position, kind in enumerate(model) if kind in "nt"][:2]
@@ -148,6 +151,7 @@ def _is_alike(kinds: str, model: str) -> bool:
 
 
 def _header_row(lines: list[str], number: int, layout: Layout, width: int) -> Row:
+    """Split a header line into names that line up with the columns of the data."""
     line = re.sub(r"^\s*#+", lambda found: " " * len(found[0]), lines[number])
     if layout.separator != SPACES:
         names = split(line, layout.separator)
@@ -170,7 +174,7 @@ def _header_row(lines: list[str], number: int, layout: Layout, width: int) -> Ro
 
 
 def _with_time_name(names: Row, layout: Layout) -> Row:
-    """One name may stand over both the date and the time that follows it."""
+    """Insert an empty name where one name covers a date column and the time column after it."""
     after = "".join(map(cell_kind, layout.sample[0])).find("dt") + 1
     is_shared = (
         after

@@ -31,9 +31,10 @@ class Numbers(NamedTuple):
 
 
 def read_numbers(cells: pa.Array, decimal: str = "", *, are_large: bool = False) -> Numbers:
-    """NaN where a cell holds no number. `decimal` is "point", "comma", or "" to find out.
+    """Parse a column of texts as numbers, with NaN where a cell holds none.
 
-    `are_large` says that the unit makes thousands likelier than three decimals.
+    `decimal` is "point", "comma", or "" to detect it. `are_large` says that the column's unit gives
+    values in the thousands, so that "1,023" more likely means 1023 than 1.023.
     """
     if pa.types.is_floating(cells.type):
         return Numbers(_finite(cells), np.empty(0, int))
@@ -61,13 +62,13 @@ def read_numbers(cells: pa.Array, decimal: str = "", *, are_large: bool = False)
 
 
 def plain_decimal_mark(cells: list[str]) -> str:
-    """ "." or ",", if these cells show a decimal mark that cannot be one for thousands."""
+    """The decimal mark, "." or ",", if some cell shows it unambiguously; otherwise ""."""
     found = re.search(r"^-?\d*([.,])(?:\d\d?|\d{4,})$", "\n".join(cells), re.MULTILINE)
     return found[1] if found else ""
 
 
 def tidied(text: str) -> str:
-    """Without spaces or a unit, and with a plain sign in front. "" if it stands for no value."""
+    """Strip a number's spaces and unit and put its sign in front. Text such as "N/A" gives ""."""
     text = unicodedata.normalize("NFKC", text[:100]).replace("−", "-").strip()
     if NO_VALUE.fullmatch(text):
         return ""
@@ -78,7 +79,7 @@ def tidied(text: str) -> str:
 
 
 def plain_numbers(cells: pa.Array) -> np.ndarray | None:
-    """The quick way, or None unless every cell is empty or written as a program would."""
+    """Parse a column quickly, or return None unless every cell is empty or a plain float."""
     cells = pc.if_else(pc.equal(cells, ""), None, cells)
     try:
         cells[:: len(cells) // 200 + 1].cast(pa.float64())  # each cell that fails costs much time
@@ -93,7 +94,7 @@ def _finite(numbers: pa.Array) -> np.ndarray:
 
 
 def _decimal_mark(texts: pa.Array, are_large: bool) -> tuple[str, bool]:
-    """The column's decimal mark, and whether only the size of its numbers tells."""
+    """Detect a column's decimal mark, and say whether it is a guess from the numbers' size."""
 
     def count(pattern: str) -> int:
         return pc.sum(pc.match_substring_regex(texts, pattern)).as_py() or 0
@@ -102,7 +103,7 @@ def _decimal_mark(texts: pa.Array, are_large: bool) -> tuple[str, bool]:
     sure = {mark: count(rf"^[-+]?[\d.,]*\{mark}\d+([eE].*)?$") - grouped[mark] for mark in ".,"}
     if sure["."] or sure[","]:
         return ("comma" if sure[","] > sure["."] else "point"), False
-    # 1,023 among whole numbers such as 987 is a thousand and more; among 0 and 2,500 it is not.
+    # Beside whole numbers such as 987, "1,023" means 1023; beside 0 and "2,500" it means 1.023.
     are_large = are_large and max(grouped.values()) >= 5 and not count(r"^([4-9]\d|\d{3})[.,]")
     is_thousands = (are_large or count(r"^[1-9]\d\d$") > 0) and any(grouped.values())
     return ("comma" if (grouped[","] > grouped["."]) != is_thousands else "point"), is_thousands

@@ -25,7 +25,7 @@ _WORTH_A_TRY = 2000  # rows
 
 @dataclass
 class Cells:
-    """Columns of trimmed text, or of numbers, by their place; and each row's line in the file."""
+    """The loaded columns of a table, as trimmed text or numbers, by their position."""
 
     columns: dict[int, pa.Array]
     lines: np.ndarray
@@ -50,8 +50,14 @@ class Cells:
 
 
 class Table:
+    """The layout and header of a document's table. `load` reads its rows.
+
+    `names` are the column names, `details` the text under each (such as a unit), `above` the text
+    over each, `preamble` the lines before the header, and `sample` the first rows of data.
+    """
+
     def __init__(self, document: Document, score: layout.Score = len, skip: int = 0) -> None:
-        """`score` rates a row as the row of names. `skip` lines at the top are no part of it."""
+        """`score` rates a row as the header. The first `skip` lines are ignored."""
         self.document = document
         self.separator, self.first_line, self.sample = found = layout.find_layout(
             document.lines, skip
@@ -66,12 +72,12 @@ class Table:
         self.preamble = "\n".join(line[:2000] for line in document.lines[: header.line])
 
     def name_columns(self, names: Sequence[str]) -> None:
-        """For formats whose files do not name their columns, or name them oddly."""
+        """Replace the column names, for formats whose files have none or unusable ones."""
         self.names = [*names, *[""] * self.width][: max(self.width, len(names))]
         self.details = [""] * len(self.names)
 
     def position_of(self, *names: str) -> int | None:
-        """Where the first of these names is, however it is typed."""
+        """The position of the first of these names that is a column's, ignoring case and signs."""
         keys = [key(name) for name in self.names]
         return next((keys.index(key(name)) for name in names if key(name) in keys), None)
 
@@ -79,11 +85,15 @@ class Table:
         return self.names[position] or str(position + 1)
 
     def examples(self, position: int) -> list[str]:
-        """Its cells in the first rows, without the empty ones."""
+        """A column's cells in the first rows, without the empty ones."""
         return [row[position] for row in self.sample if position < len(row) and row[position]]
 
     def load(self, positions: Sequence[int], numeric: Sequence[int] = ()) -> Cells:
-        """Those of the columns that are `numeric` come as numbers if the table is tidy."""
+        """Load the columns at `positions` as text.
+
+        Those also in `numeric` may come as numbers, if the table is long and regular enough for
+        Arrow's CSV reader.
+        """
         data, start = self.document.data, 0
         for _line in range(self.first_line):
             start = data.index(b"\n", start) + 1
@@ -106,7 +116,7 @@ class Table:
     def _tidy(
         self, start: int, count: int, positions: Sequence[int], numeric: Sequence[int]
     ) -> Cells | None:
-        """The quick way, for a table in which every line up to the last row is a whole row."""
+        """Load with Arrow's fast CSV reader, or return None if any line is not a complete row."""
         if self.separator == layout.SPACES or not max(positions) < self.width <= len(self.names):
             return None
         marks = {position: plain_decimal_mark(self.examples(position)) for position in numeric}
@@ -146,7 +156,7 @@ class Table:
             start = end
 
     def _needs_quotes(self, start: int) -> bool:
-        """Whether any quotes hide a separator or a line end. If not, they can be dropped."""
+        """Whether any quoted field holds a separator or line end. If none does, quotes can go."""
         if self.separator == layout.SPACES:
             return False
         for block in self._blocks(start):
@@ -212,6 +222,7 @@ class Table:
         yield self._picked(pa.array(rows, shape), np.array(lines, int), positions)
 
     def _picked(self, rows: pa.Array, lines: np.ndarray, positions: Sequence[int]) -> Cells:
+        """Take the wanted columns from split rows, leaving out rows with a wrong field count."""
         offsets = rows.offsets.to_numpy()
         first, lengths = offsets[:-1], np.diff(offsets)
 
@@ -230,7 +241,7 @@ class Table:
 
 
 def _count_lines(data: bytes, start: int) -> int:
-    """As `bytes.count` gives for line ends, in a quarter of the time."""
+    """Count the line ends from `start` on. It takes a quarter of the time of `bytes.count`."""
     signs = np.frombuffer(data, np.uint8)
     blocks = (signs[first : first + 2**18] for first in range(start, len(data), 2**18))
     return sum(int(np.count_nonzero(block == ord("\n"))) for block in blocks)

@@ -1,4 +1,4 @@
-"""Excel sheets as CSV, so that one reader serves both."""
+"""Converting Excel sheets to CSV text, so that they are read like any other table."""
 
 import csv
 import io
@@ -25,6 +25,7 @@ def is_workbook(content: bytes) -> bool:
 
 
 def sheets(content: bytes) -> Iterator[tuple[str, bytes]]:
+    """Yield the name and CSV text of each sheet that is not empty."""
     from python_calamine import CalamineWorkbook  # kept out of start-up: few files need it
 
     try:
@@ -46,7 +47,10 @@ def sheets(content: bytes) -> Iterator[tuple[str, bytes]]:
 
 
 def _check_extent(content: bytes) -> None:
-    """The library fills the rectangle around a sheet's cells, however far apart they are."""
+    """Refuse a workbook with a sheet whose cells span too large a rectangle.
+
+    calamine allocates the whole rectangle, so one distant cell could exhaust the memory.
+    """
     with archives.open_zip(content) as members:
         if "xl/workbook.xml" not in {member.name for member in members}:
             raise InputError(_("This kind of workbook is not read. Save it as .xlsx or CSV."))

@@ -22,7 +22,7 @@ def manages(context: Any, station: Station) -> bool:
 
 @register.filter
 def place(station: Station) -> str:
-    """Such as "51.858° N, 5.145° E, 1 m"."""
+    """A station's coordinates as text, such as "51.858° N, 5.145° E, 1 m"."""
     north = "S" if station.latitude < 0 else "N"
     east = pgettext("west", "W") if station.longitude < 0 else "E"
     parts = [
@@ -36,7 +36,7 @@ def place(station: Station) -> str:
 
 @register.filter
 def step(seconds: int) -> str:
-    """Such as "10 min"."""
+    """A time step as text, such as "10 min"."""
     if seconds > SHORTEST_MONTH_SECONDS:
         return gettext("1 month")
     return re.sub(r"(\d+)", r"\1 ", step_name(max(seconds, 1)))
@@ -64,7 +64,7 @@ def option_title(option: str) -> str:
 
 @register.filter
 def for_browser(message: str) -> str:
-    """A message with the titles of the form's fields in place of the command's options."""
+    """Replace command-line options such as --tz in a message by the titles of the form's fields."""
 
     def title(found: re.Match[str]) -> str:
         option = found[1].replace("-", "_")
@@ -75,5 +75,5 @@ def for_browser(message: str) -> str:
 
 @register.filter
 def last_moment(end: datetime) -> datetime:
-    """So that a period which ends at midnight is shown to end on the day before."""
+    """One second before `end`, so that a period ending at midnight shows its last whole day."""
     return end - timedelta(seconds=1)

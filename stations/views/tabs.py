@@ -10,6 +10,7 @@ from stations.models import Station
 
 
 def managed(request: HttpRequest, code: str) -> Station:
+    """The station with this code, if the user manages it. Raises 404 or 403 otherwise."""
     station = get_object_or_404(Station, code=code)
     if not station.is_managed_by(request.user):
         raise PermissionDenied
@@ -17,5 +18,6 @@ def managed(request: HttpRequest, code: str) -> Station:
 
 
 def tab(request: HttpRequest, station: Station, name: str, **context: Any) -> HttpResponse:
+    """Render the template `stations/<name>.html` for a station."""
     shared = {"station": station, "simulated": station.is_simulated}
     return render(request, f"stations/{name}.html", shared | context)

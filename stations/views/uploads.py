@@ -1,4 +1,4 @@
-"""Dropping files, seeing what was understood, and confirming it."""
+"""The pages for uploading files, previewing how they were read, and confirming them."""
 
 import zoneinfo
 
@@ -59,7 +59,7 @@ def confirm_all(request: HttpRequest, code: str) -> HttpResponse:
 
 @login_required
 def preview(request: HttpRequest, code: str, pk: int) -> HttpResponse:
-    """The form reads the file again with other options."""
+    """Show how a file was read. Posting the form reads it again with other options."""
     upload = _upload(request, code, pk)
     if upload.is_being_read and request.method != "POST":
         return tab(request, upload.station, "reading", upload=upload)
@@ -128,6 +128,6 @@ def _upload(request: HttpRequest, code: str, pk: int) -> Upload:
 
 
 def _sure(among: Manager[Upload]) -> list[Upload]:
-    """The waiting uploads that nobody need look at, in the order sent."""
+    """The waiting uploads that raised no doubt or warning, oldest first."""
     waiting = among.filter(state=UploadState.WAITING).order_by("id")
     return [upload for upload in waiting if (report := upload.report) and report.is_untroubled]

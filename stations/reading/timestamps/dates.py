@@ -1,4 +1,4 @@
-"""From three numbers to a day, whichever comes first."""
+"""Converting dates to day numbers, and deciding whether the day, month or year comes first."""
 
 import numpy as np
 
@@ -30,8 +30,12 @@ def day_numbers(year: np.ndarray, month: np.ndarray | int, day: np.ndarray | int
 def resolve(
     fields: np.ndarray, stated: str, is_subdaily: bool, context: ParseContext
 ) -> np.ndarray:
-    """The days of parsed stamps. Where their order is in question, the inquiry records it."""
-    # A day's rows follow on, so each date is worked out for the first of them alone.
+    """Days since 1970 for the fields that `datetimes.parse_all` gives.
+
+    If the order of day and month is ambiguous, it is decided and added to the report. `stated` is
+    the order that the file's header gives, if any.
+    """
+    # Rows of one day are consecutive, so the date is computed only for the first of them.
     is_first = np.ones(fields.shape[1], bool)
     is_first[1:] = (fields[:4, 1:] != fields[:4, :-1]).any(axis=0)
     firsts = np.flatnonzero(is_first)
@@ -52,6 +56,7 @@ def _in_order(fields: np.ndarray, order: str) -> np.ndarray:
 def _decide(
     fields: np.ndarray, stated: str, is_subdaily: bool, context: ParseContext
 ) -> Assumption:
+    """Choose the order that gives the fewest impossible dates, and then the fewest gaps."""
     order = context.claim("dates", stated)
     changes = np.any(np.diff(fields[:3], prepend=-1), axis=0)
     dates = fields[:, changes]
@@ -92,7 +97,7 @@ def _decide(
 
 
 def _breaks(days: np.ndarray, is_subdaily: bool) -> int:
-    """How often the run of days is broken. Monthly values may step from month to month."""
+    """Count the gaps in a sequence of days. Steps of one month are no gaps in monthly data."""
     days = np.unique(days[np.isfinite(days)]).astype("int64").astype("M8[D]")
     follows = np.diff(days).astype(int) == 1
     months = days.astype("M8[M]")

@@ -1,4 +1,8 @@
-"""A file's time zone and interval label: claims are checked against the sun, and gaps filled."""
+"""Checking or inferring a file's time zone and interval label, by comparing its GHI with the sun.
+
+The label says which point of its interval a timestamp marks. The functions here write their
+conclusions and the evidence into the `Assumption`s that they are given.
+"""
 
 import numpy as np
 
@@ -20,7 +24,10 @@ _TOO_FINE_TO_TELL, _HARMLESS = 300, 900  # steps, in seconds
 def settle_coarse(
     tz: Assumption, label: Assumption, timestamps: np.ndarray, site: Site | None
 ) -> None:
-    """For days and months, whose zone moves little energy from one to the next."""
+    """Assume a zone and label for daily or monthly data, where the sun cannot show them.
+
+    A wrong zone does little harm here: it moves little energy from one day to the next.
+    """
     if not tz.value:
         zone = options.fixed_zone(site.utc_offset * 60 if site else 0)
         text = gettext_noop("Days are taken to be the standard days of the site's meridian.")
@@ -48,6 +55,10 @@ def settle(
     step: int,
     context: ParseContext,
 ) -> None:
+    """Check the stated zone and label of sub-daily data, and infer whichever is not stated.
+
+    `timestamps` are seconds since 1970 on the file's clock, and `step` is in seconds.
+    """
     site = context.site
     if not label.value and step <= _TOO_FINE_TO_TELL:
         text = gettext_noop("Most loggers stamp the end. The sun cannot tell at so short a step.")
@@ -88,6 +99,7 @@ def settle(
 def _settle_without_sun(
     tz: Assumption, label: Assumption, step: int, is_centred: bool, context: ParseContext
 ) -> None:
+    """With no site or no usable day, leave an unknown zone as a question and guess the label."""
     site = context.site
     if not tz.value:
         text = gettext_noop(
@@ -131,7 +143,7 @@ def _dispute(
     step: int,
     labels: list[str],
 ) -> zones.Explanation:
-    """Say what is wrong with a claim, and return what the sun suggests in its place."""
+    """Report that the sun contradicts the stated zone or label, and return the best fit."""
     better = zones.explain(offsets, site, step, labels)
     proposal = options.zone_name(better.zone)
     values = {"minutes": abs(round(found.rest.centre)), "proposal": proposal, "zone": tz.value}

@@ -1,4 +1,4 @@
-"""From stamps to intervals in UTC. Times are seconds since 1970."""
+"""Time steps, interval bounds and conversion to UTC. All times are seconds since 1970."""
 
 from datetime import tzinfo
 
@@ -8,7 +8,7 @@ import pandas as pd
 from solaratlas.intervals import SECONDS_A_DAY
 from stations.options import MONTH, SHORTEST_MONTH_SECONDS
 
-# The share of an interval that lies before its stamp.
+# The share of an interval that lies before its timestamp.
 BEFORE = {"start": 0.0, "middle": 0.5, "end": 1.0, "instant": 0.5}
 
 _JITTER = 0.1
@@ -16,7 +16,7 @@ _LONGER_RUN, _SHORTER_RUN = 12, 4  # equal gaps in a row that make a change of s
 
 
 def usual_step(timestamps: np.ndarray) -> int:
-    """The commonest gap between stamps, or 0 if there is only one."""
+    """The commonest gap between timestamps in seconds: `MONTH` for months, 0 for a single one."""
     gaps = np.diff(timestamps)
     if not (gaps > 0).all():
         gaps = np.diff(np.unique(timestamps))
@@ -29,9 +29,10 @@ def usual_step(timestamps: np.ndarray) -> int:
 
 
 def lengths(timestamps: np.ndarray, step: int, label: str) -> np.ndarray:
-    """The step in force at each of some distinct, rising stamps.
+    """The length in seconds of each row's interval, in a file whose step may change.
 
-    A long gap is missing data, unless it repeats often enough to be a new step.
+    The timestamps must be distinct and rising. A gap other than `step` is taken for a new step if
+    it repeats often enough in a row, and otherwise for missing data.
     """
     gaps = np.diff(timestamps)
     if np.count_nonzero(gaps != step) < _SHORTER_RUN:
@@ -42,7 +43,7 @@ def lengths(timestamps: np.ndarray, step: int, label: str) -> np.ndarray:
     needed = np.where(gaps[firsts] > step, _LONGER_RUN, _SHORTER_RUN)
     is_step = np.repeat((gaps[firsts] == step) | (repeats >= needed), repeats)
     known = pd.Series(np.where(is_step, gaps, np.nan))
-    if label == "end":  # the gap before a stamp is its own; after a break, the next one tells
+    if label == "end":  # a row's interval is the gap before it; after a break, use the next gap
         steps = pd.concat([pd.Series([np.nan]), known]).bfill().ffill()
     else:
         steps = pd.concat([known, pd.Series([np.nan])]).ffill().bfill()
@@ -75,9 +76,11 @@ def next_months(starts: np.ndarray) -> np.ndarray:
 
 
 def to_utc(timestamps: np.ndarray, zone: tzinfo, *, keep_skipped: bool = False) -> np.ndarray:
-    """Stamps are in the file's order, which tells apart the hour that autumn repeats.
+    """Convert local timestamps to UTC.
 
-    Those in the hour that spring skips become NaN, or with `keep_skipped` the time after it.
+    They must be in the file's order, which distinguishes the two passes through the hour that is
+    repeated when summer time ends. Those in the hour that is skipped when it begins become NaN, or
+    with `keep_skipped` the first time after that hour.
     """
     if (offset := zone.utcoffset(None)) is not None:
         return timestamps - offset.total_seconds()
@@ -98,7 +101,7 @@ def _seconds(times: np.ndarray) -> np.ndarray:
 
 
 def _rounded(gaps: np.ndarray) -> np.ndarray:
-    """Gaps that are nearly a common step, as that step."""
+    """Round each gap that is within 10 % of a common time step to that step."""
     common = np.array([60, 120, 300, 600, 900, 1800, 3600, SECONDS_A_DAY])
     nearest = common[np.searchsorted(np.sqrt(common[1:] * common[:-1]), gaps)]
     return np.where(np.abs(gaps - nearest) < _JITTER * nearest, nearest, gaps)

@@ -1,4 +1,4 @@
-"""Placing a file's rows in time: its step, its clock, and each row's interval in UTC."""
+"""Giving each row its interval in UTC, from the file's time step, zone and interval label."""
 
 from dataclasses import replace
 from typing import NamedTuple
@@ -20,16 +20,22 @@ from stations.report import Assumption, Basis
 
 
 class RowIntervals(NamedTuple):
+    """The rows that are kept, with their bounds in Unix seconds."""
+
     rows: np.ndarray  # those that are kept, in time order
     start: np.ndarray
     end: np.ndarray
     length: np.ndarray  # seconds over which a sum was taken
-    conflicts: np.ndarray
+    conflicts: np.ndarray  # whether a duplicate of the row had another value
 
 
 def to_intervals(
     part: FilePart, times: RowTimes, ghi: np.ndarray, lines: np.ndarray
 ) -> RowIntervals:
+    """Settle the step, zone and label in the part's report, and compute the rows' intervals.
+
+    `ghi` may be in any unit. `lines` are the rows' line numbers, for messages.
+    """
     context, description = part.context, part.description
     timestamps, ends, carried = _on_one_clock(times, context)
     if description.correct_timestamps:
@@ -67,7 +73,11 @@ def to_intervals(
 def _on_one_clock(
     times: RowTimes, context: ParseContext
 ) -> tuple[np.ndarray, np.ndarray | None, str]:
-    """The stamps and any ends, and the zone that they are now in if they carried offsets."""
+    """Bring timestamps that carry different UTC offsets to the smallest of those offsets.
+
+    Returns the timestamps, the intervals' ends if the file has them, and the name of the resulting
+    zone, which is "" if the timestamps carry no offsets.
+    """
     ends = times.ends.seconds if times.ends else None
     if times.offsets is None or np.isnan(times.offsets).all():
         return times.seconds, ends, ""
@@ -91,7 +101,7 @@ def _on_one_clock(
 def _exclusive(
     starts: np.ndarray, ends: np.ndarray, has_time: bool, lines: np.ndarray
 ) -> np.ndarray:
-    """Ends such as 10:59 or 31 January, moved on to where the next interval starts."""
+    """Make inclusive ends exclusive: 10:59 becomes 11:00, and 31 January becomes 1 February."""
     if not (ends >= starts).all():
         raise InputError(
             _("The interval on line {line} has no end, or ends before it starts.").format(
@@ -106,6 +116,7 @@ def _exclusive(
 
 
 def _step(timestamps: np.ndarray, ends: np.ndarray | None, times: RowTimes, part: FilePart) -> int:
+    """The time step in seconds: as given or fixed by the format, or else measured."""
     context = part.context
     if ends is not None:
         measured = int(np.median(ends - timestamps))
@@ -141,6 +152,7 @@ def _between(
     lines: np.ndarray,
     context: ParseContext,
 ) -> RowIntervals:
+    """Intervals for a file that gives both the start and the end of each."""
     zone = options.zone(tz.value)
     is_coarse = context.report.step >= SECONDS_A_DAY
     first = intervals.to_utc(starts, zone, keep_skipped=is_coarse)
@@ -164,6 +176,7 @@ def _around(
     lines: np.ndarray,
     context: ParseContext,
 ) -> RowIntervals:
+    """Intervals for a file with one timestamp a row, which lies where `label` says."""
     zone = options.zone(tz.value)
     if step == MONTH:
         timestamps = intervals.months(timestamps, label.value)

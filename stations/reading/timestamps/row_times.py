@@ -1,4 +1,4 @@
-"""Each row's stamp, as seconds since 1970 on the file's own clock."""
+"""Parsing each row's timestamp into seconds since 1970 on the file's own clock, not yet UTC."""
 
 import re
 from dataclasses import dataclass, replace
@@ -26,8 +26,8 @@ _UNTIL = r"(\d:\d\d) ?[-–] ?(\d\d?:\d\d)$"
 
 @dataclass
 class RowTimes:
-    seconds: np.ndarray  # NaN for a row without a stamp
-    offsets: np.ndarray | None = None  # minutes from UTC, if the stamps carry them
+    seconds: np.ndarray  # NaN for a row without a timestamp
+    offsets: np.ndarray | None = None  # minutes from UTC, if the timestamps carry them
     ends: "RowTimes | None" = None  # if the file gives both ends
     has_time: bool = True
     is_monthly: bool = False
@@ -44,6 +44,7 @@ class RowTimes:
 
 
 def read(table: Table, columns: TimeColumns, cells: Cells, context: ParseContext) -> RowTimes:
+    """Combine the cells of a table's time columns into one timestamp for each row."""
     texts = {role: cells.columns[position] for role, position in columns.positions.items()}
     label = columns.label
     for role in {"date", "clock"} & set(texts):
@@ -67,6 +68,7 @@ def read(table: Table, columns: TimeColumns, cells: Cells, context: ParseContext
 
 
 def _halves(cells: pa.Array) -> tuple[pa.Array, pa.Array]:
+    """Split cells such as "2020-06-01T12:00/2020-06-01T13:00" into starts and ends."""
     start, iso, end = (
         pc.fill_null(part, "") for part in pc.extract_regex(cells, _INTERVAL).flatten()
     )
@@ -74,6 +76,7 @@ def _halves(cells: pa.Array) -> tuple[pa.Array, pa.Array]:
 
 
 def _dated(cells: pa.Array, order: str, has_clock: bool, context: ParseContext) -> RowTimes:
+    """Parse a column of dates. `has_clock` says that the time of day is in another column."""
     if times := _from_iso(cells):
         return times
     is_blank = pc.equal(cells, "").to_numpy(zero_copy_only=False)
@@ -102,7 +105,7 @@ def _dated(cells: pa.Array, order: str, has_clock: bool, context: ParseContext) 
 
 
 def _with_dashes(cells: pa.Array) -> pa.Array:
-    """Dates such as 2021079, 210320 or 20032021, written so that their parts show."""
+    """Put dashes between the parts of dates such as 2021079, 210320 or 20032021."""
     head = [cell for cell in cells[:200].to_pylist() if cell]
     if not head or not all(cell.isdecimal() and 6 <= len(cell) <= 8 for cell in head):
         return cells
@@ -114,7 +117,7 @@ def _with_dashes(cells: pa.Array) -> pa.Array:
 
 
 def _from_iso(cells: pa.Array) -> RowTimes | None:
-    """The quick way, for ISO stamps that all have one offset or none."""
+    """Parse ISO 8601 timestamps quickly. None unless all are valid and have one offset or none."""
     first = re.fullmatch(_ISO, cells[0].as_py()) if len(cells) else None
     if not first or (first[2] and not pc.all(pc.ends_with(cells, first[2])).as_py()):
         return None
@@ -134,7 +137,7 @@ def _numbers(cells: pa.Array) -> np.ndarray:
 
 
 def _from_numbers(values: np.ndarray) -> RowTimes:
-    """Digits such as 202406301400, a spreadsheet's day number, or Unix time."""
+    """Parse timestamps that are numbers: 202406301400, a spreadsheet's day number, or Unix time."""
     usual = np.nanmedian(values) if np.isfinite(values).any() else 0
     for digits in (6, 8, 10, 12, 14):
         if 19 <= usual / 10 ** (digits - 2) < 21:
@@ -158,6 +161,7 @@ def _from_numbers(values: np.ndarray) -> RowTimes:
 
 
 def _possible(seconds: np.ndarray) -> np.ndarray:
+    """Replace times outside about 1903 to 2099 by NaN."""
     return np.where((seconds > -2.1e9) & (seconds < 4.1e9), seconds, np.nan)
 
 
@@ -169,6 +173,7 @@ def _whole_minutes(seconds: np.ndarray) -> np.ndarray:
 
 
 def _from_parts(texts: dict[str, pa.Array], year_above: int) -> RowTimes:
+    """Dates from separate columns. `year_above` is the year stated above the table, if any."""
     count = len(next(iter(texts.values())))
     year = _numbers(texts["year"]) if "year" in texts else np.full(count, float(year_above))
     if "doy" in texts:
@@ -186,6 +191,7 @@ def _from_parts(texts: dict[str, pa.Array], year_above: int) -> RowTimes:
 
 
 def _add_clock(times: RowTimes, texts: dict[str, pa.Array], hour_name: str) -> None:
+    """Add the time of day from its own columns to the dates in `times`."""
     if "clock" in texts:
         fields = datetimes.parse_all(texts["clock"])
         # Among times without a date, a spreadsheet's 24:00 is the start of its first day.

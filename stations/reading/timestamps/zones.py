@@ -1,4 +1,4 @@
-"""Which clock, and which end of the interval, best explain where the sun is in a series."""
+"""Finding the time zone and interval label that best explain a series' offsets from the sun."""
 
 from datetime import UTC, datetime, tzinfo
 from functools import cache
@@ -20,19 +20,22 @@ _NEAR_ZONES, _TRIED_ZONES = 4, 60
 
 
 class Explanation(NamedTuple):
+    """A zone and a label, with how well they account for the measured offsets."""
+
     zone: tzinfo
     label: str
     rest: Offsets  # what it leaves unexplained
-    timing_odds: float = 1.0  # that the intervals lie within a few minutes of where it puts them
-    label_odds: float = 1.0
+    timing_odds: float = 1.0  # the probability that its timing is right to within 15 minutes
+    label_odds: float = 1.0  # the probability that its timing is exactly right
 
 
 def remainder(offsets: Offsets, zone: tzinfo, label: str, step: float) -> Offsets:
+    """The offsets that are left after allowing for a zone and a label. `step` is in seconds."""
     return offsets.less(_minutes(zone, offsets.noon) + _label_minutes(label, step))
 
 
 def in_utc(offsets: Offsets, zone: tzinfo, label: str, step: float) -> Offsets:
-    """The offsets that the series has once it is read in this way."""
+    """The offsets of the series after its conversion to UTC with this zone and label."""
     noon = offsets.noon - _minutes(zone, offsets.noon) * 60
     return remainder(offsets, zone, label, step)._replace(noon=noon)
 
@@ -40,7 +43,10 @@ def in_utc(offsets: Offsets, zone: tzinfo, label: str, step: float) -> Offsets:
 def explain(
     offsets: Offsets, site: Site, step: float, labels: list[str], zone: tzinfo | None = None
 ) -> Explanation:
-    """The likeliest of the labels, in the zone if one is given."""
+    """Find the most probable zone and label. If `zone` is given, only the label is chosen.
+
+    Each pair's prior probability is multiplied by a Gaussian likelihood of the offset it leaves.
+    """
     summer = None if zone else summer_time(offsets, site)
     if known := zone or summer:
         zones, odds = [known], [1.0]
@@ -66,7 +72,7 @@ def explain(
 
 
 def summer_time(offsets: Offsets, site: Site) -> tzinfo | None:
-    """The nearest zone at whose clock changes the series steps by an hour, if there is one."""
+    """A nearby zone whose changes to and from summer time match jumps in the offsets, or None."""
     best, least = None, 0.8 * offsets.spread
     if len(offsets.noon) < 4 or np.ptp(offsets.less(offsets.centre).minutes) < 45:
         return None
@@ -86,11 +92,12 @@ def summer_time(offsets: Offsets, site: Site) -> tzinfo | None:
 
 
 def _label_minutes(label: str, step: float) -> float:
-    """By how much a stamp is later than its interval's middle."""
+    """The minutes by which a timestamp with this label follows the middle of its interval."""
     return (BEFORE[label] - 0.5) * step / 60
 
 
 def _minutes(zone: tzinfo, seconds: np.ndarray) -> np.ndarray:
+    """The zone's offset from UTC in minutes, at each local time."""
     days = (datetime.fromtimestamp(each, UTC).replace(tzinfo=None) for each in seconds)
     return np.array(
         [offset.total_seconds() / 60 if (offset := zone.utcoffset(day)) else 0 for day in days]
@@ -98,7 +105,7 @@ def _minutes(zone: tzinfo, seconds: np.ndarray) -> np.ndarray:
 
 
 def _zone_odds(offsets: Offsets, site: Site) -> list[float]:
-    """Loggers mostly keep UTC or the time of the place, and seldom a half hour that is neither."""
+    """The prior weight of each fixed offset. Most loggers keep UTC or local standard time."""
     year = offsets.noon[0] + np.arange(4) * 91 * SECONDS_A_DAY
     local = [_minutes(ZoneInfo(name), year) for name in _nearest(site)[:_NEAR_ZONES]]
     odds = {minutes: 1.0 if minutes % 60 == 0 else 0.1 for minutes in _FIXED}
@@ -109,6 +116,7 @@ def _zone_odds(offsets: Offsets, site: Site) -> list[float]:
 
 
 def _nearest(site: Site) -> list[str]:
+    """The names of the IANA zones, in order of their cities' distance from the site."""
     names, latitudes, longitudes = _cities()
     return [names[i] for i in np.argsort(geodesy.distance(*site[:2], latitudes, longitudes))]
 
