@@ -113,7 +113,7 @@ class TrainedModelAdmin(ReadOnlyAdmin):
 
     @admin.action(description=_("Train again on the region's stations"))
     def train_again(self, request: HttpRequest, models: QuerySet[TrainedModel]) -> None:
-        from estimation.services import submit_training
+        from estimation.services import submit_training  # slow to import
 
         for model in models:
             source = model.source.slug if model.source else None

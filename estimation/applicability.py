@@ -19,16 +19,16 @@ _NOTABLE = 0.1  # share of the cells or values
 
 
 def domain_of(study: Study, channels: Sequence[str]) -> Domain:
-    starts, ends = zip(*(record.bounds for record in study), strict=True)
+    starts, ends = zip(*(station.bounds for station in study), strict=True)
     start, end = np.concatenate(starts), np.concatenate(ends)
     ranges = {}
     for name in channels:
-        values = np.concatenate([record.observations.channels[name][:, 0] for record in study])
+        values = np.concatenate([station.observations.channels[name][:, 0] for station in study])
         if np.isfinite(values).any():
             ranges[name] = [float(np.nanmin(values)), float(np.nanmax(values))]
     return {
-        "places": [[record.latitude, record.longitude] for record in study],
-        "altitudes": sorted(float(record.observations.sites.altitude[0]) for record in study),
+        "places": [[station.latitude, station.longitude] for station in study],
+        "altitudes": sorted(float(station.observations.sites.altitude[0]) for station in study),
         "first": f"{start.min()}Z",
         "last": f"{end.max()}Z",
         "months": sorted(set(months_of(midpoint(start, end)))),

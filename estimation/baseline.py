@@ -24,32 +24,32 @@ class Climatology:
     @classmethod
     def of(cls, study: Study) -> "Climatology":
         places, months = [], []
-        for record in study:
-            rows = record.ground[record.ground["ghi"].notna()]
-            top = _cloudless(rows, record)
-            if top.sum() > 0:
+        for station in study:
+            rows = station.ground[station.ground["ghi"].notna()]
+            clear_sky = _clear_sky_shape(rows, station)
+            if clear_sky.sum() > 0:
                 ghi, month = rows["ghi"].to_numpy(), _month(rows)
-                prior = top.mean() * (_PRIOR_ROWS if len(rows) > 400 else 0.5)
-                sums = np.bincount(month, ghi, 12) + prior * ghi.sum() / top.sum()
-                places.append((record.latitude, record.longitude))
-                months.append(sums / (np.bincount(month, top, 12) + prior))
+                prior = clear_sky.mean() * (_PRIOR_ROWS if len(rows) > 400 else 0.5)
+                sums = np.bincount(month, ghi, 12) + prior * ghi.sum() / clear_sky.sum()
+                places.append((station.latitude, station.longitude))
+                months.append(sums / (np.bincount(month, clear_sky, 12) + prior))
         return cls(np.reshape(places, (-1, 2)), np.reshape(months, (-1, 12)))
 
-    def ghi(self, record: StationData) -> np.ndarray:
+    def ghi(self, station: StationData) -> np.ndarray:
         """W/m² for each of a record's ground intervals. Its measurements are not read."""
         if not len(self.places):
-            return np.full(len(record.ground), np.nan)
-        north, east = (self.places - (record.latitude, record.longitude)).T
-        east = ((east + 180) % 360 - 180) * np.cos(np.radians(record.latitude))
+            return np.full(len(station.ground), np.nan)
+        north, east = (self.places - (station.latitude, station.longitude)).T
+        east = ((east + 180) % 360 - 180) * np.cos(np.radians(station.latitude))
         months = self.months[np.hypot(north, east).argmin()]
-        return months[_month(record.ground)] * _cloudless(record.ground, record)
+        return months[_month(station.ground)] * _clear_sky_shape(station.ground, station)
 
 
-def _cloudless(rows: pd.DataFrame, record: StationData) -> np.ndarray:
+def _clear_sky_shape(rows: pd.DataFrame, station: StationData) -> np.ndarray:
     """Proportional to the irradiance of a cloudless sky."""
-    top = extraterrestrial_of(rows, record)
+    clear_sky = extraterrestrial_of(rows, station)
     is_short = is_subdaily(*bounds_of(rows))
-    return top * np.where(is_short, haurwitz(top / sun.SOLAR_CONSTANT), 0.9)
+    return clear_sky * np.where(is_short, haurwitz(clear_sky / sun.SOLAR_CONSTANT), 0.9)
 
 
 def _month(rows: pd.DataFrame) -> np.ndarray:

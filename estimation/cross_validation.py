@@ -1,6 +1,6 @@
 """Ways to hold data out, so that a method is scored on what it has not seen."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -35,8 +35,8 @@ def usual_scheme(study: Study) -> str:
 def folds(study: Study, scheme: str) -> Iterator[Fold]:
     """Folds whose test parts together hold every ground row once."""
     station_groups, time_groups = SCHEMES[scheme]
-    stations = np.arange(len(study)) % station_groups
-    periods = _dealt(_weeks(study) if scheme == "weeks" else _years(study), time_groups)
+    groups = np.arange(len(study)) % station_groups
+    periods = _round_robin(_weeks(study) if scheme == "weeks" else _years(study), time_groups)
     if station_groups > 1 and len(study) < 2:
         raise InputError(_("Holding out stations needs two or more with data, and there is one."))
     if time_groups > 1 and len(np.unique(np.concatenate(periods))) < 2:
@@ -45,16 +45,16 @@ def folds(study: Study, scheme: str) -> Iterator[Fold]:
             if scheme == "weeks"
             else _("Holding out years needs ground data in two or more years.")
         )
-    for group in np.unique(stations):
+    for group in np.unique(groups):
         for period in range(time_groups):
             train, test = [], []
-            for record, station, own in zip(study, stations, periods, strict=True):
+            for station, station_group, own in zip(study, groups, periods, strict=True):
                 held = own == period
-                if station == group and held.any():
-                    test.append(record.with_ground(record.ground[held]))
-                if station != group or station_groups == 1:
-                    kept = ~(_beside(record, held) & (time_groups > 1))
-                    train += [record.with_ground(record.ground[kept])] * bool(kept.any())
+                if station_group == group and held.any():
+                    test.append(station.with_ground(station.ground[held]))
+                if station_group != group or station_groups == 1:
+                    kept = ~(_with_buffer(station, held) & (time_groups > 1))
+                    train += [station.with_ground(station.ground[kept])] * bool(kept.any())
             if test:
                 yield Fold(train, test)
 
@@ -71,20 +71,34 @@ def week_of(times: np.ndarray, longitude: float) -> np.ndarray:
     return ((sun.unix_seconds(times) + longitude * 240) // (7 * 86400)).astype(int)
 
 
+def balanced_folds(groupings: Iterable[np.ndarray], count: int, largest_share: float) -> np.ndarray:
+    """Each row's fold number, for a cross-validation inside the training data.
+
+    Each grouping gives every row a label, such as its station or year, and rows with one label stay
+    in one fold. The first grouping whose largest fold has at most `largest_share` of the rows is
+    used, or else the last.
+    """
+    for groups in groupings:
+        numbers = np.unique(groups, return_inverse=True)[1] % count
+        if np.bincount(numbers).max() <= largest_share * len(numbers):
+            break
+    return numbers
+
+
 def _can_hold_out_both(study: Study) -> bool:
     """Whether every fold keeps a fair part of the data to train on."""
-    rows = sum(len(record.ground) for record in study)
-    kept = (sum(len(record.ground) for record in fold.train) for fold in folds(study, "both"))
+    rows = sum(len(station.ground) for station in study)
+    kept = (sum(len(station.ground) for station in fold.train) for fold in folds(study, "both"))
     return min(kept) >= 0.2 * rows
 
 
 def _weeks(study: Study) -> list[np.ndarray]:
-    return [week_of(middle(record.ground), record.longitude) for record in study]
+    return [week_of(middle(station.ground), station.longitude) for station in study]
 
 
 def _years(study: Study) -> list[np.ndarray]:
     """Each row's calendar year. A year with only a stub of data joins the nearest fuller one."""
-    years = [middle(record.ground).astype("datetime64[Y]").astype(int) for record in study]
+    years = [middle(station.ground).astype("datetime64[Y]").astype(int) for station in study]
     months = np.unique(
         np.concatenate([middle(each.ground).astype("datetime64[M]") for each in study])
     )
@@ -93,16 +107,16 @@ def _years(study: Study) -> list[np.ndarray]:
     return [full[np.abs(own[:, None] - full).argmin(axis=1)] for own in years]
 
 
-def _dealt(labels: list[np.ndarray], groups: int) -> list[np.ndarray]:
+def _round_robin(labels: list[np.ndarray], groups: int) -> list[np.ndarray]:
     distinct = np.unique(np.concatenate(labels))
     return [np.searchsorted(distinct, own) % groups for own in labels]
 
 
-def _beside(record: StationData, held: np.ndarray) -> np.ndarray:
+def _with_buffer(station: StationData, held: np.ndarray) -> np.ndarray:
     """The held-out rows, and the short rows close to one."""
     if not held.any():
         return held
-    seconds = sun.unix_seconds(middle(record.ground))
+    seconds = sun.unix_seconds(middle(station.ground))
     first = np.searchsorted(seconds[held], seconds - _BUFFER)
     last = np.searchsorted(seconds[held], seconds + _BUFFER)
-    return held | ((last > first) & is_subdaily(*record.bounds))
+    return held | ((last > first) & is_subdaily(*station.bounds))

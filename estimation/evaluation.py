@@ -36,7 +36,7 @@ def cross_validate(
 ) -> pd.DataFrame:
     """Estimate each ground row with a model that was trained without it."""
     if not method.uses_ground and not cross_validation.is_possible(study, scheme):
-        return in_order([_table(method, Climatology.of([]), record) for record in study])
+        return in_order([_table(method, Climatology.of([]), station) for station in study])
     tables, folds = [], list(cross_validation.folds(study, scheme))
     for number, fold in enumerate(folds, 1):
         if log and method.uses_ground:
@@ -48,7 +48,7 @@ def cross_validate(
             advice = _("That is with a part held out for scoring.")
             raise InputError(f"{error} {advice}") from None
         usual = Climatology.of(fold.train)
-        tables += [_table(fitted, usual, record) for record in fold.test]
+        tables += [_table(fitted, usual, station) for station in fold.test]
     return in_order(tables)
 
 
@@ -59,9 +59,11 @@ def estimate_test(fitted: Method, train: Study, test: Study) -> pd.DataFrame:
     interval that an atlas would leave empty gets the usual clearness and is marked `filled`.
     """
     tables, usual = [], Climatology.of(train)
-    for record in test:
-        known = [other.observations for other in train if _is_same_station(record, other)]
-        whole = replace(record, observations=_joined(record.observations, *known), _backgrounds={})
+    for station in test:
+        known = [other.observations for other in train if _is_same_station(station, other)]
+        whole = replace(
+            station, observations=_joined(station.observations, *known), _backgrounds={}
+        )
         tables.append(_table(fitted, usual, whole))
     return _filled(in_order(tables), fitted.uses_ground)
 
@@ -76,8 +78,12 @@ def fit(method: Method, study: Study) -> Method:
 
 
 def with_measurements(study: Study) -> list[StationData]:
-    records = (record.with_ground(record.ground[record.ground["ghi"].notna()]) for record in study)
-    return [record for record in records if len(record.ground) and len(record.observations.start)]
+    stations = (
+        station.with_ground(station.ground[station.ground["ghi"].notna()]) for station in study
+    )
+    return [
+        station for station in stations if len(station.ground) and len(station.observations.start)
+    ]
 
 
 def in_order(tables: list[pd.DataFrame]) -> pd.DataFrame:
@@ -91,13 +97,13 @@ def estimates_as_csv(table: pd.DataFrame) -> str:
     return to_csv([columns, *stamped[columns].itertuples(index=False)], digits=2)
 
 
-def _table(method: Method, usual: Climatology, record: StationData) -> pd.DataFrame:
-    start, end = record.bounds
-    estimate = method.estimate_intervals(record.scenes(method.background), start, end)
+def _table(method: Method, usual: Climatology, station: StationData) -> pd.DataFrame:
+    start, end = station.bounds
+    estimate = method.estimate_intervals(station.scenes(method.background), start, end)
     is_short = hours_of(start, end) <= LONGEST_ROW
-    cloudless = clear_sky.mean_ghi(start, end, record.observations.sites)[:, 0]
+    ghi_clear = clear_sky.mean_ghi(start, end, station.observations.sites)[:, 0]
     columns = {
-        "station": record.code,
+        "station": station.code,
         "start": start,
         "end": end,
         **{
@@ -105,14 +111,18 @@ def _table(method: Method, usual: Climatology, record: StationData) -> pd.DataFr
             for n in ESTIMATES
             if (values := getattr(estimate, n)) is not None
         },
-        **{f"measured_{n}": record.ground[n].to_numpy() for n in IRRADIANCE if n in record.ground},
-        "no_satellite": usual.ghi(record),
-        "clear_sky": np.where(is_short, cloudless, np.nan),
+        **{
+            f"measured_{n}": station.ground[n].to_numpy() for n in IRRADIANCE if n in station.ground
+        },
+        "no_satellite": usual.ghi(station),
+        "clear_sky": np.where(is_short, ghi_clear, np.nan),
         "extraterrestrial": estimate.extraterrestrial[:, 0],
-        "latitude": record.latitude,
-        "longitude": record.longitude,
+        "latitude": station.latitude,
+        "longitude": station.longitude,
         "utc_offset": (
-            solar_utc_offset(record.longitude) if record.utc_offset is None else record.utc_offset
+            solar_utc_offset(station.longitude)
+            if station.utc_offset is None
+            else station.utc_offset
         ),
     }
     return pd.DataFrame(columns)

@@ -17,21 +17,21 @@ _STATISTIC = re.compile(r"(.+)_(mean|std)(\d+)")
 _USUAL_VIEW = 45.0  # degrees from the zenith, assumed for a satellite whose place is unknown
 
 
-def visible_channel(offer: AvailableInputs, *, counts: bool = True) -> str | None:
+def visible_channel(available: AvailableInputs, *, counts: bool = True) -> str | None:
     """The best channel to see clouds in, as its pixel value or else as its smallest mean."""
-    if offer.timing != "instant":
+    if available.timing != "instant":
         return None
     for kind in ("refl", "count") if counts else ("refl",):
         for band in VISIBLE:
             name = f"{kind}_{band}"
-            if found := [name] * (name in offer.channels) + statistics(offer, name, "mean"):
+            if found := [name] * (name in available.channels) + statistics(available, name, "mean"):
                 return found[0]
     return None
 
 
-def statistics(offer: AvailableInputs, channel: str, kind: str) -> list[str]:
+def statistics(available: AvailableInputs, channel: str, kind: str) -> list[str]:
     """A channel's window means or deviations, from the smallest window to the largest."""
-    found = (_STATISTIC.fullmatch(name) for name in offer.channels)
+    found = (_STATISTIC.fullmatch(name) for name in available.channels)
     own = [match for match in found if match and match.group(1, 2) == (band_of(channel), kind)]
     return [match[0] for match in sorted(own, key=lambda match: int(match[3]))]
 
@@ -67,9 +67,11 @@ def cos_backscatter(observations: Observations, times: np.ndarray) -> np.ndarray
     return sun.cos_zenith(times[:, None], np.degrees(latitude), sites.longitude + np.degrees(turn))
 
 
-def image_channels(offer: AvailableInputs) -> list[str]:
+def image_channels(available: AvailableInputs) -> list[str]:
     """Every channel of an imager, with its window statistics."""
-    return sorted(name for name in offer.channels if name.startswith(("refl_", "count_", "bt_")))
+    return sorted(
+        name for name in available.channels if name.startswith(("refl_", "count_", "bt_"))
+    )
 
 
 def comparable(observations: Observations, channel: str, main: Brightness | None) -> np.ndarray:

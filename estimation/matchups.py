@@ -38,22 +38,22 @@ class Pairs:
         return self.weights @ np.nan_to_num(values)
 
 
-def pair(record: StationData, usable: np.ndarray) -> Pairs:
+def pair(station: StationData, usable: np.ndarray) -> Pairs:
     """Tie the plausible ground rows to the `usable` scenes, as integration would weigh them.
 
     A row is kept if most of its sunlight falls within half an hour of such a scene.
     """
-    ground, top = short_rows(record)
-    scenes, observations = np.flatnonzero(usable), record.observations
+    ground, ghi_extra = short_rows(station)
+    scenes, observations = np.flatnonzero(usable), station.observations
     scans = sun.unix_seconds(observations.time[scenes])
     if observations.scan_offset is not None:
         scans = scans + np.nan_to_num(observations.scan_offset[scenes, 0])
     if not len(scenes):
-        return Pairs(ground[:0], top[:0], sparse.csr_array((0, len(usable))))
+        return Pairs(ground[:0], ghi_extra[:0], sparse.csr_array((0, len(usable))))
 
     start, end = (ground[name].to_numpy("datetime64[s]")[:, None] for name in ("start", "end"))
     moments = start + (end - start) * (2 * np.arange(_PARTS) + 1) // (2 * _PARTS)
-    light = np.maximum(sun.cos_zenith(moments, record.latitude, record.longitude), 1e-9)
+    light = np.maximum(sun.cos_zenith(moments, station.latitude, station.longitude), 1e-9)
     light /= light.sum(axis=1, keepdims=True)
     seconds = sun.unix_seconds(moments)
     following = np.searchsorted(scans, seconds)
@@ -69,24 +69,24 @@ def pair(record: StationData, usable: np.ndarray) -> Pairs:
     parts = np.hstack([light * (1 - share), light * share])[kept].ravel()
     weights = sparse.csr_array((parts, (rows, columns)), shape=(kept.sum(), len(usable)))
     weights.eliminate_zeros()
-    return Pairs(ground[kept], top[kept], weights)
+    return Pairs(ground[kept], ghi_extra[kept], weights)
 
 
-def short_rows(record: StationData) -> tuple[pd.DataFrame, np.ndarray]:
+def short_rows(station: StationData) -> tuple[pd.DataFrame, np.ndarray]:
     """The daylight rows of about an hour that can be true, and their extraterrestrial mean.
 
     Finer rows are averaged to hours: a pixel and a pyranometer agree poorly over minutes.
     """
-    hours = hours_of(*record.bounds)
-    ground = record.ground[hours <= LONGEST_ROW]
+    hours = hours_of(*station.bounds)
+    ground = station.ground[hours <= LONGEST_ROW]
     if len(ground) and np.median(hours) < 0.9:
-        hourly = hourly_means(ground, record.latitude, record.longitude)
+        hourly = hourly_means(ground, station.latitude, station.longitude)
         # Spot readings, or a record full of holes, complete few hours.
         ground = hourly if len(hourly) * 4 >= _hours_touched(ground) else ground
-    top = extraterrestrial_of(ground, record)
+    ghi_extra = extraterrestrial_of(ground, station)
     ghi = ground["ghi"].to_numpy()
-    plausible = (top > _DIMMEST) & (ghi > 0.005 * top) & (ghi < top + 30)
-    return ground[plausible], top[plausible]
+    plausible = (ghi_extra > _DIMMEST) & (ghi > 0.005 * ghi_extra) & (ghi < ghi_extra + 30)
+    return ground[plausible], ghi_extra[plausible]
 
 
 def hourly_means(ground: pd.DataFrame, latitude: float, longitude: float) -> pd.DataFrame:
@@ -98,14 +98,14 @@ def hourly_means(ground: pd.DataFrame, latitude: float, longitude: float) -> pd.
     return hours
 
 
-def extraterrestrial_of(rows: pd.DataFrame, record: StationData) -> np.ndarray:
+def extraterrestrial_of(rows: pd.DataFrame, station: StationData) -> np.ndarray:
     start, end = (rows[name].to_numpy("datetime64[s]") for name in ("start", "end"))
     # Months are cut into days, which makes one long array of what would be many short ones.
     parts = np.maximum(hours_of(start, end) // 24, 1).astype(int)
     row = np.repeat(np.arange(len(rows)), parts)
     width = ((end - start) // parts)[row]
     first = start[row] + (np.arange(len(row)) - (np.cumsum(parts) - parts)[row]) * width
-    means = sun.mean_extraterrestrial(first, first + width, record.latitude, record.longitude)
+    means = sun.mean_extraterrestrial(first, first + width, station.latitude, station.longitude)
     return np.bincount(row, means, len(rows)) / parts
 
 

@@ -68,8 +68,8 @@ class Observations:
     def extraterrestrial(self) -> np.ndarray:
         """Horizontal irradiance above the atmosphere in W/m², at the scan or over the period."""
         if self.are_instants:
-            normal = sun.SOLAR_CONSTANT * sun.eccentricity(self.time)[:, None]
-            return (normal * np.maximum(self.cos_zenith, 0)).astype("float32")
+            dni_extra = sun.SOLAR_CONSTANT * sun.eccentricity(self.time)[:, None]
+            return (dni_extra * np.maximum(self.cos_zenith, 0)).astype("float32")
         return _mean_extraterrestrial(self.start, self.end, self.sites).astype("float32")
 
     def at_times(self, index: np.ndarray | slice) -> "Observations":

@@ -31,7 +31,7 @@ class AvailableInputs:
 
     @classmethod
     def of(cls, study: "Study") -> "AvailableInputs":
-        scenes = [record.observations for record in study if len(record.observations.start)]
+        scenes = [station.observations for station in study if len(station.observations.start)]
         channels = frozenset(
             name
             for each in scenes

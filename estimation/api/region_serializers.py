@@ -62,7 +62,7 @@ class NewRegionSerializer(serializers.Serializer):
     is_public = serializers.BooleanField(default=True)
 
     def create(self, given: dict[str, Any]) -> Region:
-        from estimation.boundaries.outlines import LARGEST_FILE, parse_outline
+        from estimation.boundaries.outlines import LARGEST_FILE, parse_outline  # slow to import
 
         file, outline = given.pop("outline_file", None), given.pop("outline", None)
         if not file and not outline:

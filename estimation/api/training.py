@@ -23,7 +23,7 @@ class MethodViewSet(viewsets.ViewSet):
 
     @extend_schema(responses=shapes.MethodSerializer(many=True))
     def list(self, request: Request) -> Response:
-        from estimation.services.descriptions import every_method
+        from estimation.services.descriptions import every_method  # slow to import
 
         return Response(every_method())
 
@@ -62,6 +62,7 @@ class TrainedModelViewSet(mixins.DestroyModelMixin, viewsets.ReadOnlyModelViewSe
     @extend_schema(request=shapes.TrainingSerializer, responses={202: JobSerializer})
     def create(self, request: Request, slug: str) -> Response:
         """Train and score one method, or with `all` every one that the data allows."""
+        # Slow to import.
         from estimation.forms import training
         from estimation.services import submit_training
 
@@ -83,7 +84,7 @@ class TrainedModelViewSet(mixins.DestroyModelMixin, viewsets.ReadOnlyModelViewSe
     @action(detail=False, pagination_class=None)
     def leaderboard(self, request: Request, slug: str) -> Response:
         """The newest model of each kind, with the best held-out score first."""
-        from estimation.services import model_selection
+        from estimation.services import model_selection  # slow to import
 
         best_first, _step = model_selection.ranked(model_selection.current_models(self.region()))
         return Response(self.get_serializer(best_first, many=True).data)
@@ -92,7 +93,7 @@ class TrainedModelViewSet(mixins.DestroyModelMixin, viewsets.ReadOnlyModelViewSe
     @action(detail=True)
     def estimates(self, request: Request, slug: str, pk: str) -> HttpResponse:
         """Its held-out estimates: `station,start,end,ghi` and any quantiles."""
-        from estimation.services import downloads
+        from estimation.services import downloads  # slow to import
 
         throttling.costly(request)
         return downloads.estimates(self.get_object())
@@ -104,7 +105,7 @@ class TrainedModelViewSet(mixins.DestroyModelMixin, viewsets.ReadOnlyModelViewSe
     @action(detail=False, permission_classes=[IsAdminUser])
     def study(self, request: Request, slug: str) -> HttpResponse:
         """The satellite and ground data at the region's stations, as a zipped study folder."""
-        from estimation.services import downloads
+        from estimation.services import downloads  # slow to import
 
         return downloads.study(self.region(), request.query_params.get("source"))
 

@@ -72,7 +72,7 @@ class TrainedModelDetailSerializer(TrainedModelSerializer):
 
     @extend_schema_field(_SENTENCES)
     def get_warnings(self, model: TrainedModel) -> list[str]:
-        from estimation.services.descriptions import warnings_of
+        from estimation.services.descriptions import warnings_of  # slow to import
 
         return warnings_of(model)
 

@@ -53,7 +53,7 @@ class NewRegionForm(forms.Form):
     is_public = forms.BooleanField(label=_("Visitors may see it"), required=False, initial=True)
 
     def save(self) -> Region:
-        from estimation.boundaries.outlines import LARGEST_FILE, parse_outline
+        from estimation.boundaries.outlines import LARGEST_FILE, parse_outline  # slow to import
 
         given = self.cleaned_data
         content = given["file"].read(LARGEST_FILE + 1) if given["file"] else given["drawn"].encode()

@@ -44,16 +44,19 @@ class TrainingForm(forms.Form):
     def __init__(self, sources: list[Source], *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         usable = [m for m in methods.METHODS if not sources or any(fits(m, s) for s in sources)]
-        self.kinds = {name: methods.named(name) for name in usable}
+        self.method_classes = {name: methods.named(name) for name in usable}
         choices = {
-            "method": [(name, gettext(kind.title)) for name, kind in self.kinds.items()]
+            "method": [
+                (name, gettext(method_class.title))
+                for name, method_class in self.method_classes.items()
+            ]
             + [(ALL, gettext("Every method"))],
             "source": [("", gettext("the one that fits"))] + [(s.slug, s.name) for s in sources],
         }
         for name, values in choices.items():
             self.fields[name].choices = values  # type: ignore[attr-defined]
-        for method, kind in self.kinds.items():
-            for name, setting in kind.settings.items():
+        for method, method_class in self.method_classes.items():
+            for name, setting in method_class.settings.items():
                 self.fields[f"{method}-{name}"] = forms.ChoiceField(
                     label=gettext(setting.help),
                     choices=[(value, value) for value in setting.values],
@@ -62,9 +65,9 @@ class TrainingForm(forms.Form):
 
     def settings(self) -> list[tuple[str, list[forms.BoundField]]]:
         return [
-            (method, [self[f"{method}-{name}"] for name in kind.settings])
-            for method, kind in self.kinds.items()
-            if kind.settings
+            (method, [self[f"{method}-{name}"] for name in method_class.settings])
+            for method, method_class in self.method_classes.items()
+            if method_class.settings
         ]
 
     def arguments(self) -> dict[str, Any]:

@@ -202,7 +202,7 @@ def pixel_under(pixels: Pixels, others: Pixels, rows: slice) -> tuple[np.ndarray
 @cached(LRUCache(2), key=lambda pixels, others: (pixels.key, others.key))
 def _nearest_in_space(pixels: Pixels, others: Pixels) -> tuple[np.ndarray, ...]:
     """Strip by strip, because one tree of a large image would fill gigabytes."""
-    from scipy.spatial import KDTree
+    from scipy.spatial import KDTree  # slow to import
 
     latitude, longitude = (values.ravel() for values in pixels.centres())
     shortest, found = np.full(latitude.size, np.inf), np.zeros(latitude.size, int)

@@ -26,7 +26,7 @@ _SETTLED = (Outcome.STORED, Outcome.PARTIAL, Outcome.DUPLICATE, Outcome.NIGHT)
 
 
 def _pieces(groups: list[list[SourceFile]]) -> Iterator[list[list[SourceFile]]]:
-    from estimation import readers
+    from estimation import readers  # slow to import
 
     most = min(_SCENES_A_PIECE, -(-len(groups) // _FEWEST_PIECES))
     # Any other file may hold years of scenes, however small it is.
@@ -36,7 +36,7 @@ def _pieces(groups: list[list[SourceFile]]) -> Iterator[list[list[SourceFile]]]:
     size = 0
     for group in groups:
         piece.append(group)
-        size += sum(offer.size for offer in group)
+        size += sum(file.size for file in group)
         if len(piece) >= most or size >= _BYTES_A_PIECE:
             yield piece
             piece, size = [], 0
@@ -46,40 +46,40 @@ def _pieces(groups: list[list[SourceFile]]) -> Iterator[list[list[SourceFile]]]:
 
 def _plan(job: Job) -> Iterator[list[list[SourceFile]]]:
     within = map(Path, import_folders()) if job.params.get("is_confined") else None
-    offers = list(files_in(map(Path, job.params.get("paths", [])), within=within))
+    files = list(files_in(map(Path, job.params.get("paths", [])), within=within))
     for key in job.params.get("uploads", []):
         stored = list(storage.listing(str(PurePosixPath(key).parent)))
         if not stored:
             raise InputError("The uploaded files are no longer kept. Upload them again.")
-        offers.append(SourceFile(UPLOAD + key, stored[0].size, stored[0].modified))
-    if not offers:
+        files.append(SourceFile(UPLOAD + key, stored[0].size, stored[0].modified))
+    if not files:
         raise InputError("There are no files to ingest there.")
-    groups = unread(region_of(job), offers, () if job.params.get("replace") else _SETTLED)
-    if known := len(offers) - sum(map(len, groups)):
-        job.log(f"{known} of the {len(offers)} files were ingested before and have not changed.")
+    groups = unread(region_of(job), files, () if job.params.get("replace") else _SETTLED)
+    if known := len(files) - sum(map(len, groups)):
+        job.log(f"{known} of the {len(files)} files were ingested before and have not changed.")
     return _pieces(groups)
 
 
 def _plan_found(job: Job) -> Iterator[list[list[SourceFile]]]:
-    return _pieces(_offers(job.params["groups"]))
+    return _pieces(_source_files(job.params["groups"]))
 
 
-def _offers(groups: list[list[Any]]) -> list[list[SourceFile]]:
+def _source_files(groups: list[list[Any]]) -> list[list[SourceFile]]:
     """From the JSON of a job or a piece."""
-    return [[SourceFile(*offer) for offer in group] for group in groups]
+    return [[SourceFile(*file) for file in group] for group in groups]
 
 
 def _read(job: Job, groups: list[list[Any]]) -> dict[str, Any]:
-    from estimation.services.ingest.batch import Batch
+    from estimation.services.ingest.batch import Batch  # slow to import
 
     options = {
         name: job.params[name] for name in ("replace", "unit", "timing") if name in job.params
     }
-    return Batch(region_of(job), **options).ingest(_offers(groups))
+    return Batch(region_of(job), **options).ingest(_source_files(groups))
 
 
 def _finish(job: Job, argument: None) -> None:
-    from estimation.services.ingest.summary import conclude, outcomes_of
+    from estimation.services.ingest.summary import conclude, outcomes_of  # slow to import
 
     conclude(job, region_of(job))
     for key in job.params.get("uploads", []):
@@ -97,7 +97,7 @@ def _had_any(job: Job) -> bool:
 
 
 def _announce(job: Job, argument: None) -> None:
-    from estimation.services.ingest.summary import conclude
+    from estimation.services.ingest.summary import conclude  # slow to import
 
     for source in conclude(job, region_of(job)):
         scenes_arrived.send(sender=Feed, source=source)

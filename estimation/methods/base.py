@@ -139,34 +139,42 @@ class Method:
         def mean(share: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
             if scenes is None:
                 return integrate(observations, share, start, end, index=self.index)
-            top, share, lone = observations.extraterrestrial[scenes], share[scenes], scenes < 0
+            ghi_extra, share, lone = (
+                observations.extraterrestrial[scenes],
+                share[scenes],
+                scenes < 0,
+            )
             if lone.any():
                 place = observations.sites.latitude, observations.sites.longitude
-                top[lone] = sun.mean_extraterrestrial(start[lone, None], end[lone, None], *place)
+                ghi_extra[lone] = sun.mean_extraterrestrial(
+                    start[lone, None], end[lone, None], *place
+                )
                 share[lone] = np.nan
-            values = np.where(top > 0, share * top, 0).astype("float32")
-            return values, np.isfinite(values).astype("float32"), top
+            values = np.where(ghi_extra > 0, share * ghi_extra, 0).astype("float32")
+            return values, np.isfinite(values).astype("float32"), ghi_extra
 
         if scenes is None and estimate.p10 is not None and estimate.p90 is not None:
             stack = np.array([estimate.clearness, estimate.p10, estimate.p90])
-            (ghi, p10, p90), observed, top = mean(stack)
+            (ghi, p10, p90), observed, ghi_extra = mean(stack)
         else:
-            ghi, observed, top = mean(estimate.clearness)
+            ghi, observed, ghi_extra = mean(estimate.clearness)
             p10, p90 = (None if share is None else mean(share)[0] for share in estimate[1:3])
         beam, dhi = (None if share is None else mean(share)[0] for share in estimate[3:])
         if beam is None and dhi is None:
-            return IntervalEstimate(ghi, observed, top, p10=p10, p90=p90)
-        normal = normal_irradiance(start, end).astype("float32")[:, None]
-        per_beam = np.divide(normal, top, out=np.zeros_like(top), where=top > 0)
+            return IntervalEstimate(ghi, observed, ghi_extra, p10=p10, p90=p90)
+        dni_extra = normal_irradiance(start, end).astype("float32")[:, None]
+        per_beam = np.divide(
+            dni_extra, ghi_extra, out=np.zeros_like(ghi_extra), where=ghi_extra > 0
+        )
         if np.any(end - start > np.timedelta64(3, "h")):
             # Over a day the sun's height varies too much for the means to close.
             dni = None if beam is None else beam * per_beam
         else:
             beam = np.clip(ghi - dhi if beam is None else beam, 0, ghi)
-            modelled, _diffuse = split(ghi, start, end, observations.sites, top)
-            beam = np.where(np.isnan(beam), modelled * top / normal, beam)
+            modelled, _diffuse = split(ghi, start, end, observations.sites, ghi_extra)
+            beam = np.where(np.isnan(beam), modelled * ghi_extra / dni_extra, beam)
             dni, dhi = beam * per_beam, np.maximum(ghi - beam, 0)
-        return IntervalEstimate(ghi, observed, top, dni, dhi, p10, p90)
+        return IntervalEstimate(ghi, observed, ghi_extra, dni, dhi, p10, p90)
 
     on, over, learn = for_inputs, estimate_intervals, _fit
 

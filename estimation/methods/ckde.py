@@ -71,7 +71,7 @@ class Ckde(Method):
         windows = [name for name in self.channels if not is_deviation(name)]
 
         def agreement(name: str) -> float:
-            brightness = Brightness.of(name, [record.observations for record in study])
+            brightness = Brightness.of(name, [station.observations for station in study])
             samples = replace(self, channels=[name]).samples(study, brightness)
             if len(samples.day) < _NEEDED_HOURS:
                 return 0.0
@@ -84,7 +84,7 @@ class Ckde(Method):
         return replace(chosen, state=chosen._fit(study))
 
     def _fit(self, study: Study) -> State:
-        brightness = Brightness.of(self.channels[0], [record.observations for record in study])
+        brightness = Brightness.of(self.channels[0], [station.observations for station in study])
         samples = self.samples(study, brightness)
         require_hours(len(samples.day), _NEEDED_HOURS, self.name)
         classes = min(int(self.options["classes"]), max(len(samples.day) // _HOURS_A_CLASS, 1))
@@ -111,7 +111,7 @@ class Ckde(Method):
         }
 
     def samples(self, study: Study, brightness: Brightness) -> Samples:
-        parts = [self._samples_of(record, brightness) for record in study]
+        parts = [self._samples_of(station, brightness) for station in study]
         return Samples(*(np.concatenate(column) for column in zip(*parts, strict=True)))
 
     def estimate(self, observations: Observations) -> Estimate:
@@ -160,10 +160,12 @@ class Ckde(Method):
             )
         ]
 
-    def _samples_of(self, record: StationData, brightness: Brightness) -> Samples:
-        reflectance, deviation = (each[:, 0] for each in self.read(record.observations, brightness))
-        pairs = pair(record, np.isfinite(reflectance + deviation))
-        factor = pairs.mean(self._sun_factor(record.observations)[:, 0])
+    def _samples_of(self, station: StationData, brightness: Brightness) -> Samples:
+        reflectance, deviation = (
+            each[:, 0] for each in self.read(station.observations, brightness)
+        )
+        pairs = pair(station, np.isfinite(reflectance + deviation))
+        factor = pairs.mean(self._sun_factor(station.observations)[:, 0])
         return Samples(
             pairs.mean(reflectance),
             pairs.mean(deviation),

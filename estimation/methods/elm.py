@@ -31,7 +31,7 @@ class Elm(Monthly):
 
 
 def _fit(units: int, ridge: float, months: Months) -> State:
-    from sklearn.linear_model import Ridge
+    from sklearn.linear_model import Ridge  # slow to import
 
     layer = np.random.default_rng(SEED).uniform(-1, 1, (months.x.shape[1] + 1, units))
     weights = months.extraterrestrial**2

@@ -53,8 +53,8 @@ def from_bytes(content: bytes) -> Method:
             object_hook=lambda item: file[item["$array"]] if "$array" in item else item,
         )
     check_format(description["format"], FORMAT, "This model")
-    kind = _class_named(description["method"])
-    return kind(description["channels"], description["options"], description["state"])
+    method_class = _class_named(description["method"])
+    return method_class(description["channels"], description["options"], description["state"])
 
 
 def _class_named(name: str) -> type[Method]:

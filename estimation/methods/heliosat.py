@@ -40,11 +40,11 @@ class Heliosat(Method):
         return Estimate(np.where(cosine > LOWEST_SUN, clear_sky_index(index) * clear, np.nan))
 
 
-def reflectance_channel(method: type[Method], offer: AvailableInputs) -> str:
+def reflectance_channel(method: type[Method], available: AvailableInputs) -> str:
     """The one channel that a physical model reads."""
-    if channel := visible_channel(offer, counts=False):
+    if channel := visible_channel(available, counts=False):
         return channel
-    raise method.lacks(_("images in a calibrated visible channel, such as refl_0_64"), offer)
+    raise method.lacks(_("images in a calibrated visible channel, such as refl_0_64"), available)
 
 
 def cloud_index(reflectance: np.ndarray, ground: np.ndarray) -> np.ndarray:

@@ -21,7 +21,7 @@ class Knn(Monthly):
         return _neighbours(self.state["tuned"]["k"], self.state["x"], self.state["clearness"], x)
 
 
-def _neighbours(count: int, known: np.ndarray, clearness: np.ndarray, x: np.ndarray) -> np.ndarray:
-    from sklearn.neighbors import KNeighborsRegressor
+def _neighbours(count: int, known: np.ndarray, kt: np.ndarray, x: np.ndarray) -> np.ndarray:
+    from sklearn.neighbors import KNeighborsRegressor  # slow to import
 
-    return KNeighborsRegressor(min(count, len(known))).fit(known, clearness).predict(x)
+    return KNeighborsRegressor(min(count, len(known))).fit(known, kt).predict(x)

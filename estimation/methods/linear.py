@@ -12,7 +12,7 @@ class Linear(Monthly):
     title = gettext_noop("Linear regression")
 
     def fit_months(self, months: Months) -> State:
-        from sklearn.linear_model import LinearRegression
+        from sklearn.linear_model import LinearRegression  # slow to import
 
         line = LinearRegression().fit(months.x, months.clearness, months.extraterrestrial**2)
         return {"tuned": {}, "slopes": line.coef_, "intercept": line.intercept_}

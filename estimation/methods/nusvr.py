@@ -11,6 +11,6 @@ class NuSvr(Svr):
     title = gettext_noop("Support vector regression (ν-SVR)")
 
     def machine(self, cost: float, gamma: float) -> Any:
-        from sklearn.svm import NuSVR
+        from sklearn.svm import NuSVR  # slow to import
 
         return NuSVR(C=cost, gamma=gamma, nu=0.5, tol=0.002)

@@ -78,12 +78,12 @@ class OsiSaf(Method):
     def _fit(self, study: Study) -> State:
         if not self.uses_ground:
             return {}
-        from scipy.optimize import least_squares
+        from scipy.optimize import least_squares  # slow to import
 
-        scenes = [record.scenes(self.background) for record in study]
+        scenes = [station.scenes(self.background) for station in study]
         pairs = [
-            pair(record, np.isfinite(self.estimate(seen).clearness[:, 0]))
-            for record, seen in zip(study, scenes, strict=True)
+            pair(station, np.isfinite(self.estimate(seen).clearness[:, 0]))
+            for station, seen in zip(study, scenes, strict=True)
         ]
         require_hours(sum(len(each.ground) for each in pairs), _NEEDED_HOURS, self.name)
         usual = Constants()
@@ -106,8 +106,8 @@ class OsiSaf(Method):
 
     def estimate(self, observations: Observations) -> Estimate:
         observations = self._prepared(observations)
-        clearness, flags = self._solve(observations, Constants(**self.state))
-        return Estimate(np.where(flags < SkyClass.OUT_OF_RANGE, clearness, np.nan))
+        kt, flags = self._solve(observations, Constants(**self.state))
+        return Estimate(np.where(flags < SkyClass.OUT_OF_RANGE, kt, np.nan))
 
     def flags(self, observations: Observations) -> np.ndarray:
         """The `Flag` of each scene and site."""

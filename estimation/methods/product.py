@@ -29,16 +29,18 @@ class Product(Method):
 
     def estimate(self, observations: Observations) -> Estimate:
         observations = self._prepared(observations)
-        top = observations.extraterrestrial
-        lit = np.where(top > (_DIMMEST if observations.are_instants else 0), top, np.nan)
+        ghi_extra = observations.extraterrestrial
+        lit = np.where(
+            ghi_extra > (_DIMMEST if observations.are_instants else 0), ghi_extra, np.nan
+        )
         is_short = is_subdaily(observations.start, observations.end).all()
-        normal = normal_irradiance(observations.start, observations.end)[:, None]
+        dni_extra = normal_irradiance(observations.start, observations.end)[:, None]
 
         def share(name: str, whole: np.ndarray) -> np.ndarray | None:
             if name not in self.channels:
                 return None
             return np.clip(observations.channels[name] / whole, 0, _CLEAREST if is_short else None)
 
-        clearness = share("ghi", lit)
-        assert clearness is not None
-        return Estimate(clearness, direct=share("dni", normal + 0 * lit), diffuse=share("dhi", lit))
+        kt = share("ghi", lit)
+        assert kt is not None
+        return Estimate(kt, direct=share("dni", dni_extra + 0 * lit), diffuse=share("dhi", lit))

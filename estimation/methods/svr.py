@@ -15,7 +15,7 @@ class Svr(Monthly):
     title = gettext_noop("Support vector regression (ε-SVR)")
 
     def machine(self, cost: float, gamma: float) -> Any:
-        from sklearn.svm import SVR
+        from sklearn.svm import SVR  # slow to import
 
         return SVR(C=cost, gamma=gamma, epsilon=0.02, tol=0.002)
 

@@ -157,7 +157,7 @@ class TrainedModel(models.Model):
 
     def held_out_table(self) -> "pd.DataFrame | None":
         """The cross-validated estimates, as `estimation.evaluation` gives them."""
-        import pandas as pd
+        import pandas as pd  # slow to import
 
         if not self.held_out_key:
             return None
@@ -181,6 +181,6 @@ def data_versions(stations: Iterable[Station]) -> dict[str, int]:
 
 @lru_cache(maxsize=8)
 def _load(key: str) -> "Method":
-    from estimation.methods.files import from_bytes
+    from estimation.methods.files import from_bytes  # slow to import
 
     return from_bytes(storage.read_bytes(key))

@@ -6,11 +6,12 @@ import tempfile
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from functools import partial
+from importlib import import_module
 from pathlib import Path, PurePath
 from typing import NamedTuple, TypeVar
 
 from estimation.imagery.image import Image
-from estimation.readers import abi, cf, geotiff, goes_imager, satpy_reader
+from estimation.readers import satpy_reader
 from estimation.readers.core import archives, netcdf
 from estimation.readers.core.base import Reader, Request, Skipped, damaged
 from estimation.readers.imagers import IMAGERS
@@ -19,13 +20,20 @@ from solaratlas.i18n import gettext as _
 
 logger = logging.getLogger(__name__)
 
-# Readers that know their files by name are asked first, and then those that know a signature.
+
+def _module(name: str) -> Reader:
+    """The reader in this package's module `name`: its `read`, and `scene_of` or `SIGNATURES`."""
+    module = import_module(f"{__name__}.{name}")
+    return Reader(module.read, getattr(module, "scene_of", None), getattr(module, "SIGNATURES", ()))
+
+
+# Readers that recognise a file by its name are asked first, then those that go by its first bytes.
 READERS = {
-    "goes_imager": Reader(goes_imager.read, goes_imager.scene_of),
-    "abi": Reader(abi.read, abi.scene_of),
+    "goes_imager": _module("goes_imager"),
+    "abi": _module("abi"),
     **{name: Reader(partial(satpy_reader.read, name), i.scene_of) for name, i in IMAGERS.items()},
-    "cf": Reader(cf.read, signatures=netcdf.SIGNATURES),
-    "geotiff": Reader(geotiff.read, signatures=geotiff.SIGNATURES),
+    "cf": _module("cf"),
+    "geotiff": _module("geotiff"),
 }
 
 Name = TypeVar("Name", str, Path)

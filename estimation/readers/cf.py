@@ -29,6 +29,7 @@ from solaratlas import quantities
 from solaratlas.i18n import gettext as _
 from solaratlas.quantities import Kind, kind_of
 
+SIGNATURES = netcdf.SIGNATURES
 LEAST_CONFIDENCE = 3  # OSI SAF's "acceptable"
 
 _VALUES_AT_ONCE = 4_000_000
@@ -167,7 +168,7 @@ def _times(
     if clock is None:
         return "", *_coverage(dataset, request), ""
     dimension = clock.dimensions[0] if clock.ndim else ""
-    stamps = _decoded(clock, clock).ravel()
+    timestamps = _decoded(clock, clock).ravel()
     method = re.search(rf"(?:time|{re.escape(clock.name)}): (\w+)", text(variable, "cell_methods"))
     is_mean = bool(method and method[1] != "point")
     named = periods.timing_in_name(name)
@@ -176,23 +177,25 @@ def _times(
     if not timing and bounds is not None and (is_mean or kind != Kind.IMAGES):
         return dimension, *periods.from_bounds(_decoded(bounds, clock).reshape(-1, 2)), ""
     if not timing and (is_mean or kind != Kind.IMAGES):
-        steps = np.diff(np.unique(stamps))
+        steps = np.diff(np.unique(timestamps))
         is_subdaily = len(steps) and steps.min() < np.timedelta64(1, "D")
         words = text(variable, "long_name"), text(dataset, "time_coverage_resolution")
         said = periods.timing_in_words(*words) or named
         timing = said if said == "hour" or not is_subdaily else ""
-        timing = timing or periods.timing_of_steps(stamps)
+        timing = timing or periods.timing_of_steps(timestamps)
         if not timing and is_subdaily and variable.name == "ssrd":  # ECMWF sums up to the stamp
-            return dimension, stamps - steps.min(), stamps, ""
+            return dimension, timestamps - steps.min(), timestamps, ""
         if not timing and is_subdaily and is_mean:
-            start = stamps - (stamps - np.datetime64(0, "s")) % steps.min()
+            start = timestamps - (timestamps - np.datetime64(0, "s")) % steps.min()
             remark = _("It gives means without time bounds; each is taken to hold its stamp.")
             return dimension, start, start + steps.min(), remark
-        is_midnight = len(stamps) == 1 and stamps[0] == stamps[0].astype("datetime64[D]")
+        is_midnight = len(timestamps) == 1 and timestamps[0] == timestamps[0].astype(
+            "datetime64[D]"
+        )
         is_known_instant = "ssi_confidence_level" in dataset.variables
         if not timing and (is_mean or (is_midnight and not is_known_instant)):
             raise unknown_timing()
-    return dimension, *periods.periods(stamps, timing or "instant"), ""
+    return dimension, *periods.periods(timestamps, timing or "instant"), ""
 
 
 def unknown_timing() -> Skipped:

@@ -105,11 +105,15 @@ def _period(tags: dict[str, str], stem: str, timing: str) -> tuple[np.datetime64
         )
     year, month, day, hour, minute = found.groups()
     try:
-        stamp = np.datetime64(f"{year}-{month}-{day or '01'}T{hour or '00'}:{minute or '00'}", "s")
+        timestamp = np.datetime64(
+            f"{year}-{month}-{day or '01'}T{hour or '00'}:{minute or '00'}", "s"
+        )
     except ValueError:
         raise Skipped("unusable", _("The date in its name does not exist.")) from None
     told = "instant" if minute else "hour" if hour else "day" if day else "month"
-    start, end = periods.periods(np.array([stamp]), timing or periods.timing_in_name(stem) or told)
+    start, end = periods.periods(
+        np.array([timestamp]), timing or periods.timing_in_name(stem) or told
+    )
     return start[0], end[0]
 
 

@@ -179,7 +179,7 @@ def _calibrated(counts: np.ndarray, number: int, band: int, time: np.datetime64)
 @cache
 def _coefficients(number: int, band: int) -> dict[str, float]:
     """Means over the detectors, because a file does not say which one took a line."""
-    from satpy.readers.goes_imager_nc import CALIB_COEFS
+    from satpy.readers.goes_imager_nc import CALIB_COEFS  # slow to import
 
     channels: Any = CALIB_COEFS[f"GOES-{number}"]
     name = next(name for name in _BANDS[band][1] if name in channels)

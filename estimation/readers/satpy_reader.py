@@ -28,7 +28,7 @@ def read(reader: str, paths: list[Path], request: Request) -> Iterator[Image]:
     for path in paths:
         _refuse_if_cut_off(path)
     _refuse_if_incomplete(reader, imager, paths)
-    import dask
+    import dask  # slow to import
 
     # Failures are checked for below, so satpy's own reports would only repeat them.
     for library in ("satpy", "pyresample"):
@@ -39,6 +39,7 @@ def read(reader: str, paths: list[Path], request: Request) -> Iterator[Image]:
 
 
 def _image(reader: str, imager: Imager, paths: list[Path], request: Request) -> Image:
+    # Slow to import.
     import dask
     from satpy import Scene
 
@@ -78,7 +79,7 @@ def _image(reader: str, imager: Imager, paths: list[Path], request: Request) -> 
     scan = None
     if offsets is not None:
         scan = Band(pixels, np.broadcast_to(offsets.astype("float32")[:, None], pixels.shape))
-    return Image(_origin(imager, first.attrs), start, start, bands, scan, derive=True)
+    return Image(_platform(imager, first.attrs), start, start, bands, scan, derive=True)
 
 
 def _flatten_line_times(reader: Any) -> None:
@@ -132,7 +133,7 @@ def _line_offsets(
     return None
 
 
-def _origin(imager: Imager, attributes: dict[str, Any]) -> Platform:
+def _platform(imager: Imager, attributes: dict[str, Any]) -> Platform:
     """A geostationary source follows an orbital slot, whichever satellite holds it."""
     orbit = attributes.get("orbital_parameters", {})
     name, longitude = imager.sensor, orbit.get("projection_longitude")

@@ -15,16 +15,16 @@ def warnings_of(model: TrainedModel) -> list[str]:
 
 
 def every_method() -> list[dict[str, Any]]:
-    kinds = {name: methods.named(name) for name in methods.METHODS}
+    method_classes = {name: methods.named(name) for name in methods.METHODS}
     return [
         {
             "name": name,
-            "title": _(kind.title),
-            "needs_stations": kind.needs_stations,
+            "title": _(method_class.title),
+            "needs_stations": method_class.needs_stations,
             "settings": [
                 {"name": key, "description": _(setting.help), "values": setting.values}
-                for key, setting in kind.settings.items()
+                for key, setting in method_class.settings.items()
             ],
         }
-        for name, kind in kinds.items()
+        for name, method_class in method_classes.items()
     ]

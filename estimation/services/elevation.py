@@ -45,6 +45,7 @@ def set_terrain(region: Region, path: Path | None) -> float:
 
 def _altitude(path: Path, grid: Grid) -> np.ndarray:
     """GDAL averages it, because a 30 m model has far more pixels than weights could hold."""
+    # Slow to import.
     import rasterio
     from rasterio.warp import Resampling, reproject
 

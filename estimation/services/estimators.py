@@ -139,8 +139,10 @@ class Estimator:
         """GHI in W/m² at each cell when it was scanned: 0 at night, NaN where invalid."""
         parts = []
         for block in self._blocks([scene], slice(0, self.source.region.grid.size)):
-            top = block.extraterrestrial[0]
-            parts.append(np.where(top > 0, self.fitted.estimate(block).clearness[0] * top, 0))
+            ghi_extra = block.extraterrestrial[0]
+            parts.append(
+                np.where(ghi_extra > 0, self.fitted.estimate(block).clearness[0] * ghi_extra, 0)
+            )
         return np.concatenate(parts).astype("float32")
 
     def warnings(self) -> list[str]:
@@ -183,8 +185,8 @@ class Estimator:
 
     def _unseen(self, start: np.ndarray, end: np.ndarray, cells: slice) -> IntervalEstimate:
         sites = stored_scenes.sites(self.source.region, cells)
-        top = sun.mean_extraterrestrial(
+        ghi_extra = sun.mean_extraterrestrial(
             start[:, None], end[:, None], sites.latitude, sites.longitude
         ).astype("float32")
-        ghi = np.where(top > 0, np.nan, 0).astype("float32")
-        return IntervalEstimate(ghi, (top <= 0).astype("float32"), top)
+        ghi = np.where(ghi_extra > 0, np.nan, 0).astype("float32")
+        return IntervalEstimate(ghi, (ghi_extra <= 0).astype("float32"), ghi_extra)

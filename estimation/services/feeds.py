@@ -64,8 +64,8 @@ def add_feed(region: Region, **fields: Any) -> Feed:
     feed = Feed(region=region, **fields)
     check(feed)
     same = ("kind", "folder", "first_day", "last_day", "channel_set", "minutes", "options")
-    if twin := region.feeds.filter(**{name: getattr(feed, name) for name in same}).first():
-        return twin
+    if duplicate := region.feeds.filter(**{name: getattr(feed, name) for name in same}).first():
+        return duplicate
     feed.save()
     return feed
 

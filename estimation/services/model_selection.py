@@ -31,11 +31,11 @@ def available_methods(region: Region) -> list[tuple[str, str]]:
     sources = list(region.sources.all())
     has_ground = bool(data_versions(region.stations()))
     studied = set(region.trained_models.exclude(study="").values_list("method", flat=True))
-    kinds = {name: methods.named(name) for name in methods.METHODS}
+    method_classes = {name: methods.named(name) for name in methods.METHODS}
     return [
-        (name, _(kind.title))
-        for name, kind in kinds.items()
-        if (has_ground or name in studied or not kind.needs_stations)
+        (name, _(method_class.title))
+        for name, method_class in method_classes.items()
+        if (has_ground or name in studied or not method_class.needs_stations)
         and any(fits(name, source) for source in sources)
     ]
 
@@ -79,11 +79,11 @@ def ranked(trained: Sequence[TrainedModel]) -> tuple[list[TrainedModel], str | N
 
     Those from a study folder come last: their scores are not of this region.
     """
-    kinds = {
+    newest = {
         (each.method, each.source_id, each.study, str(sorted(each.options.items()))): each
         for each in reversed(trained)
     }
-    scored = [each for each in kinds.values() if each.scores]
+    scored = [each for each in newest.values() if each.scores]
     own = [each for each in scored if not each.study] or scored
     step = next((s for s in STEPS if all(each.score("step", s) for each in own)), None)
 
@@ -94,7 +94,7 @@ def ranked(trained: Sequence[TrainedModel]) -> tuple[list[TrainedModel], str | N
         ]
         return bool(model.study), errors[0] if errors else (len(STEPS), 0), -model.pk
 
-    return sorted(kinds.values(), key=place), step
+    return sorted(newest.values(), key=place), step
 
 
 def sources_of(region: Region, slug: str | None) -> list[Source]:
@@ -115,10 +115,10 @@ def sources_of(region: Region, slug: str | None) -> list[Source]:
 def source_for_method(
     method: str, sources: Sequence[Source], options: Mapping[str, str] | None = None
 ) -> Source:
-    kind, fitting, reasons = methods.named(method), [], []
+    method_class, fitting, reasons = methods.named(method), [], []
     for source in sources:
         try:
-            kind.for_inputs(available_inputs(source), options)
+            method_class.for_inputs(available_inputs(source), options)
             fitting.append(source)
         except InputError as error:
             reasons.append(str(error))

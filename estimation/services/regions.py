@@ -32,7 +32,7 @@ def add_region(
     **fields: Any,
 ) -> Region:
     """A region from an outline's file. Adding the same one again changes nothing."""
-    from estimation.boundaries.outlines import read_outline
+    from estimation.boundaries.outlines import read_outline  # slow to import
 
     outline = read_outline(Path(outline_path))
     return create_region(slug, outline, resolution, name=name, is_simulated=is_simulated, **fields)
@@ -77,10 +77,10 @@ def create_region(
                 **fields,
             )
     except IntegrityError:
-        twin = Region.objects.get(slug=slug)
-    is_same = twin.grid == grid and twin.outline.equals_exact(geometry, 1e-9)
-    if is_same and all(getattr(twin, field) == value for field, value in fields.items()):
-        return twin
+        duplicate = Region.objects.get(slug=slug)
+    is_same = duplicate.grid == grid and duplicate.outline.equals_exact(geometry, 1e-9)
+    if is_same and all(getattr(duplicate, field) == value for field, value in fields.items()):
+        return duplicate
     raise InputError(
         _("There is another region “{slug}” already. Choose another short name.").format(slug=slug)
     )

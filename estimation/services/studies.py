@@ -49,7 +49,7 @@ def study_of(source: Source, auxiliary: Collection[str] = ()) -> list[StationDat
         channels=joined,
         satellite_longitude=source.satellite_longitude,
     )
-    records = (
+    paired = (
         StationData(
             station.code,
             observations.at_sites(slice(i, i + 1)),
@@ -58,7 +58,7 @@ def study_of(source: Source, auxiliary: Collection[str] = ()) -> list[StationDat
         )
         for i, (station, rows) in enumerate(zip(stations, ground, strict=True))
     )
-    if study := [record for record in records if len(record.ground)]:
+    if study := [station for station in paired if len(station.ground)]:
         return study
     raise _nothing_in_common(source)
 

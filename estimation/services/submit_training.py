@@ -99,7 +99,7 @@ def _for_study(
     for name in methods.METHODS if method == ALL else [method]:
         for source in sources:
             try:
-                methods.named(name).for_inputs(training.shared_offer(study, source), options)
+                methods.named(name).for_inputs(training.shared_inputs(study, source), options)
                 work.append((name, source))
             except InputError as error:
                 reasons.append(str(error))

@@ -31,13 +31,13 @@ def train_on_region(
     source: Source, name: str, options: Mapping[str, str], scheme: str = "", log: Log = print
 ) -> TrainedModel:
     versions = data_versions(source.region.stations())
-    kind, offer = methods.named(name), available_inputs(source)
-    wanted = offer.auxiliary.intersection(kind.for_inputs(offer, options).channels)
+    method_class, available = methods.named(name), available_inputs(source)
+    wanted = available.auxiliary.intersection(method_class.for_inputs(available, options).channels)
     study = studies.study_of(source, wanted)
     # A channel that the source has only elsewhere, or at other times, cannot be learnt from.
-    offer = offer.only(AvailableInputs.of(study).channels)
+    available = available.only(AvailableInputs.of(study).channels)
     model = TrainedModel(region=source.region, source=source, stations_seen=versions)
-    return _train(model, kind.for_inputs(offer, options), offer, study, scheme, log)
+    return _train(model, method_class.for_inputs(available, options), available, study, scheme, log)
 
 
 def train_on_study(
@@ -55,37 +55,45 @@ def train_on_study(
 
     With a `test` study it is scored on that and not by cross-validation.
     """
-    offer = shared_offer(study, source)
-    offer = offer.shared_with(AvailableInputs.of(test)) if test else offer
+    available = shared_inputs(study, source)
+    available = available.shared_with(AvailableInputs.of(test)) if test else available
     stations = region.stations()
     renamed: list[StationData] = []
-    for record in evaluation.with_measurements(study):
+    for station in evaluation.with_measurements(study):
         # Validation must know a station that the model was trained on, under whatever name.
         same = (
-            station.code
-            for station in stations
-            if abs(station.latitude - record.latitude) < _SAME_PLACE
-            and abs((station.longitude - record.longitude + 180) % 360 - 180) < _SAME_PLACE
+            known.code
+            for known in stations
+            if abs(known.latitude - station.latitude) < _SAME_PLACE
+            and abs((known.longitude - station.longitude + 180) % 360 - 180) < _SAME_PLACE
         )
-        taken = {each.code for each in (*renamed, *study)} - {record.code}
-        renamed.append(replace(record, code=next((c for c in same if c not in taken), record.code)))
+        taken = {each.code for each in (*renamed, *study)} - {station.code}
+        renamed.append(
+            replace(station, code=next((c for c in same if c not in taken), station.code))
+        )
     if not renamed:
         raise InputError(_("There is no ground measurement to train on."))
     model = TrainedModel(region=region, source=source, study=title[:200])
     return _train(
-        model, methods.named(name).for_inputs(offer, options), offer, renamed, scheme, log, test
+        model,
+        methods.named(name).for_inputs(available, options),
+        available,
+        renamed,
+        scheme,
+        log,
+        test,
     )
 
 
-def shared_offer(study: Study, source: Source | None) -> AvailableInputs:
-    offer = AvailableInputs.of(study)
-    return offer.shared_with(available_inputs(source)) if source else offer
+def shared_inputs(study: Study, source: Source | None) -> AvailableInputs:
+    available = AvailableInputs.of(study)
+    return available.shared_with(available_inputs(source)) if source else available
 
 
 def _train(
     model: TrainedModel,
     method: Method,
-    offer: AvailableInputs,
+    available: AvailableInputs,
     study: Study,
     scheme: str,
     log: Log,
@@ -95,7 +103,7 @@ def _train(
         _("Training {method} on {channels} at {stations}.").format(
             method=method.name,
             channels=", ".join(method.channels),
-            stations=", ".join(record.code for record in study),
+            stations=", ".join(station.code for station in study),
         )
     )
     fitted = evaluation.fit(method, study)
@@ -103,7 +111,7 @@ def _train(
         log(note)
     model.method, model.options, model.channels = fitted.name, fitted.options, fitted.channels
     model.key = _store(model, files.to_bytes(fitted), "npz")
-    model.domain = domain_of(study, fitted.channels) | {"timing": offer.timing}
+    model.domain = domain_of(study, fitted.channels) | {"timing": available.timing}
     model.first, model.last = (datetime.fromisoformat(model.domain[k]) for k in ("first", "last"))
     model.scenes_seen = model.count_scenes()
     if method.uses_ground:

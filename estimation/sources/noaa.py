@@ -94,10 +94,10 @@ class Selection:
         scans = self._scans(hour)
         whole = len(self._bands(hour)) * (len(self._segments) if self._is_ahi(hour) else 1)
         return [
-            offer
+            file
             for files in scans
             if len(files) >= whole or max(f.modified for f in files) < now.timestamp() - _LATE
-            for offer in files
+            for file in files
         ]
 
     def backfill(self, first: date, last: date) -> Backfill:
@@ -127,10 +127,10 @@ class Selection:
         is_ahi = self._is_ahi(hour)
         prefix = f"AHI-L1b-FLDK/{hour:%Y/%m/%d/%H}" if is_ahi else f"ABI-L1b-RadF/{hour:%Y/%j/%H}/"
         scans: dict[int, list[SourceFile]] = {}
-        for offer in s3.listing(satellite.bucket, prefix):
-            minute = self._minute_if_wanted(PurePosixPath(offer.address).name, self._bands(hour))
+        for file in s3.listing(satellite.bucket, prefix):
+            minute = self._minute_if_wanted(PurePosixPath(file.address).name, self._bands(hour))
             if minute is not None:
-                scans.setdefault(minute, []).append(offer)
+                scans.setdefault(minute, []).append(file)
         is_lit = self._daylight_scans(hour)
         firsts = {minute // self.minutes: minute for minute in sorted(scans, reverse=True)}
         return [scans[firsts[part]] for part in sorted(firsts) if is_lit[part]]
@@ -154,16 +154,16 @@ class Selection:
     def _bands(self, hour: datetime) -> set[int]:
         return (_AHI_BANDS if self._is_ahi(hour) else _ABI_BANDS)[self.channel_set]
 
-    def _bytes_taken(self, offer: SourceFile) -> float:
+    def _bytes_taken(self, file: SourceFile) -> float:
         """Of an ABI file only the compressed squares under the region are fetched."""
-        found = abi.NAME.search(offer.address)
-        if not found or offer.size <= s3.WHOLE_BELOW:
-            return offer.size
-        longitude = next(one.longitude for one in SATELLITES if one.bucket in offer.address)
+        found = abi.NAME.search(file.address)
+        if not found or file.size <= s3.WHOLE_BELOW:
+            return file.size
+        longitude = next(one.longitude for one in SATELLITES if one.bucket in file.address)
         finer = {2: 4, 1: 2, 3: 2, 5: 2}.get(int(found["band"]), 1)
         sides = [part.stop - part.start + _CHUNK_PIXELS / finer for part in self._window(longitude)]
         share = sides[0] * sides[1] / (np.pi / 4 * _DISC_PIXELS**2)
-        return min(offer.size * share + s3.HEADER_BYTES, offer.size)
+        return min(file.size * share + s3.HEADER_BYTES, file.size)
 
     @cached_property
     def _segments(self) -> range:

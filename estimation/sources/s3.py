@@ -31,13 +31,13 @@ def listing(bucket: str, prefix: str) -> Iterator[SourceFile]:
                 yield SourceFile(address, item["Size"], item["LastModified"].timestamp())
 
 
-def fetch(offer: SourceFile, folder: Path, request: Request) -> Path:
+def fetch(file: SourceFile, folder: Path, request: Request) -> Path:
     """A local copy. Of a large ABI file it holds only the window that the request needs."""
-    bucket, key = offer.address.removeprefix("s3://").split("/", 1)
+    bucket, key = file.address.removeprefix("s3://").split("/", 1)
     target = folder / PurePosixPath(key).name
     with _reaching(bucket):
-        if abi.scene_of(target.name) and offer.size > WHOLE_BELOW:
-            remote = _Remote(bucket, key, offer.size)
+        if abi.scene_of(target.name) and file.size > WHOLE_BELOW:
+            remote = _Remote(bucket, key, file.size)
             try:
                 abi_subset.cut_out(remote, target, request)
                 return target
@@ -85,6 +85,7 @@ class _Remote(io.RawIOBase):
 
 @contextmanager
 def _reaching(bucket: str) -> Iterator[None]:
+    # Slow to import.
     from boto3.exceptions import Boto3Error
     from botocore.exceptions import BotoCoreError, ClientError
 
@@ -104,6 +105,7 @@ def _client(attempts: int) -> Any:
 
 @cache
 def _client_at(endpoint: str | None, attempts: int) -> Any:
+    # Slow to import.
     import boto3
     from botocore import UNSIGNED
     from botocore.config import Config

@@ -60,6 +60,7 @@ def image(model: TrainedModel, number: int, with_measurements: bool) -> bytes | 
 
 
 def _drawn(panel: Panel, is_simulated: bool) -> bytes:
+    # Slow to import.
     from matplotlib.colors import PowerNorm
     from matplotlib.figure import Figure
 

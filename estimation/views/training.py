@@ -49,6 +49,7 @@ def leaderboard(request: HttpRequest, slug: str) -> HttpResponse:
 @admin_required
 @require_POST
 def train(request: HttpRequest, slug: str) -> HttpResponse:
+    # Slow to import.
     from estimation.forms.training import TrainingForm
     from estimation.services import submit_training
 
@@ -66,7 +67,7 @@ def train(request: HttpRequest, slug: str) -> HttpResponse:
 @admin_required
 @require_safe
 def study(request: HttpRequest, slug: str) -> HttpResponse:
-    from estimation.services import downloads
+    from estimation.services import downloads  # slow to import
 
     try:
         return downloads.study(visible_region(request, slug), request.GET.get("source"))
@@ -77,6 +78,7 @@ def study(request: HttpRequest, slug: str) -> HttpResponse:
 
 @require_safe
 def model(request: HttpRequest, slug: str, pk: int) -> HttpResponse:
+    # Slow to import.
     from estimation.services.descriptions import warnings_of
     from estimation.views import figures
 
@@ -103,7 +105,7 @@ def model(request: HttpRequest, slug: str, pk: int) -> HttpResponse:
 
 @require_safe
 def plot(request: HttpRequest, slug: str, pk: int, number: int) -> HttpResponse:
-    from estimation.views import figures
+    from estimation.views import figures  # slow to import
 
     trained = _model(request, slug, pk)
     content = figures.image(trained, number, trained.shows_measurements_to(request.user))
@@ -114,7 +116,7 @@ def plot(request: HttpRequest, slug: str, pk: int, number: int) -> HttpResponse:
 
 @require_safe
 def estimates(request: HttpRequest, slug: str, pk: int) -> HttpResponse:
-    from estimation.services import downloads
+    from estimation.services import downloads  # slow to import
 
     trained = _model(request, slug, pk)
     throttling.costly(request)
@@ -134,6 +136,7 @@ def _model(request: HttpRequest, slug: str, pk: int) -> TrainedModel:
 
 
 def _leaderboard(request: HttpRequest, region: Region, form: Any = None) -> HttpResponse:
+    # Slow to import.
     from estimation.forms.training import TrainingForm
     from estimation.services import model_selection
 

@@ -30,24 +30,24 @@ class Command(base.Command):
         )
 
     def handle(self, *args: Any, **options: Any) -> None:
-        kind = methods.named(options["method"])
+        method_class = methods.named(options["method"])
         if options["estimates"] and not options["estimates"].parent.is_dir():
             raise InputError(
                 _("There is no folder {name}.").format(name=options["estimates"].parent)
             )
         train = read_study(options["train"])
-        offer = AvailableInputs.of(train)
+        available = AvailableInputs.of(train)
         if options["test"]:
             test = read_study(options["test"])
-            method = kind.for_inputs(
-                offer.shared_with(AvailableInputs.of(test)), method_options(options)
+            method = method_class.for_inputs(
+                available.shared_with(AvailableInputs.of(test)), method_options(options)
             )
             fitted = evaluation.fit(method, train)
             table, held_out = evaluation.estimate_test(fitted, train, test), str(HeldOut.TEST.label)
             for note in fitted.notes():
                 self.say(note)
         else:
-            method = kind.for_inputs(offer, method_options(options))
+            method = method_class.for_inputs(available, method_options(options))
             table, held_out = self._cross_validate(method, train, options["hold_out"])
         if options["estimates"]:
             _write(table, options["estimates"])

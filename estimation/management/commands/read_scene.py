@@ -29,7 +29,7 @@ class Command(base.Command):
         request = request_at(*place, options["unit"], options["timing"])
         scenes: dict[tuple[str, ...], dict[str, Any]] = {}
         problems = []
-        for paths in readers.group({Path(offer.address) for offer in files_in(options["paths"])}):
+        for paths in readers.group({Path(file.address) for file in files_in(options["paths"])}):
             for files, images in readers.readings(paths, request):
                 try:
                     for pixel in read_pixel(images, *place):

@@ -9,6 +9,7 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
+from estimation.cross_validation import balanced_folds
 from estimation.matchups import extraterrestrial_of
 from estimation.methods._shared import imputation
 from estimation.methods.base import SEED, Estimate, Method, Options, State
@@ -95,11 +96,11 @@ class Monthly(Method):
     def estimate(self, observations: Observations) -> Estimate:
         observations = self._prepared(observations)
         usable = np.isfinite(observations.channels["lst"])
-        clearness = np.full(observations.shape, np.nan, "float32")
+        kt = np.full(observations.shape, np.nan, "float32")
         if usable.any():
             x = Scaling(*self.state["scaling"])(columns(observations, self.channels)[usable])
-            clearness[usable] = np.clip(self.predict(x), *PLAUSIBLE)
-        return Estimate(clearness)
+            kt[usable] = np.clip(self.predict(x), *PLAUSIBLE)
+        return Estimate(kt)
 
     def notes(self) -> list[str]:
         chosen = ", ".join(f"{name} = {value:g}" for name, value in self.state["tuned"].items())
@@ -118,7 +119,7 @@ def columns(observations: Observations, channels: list[str]) -> np.ndarray:
 
 
 def training_months(study: Study, channels: list[str], method: str) -> Months:
-    parts = [_months_of(record, number, channels) for number, record in enumerate(study)]
+    parts = [_months_of(station, number, channels) for number, station in enumerate(study)]
     months = Months(*(np.concatenate(column) for column in zip(*parts, strict=True)))
     if len(months.x) < _NEEDED_MONTHS:
         raise InputError(
@@ -152,11 +153,8 @@ def tune(
 
 
 def inner_folds(months: Months, count: int = 3) -> np.ndarray:
-    for groups in (months.month.astype("datetime64[Y]"), months.station, months.month):
-        folds = np.unique(groups, return_inverse=True)[1] % count
-        if np.bincount(folds).max() <= 0.7 * len(folds):
-            break
-    return folds
+    groupings = months.month.astype("datetime64[Y]"), months.station, months.month
+    return balanced_folds(groupings, count, largest_share=0.7)
 
 
 def radial_sum(x: np.ndarray, centres: np.ndarray, gamma: float, weights: np.ndarray) -> np.ndarray:
@@ -169,15 +167,15 @@ def radial_sum(x: np.ndarray, centres: np.ndarray, gamma: float, weights: np.nda
     return found
 
 
-def _months_of(record: StationData, number: int, channels: list[str]) -> Months:
-    place = record.latitude, record.longitude, round(record.longitude / 15)
-    is_monthly = np.all(hours_of(*record.bounds) >= SHORTEST_MONTH / HOUR)
-    rows = record.ground if is_monthly else by_step(record.ground, "month", *place)
-    month, top = middle(rows).astype("datetime64[M]"), extraterrestrial_of(rows, record)
-    seen = record.observations.time.astype("datetime64[M]")
+def _months_of(station: StationData, number: int, channels: list[str]) -> Months:
+    place = station.latitude, station.longitude, round(station.longitude / 15)
+    is_monthly = np.all(hours_of(*station.bounds) >= SHORTEST_MONTH / HOUR)
+    rows = station.ground if is_monthly else by_step(station.ground, "month", *place)
+    month, ghi_extra = middle(rows).astype("datetime64[M]"), extraterrestrial_of(rows, station)
+    seen = station.observations.time.astype("datetime64[M]")
     scene = np.minimum(np.searchsorted(seen, month), len(seen) - 1)
-    clearness = rows["ghi"].to_numpy() / np.maximum(top, 1e-6)
-    x = columns(record.observations, channels)[scene, 0]
+    kt = rows["ghi"].to_numpy() / np.maximum(ghi_extra, 1e-6)
+    x = columns(station.observations, channels)[scene, 0]
     usable = (seen[scene] == month) & np.isfinite(x[:, _PLACE_AND_SEASON])
-    usable &= (clearness > PLAUSIBLE[0]) & (clearness < PLAUSIBLE[1])
-    return Months(x, clearness, top, month, np.full(len(rows), number)).take(usable)
+    usable &= (kt > PLAUSIBLE[0]) & (kt < PLAUSIBLE[1])
+    return Months(x, kt, ghi_extra, month, np.full(len(rows), number)).take(usable)

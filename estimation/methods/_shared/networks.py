@@ -42,6 +42,7 @@ def fit(
     decay: float = 3.0,
 ) -> Networks:
     """Each network learns from its own bootstrap sample (Breiman 1996)."""
+    # Slow to import.
     from sklearn.exceptions import ConvergenceWarning
     from sklearn.neural_network import MLPRegressor
 

@@ -112,7 +112,7 @@ class Regression(Method):
                 "cloudy": rows["cloudy"].to_numpy() >= 0.5,
             }
         for target, y in self._targets(rows).items():
-            weights = rows["top"].to_numpy() ** (2 if target in ("clearness", "depth") else 0)
+            weights = rows["ghi_extra"].to_numpy() ** (2 if target in ("clearness", "depth") else 0)
             state["models"][target] = {}
             for sky, is_own in skies.items():
                 own = np.flatnonzero(is_own & np.isfinite(y))
@@ -135,7 +135,7 @@ class Regression(Method):
         columns, usable = self._columns(observations)
         table = np.array([column[usable] for column in columns.values()], "float32").T
         values = list(imputation.fill(table, self._essential(columns), self.state["stand_ins"]).T)
-        top, cosine = observations.extraterrestrial[usable], observations.cos_zenith[usable]
+        ghi_extra, cosine = observations.extraterrestrial[usable], observations.cos_zenith[usable]
         cloudy = self._cloudy(observations)[usable]
         shares = {}
         for target, models in self.state["models"].items():
@@ -148,15 +148,15 @@ class Regression(Method):
             if target == "depth":
                 y = np.exp(-atmosphere.air_mass(cosine) * np.exp(np.minimum(y, 5)))  # eq. 9
             elif target != "clearness":
-                y = y / (top / cosine if target == "dni" else top)
+                y = y / (ghi_extra / cosine if target == "dni" else ghi_extra)
             shares[target] = np.full(observations.shape, np.nan, "float32")
             shares[target][usable] = np.clip(y, 0, _CLEAREST)
         direct, diffuse = shares.get("depth", shares.get("dni")), shares.get("dhi")
         if direct is None or diffuse is None:
             return Estimate(shares[self.options["target"]])
         total = direct + diffuse  # eq. 12
-        clearness = shares.get(self.options["target"], np.minimum(total, _CLEAREST))
-        return Estimate(clearness, direct=direct * clearness / np.maximum(total, 1e-6))
+        kt = shares.get(self.options["target"], np.minimum(total, _CLEAREST))
+        return Estimate(kt, direct=direct * kt / np.maximum(total, 1e-6))
 
     def panels(self) -> list[Panel]:
         return [
@@ -174,15 +174,19 @@ class Regression(Method):
         if "brightness" in self.state:
             return self.state["brightness"]
         visible = features.visible_channel(AvailableInputs(frozenset(self.channels), "instant"))
-        scenes = [record.observations for record in study]
+        scenes = [station.observations for station in study]
         return asdict(Brightness.of(visible, scenes)) if visible else None
 
     def _targets(self, rows: pd.DataFrame) -> dict[str, np.ndarray]:
-        ghi, dni, dhi, top, normal = (rows[n].to_numpy() for n in (*IRRADIANCE, "top", "normal"))
+        ghi, dni, dhi, ghi_extra, dni_extra = (
+            rows[n].to_numpy() for n in (*IRRADIANCE, "ghi_extra", "dni_extra")
+        )
         chosen = self.options["target"]
-        targets = {"clearness": {chosen: ghi / top}, "ghi": {chosen: ghi}, "closure": {}}[chosen]
-        dhi = np.where(np.isnan(dhi), np.maximum(ghi - dni * top / normal, 0), dhi)
-        dni = np.where(np.isnan(dni), np.maximum(ghi - dhi, 0) * normal / top, dni)
+        targets = {"clearness": {chosen: ghi / ghi_extra}, "ghi": {chosen: ghi}, "closure": {}}[
+            chosen
+        ]
+        dhi = np.where(np.isnan(dhi), np.maximum(ghi - dni * ghi_extra / dni_extra, 0), dhi)
+        dni = np.where(np.isnan(dni), np.maximum(ghi - dhi, 0) * dni_extra / ghi_extra, dni)
         if np.isfinite(dni).sum() < _NEEDED_HOURS * (1 if chosen == "closure" else 5):
             if chosen == "closure":
                 raise InputError(
@@ -194,23 +198,26 @@ class Regression(Method):
         if self.options["dni"] == "direct":
             return targets | {"dni": dni, "dhi": dhi}
         # Eqs 9 and 10. No beam at all is taken as a faint one, or overcast would never be learnt.
-        depth = -np.log(np.clip(dni / normal, 1e-3, 0.99)) / atmosphere.air_mass(top / normal)
+        depth = -np.log(np.clip(dni / dni_extra, 1e-3, 0.99)) / atmosphere.air_mass(
+            ghi_extra / dni_extra
+        )
         return targets | {"depth": np.log(depth), "dhi": dhi}
 
     def _training_rows(
         self, study: Study
     ) -> tuple[dict[str, np.ndarray], sparse.csr_array, pd.DataFrame]:
         parts, averagings, rows = [], [], []
-        for record in study:
-            scenes = record.scenes(self.background)
+        for station in study:
+            scenes = station.scenes(self.background)
             columns, usable = self._columns(scenes)
-            pairs = pair(record, usable[:, 0])
+            pairs = pair(station, usable[:, 0])
             parts.append(columns)
             averagings.append(pairs.weights)
             rows.append(
                 pairs.ground.reindex(columns=IRRADIANCE).assign(
-                    top=pairs.extraterrestrial,
-                    normal=sun.SOLAR_CONSTANT * sun.eccentricity(pairs.ground["start"].to_numpy()),
+                    ghi_extra=pairs.extraterrestrial,
+                    dni_extra=sun.SOLAR_CONSTANT
+                    * sun.eccentricity(pairs.ground["start"].to_numpy()),
                     cloudy=pairs.mean(self._cloudy(scenes)[:, 0]),
                 )
             )

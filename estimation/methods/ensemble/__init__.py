@@ -21,13 +21,13 @@ class Ensemble(Method):
 
     @classmethod
     def inputs(cls, offer: AvailableInputs, options: Options) -> list[str]:
-        kind = MonthlyEnsemble if offer.timing == "month" else HourlyEnsemble
-        return kind.inputs(offer, options)
+        method_class = MonthlyEnsemble if offer.timing == "month" else HourlyEnsemble
+        return method_class.inputs(offer, options)
 
     @cached_property
     def _own(self) -> Method:
-        kind = MonthlyEnsemble if "lst" in self.channels else HourlyEnsemble
-        return kind(self.channels, self.options, self.state)
+        method_class = MonthlyEnsemble if "lst" in self.channels else HourlyEnsemble
+        return method_class(self.channels, self.options, self.state)
 
     @property
     def background(self) -> Brightness | None:

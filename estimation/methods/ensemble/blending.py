@@ -5,6 +5,7 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy.optimize import nnls
 
 from estimation.kernels import trees as compiled_trees
 from estimation.methods.base import SEED
@@ -15,7 +16,7 @@ _WORTH_COMPILING = 5000  # rows
 
 def fit_trees(x: np.ndarray, y: np.ndarray, weights: np.ndarray, count: int, **more: Any) -> str:
     """Boosted, randomised trees, in LightGBM's own text format."""
-    import lightgbm
+    import lightgbm  # slow to import
 
     settings = {
         "learning_rate": 12 / count,
@@ -67,8 +68,6 @@ def shares_of(
     usual: Mapping[str, float],
 ) -> dict[str, float]:
     """Each member's share: halfway from the usual one to the best on held-out rows."""
-    from scipy.optimize import nnls
-
     errors = np.column_stack([held_out[name] - y for name in usual]) * np.sqrt(weights)[:, None]
     best = nnls(
         np.vstack([errors / (np.linalg.norm(errors) + 1e-12), np.ones(len(usual))]), np.r_[0 * y, 1]
@@ -136,6 +135,6 @@ class Bands(NamedTuple):
 
 @lru_cache(maxsize=8)
 def _booster(trees: str) -> Any:
-    import lightgbm
+    import lightgbm  # slow to import
 
     return lightgbm.Booster(model_str=trees)

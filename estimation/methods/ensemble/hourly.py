@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from estimation import clear_sky, features
-from estimation.cross_validation import week_of
+from estimation.cross_validation import balanced_folds, week_of
 from estimation.decomposition import normal_irradiance
 from estimation.ground_reflectance import Brightness
 from estimation.integration import integrate
@@ -40,7 +40,7 @@ class Hours(NamedTuple):
 
     x: np.ndarray
     ghi: np.ndarray
-    cloudless: np.ndarray
+    ghi_clear: np.ndarray
     station: np.ndarray
     start: np.ndarray
     week: np.ndarray
@@ -64,15 +64,15 @@ class HourlyEnsemble(Method):
         return brightness and Brightness(**brightness)
 
     def _fit(self, study: Study) -> State:
-        main, scenes = self.channels[0], [record.observations for record in study]
+        main, scenes = self.channels[0], [station.observations for station in study]
         brightness = None if main.startswith("bt_") else asdict(Brightness.of(main, scenes))
         reader = replace(self, state={"brightness": brightness})
         study = reader._paired(study)
-        require_hours(sum(len(record.ground) for record in study), _NEEDED_HOURS, self.name)
+        require_hours(sum(len(station.ground) for station in study), _NEEDED_HOURS, self.name)
         hours, known = reader._hours(study)
-        guesses = imputation.fit(hours.x, known)
-        x = imputation.fill(hours.x, known, guesses)
-        y, weights = np.clip(hours.ghi / hours.cloudless, 0, 1.5), hours.cloudless**1.5
+        imputation_fit = imputation.fit(hours.x, known)
+        x = imputation.fill(hours.x, known, imputation_fit)
+        y, weights = np.clip(hours.ghi / hours.ghi_clear, 0, 1.5), hours.ghi_clear**1.5
 
         def members(rows: np.ndarray) -> State:
             kernel = KernelRidge.of(x[rows], y[rows], weights[rows])
@@ -92,32 +92,35 @@ class HourlyEnsemble(Method):
             gam = reader._gam(fitted["gam"])
             by_gam = np.concatenate(
                 [
-                    gam.estimate_intervals(record.scenes(reader.background), *record.bounds).ghi[
+                    gam.estimate_intervals(station.scenes(reader.background), *station.bounds).ghi[
                         :, 0
                     ]
-                    for record in _part(study, hours, rows)
+                    for station in _part(study, hours, rows)
                 ]
             )
-            for name, values in _predict(fitted, x[rows], by_gam / hours.cloudless[rows]).items():
+            for name, values in _predict(fitted, x[rows], by_gam / hours.ghi_clear[rows]).items():
                 held_out[name][rows] = values
         shares = blending.shares_of(held_out, y, weights, _USUAL_SHARES)
         blend = blending.blend(held_out, shares, _INDEX_RANGE)
         return reader.state | {
-            "stand_ins": guesses,
+            "stand_ins": imputation_fit,
             "range": np.quantile(x, [0, 1], axis=0).astype("float32"),
             "members": members(np.ones(len(y), bool)),
             "shares": shares,
-            "bands": Bands.of(x, blend, hours.ghi / hours.cloudless, folds),
+            "bands": Bands.of(x, blend, hours.ghi / hours.ghi_clear, folds),
             "residuals": density_of(blend, y - blend),
         }
 
     def estimate(self, observations: Observations) -> Estimate:
         observations = self._prepared(observations)
         cloud = predictors.cloudiness(observations, self.channels[0], self.background)
-        top = np.where(np.isfinite(cloud), observations.extraterrestrial, np.nan)
-        by_gam = self._gam(self.state["members"]["gam"]).estimate(observations).clearness * top
+        ghi_extra = np.where(np.isfinite(cloud), observations.extraterrestrial, np.nan)
+        by_gam = (
+            self._gam(self.state["members"]["gam"]).estimate(observations).clearness * ghi_extra
+        )
         return Estimate(
-            *self._ghi(observations, observations.time, observations.time, top, by_gam) / top
+            *self._ghi(observations, observations.time, observations.time, ghi_extra, by_gam)
+            / ghi_extra
         )
 
     def estimate_intervals(
@@ -129,9 +132,9 @@ class HourlyEnsemble(Method):
         if parts.max() > 1:
             return self._by_parts(observations, start, end, parts)
         gam = self._gam(self.state["members"]["gam"]).estimate(observations).clearness
-        by_gam, observed, top = integrate(observations, gam, start, end, index=self.index)
-        ghi, p10, p90 = self._ghi(observations, start, end, top + 0 * by_gam, by_gam)
-        return IntervalEstimate(ghi, observed, top, p10=p10, p90=p90)
+        by_gam, observed, ghi_extra = integrate(observations, gam, start, end, index=self.index)
+        ghi, p10, p90 = self._ghi(observations, start, end, ghi_extra + 0 * by_gam, by_gam)
+        return IntervalEstimate(ghi, observed, ghi_extra, p10=p10, p90=p90)
 
     def _by_parts(
         self, observations: Observations, start: np.ndarray, end: np.ndarray, parts: np.ndarray
@@ -142,36 +145,36 @@ class HourlyEnsemble(Method):
         begins = start[interval] + (np.arange(len(interval)) - first[interval]) * width
         hours = self.estimate_intervals(observations, begins, begins + width)
         hours = hours._replace(observed=hours.observed * hours.extraterrestrial)
-        ghi, seen, top, p10, p90 = (
+        ghi, seen, ghi_extra, p10, p90 = (
             (np.add.reduceat(values, first) / parts[:, None]).astype("float32")
             for values in hours
             if values is not None
         )
-        observed = np.divide(seen, top, out=np.ones_like(top), where=top > 0)
-        return IntervalEstimate(ghi, observed, top, p10=p10, p90=p90)
+        observed = np.divide(seen, ghi_extra, out=np.ones_like(ghi_extra), where=ghi_extra > 0)
+        return IntervalEstimate(ghi, observed, ghi_extra, p10=p10, p90=p90)
 
     def _ghi(
         self,
         observations: Observations,
         start: np.ndarray,
         end: np.ndarray,
-        top: np.ndarray,
+        ghi_extra: np.ndarray,
         by_gam: np.ndarray,
     ) -> np.ndarray:
         """GHI, P10 and P90, (3, intervals, S). They are NaN where `top` is."""
-        found = np.array([0 * top] * 3, "float32")
-        lit = np.flatnonzero((top > 0).any(axis=1))
+        found = np.array([0 * ghi_extra] * 3, "float32")
+        lit = np.flatnonzero((ghi_extra > 0).any(axis=1))
         if not len(lit):
             return found
-        wanted, window = top[lit] > 0, (observations, start[lit], end[lit])
-        cloudless = _cloudless(*window, top[lit])[wanted]
+        wanted, window = ghi_extra[lit] > 0, (observations, start[lit], end[lit])
+        ghi_clear = _ghi_clear(*window, ghi_extra[lit])[wanted]
         x, known = self._inputs(*window, wanted)
         x = np.clip(imputation.fill(x, known, self.state["stand_ins"]), *self.state["range"])
-        members = _predict(self.state["members"], x, by_gam[lit][wanted] / cloudless)
+        members = _predict(self.state["members"], x, by_gam[lit][wanted] / ghi_clear)
         indices = Bands(*self.state["bands"]).around(
             x, blending.blend(members, self.state["shares"], _INDEX_RANGE)
         )
-        found[:, top > 0] = indices * cloudless
+        found[:, ghi_extra > 0] = indices * ghi_clear
         return found
 
     def _inputs(
@@ -187,27 +190,27 @@ class HourlyEnsemble(Method):
 
     def _paired(self, study: Study) -> list[StationData]:
         """The study cut to the plausible hours that scenes saw, and thinned if it is vast."""
-        records = []
-        for record in study:
+        stations = []
+        for station in study:
             cloud = predictors.cloudiness(
-                record.scenes(self.background), self.channels[0], self.background
+                station.scenes(self.background), self.channels[0], self.background
             )
-            ground = pair(record, np.isfinite(cloud[:, 0])).ground
-            records.append(record.with_ground(ground[["start", "end", "ghi"]]))
-        share = _MOST_HOURS / max(sum(len(record.ground) for record in records), 1)
+            ground = pair(station, np.isfinite(cloud[:, 0])).ground
+            stations.append(station.with_ground(ground[["start", "end", "ghi"]]))
+        share = _MOST_HOURS / max(sum(len(station.ground) for station in stations), 1)
         random = np.random.default_rng(SEED)
-        thinned = (r.with_ground(r.ground[random.random(len(r.ground)) < share]) for r in records)
-        return [record for record in thinned if len(record.ground)]
+        thinned = (r.with_ground(r.ground[random.random(len(r.ground)) < share]) for r in stations)
+        return [station for station in thinned if len(station.ground)]
 
     def _hours(self, study: Study) -> tuple[Hours, list[int]]:
         parts = []
-        for number, record in enumerate(study):
-            window = record.scenes(self.background), *record.bounds
-            top = extraterrestrial_of(record.ground, record)[:, None]
-            x, known = self._inputs(*window, top > 0)
-            ghi, cloudless = record.ground["ghi"].to_numpy(), _cloudless(*window, top)[:, 0]
-            week = week_of(window[1], record.longitude)
-            parts.append(Hours(x, ghi, cloudless, np.full(len(x), number), window[1], week))
+        for number, station in enumerate(study):
+            window = station.scenes(self.background), *station.bounds
+            ghi_extra = extraterrestrial_of(station.ground, station)[:, None]
+            x, known = self._inputs(*window, ghi_extra > 0)
+            ghi, ghi_clear = station.ground["ghi"].to_numpy(), _ghi_clear(*window, ghi_extra)[:, 0]
+            week = week_of(window[1], station.longitude)
+            parts.append(Hours(x, ghi, ghi_clear, np.full(len(x), number), window[1], week))
         return Hours(*(np.concatenate(column) for column in zip(*parts, strict=True))), known
 
     def _gam(self, state: State | None = None) -> Gam:
@@ -225,23 +228,20 @@ def _predict(members: State, x: np.ndarray, by_gam: np.ndarray) -> dict[str, np.
     }
 
 
-def _cloudless(
-    observations: Observations, start: np.ndarray, end: np.ndarray, top: np.ndarray
+def _ghi_clear(
+    observations: Observations, start: np.ndarray, end: np.ndarray, ghi_extra: np.ndarray
 ) -> np.ndarray:
     """The clear-sky GHI, kept from vanishing at low sun so that the index stays near 1."""
-    cosine = np.maximum(top / normal_irradiance(start, end)[:, None], 0.25).astype("float32")
-    return top * clear_sky.climatological_kt(start, observations.sites, cosine)
+    cosine = np.maximum(ghi_extra / normal_irradiance(start, end)[:, None], 0.25).astype("float32")
+    return ghi_extra * clear_sky.climatological_kt(start, observations.sites, cosine)
 
 
 def _inner_folds(hours: Hours) -> np.ndarray:
     """Stations where there are enough, since a map is mostly far from any. Else weeks or days."""
-    for groups in (hours.station, hours.week, hours.start.astype("datetime64[D]"), hours.start):
-        folds = np.unique(groups, return_inverse=True)[1] % _INNER_FOLDS
-        if np.bincount(folds).max() <= 0.38 * len(folds):
-            break
-    return folds
+    groupings = hours.station, hours.week, hours.start.astype("datetime64[D]"), hours.start
+    return balanced_folds(groupings, _INNER_FOLDS, largest_share=0.38)
 
 
 def _part(study: Study, hours: Hours, rows: np.ndarray) -> list[StationData]:
     own = (r.with_ground(r.ground[rows[hours.station == i]]) for i, r in enumerate(study))
-    return [record for record in own if len(record.ground)]
+    return [station for station in own if len(station.ground)]

@@ -51,11 +51,11 @@ class MonthlyEnsemble(Monthly):
     def _fit(self, study: Study) -> State:
         months = monthly.training_months(study, self.channels, self.name)
         months = months.take(np.argsort(months.month, kind="stable")[-_MOST_MONTHS:])
-        scaling, top, y = Scaling.of(months.x), months.extraterrestrial, months.clearness
-        weather = self._weather(scaling(months.x), scaling, top)
+        scaling, ghi_extra, y = Scaling.of(months.x), months.extraterrestrial, months.clearness
+        weather = self._weather(scaling(months.x), scaling, ghi_extra)
         state = {"scaling": scaling, "weather": (weather.mean(axis=0), weather.std(axis=0) + 1e-9)}
-        inputs = self._inputs(state, months.x, months.month, top)
-        weights = (top / top.mean()) ** 1.5
+        inputs = self._inputs(state, months.x, months.month, ghi_extra)
+        weights = (ghi_extra / ghi_extra.mean()) ** 1.5
         covariance = _covariance(inputs, inputs)
 
         def members(rows: np.ndarray) -> State:
@@ -98,14 +98,16 @@ class MonthlyEnsemble(Monthly):
             )
         return Estimate(*found)
 
-    def _inputs(self, state: State, x: np.ndarray, month: np.ndarray, top: np.ndarray) -> Inputs:
+    def _inputs(
+        self, state: State, x: np.ndarray, month: np.ndarray, ghi_extra: np.ndarray
+    ) -> Inputs:
         scaling = Scaling(*state["scaling"])
         scaled, (centre, spread) = scaling(x), state["weather"]
-        weather = np.clip((self._weather(scaled, scaling, top) - centre) / spread, -5, 5)
+        weather = np.clip((self._weather(scaled, scaling, ghi_extra) - centre) / spread, -5, 5)
         place = (x[:, 2:5] - scaling.centre[2:5]) / (300, 1, 1)
         return Inputs(scaled, weather, place, month.astype(int))
 
-    def _weather(self, scaled: np.ndarray, scaling: Scaling, top: np.ndarray) -> np.ndarray:
+    def _weather(self, scaled: np.ndarray, scaling: Scaling, ghi_extra: np.ndarray) -> np.ndarray:
         """Clear months swing further between day and night, and have drier air."""
         values = dict(
             zip(self.channels, (scaled * scaling.scale + scaling.centre).T[5:], strict=True)
@@ -113,7 +115,7 @@ class MonthlyEnsemble(Monthly):
         day, night = values["lst"], values.get("lst_night")
         columns = [day]
         if night is not None:
-            columns += [night, day - night, (day - night) / np.maximum(top, 50)]
+            columns += [night, day - night, (day - night) / np.maximum(ghi_extra, 50)]
         if "vpd" in values:
             deficit = np.maximum(values["vpd"], 0)
             columns += [np.sqrt(deficit), deficit / _saturation(day)]

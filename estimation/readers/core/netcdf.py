@@ -37,7 +37,7 @@ def opened(path: Path) -> Iterator[netCDF4.Dataset]:
 
 def _refuse_if_cut_off(path: Path, dataset: netCDF4.Dataset) -> None:
     """The netCDF library reads zeros past the end of a classic file; scipy's reader notices."""
-    from scipy.io import netcdf_file
+    from scipy.io import netcdf_file  # slow to import
 
     lengths = tuple(map(len, dataset.dimensions.values()))
     build = path.stat().st_size, lengths, tuple(dataset.variables)
@@ -52,7 +52,7 @@ def _refuse_if_cut_off(path: Path, dataset: netCDF4.Dataset) -> None:
 @cache
 def use_plugin_filters() -> None:
     """Let netCDF4 decode what hdf5plugin can. By itself that package serves only h5py's HDF5."""
-    import hdf5plugin
+    import hdf5plugin  # an optional package
 
     ctypes.CDLL(sys.modules[netCDF4.Dataset.__module__].__file__).H5PLappend(
         os.fsencode(hdf5plugin.PLUGIN_PATH)
@@ -61,7 +61,7 @@ def use_plugin_filters() -> None:
 
 def refuse_links(path: Path) -> None:
     """An HDF5 file can name other files as its content, which an uploaded one must not."""
-    import h5py
+    import h5py  # slow to import
 
     def leads_elsewhere(name: str, link: Any) -> bool | None:
         if not isinstance(link, h5py.HardLink):

@@ -31,9 +31,9 @@ def timing_in_words(long_name: str, resolution: str) -> str:
     return words[1].replace("dai", "day") if words else _DURATIONS.get(resolution, "")
 
 
-def timing_of_steps(stamps: np.ndarray) -> str:
+def timing_of_steps(timestamps: np.ndarray) -> str:
     """Stamps whole months or days apart stand for them."""
-    ordered = np.unique(stamps)
+    ordered = np.unique(timestamps)
     if len(ordered) < 2:
         return ""
     steps = np.diff(ordered)
@@ -44,14 +44,14 @@ def timing_of_steps(stamps: np.ndarray) -> str:
     return "day" if steps.min() == DAY and not (steps % DAY).any() else ""
 
 
-def periods(stamps: np.ndarray, timing: str) -> tuple[np.ndarray, np.ndarray]:
+def periods(timestamps: np.ndarray, timing: str) -> tuple[np.ndarray, np.ndarray]:
     """Start and end of the instant, or of the hour, UTC day or month, that holds each stamp."""
     if timing == "instant":
-        return stamps, stamps
+        return timestamps, timestamps
     if timing not in TIMINGS:
         raise _unusable_period()
     unit = {"hour": "h", "day": "D", "month": "M"}[timing]
-    start = stamps.astype(f"datetime64[{unit}]")
+    start = timestamps.astype(f"datetime64[{unit}]")
     end = start + np.ones((), f"timedelta64[{unit}]")
     return start.astype("datetime64[s]"), end.astype("datetime64[s]")
 

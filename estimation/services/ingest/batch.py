@@ -31,7 +31,7 @@ _VALUES_AT_ONCE = 20_000_000
 class _Result:
     """What became of the files that were read together."""
 
-    offers: list[SourceFile]
+    files: list[SourceFile]
     source: Source | None = None
     start: datetime | None = None
     skipped: Skipped | None = None
@@ -69,14 +69,14 @@ class Batch:
     def ingest(self, groups: list[list[SourceFile]]) -> dict[str, Any]:
         """Ingest the groups, and describe what happened as JSON."""
         known = self.region.files.filter(
-            address__in=[offer.address for offers in groups for offer in offers],
+            address__in=[file.address for files in groups for file in files],
             outcome__in=[Outcome.STORED, Outcome.PARTIAL],
         )
         self.versions = dict(known.values_list("address", "version"))
         try:
-            for offers in groups:
-                with self._local(offers) as files:
-                    self._read_group(files)
+            for files in groups:
+                with self._local(files) as local:
+                    self._read_group(local)
                 self._store_if_many()  # now that the files' own pixels are let go
         except Unreachable:  # what was fetched so far need not be fetched again
             self._store_waiting()
@@ -86,13 +86,13 @@ class Batch:
         return self._record()
 
     @contextmanager
-    def _local(self, offers: list[SourceFile]) -> Iterator[dict[Path, SourceFile]]:
-        if offers[0].address.startswith(UPLOAD):
-            yield {storage.path(offer.address.removeprefix(UPLOAD)): offer for offer in offers}
+    def _local(self, files: list[SourceFile]) -> Iterator[dict[Path, SourceFile]]:
+        if files[0].address.startswith(UPLOAD):
+            yield {storage.path(file.address.removeprefix(UPLOAD)): file for file in files}
             return
-        service = service_of(offers[0].address)
+        service = service_of(files[0].address)
         with tempfile.TemporaryDirectory(dir=self.scratch) as folder:
-            yield {service.fetch(offer, Path(folder), self.request): offer for offer in offers}
+            yield {service.fetch(file, Path(folder), self.request): file for file in files}
 
     def _read_group(self, files: dict[Path, SourceFile]) -> None:
         first = next(iter(files.values()))
@@ -109,8 +109,8 @@ class Batch:
         """An archive shares the fate of its best member, so that it is not read again."""
         if not members:
             self.results.append(_Result([archive], skipped=lacks_channel("nothing")))
-        elif archive not in members[0].offers:
-            min(members, key=lambda member: bool(member.skipped)).offers.append(archive)
+        elif archive not in members[0].files:
+            min(members, key=lambda member: bool(member.skipped)).files.append(archive)
 
     def _read(self, images: Iterator[Image], result: _Result) -> None:
         try:
@@ -135,11 +135,10 @@ class Batch:
     def _keep(self, scene: Gridded, result: _Result) -> None:
         # A file that has changed since it was stored is a correction of itself.
         replaces = self.replace or any(
-            self.versions.get(offer.address, offer.version) != offer.version
-            for offer in result.offers
+            self.versions.get(file.address, file.version) != file.version for file in result.files
         )
         self.waiting.setdefault((self._source(scene), replaces), []).append((scene, result))
-        result.was_stored = all(offer.address in self.versions for offer in result.offers)
+        result.was_stored = all(file.address in self.versions for file in result.files)
         self.waiting_scenes += 1
         self.waiting_values += len(scene.channels) * self.grid.size
 
@@ -158,11 +157,11 @@ class Batch:
 
     def _record(self) -> dict[str, Any]:
         by_address = {
-            offer.address[-600:]: SatelliteFile(
+            file.address[-600:]: SatelliteFile(
                 region=self.region,
                 source=result.source,
-                address=offer.address[-600:],
-                version=offer.version,
+                address=file.address[-600:],
+                version=file.version,
                 outcome=outcome,
                 message=message.replace("\0", ""),
                 start=result.start,
@@ -170,7 +169,7 @@ class Batch:
             )
             for result in self.results
             for outcome, message in [result.verdict()]
-            for offer in result.offers
+            for file in result.files
         }
         records = list(by_address.values())
         SatelliteFile.objects.bulk_create(

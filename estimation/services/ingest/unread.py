@@ -7,16 +7,16 @@ from estimation.sources.base import SourceFile
 
 
 def unread(
-    region: Region, offers: Iterable[SourceFile], settled: Iterable[str] = Outcome.values
+    region: Region, files: Iterable[SourceFile], settled: Iterable[str] = Outcome.values
 ) -> list[list[SourceFile]]:
     """The offers by scene, without the scenes whose every file had one of these outcomes."""
-    from estimation import readers
+    from estimation import readers  # slow to import
 
-    by_address = {offer.address: offer for offer in offers}
+    by_address = {file.address: file for file in files}
     addresses = list(by_address)
     seen = set()
     for first in range(0, len(addresses), 500):
         records = region.files.filter(address__in=addresses[first : first + 500])
         seen |= set(records.filter(outcome__in=settled).values_list("address", "version"))
     groups = [[by_address[address] for address in group] for group in readers.group(addresses)]
-    return [group for group in groups if any((o.address, o.version) not in seen for o in group)]
+    return [group for group in groups if any((f.address, f.version) not in seen for f in group)]
