@@ -82,6 +82,8 @@ class Method:
             # A subclass may override either name, and callers may use the other.
             nearest = next(vars(base) for base in cls.__mro__ if vars(base).keys() & names)
             function = next(nearest[name] for name in names if name in nearest)
+            if all(nearest.get(name) is function for name in names):
+                continue  # a copy here would hide the override of a later parent
             for name in names:
                 setattr(cls, name, function)
 

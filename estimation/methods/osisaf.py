@@ -110,8 +110,8 @@ class OsiSaf(Method):
         return Estimate(np.where(flags < SkyClass.OUT_OF_RANGE, kt, np.nan))
 
     def flags(self, observations: Observations) -> np.ndarray:
-        """The `Flag` of each scene and site."""
-        return self._solve(observations, Constants(**self.state))[1]
+        """The `SkyClass` of each scene and site."""
+        return self._solve(self._prepared(observations), Constants(**self.state))[1]
 
     def notes(self) -> list[str]:
         if not self.state:

@@ -52,7 +52,7 @@ def _refuse_if_cut_off(path: Path, dataset: netCDF4.Dataset) -> None:
 @cache
 def use_plugin_filters() -> None:
     """Let netCDF4 decode what hdf5plugin can. By itself that package serves only h5py's HDF5."""
-    import hdf5plugin  # an optional package
+    import hdf5plugin  # slow to import
 
     ctypes.CDLL(sys.modules[netCDF4.Dataset.__module__].__file__).H5PLappend(
         os.fsencode(hdf5plugin.PLUGIN_PATH)
