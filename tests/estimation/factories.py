@@ -11,19 +11,25 @@ from datetime import datetime, timedelta
 import netCDF4
 import numpy as np
 import pandas as pd
+import pvlib
 import pyproj
 import rasterio
 import xarray as xr
 from affine import Affine
 
-from estimation import evaluation, methods
+from estimation import evaluation, methods, readers
+from estimation.decomposition import normal_irradiance
+from estimation.grid import Grid
+from estimation.imagery.gridding import on_grid
 from estimation.observations import Observations, Sites
+from estimation.readers.core.base import Request
 from estimation.services import model_selection
 from estimation.services.estimators import Estimator
 from estimation.services.regions import add_region
 from estimation.services.training import train_on_region
 from estimation.study import AvailableInputs, StationData
 from solaratlas import sun
+from solaratlas.metrics import score
 from stations.models import Station
 from stations.services.uploads import store_file
 
@@ -75,6 +81,18 @@ def geotiff(path, values, transform=None, crs="EPSG:4326", nodata=None, **tags):
         raster.write(values.astype("float32"), 1)
         raster.update_tags(**tags)
     return path
+
+
+GRID = Grid(0, 11, 0.25, 4, 4)
+
+
+def scenes_in(path, area=GRID, **hints):
+    found = readers.readings([path], Request(area.bounds, **hints))
+    return [on_grid(image, area) for _, images in found for image in images]
+
+
+def periods_in(path, **hints):
+    return [(str(scene.start)[:16], str(scene.end)[:16]) for scene in scenes_in(path, **hints)]
 
 
 def abi_name(time, product="L1b-RadF", band=2, satellite=16):
@@ -400,8 +418,8 @@ def station(code="a", days=28, seed=0, first=FIRST, longitude=0.0, thermal=False
         names = ("bt_3_9", "bt_6_2", "bt_7_3", "bt_8_7", "bt_10_8", "bt_12_0")
         channels = {name: 295 - 40 * cloud + random.normal(0, 0.2, len(times)) for name in names}
         channels["bt_12_0"] = channels["bt_10_8"] - 12 * (cloud > 0.05)
-    top = sun.mean_extraterrestrial(times - HOUR // 4, times + HOUR // 4, 10.0, longitude)
-    ghi = (top * clearness(cloud, cosine)).reshape(-1, 2).mean(axis=1)
+    ghi_extra = sun.mean_extraterrestrial(times - HOUR // 4, times + HOUR // 4, 10.0, longitude)
+    ghi = (ghi_extra * clearness(cloud, cosine)).reshape(-1, 2).mean(axis=1)
     ghi *= random.normal(1, 0.03, len(ghi))
     start = first + np.arange(days * 24) * HOUR
     ground = pd.DataFrame({"start": start, "end": start + HOUR, "ghi": ghi})
@@ -411,14 +429,49 @@ def station(code="a", days=28, seed=0, first=FIRST, longitude=0.0, thermal=False
     )
 
 
+def ineichen_sky(times):
+    """Cloud index, solar zenith and clearness index at `site()`, from pvlib and not from our code.
+
+    Every third day is clear. On the others the cloud index swings between 0.1 and 1.2, and dims
+    the clear sky as Rigollier et al. (2004) give it.
+    """
+    hours = (times - FIRST) / HOUR
+    n = np.where(hours // 24 % 3 == 0, 0, 0.65 + 0.55 * np.sin(hours / 2.7))
+    parabola = 2.0667 - 3.6667 * n + 1.6667 * n**2
+    clear_sky_index = np.select([n <= 0.8, n <= 1.1], [1 - n, parabola], 0.05)
+    index = pd.DatetimeIndex(times, tz="UTC")
+    zenith = pvlib.solarposition.get_solarposition(index, 10.0, 0.0)["zenith"].to_numpy()
+    by_day = np.minimum(zenith, 89.9)
+    turbidity = pvlib.clearsky.lookup_linke_turbidity(index, 10.0, 0.0).to_numpy()
+    air_mass = pvlib.atmosphere.get_relative_airmass(by_day)
+    ghi_clear = pvlib.clearsky.ineichen(by_day, air_mass, turbidity, dni_extra=1.0)["ghi"]
+    return n, zenith, clear_sky_index * ghi_clear / np.cos(np.radians(by_day))
+
+
+def ineichen_station(days=14):
+    """Half-hourly scenes of `ineichen_sky`, and its hourly means from samples every 5 minutes."""
+    times = FIRST + HOUR // 4 + np.arange(days * 48) * (HOUR // 2)
+    n, zenith, _ = ineichen_sky(times)
+    albedo = GROUND_ALBEDO + n * (0.95 - GROUND_ALBEDO)
+    reflectance = albedo * np.maximum(np.cos(np.radians(zenith)), 0)
+    channels = {"refl_0_64": reflectance[:, None].astype("float32")}
+    samples = FIRST + HOUR // 24 + np.arange(days * 288) * (HOUR // 12)
+    _, zenith, kt = ineichen_sky(samples)
+    dni_extra = pvlib.irradiance.get_extra_radiation(pd.DatetimeIndex(samples)).to_numpy()
+    ghi = (kt * dni_extra * np.maximum(np.cos(np.radians(zenith)), 0)).reshape(-1, 12).mean(axis=1)
+    start = FIRST + np.arange(days * 24) * HOUR
+    ground = pd.DataFrame({"start": start, "end": start + HOUR, "ghi": ghi})
+    return StationData("a", Observations(times, times, site(), channels, None, 0.0), ground)
+
+
 def monthly_station(number, years=4):
     months = np.datetime64("2015-01") + np.arange(12 * years + 1)
     start, end = months[:-1].astype("datetime64[s]"), months[1:].astype("datetime64[s]")
     random, latitude = np.random.default_rng(number), 30.0 + number
     weather = random.normal(size=len(start))
-    top = sun.mean_extraterrestrial(start, end, latitude, 5.0)
-    channels = {"lst": 275 + top / 15 + 4 * weather, "vpd": 1.5 + 0.3 * weather}
-    ghi = top * (0.6 + 0.06 * weather + random.normal(0, 0.008, len(start)))
+    ghi_extra = sun.mean_extraterrestrial(start, end, latitude, 5.0)
+    channels = {"lst": 275 + ghi_extra / 15 + 4 * weather, "vpd": 1.5 + 0.3 * weather}
+    ghi = ghi_extra * (0.6 + 0.06 * weather + random.normal(0, 0.008, len(start)))
     seen = {name: values[:, None].astype("float32") for name, values in channels.items()}
     ground = pd.DataFrame({"start": start, "end": end, "ghi": ghi})
     return StationData(f"m{number}", Observations(start, end, site(latitude, 5.0), seen), ground)
@@ -434,6 +487,18 @@ def fitted(name, study, **options):
 
 def applied(method, record):
     return method.estimate_intervals(record.scenes(method.background), *record.bounds)
+
+
+def rrmse(method, record):
+    return score(applied(method, record).ghi[:, 0], record.ground["ghi"]).rrmse
+
+
+def with_components(record):
+    ground, (start, end) = record.ground, record.bounds
+    ghi_extra = sun.mean_extraterrestrial(start, end, record.latitude, record.longitude)
+    beam = ground["ghi"] * np.clip(ground["ghi"] / np.maximum(ghi_extra, 1), 0, 0.9)
+    dni = beam * normal_irradiance(start, end) / np.maximum(ghi_extra, 1)
+    return record.with_ground(ground.assign(dni=dni, dhi=ground["ghi"] - beam))
 
 
 def write_scenes(path, times):

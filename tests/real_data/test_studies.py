@@ -4,15 +4,21 @@ import io
 
 import numpy as np
 import pandas as pd
+import pvlib
 import pytest
 
 from estimation import evaluation, scoring
+from estimation.methods._shared.splines import Additive
 from estimation.models import Region
+from estimation.observations import Observations
+from estimation.store.scenes import load_observations
 from estimation.study_folders import read_study
 from tests.estimation import factories as made
 from tests.estimation.methods.references import ckde_table_error, mgcv_error
 
 HOUR = np.timedelta64(3600, "s")
+DESERT_ROCK = 36.62373, -116.01947
+MEASURED_GHI = 690  # W/m²: the station measured 709 and 670 in the hours either side of the scene
 
 
 @pytest.fixture
@@ -112,21 +118,66 @@ def test_nusvr_makes_monthly_maps_of_the_netherlands(db, command, real_data):
     assert 190 < np.nanmean(june) < 260 and 12 < np.nanmean(december) < 30
 
 
-# The GAM's terms of geometry and date carry over poorly to another satellite and season.
-@pytest.mark.parametrize(("method", "tolerance"), [("ckde", 0.08), ("gam", 0.15)])
-def test_a_model_of_desert_rocks_blue_band_maps_the_goes_17_scene(
-    db, command, real_data, tmp_path, method, tolerance
-):
-    outline = made.satellite_files.outline(tmp_path, -116.2, 36.5, -115.9, 36.8)
-    command("add_region", "nevada", "--outline", outline)
-    command("ingest", "nevada", real_data / "scenes" / "abi_g17_2019300_2000")
-    blue = "--channels", "refl_0_47,refl_0_47_mean3,refl_0_47_mean5"
-    study = "--study", real_data / "studies" / "desert_rock"
-    command("train", "nevada", "--method", method, *study, *blue)
-    region = Region.objects.get()
-    estimator = made.trained_estimator(region, method)
-    assert all(name.startswith("refl_0_47") for name in estimator.model.channels)
-    ghi = estimator.instant(estimator.source.scenes.get())
-    # The station measured 709 and 670 W/m² in the hours either side.
-    assert ghi[region.grid.cell_at(36.62373, -116.01947)] == pytest.approx(690, rel=tolerance)
-    assert any("satellite at -75.2°" in warning for warning in estimator.warnings())
+@pytest.fixture
+def map_goes_17(db, command, real_data, tmp_path):
+    """Train a method on Desert Rock's blue band from GOES-16, and map one scene from GOES-17."""
+
+    def run(method):
+        outline = made.outline(tmp_path, -116.2, 36.5, -115.9, 36.8)
+        command("add_region", "nevada", "--outline", outline)
+        command("ingest", "nevada", real_data / "scenes" / "abi_g17_2019300_2000")
+        blue = "--channels", "refl_0_47,refl_0_47_mean3,refl_0_47_mean5"
+        study = "--study", real_data / "studies" / "desert_rock"
+        command("train", "nevada", "--method", method, *study, *blue)
+        region = Region.objects.get()
+        estimator = made.trained_estimator(region, method)
+        assert all(name.startswith("refl_0_47") for name in estimator.model.channels)
+        assert any("satellite at -75.2°" in warning for warning in estimator.warnings())
+        cell = region.grid.cell_at(*DESERT_ROCK)
+        return estimator, cell, estimator.instant(estimator.source.scenes.get())[cell]
+
+    return run
+
+
+def test_ckde_carries_over_to_the_goes_17_scene(map_goes_17):
+    _estimator, _cell, ghi = map_goes_17("ckde")
+    assert ghi == pytest.approx(MEASURED_GHI, rel=0.08)
+
+
+def test_the_gams_map_of_the_goes_17_scene_is_its_model_at_the_station(map_goes_17):
+    estimator, cell, ghi = map_goes_17("gam")
+    source, gam = estimator.source, estimator.fitted
+    stored = load_observations(source, list(source.scenes.all()), cells=np.array([cell]))
+    channels = {name: stored.channels[name] for name in gam.channels}
+    # The cell is a mean of many pixels. satpy gives 0.1877 for the one at the station.
+    assert channels["refl_0_47"][0, 0] == pytest.approx(0.1877, rel=0.1)
+
+    # The same model on plain observations at the station's own position.
+    time = np.array(["2019-10-27T20:00:31"], "datetime64[s]")  # when that line was scanned
+    plain = Observations(time, time, made.site(*DESERT_ROCK, 1007), channels)
+    with pytest.warns(UserWarning, match="fewer than 10 days"):
+        kt = gam.estimate(plain).clearness
+    assert ghi == pytest.approx((kt * plain.extraterrestrial)[0, 0], rel=0.002)
+
+    # The sum of its terms by hand, with pvlib's sun.
+    index = pd.DatetimeIndex(time, tz="UTC")
+    position = pvlib.solarposition.get_solarposition(index, *DESERT_ROCK).iloc[0]
+    cos_zenith = np.cos(np.radians(position["zenith"]))
+    eccentricity = pvlib.solarposition.nrel_earthsun_distance(index).iloc[0] ** -2
+    inputs = {name: values[0, 0] / cos_zenith for name, values in channels.items()}
+    inputs |= {
+        "background": inputs["refl_0_47"],  # a lone clear scene is its own background
+        "zenith": position["zenith"],
+        "solar_time": 20 + 31 / 3600 + DESERT_ROCK[1] / 15 + position["equation_of_time"] / 60,
+        "day": 300,
+        "eccentricity": eccentricity,
+    }
+    model = Additive(*gam.state["models"]["clearness"]["all"])
+    kt = model.intercept + sum(
+        np.interp(inputs[gam.state["terms"][term]], np.linspace(*span, len(table)), table)
+        for term, span, table in zip(model.terms, model.spans, model.tables, strict=True)
+    )
+    assert ghi == pytest.approx(kt * 1367 * eccentricity * cos_zenith, rel=0.003)
+
+    # Not a limit of accuracy: this keeps the shortfall that docs/accuracy.md reports true.
+    assert round(100 * (1 - ghi / MEASURED_GHI)) == 14

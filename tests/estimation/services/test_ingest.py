@@ -7,34 +7,21 @@ from datetime import datetime
 import h5py
 import numpy as np
 import pytest
-from affine import Affine
 from django.core.files.uploadedfile import SimpleUploadedFile
 
-from estimation.imagery import surface
 from estimation.models import Scene, Source
 from estimation.readers.core import archives
 from estimation.services import ingest
 from estimation.services.elevation import set_terrain
 from estimation.services.regions import add_region
 from estimation.store import sources
-from estimation.store.scenes import load_observations, sites
+from estimation.store.scenes import load_observations
 from solaratlas.errors import InputError
 from solaratlas.store import storage
 from tests.estimation import factories as made
 from tests.estimation.factories import grid, saved
 
 NOON, WATTS = "2024-06-01T12:00", {"units": "W m-2"}
-
-
-@pytest.fixture
-def region(db, tmp_path):
-    return add_region("r", made.outline(tmp_path, 0, 10, 1, 11), 0.25)
-
-
-@pytest.fixture
-def folder(tmp_path):
-    (tmp_path / "in").mkdir()
-    return tmp_path / "in"
 
 
 def outcomes(region):
@@ -221,39 +208,3 @@ def test_a_link_does_not_lead_out_of_the_import_roots(region, tmp_path, folder, 
     ingest.submit_given(region, user=None, path=str(folder))
     work()
     assert outcomes(region) == {"open.nc": "stored"}
-
-
-def test_clear_scenes_are_composited_by_month(region, folder, command):
-    times = [f"2024-06-0{day}T12" for day in range(1, 8)] + ["2024-07-01T12"]
-    reflectance, window = np.full((8, 40, 40), 0.1), np.full((8, 40, 40), 300.0)
-    reflectance[0], window[0] = 0.8, 250  # one cloudy day everywhere,
-    reflectance[1:3, :, 20:], window[1:3, :, 20:] = 0.8, 250  # and three in the east
-    stack = grid(times, refl_0_64=reflectance, bt_10_8=window, bt_12_0=window - 2)
-    command("ingest", "r", saved(stack, folder / "a.nc"))
-    source = region.sources.get(kind="surface", timing="month")
-    seen = load_observations(source, list(source.scenes.all()), cells=np.array([0, 3]))
-    assert seen.end == np.datetime64("2024-07-01")
-    np.testing.assert_allclose(seen.channels["lst"], [[305.815, np.nan]], atol=0.01)
-    deficit = surface.vapour_pressure_deficit(305.815, 300, 298, 1)
-    assert seen.channels["vpd"][0, 0] == pytest.approx(deficit, abs=0.01)
-
-
-def test_instants_of_surface_temperature_are_composited_by_day_and_night(region, folder, command):
-    times = [f"2024-06-0{day}T{hour}" for day in range(1, 6) for hour in ("01", "13")]
-    values = np.tile([290.0, 315.0], 5)[:, None, None]
-    command("ingest", "r", saved(grid(times, lst=values), folder / "a.nc"))
-    source = region.sources.get(timing="month")
-    seen = load_observations(source, list(source.scenes.all()))
-    assert seen.channels["lst"] == pytest.approx(315)
-    assert seen.channels["lst_night"] == pytest.approx(290)
-
-
-def test_a_terrain_model_gives_altitude_where_it_has_values(region, tmp_path):
-    world = sites(region).altitude
-    heights = np.tile([1000.0, 1200.0], (50, 50))
-    set_terrain(region, made.geotiff(tmp_path / "a.tif", heights, Affine(0.01, 0, 0, 0, -0.01, 11)))
-    assert sites(region).altitude[:8] == pytest.approx(1100, abs=5)
-    assert list(sites(region).altitude[8:]) == list(world[8:])
-    assert list(type(region).stored_keys()) == [region.terrain_key]
-    set_terrain(region, None)
-    assert list(sites(region).altitude) == list(world)

@@ -8,10 +8,11 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
-from estimation import study_folders
+from estimation import scoring, study_folders
 from estimation.models import TrainedModel
 from estimation.services import inputs, model_selection, studies
 from estimation.services.estimators import Estimator
+from estimation.services.training import train_on_region
 from solaratlas.errors import InputError
 from solaratlas.store import storage
 from stations.models import Station
@@ -229,3 +230,13 @@ def test_who_may_see_and_do_what(region, stations, client, django_user_model):
         API + "leaderboard/",
     )
     assert {client.get(address).status_code for address in hidden} == {404}
+
+
+def test_held_out_days_follow_the_regions_utc_offset(region, stations):
+    region.utc_offset = 9
+    region.save()
+    model = train_on_region(region.sources.get(), "heliosat", {})
+    table = model.held_out_table()
+    assert set(table["utc_offset"]) == {9}
+    in_utc = [row for row in scoring.scores(table.assign(utc_offset=0)) if row["name"] == "day"]
+    assert model.score("step", "day")["n"] < in_utc[0]["n"]  # the first and last days are cut

@@ -1,31 +1,15 @@
-"""Ready products and stacks, as CF netCDF and GeoTIFF."""
-
-import json
-
 import numpy as np
 import pyproj
 import pytest
 import xarray as xr
 from affine import Affine
 
-from estimation import readers
 from estimation.grid import Grid
-from estimation.imagery.gridding import on_grid
-from estimation.readers.core.base import Request, Skipped
-from solaratlas.errors import InputError
-from tests.estimation.factories import geotiff, grid, saved
+from estimation.readers.core.base import Skipped
+from maps.variables import VARIABLES
+from tests.estimation.factories import GRID, geotiff, grid, periods_in, saved, scenes_in
 
-GRID = Grid(0, 11, 0.25, 4, 4)
 NOON, WATTS = "2024-06-01T12:00", {"units": "W m-2"}
-
-
-def scenes(path, area=GRID, **hints):
-    found = readers.readings([path], Request(area.bounds, **hints))
-    return [on_grid(image, area) for _, images in found for image in images]
-
-
-def periods(path, **hints):
-    return [(str(scene.start)[:16], str(scene.end)[:16]) for scene in scenes(path, **hints)]
 
 
 def slope(lat, lon):
@@ -55,7 +39,7 @@ def sloping():
     ],
 )
 def test_any_axis_order_naming_or_longitude_convention(tmp_path, change):
-    [scene] = scenes(saved(change(sloping()), tmp_path / "a.nc"))
+    [scene] = scenes_in(saved(change(sloping()), tmp_path / "a.nc"))
     assert scene.start == scene.end == np.datetime64(NOON)
     assert scene.channels["ghi"] == pytest.approx(slope(*GRID.centres()), abs=0.02)
 
@@ -83,7 +67,7 @@ def test_any_projection(tmp_path, how):
         path = geotiff(tmp_path / "ghi_20240601T1200.tif", slope(lat, lon), step, crs.to_wkt())
     else:
         path = saved(dataset, tmp_path / "a.nc")
-    assert scenes(path)[0].channels["ghi"] == pytest.approx(slope(*GRID.centres()), abs=0.05)
+    assert scenes_in(path)[0].channels["ghi"] == pytest.approx(slope(*GRID.centres()), abs=0.05)
 
 
 JUNE, FIRST = ("2024-06-01T00:00", "2024-07-01T00:00"), ("2024-06-01T00:00", "2024-06-02T00:00")
@@ -110,7 +94,7 @@ JUNE, FIRST = ("2024-06-01T00:00", "2024-07-01T00:00"), ("2024-06-01T00:00", "20
 )
 def test_what_a_stamp_stands_for(tmp_path, name, stamps, attributes, expected):
     path = saved(grid(stamps, ghi=(200, {**WATTS, **attributes})), tmp_path / name)
-    assert periods(path)[0] == expected
+    assert periods_in(path)[0] == expected
 
 
 @pytest.mark.parametrize(
@@ -126,14 +110,14 @@ def test_time_bounds_rule(tmp_path, bounds, expected):
     dataset = grid(bounds[1], ghi=(200, WATTS))
     dataset["edges"] = ("time", "two"), np.array([bounds], "datetime64[ns]")
     dataset.time.attrs["bounds"], dataset.time.encoding["units"] = "edges", "minutes since 2000-1-1"
-    assert periods(saved(dataset, tmp_path / "a.nc")) == [expected]
+    assert periods_in(saved(dataset, tmp_path / "a.nc")) == [expected]
 
 
 def test_a_lone_midnight_is_not_guessed(tmp_path):
     path = saved(grid("2024-06-01", ghi=(200, WATTS)), tmp_path / "a.nc")
     with pytest.raises(Skipped, match="Give the timing"):
-        scenes(path)
-    assert periods(path, timing="month") == [JUNE]
+        scenes_in(path)
+    assert periods_in(path, timing="month") == [JUNE]
 
 
 @pytest.mark.parametrize(
@@ -146,37 +130,21 @@ def test_a_lone_midnight_is_not_guessed(tmp_path):
 )
 def test_units_become_watts(tmp_path, unit, value):
     path = saved(grid("2024-06-01", ghi=(value, {"units": unit})), tmp_path / "monthly.nc")
-    assert scenes(path)[0].channels["ghi"] == pytest.approx(250)
+    assert scenes_in(path)[0].channels["ghi"] == pytest.approx(250)
 
 
 def test_a_unit_is_asked_for_where_watts_are_unlikely(tmp_path):
     path = geotiff(tmp_path / "GHI_2024-06.tif", 6.0)
     with pytest.raises(Skipped, match="Give the unit"):
-        scenes(path)
-    assert scenes(path, unit="kWh/m2/day")[0].channels["ghi"] == pytest.approx(250)
+        scenes_in(path)
+    assert scenes_in(path, unit="kWh/m2/day")[0].channels["ghi"] == pytest.approx(250)
 
 
 def test_every_kind_of_missing_value(tmp_path):
     values = np.full((40, 40), 250.0)
     values[10:15], values[15:20], values[20:25] = np.nan, 0, -9999
-    [scene] = scenes(geotiff(tmp_path / "ghi_20240601.tif", values, nodata=0))
+    [scene] = scenes_in(geotiff(tmp_path / "ghi_20240601.tif", values, nodata=0))
     np.testing.assert_allclose(scene.channels["ghi"][::4], [np.nan] * 3 + [250], rtol=1e-6)
-
-
-def test_surface_temperature_in_celsius_from_a_geotiff(tmp_path):
-    [scene] = scenes(geotiff(tmp_path / "LST_Night_202406.tif", 20.0, units="degC"))
-    assert (scene.platform.kind, str(scene.end)) == ("surface", "2024-07-01T00:00:00")
-    assert scene.channels["lst_night"] == pytest.approx(293.15)
-
-
-def test_a_geotiff_described_by_its_tags(tmp_path):
-    tags = {"variable": "dni", "units": "kWh/m²/day", "simulated": "It is made up."}
-    path = geotiff(
-        tmp_path / "a.tif", 6.0, time_start="2024-06-01T00:00Z", time_end="2024-07-01", **tags
-    )
-    [scene] = scenes(path)
-    assert periods(path) == [JUNE] and scene.platform.is_simulated
-    assert scene.channels["dni"] == pytest.approx(250)
 
 
 def osisaf(folder, stamp, step, platform="METEOSAT9"):
@@ -190,7 +158,7 @@ def osisaf(folder, stamp, step, platform="METEOSAT9"):
 def test_osisaf_on_both_grids_with_its_confidence_and_scan_time(tmp_path):
     djibouti = Grid(42.5, 12, 0.05, 2, 20)
     [old], [new] = (
-        scenes(osisaf(tmp_path, stamp, step), djibouti)
+        scenes_in(osisaf(tmp_path, stamp, step), djibouti)
         for stamp, step in (("2011-06-01T09", 0.1), ("2012-06-01T09", 0.05))
     )
     assert old.platform == new.platform and old.platform.slug == "osisaf"
@@ -199,7 +167,7 @@ def test_osisaf_on_both_grids_with_its_confidence_and_scan_time(tmp_path):
             scene.channels["ghi"][::2], [800] * 10 + [np.nan] * 10, rtol=1e-6
         )
         assert scene.channels["scan_offset"][0] == pytest.approx(470, abs=10)  # Pillot et al.
-    [west] = scenes(osisaf(tmp_path, "2012-06-01T09", 0.05, "GOES13"), djibouti)
+    [west] = scenes_in(osisaf(tmp_path, "2012-06-01T09", 0.05, "GOES13"), djibouti)
     assert "scan_offset" not in west.channels
 
 
@@ -213,7 +181,7 @@ def test_a_stack_gains_window_statistics_and_keeps_its_own(tmp_path):
         bt_10_8=290,
         bt_12_0=284,
     )
-    [scene] = scenes(saved(dataset, tmp_path / "a.nc"))
+    [scene] = scenes_in(saved(dataset, tmp_path / "a.nc"))
     assert (scene.platform.slug, scene.platform.satellite_longitude) == ("our-images", 0)
     found = {name: values[5] for name, values in scene.channels.items()}
     assert found["refl_0_64_mean25"] == pytest.approx(0.2, abs=0.002)
@@ -222,10 +190,9 @@ def test_a_stack_gains_window_statistics_and_keeps_its_own(tmp_path):
     assert found["cirrus"] == found["cloud_mask"] == 1
 
 
-def test_read_scene_prints_the_nearest_pixel(command, tmp_path):
-    path = saved(sloping(), tmp_path / "a.nc")
-    pixel = json.loads(command("read_scene", path, "--lat", 10.51, "--lon", -0.29))
-    assert pixel["ghi"] == pytest.approx(slope(10.525, -0.275))
-    assert (pixel["time"], pixel["time_is_nominal"]) == (f"{NOON}:00Z", True)
-    with pytest.raises(InputError, match="no values"):
-        command("read_scene", path, "--lat", 10.5, "--lon", 1.56)
+@pytest.mark.parametrize("quantity", ["ghi", "dni", "dhi"])
+def test_the_standard_name_that_exports_carry_is_enough(tmp_path, quantity):
+    attributes = WATTS | {"standard_name": VARIABLES[quantity].standard_name}
+    [scene] = scenes_in(saved(grid(NOON, field=(640, attributes)), tmp_path / "a.nc"))
+    assert list(scene.channels) == [quantity]
+    np.testing.assert_allclose(scene.channels[quantity], 640, rtol=1e-5)

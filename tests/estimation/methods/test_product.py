@@ -1,0 +1,28 @@
+from dataclasses import replace
+
+import numpy as np
+
+from estimation import methods
+from estimation.observations import Observations
+from estimation.study import AvailableInputs
+from tests.estimation import factories as made
+from tests.estimation.factories import with_components
+
+IMAGES = [made.station(seed=0)]
+MONTHS = [made.monthly_station(number) for number in (0, 2, 4, 6)]
+
+
+def test_a_products_direct_beam_closes_and_its_monthly_means_are_kept():
+    record = with_components(IMAGES[0])
+    hourly = {name: record.ground[[name]].to_numpy("float32") for name in ("ghi", "dni")}
+    method = methods.named("product").for_inputs(AvailableInputs(frozenset(hourly), "subdaily"))
+    found = method.estimate_intervals(
+        Observations(*record.bounds, made.site(), hourly), *record.bounds
+    )
+    np.testing.assert_allclose(found.dhi[8:16, 0], record.ground["dhi"][8:16], rtol=1e-3)
+
+    record = MONTHS[0]
+    means = replace(record.observations, channels={"ghi": record.ground[["ghi"]].to_numpy()})
+    method = methods.named("product").for_inputs(AvailableInputs(frozenset(["ghi"]), "month"))
+    ghi = method.estimate_intervals(means.at_times(np.arange(48) != 5), *record.bounds).ghi[:, 0]
+    np.testing.assert_allclose(ghi, record.ground["ghi"].mask(np.arange(48) == 5), rtol=1e-6)
