@@ -16,7 +16,10 @@ from solaratlas.errors import InputError
 
 
 class _DeletedWhole(admin.ModelAdmin):
-    """Django would list every scene and layer that goes with it, and ask leave for each."""
+    """Deletes an object with all that belongs to it.
+
+    By default Django would list every related scene and layer, and check permission for each.
+    """
 
     def get_deleted_objects(self, objs: Any, request: HttpRequest) -> tuple[Any, Any, Any, Any]:
         return [str(item) for item in objs], {}, set(), []

@@ -51,7 +51,7 @@ def _overlapping(own: Bounds, scenes: Bounds) -> sparse.csr_array:
 
 
 def _interpolating(instants: np.ndarray, scenes: Bounds) -> sparse.csr_array:
-    """Weights that interpolate to a moment in each quarter hour of a scene, and average those."""
+    """Weights that interpolate instants to each quarter hour of a scene, and average them."""
     times = unix_seconds(instants)
     start, end = map(unix_seconds, scenes)
     counts = np.maximum(np.ceil((end - start) / 900), 1).astype(int)
@@ -69,6 +69,6 @@ def _interpolating(instants: np.ndarray, scenes: Bounds) -> sparse.csr_array:
 
 
 def _runs(counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """For runs of these lengths laid end to end: each item's run, and its place in the run."""
+    """Number the items of consecutive groups of these sizes: each one's group, and place in it."""
     run = np.repeat(np.arange(len(counts)), counts)
     return run, np.arange(len(run)) - (np.cumsum(counts) - counts)[run]

@@ -19,6 +19,7 @@ _NOTABLE = 0.1  # share of the cells or values
 
 
 def domain_of(study: Study, channels: Sequence[str]) -> Domain:
+    """Summarise the places, months and channel ranges of a training study, as JSON."""
     starts, ends = zip(*(station.bounds for station in study), strict=True)
     start, end = np.concatenate(starts), np.concatenate(ends)
     ranges = {}
@@ -42,7 +43,10 @@ def months_of(times: np.ndarray) -> list[int]:
 
 
 def warnings(domain: Domain, sample: Observations, months: Iterable[int]) -> list[str]:
-    """Sentences on how a `sample` of scenes, and a source's `months`, differ from the domain."""
+    """Warn where the data that a model is applied to lies outside its training `domain`.
+
+    `sample` is some of the scenes, and `months` are the calendar months, 1 to 12, of all of them.
+    """
     found = _of_places(domain, sample.sites)
     if unseen := sorted(set(months) - set(domain["months"])):
         found.append(

@@ -1,4 +1,7 @@
-"""The estimate that uses no satellite: the stations' usual clearness. Every method must beat it."""
+"""The baseline that uses no satellite: the stations' monthly climatology of GHI.
+
+A method is only useful if it scores better than this.
+"""
 
 from dataclasses import dataclass
 
@@ -11,12 +14,15 @@ from solaratlas import sun
 from solaratlas.atmosphere import haurwitz
 from solaratlas.intervals import bounds_of, is_subdaily, middle
 
-_PRIOR_ROWS = 3  # a month with few rows leans on the whole year
+_PRIOR_ROWS = 3  # the weight of the annual mean in each month's, which helps sparse months
 
 
 @dataclass(frozen=True)
 class Climatology:
-    """Each training station's mean clearness by calendar month; a place takes the nearest one's."""
+    """Each training station's mean ratio of GHI to a clear sky's, by calendar month.
+
+    Any other place takes the ratios of the nearest station.
+    """
 
     places: np.ndarray  # (stations, 2) latitude and longitude
     months: np.ndarray  # (stations, 12)
@@ -36,7 +42,7 @@ class Climatology:
         return cls(np.reshape(places, (-1, 2)), np.reshape(months, (-1, 12)))
 
     def ghi(self, station: StationData) -> np.ndarray:
-        """W/m² for each of a record's ground intervals. Its measurements are not read."""
+        """The climatological GHI in W/m² for each ground interval. No measurement is read."""
         if not len(self.places):
             return np.full(len(station.ground), np.nan)
         north, east = (self.places - (station.latitude, station.longitude)).T
@@ -46,7 +52,7 @@ class Climatology:
 
 
 def _clear_sky_shape(rows: pd.DataFrame, station: StationData) -> np.ndarray:
-    """Proportional to the irradiance of a cloudless sky."""
+    """A quantity proportional to each row's clear-sky GHI, from Haurwitz's formula."""
     clear_sky = extraterrestrial_of(rows, station)
     is_short = is_subdaily(*bounds_of(rows))
     return clear_sky * np.where(is_short, haurwitz(clear_sky / sun.SOLAR_CONSTANT), 0.9)

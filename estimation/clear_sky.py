@@ -1,7 +1,7 @@
-"""Irradiance under a cloudless sky, by Ineichen and Perez (2002).
+"""Clear-sky irradiance, by the model of Ineichen and Perez (2002).
 
-pvlib takes seconds to import, so its one equation for GHI is repeated here. A test holds the two
-together.
+pvlib takes seconds to import, so its one equation for GHI is repeated here. A test checks that the
+two agree.
 """
 
 import numpy as np

@@ -11,8 +11,8 @@ from solaratlas.errors import InputError
 from solaratlas.i18n import gettext as _
 from solaratlas.intervals import is_subdaily, middle
 
-# The most groups of stations and of periods. Ouarda et al. (2016) hold out both at once, and
-# Albarelo et al. (2015) years.
+# For each scheme, the largest numbers of station groups and of time groups. Ouarda et al. (2016)
+# hold out both at once, and Albarelo et al. (2015) hold out years.
 SCHEMES = {"both": (4, 3), "stations": (8, 1), "years": (1, 5), "weeks": (1, 5)}
 
 _BUFFER = 6 * 3600  # seconds on either side of held-out rows that are not trained on either
@@ -25,7 +25,7 @@ class Fold:
 
 
 def usual_scheme(study: Study) -> str:
-    """The strictest that the data allows."""
+    """The strictest of `SCHEMES` that the study has enough stations and years for."""
     several_years = len(np.unique(np.concatenate(_years(study)))) > 1
     if len(study) > 1:
         return "both" if several_years and _can_hold_out_both(study) else "stations"
@@ -33,7 +33,7 @@ def usual_scheme(study: Study) -> str:
 
 
 def folds(study: Study, scheme: str) -> Iterator[Fold]:
-    """Folds whose test parts together hold every ground row once."""
+    """Split a study by one of `SCHEMES`. Each ground row is tested in exactly one fold."""
     station_groups, time_groups = SCHEMES[scheme]
     groups = np.arange(len(study)) % station_groups
     periods = _round_robin(_weeks(study) if scheme == "weeks" else _years(study), time_groups)
@@ -67,7 +67,7 @@ def is_possible(study: Study, scheme: str) -> bool:
 
 
 def week_of(times: np.ndarray, longitude: float) -> np.ndarray:
-    """Weeks that turn at local midnight, so that none parts a day's sunlight."""
+    """Number the weeks. They begin at local solar midnight, so no day's daylight is split."""
     return ((sun.unix_seconds(times) + longitude * 240) // (7 * 86400)).astype(int)
 
 
@@ -97,7 +97,7 @@ def _weeks(study: Study) -> list[np.ndarray]:
 
 
 def _years(study: Study) -> list[np.ndarray]:
-    """Each row's calendar year. A year with only a stub of data joins the nearest fuller one."""
+    """Each row's calendar year. A year with under six months of data joins the nearest full one."""
     years = [middle(station.ground).astype("datetime64[Y]").astype(int) for station in study]
     months = np.unique(
         np.concatenate([middle(each.ground).astype("datetime64[M]") for each in study])
@@ -108,12 +108,13 @@ def _years(study: Study) -> list[np.ndarray]:
 
 
 def _round_robin(labels: list[np.ndarray], groups: int) -> list[np.ndarray]:
+    """Assign the distinct labels to groups in turn, and give each station's rows their groups."""
     distinct = np.unique(np.concatenate(labels))
     return [np.searchsorted(distinct, own) % groups for own in labels]
 
 
 def _with_buffer(station: StationData, held: np.ndarray) -> np.ndarray:
-    """The held-out rows, and the short rows close to one."""
+    """Mark the held-out rows, and also the sub-daily rows within six hours of one."""
     if not held.any():
         return held
     seconds = sun.unix_seconds(middle(station.ground))

@@ -1,7 +1,11 @@
-"""Estimates of ground intervals that a method has not been trained on.
+"""Fitting a method, and estimating ground measurements that it was not trained on.
 
-The result is a table with a row for each interval: `station`, `start`, `end`, the estimates `ghi`,
-`p10`, `p90`, `dni` and `dhi`, and what `scoring` compares them with.
+The estimates come as a table with a row for each ground interval, which `scoring.scores` reads:
+
+- `station`, `latitude`, `longitude`, `utc_offset`, and the interval's `start` and `end` in UTC;
+- the estimate `ghi` in W/m², and `p10`, `p90`, `dni` and `dhi` if the method gives them;
+- the measurements `measured_ghi`, and `measured_dni` and `measured_dhi` where there are any;
+- three references in W/m²: `no_satellite`, `clear_sky` and `extraterrestrial`.
 """
 
 from collections.abc import Callable
@@ -34,7 +38,31 @@ _SAME_PLACE = 0.02  # degrees
 def cross_validate(
     method: Method, study: Study, scheme: str, log: Callable[[str], Any] | None = None
 ) -> pd.DataFrame:
-    """Estimate each ground row with a model that was trained without it."""
+    """Estimate each ground interval with a model that was trained without it.
+
+    Parameters
+    ----------
+    method : Method
+        An untrained method, from `Method.for_inputs`. It is fitted afresh for each fold.
+    study : sequence of StationData
+        The stations' scenes and measurements.
+    scheme : {"both", "stations", "years", "weeks"}
+        What each fold holds out. "both" holds out a group of stations and a group of years at once,
+        as Ouarda et al. (2016) do.
+    log : callable, optional
+        Called with a sentence as each fold starts.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each ground interval, ordered by station and time, with the columns that this
+        module's docstring lists. `ghi` is NaN where an atlas would have a gap.
+
+    Raises
+    ------
+    InputError
+        If the study cannot be split that way, or a fold leaves too little to train on.
+    """
     if not method.uses_ground and not cross_validation.is_possible(study, scheme):
         return in_order([_table(method, Climatology.of([]), station) for station in study])
     tables, folds = [], list(cross_validation.folds(study, scheme))
@@ -53,10 +81,23 @@ def cross_validate(
 
 
 def estimate_test(fitted: Method, train: Study, test: Study) -> pd.DataFrame:
-    """Estimate every interval of one study with a method that was fitted to another.
+    """Estimate every ground interval of one study with a method that was fitted to another.
 
-    A station's scenes from both serve its background and its gaps, as an archive's would. An
-    interval that an atlas would leave empty gets the usual clearness and is marked `filled`.
+    Parameters
+    ----------
+    fitted : Method
+        The method, trained on `train`.
+    train : sequence of StationData
+        The training study. Where a station is in both studies, its training scenes also help to
+        make the clear-sky background and to bridge gaps, as they would in an archive.
+    test : sequence of StationData
+        The study to estimate. Its measurements do not affect the estimates.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The same table as `cross_validate` gives, with one more column. `filled` is True where the
+        scenes gave no estimate and the usual clearness index was used instead.
     """
     tables, usual = [], Climatology.of(train)
     for station in test:
@@ -69,7 +110,25 @@ def estimate_test(fitted: Method, train: Study, test: Study) -> pd.DataFrame:
 
 
 def fit(method: Method, study: Study) -> Method:
-    """Train on the stations that have measurements, or on none if the method uses no ground."""
+    """Train a method on those stations of a study that have both scenes and measured GHI.
+
+    Parameters
+    ----------
+    method : Method
+        An untrained method, from `Method.for_inputs`.
+    study : sequence of StationData
+        Ground rows without GHI are left out.
+
+    Returns
+    -------
+    Method
+        A trained copy, or `method` itself if it uses no ground data.
+
+    Raises
+    ------
+    InputError
+        If there are too few measurements for the method.
+    """
     if not method.uses_ground:
         return method
     if measured := with_measurements(study):
@@ -78,6 +137,7 @@ def fit(method: Method, study: Study) -> Method:
 
 
 def with_measurements(study: Study) -> list[StationData]:
+    """The study without the rows that lack GHI and the stations left with no rows or scenes."""
     stations = (
         station.with_ground(station.ground[station.ground["ghi"].notna()]) for station in study
     )
@@ -91,13 +151,14 @@ def in_order(tables: list[pd.DataFrame]) -> pd.DataFrame:
 
 
 def estimates_as_csv(table: pd.DataFrame) -> str:
-    """`station,start,end,ghi` and any quantiles."""
+    """CSV text with the columns `station`, `start`, `end`, `ghi` and any quantiles."""
     columns = ["station", "start", "end", *table.columns.intersection(["ghi", "p10", "p90"])]
     stamped = table.assign(**{name: stamps(table[name].to_numpy()) for name in ("start", "end")})
     return to_csv([columns, *stamped[columns].itertuples(index=False)], digits=2)
 
 
 def _table(method: Method, usual: Climatology, station: StationData) -> pd.DataFrame:
+    """One station's rows of the evaluation table."""
     start, end = station.bounds
     estimate = method.estimate_intervals(station.scenes(method.background), start, end)
     is_short = hours_of(start, end) <= LONGEST_ROW
@@ -129,6 +190,11 @@ def _table(method: Method, usual: Climatology, station: StationData) -> pd.DataF
 
 
 def _filled(table: pd.DataFrame, may_use_ground: bool) -> pd.DataFrame:
+    """Fill the gaps in `ghi`, `p10` and `p90` from climatology, and mark them as `filled`.
+
+    A method that uses no ground data must not get any this way. Its gaps take the clear-sky GHI,
+    scaled by the mean ratio of the method's own estimates to it.
+    """
     gaps = table["ghi"].isna()
     usual = table["no_satellite"]
     if not may_use_ground:
@@ -137,7 +203,7 @@ def _filled(table: pd.DataFrame, may_use_ground: bool) -> pd.DataFrame:
         usual = usual if (table["ghi"] > 0).any() else reference * np.nan
     table = table.assign(filled=gaps, ghi=table["ghi"].fillna(usual))
     if "p10" in table:
-        # How far the method's own estimates stray from the usual stands for the weather's spread.
+        # The band of a filled row comes from the spread of the estimates about the climatology.
         ratios = (table["ghi"] / usual)[~gaps & (usual > 20)]
         low, high = ratios.quantile([0.1, 0.9]) if len(ratios) else (0.0, 2.0)
         table["p10"] = table["p10"].fillna(usual * min(low, 1))
@@ -152,6 +218,7 @@ def _is_same_station(one: StationData, other: StationData) -> bool:
 
 
 def _joined(own: Observations, *others: Observations) -> Observations:
+    """One station's scenes from several studies, in time order. `own` wins where times repeat."""
     parts = (own, *others)
     start, rows = np.unique(np.concatenate([part.start for part in parts]), return_index=True)
 

@@ -18,7 +18,11 @@ _USUAL_VIEW = 45.0  # degrees from the zenith, assumed for a satellite whose pla
 
 
 def visible_channel(available: AvailableInputs, *, counts: bool = True) -> str | None:
-    """The best channel to see clouds in, as its pixel value or else as its smallest mean."""
+    """The preferred visible channel: its pixel value, or else its smallest window mean.
+
+    Uncalibrated counts are a last resort, if `counts` allows them. None if there is no such
+    channel.
+    """
     if available.timing != "instant":
         return None
     for kind in ("refl", "count") if counts else ("refl",):
@@ -37,7 +41,7 @@ def statistics(available: AvailableInputs, channel: str, kind: str) -> list[str]
 
 
 def band_of(channel: str) -> str:
-    """`refl_0_64` for `refl_0_64_mean5`."""
+    """A channel's name without its window statistic: `refl_0_64` for `refl_0_64_mean5`."""
     match = _STATISTIC.fullmatch(channel)
     return match[1] if match else channel
 
@@ -56,7 +60,10 @@ def satellite_angles(observations: Observations) -> tuple[np.ndarray, np.ndarray
 
 
 def cos_backscatter(observations: Observations, times: np.ndarray) -> np.ndarray:
-    """Cosine of the angle between sun and satellite, (T, S): 1 where the ground shows no shadow."""
+    """Cosine of the angle between the sun and the satellite, shaped (times, sites).
+
+    It is 1 when the sun is directly behind the satellite, which then sees no shadows.
+    """
     sites = observations.sites
     view, view_azimuth = (np.radians(angle) for angle in satellite_angles(observations))
     # It is the cosine of the sun's zenith at the place whose vertical points as the view does.
@@ -75,7 +82,11 @@ def image_channels(available: AvailableInputs) -> list[str]:
 
 
 def comparable(observations: Observations, channel: str, main: Brightness | None) -> np.ndarray:
-    """A channel with the sun's height taken out of it, where it is reflected sunlight."""
+    """A channel's values, made comparable between times of day.
+
+    Reflected sunlight is divided by the cosine of the solar zenith, and counts are scaled as `main`
+    is. Thermal channels are unchanged.
+    """
     if channel.startswith("refl_"):
         return Brightness(channel)(observations)
     if main and band_of(channel) == band_of(main.channel):

@@ -1,7 +1,8 @@
-"""How bright each place looks under a clear sky, by season and time of day.
+"""The background: each place's reflectance under a clear sky, by season and time of day.
 
-The year is cut into periods of ten days and the day into slots of half an hour. A period's
-background comes from the scenes of that period and the two beside it. No ground data is used.
+Time is cut into periods of ten days and the day into slots of half an hour. A period's background
+is a composite of the darkest scenes of that period and the two beside it. No ground data is used.
+In array shapes, T counts scenes and S sites.
 """
 
 from collections.abc import Iterable, Sequence
@@ -29,9 +30,10 @@ _BRIGHTEST_LAND = 0.35  # assumed only while there are too few days to know bett
 
 @dataclass(frozen=True)
 class Brightness:
-    """A visible channel as a bidirectional reflectance (Albarelo et al. 2015, eq. 3).
+    """Converts a visible channel to a bidirectional reflectance (Albarelo et al. 2015, eq. 3).
 
-    Uncalibrated counts are stretched to about the same range.
+    The result is (value − `dark`) × `scale`, divided by the cosine of the solar zenith. `dark` and
+    `scale` stretch uncalibrated counts to about the range of a reflectance.
     """
 
     channel: str
@@ -41,6 +43,7 @@ class Brightness:
 
     @classmethod
     def of(cls, channel: str, samples: Sequence[Observations]) -> "Brightness":
+        """The conversion for a channel. That of uncalibrated counts is estimated from `samples`."""
         if not channel.startswith("count_"):
             return cls(channel)
         counts = np.concatenate([each.channels[channel].ravel() for each in samples])
@@ -58,7 +61,10 @@ class Brightness:
         return cls(channel, dark, float(0.9 / max(cloud, 1e-6)), follows_sun)
 
     def __call__(self, observations: Observations, channel: str | None = None) -> np.ndarray:
-        """(T, S), NaN with the sun at the horizon. `channel` may name a sibling, such as a mean."""
+        """The reflectance, shaped (T, S), and NaN with the sun at the horizon.
+
+        `channel` applies the same conversion to a related channel, such as a window mean.
+        """
         values, cosine = observations.channels[channel or self.channel], observations.cos_zenith
         if (self.dark, self.scale) != (0, 1):
             values = (values - self.dark) * self.scale
@@ -78,7 +84,7 @@ class Background(NamedTuple):
         return Background(self.seconds, self.values[:, sites])
 
     def at(self, times: np.ndarray) -> np.ndarray:
-        """(T, S), interpolated in the time of day."""
+        """The background at these times, shaped (T, S), interpolated between the slots."""
         if not len(self.seconds):
             return np.full((len(times), self.values.shape[1]), np.nan, "float32")
         around = np.concatenate([self.seconds[-1:] - 86400, self.seconds, self.seconds[:1] + 86400])
@@ -100,6 +106,7 @@ class Slot(NamedTuple):
 
 
 def period_of(times: np.ndarray | np.datetime64) -> np.ndarray:
+    """The number of the ten-day period that holds each time, counted from 1970."""
     return (sun.unix_seconds(times) // PERIOD).astype(int)
 
 
@@ -109,17 +116,18 @@ def window_of(period: int) -> tuple[np.datetime64, np.datetime64]:
 
 
 def slots_of(times: np.ndarray) -> list[np.ndarray]:
-    """The positions in `times` of each time of day."""
+    """Group times by half hour of the day: for each slot, its indices into `times`."""
     numbers = (_time_of_day(times) + _SLOT_LEAD) // _SLOT
     return [np.flatnonzero(numbers == number) for number in np.unique(numbers)]
 
 
 def composite(slots: Iterable[Slot], sites: int) -> Background:
-    """The background from a window's slots, which are needed only one at a time.
+    """Make a period's background. The slots are read one at a time, to save memory.
 
-    A slot's value is the mean of its darkest scenes. One that was never clear would be far too
-    bright, so it may rise only so fast from the darker slots beside it: slowly while there are few
-    days, freely once the ground's real change with the sun's angle can show.
+    A slot's value is the mean of its darkest scenes. A slot that was cloudy on every day would come
+    out far too bright, so the rise from the darker slots beside it is limited. The limit is tight
+    when there are few days, and loose when there are enough to show how the ground's reflectance
+    really changes with the sun's angle.
     """
     rows = [
         (
@@ -145,7 +153,7 @@ def composite(slots: Iterable[Slot], sites: int) -> Background:
     cap = np.fmax(values - haze, ground)
     cap[np.isnan(values)] = np.inf
     cap = np.minimum(cap, ground * (1.6 + trust) + 0.03)
-    rise = (0.06 + 0.4 * trust) * np.maximum(ground, 0.1) / 3600  # a second
+    rise = (0.06 + 0.4 * trust) * np.maximum(ground, 0.1) / 3600  # per second
     order = list(range(len(seconds))) * 2  # twice, as daylight may span midnight UTC
     for previous, slot in pairwise(order + order[::-1]):
         apart = abs((seconds[slot] - seconds[previous] + 43200) % 86400 - 43200)

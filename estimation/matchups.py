@@ -1,4 +1,4 @@
-"""Which scenes bear on each ground measurement, and by how much."""
+"""Matchups: which scenes contribute to each ground measurement, and with what weights."""
 
 from dataclasses import dataclass
 
@@ -23,7 +23,7 @@ _DIMMEST = 20.0  # W/m² above the atmosphere
 
 @dataclass(frozen=True)
 class Pairs:
-    """N ground intervals, each tied to the T scenes of its station."""
+    """One station's N ground intervals, with the weight of each of its T scenes in each."""
 
     ground: pd.DataFrame
     extraterrestrial: np.ndarray  # (N,) mean W/m²
@@ -34,14 +34,14 @@ class Pairs:
         return self.ground["ghi"].to_numpy() / self.extraterrestrial
 
     def mean(self, values: np.ndarray) -> np.ndarray:
-        """What integration in time makes of a value given at each scene."""
+        """Average a value given at each scene, (T,), over each ground interval, (N,)."""
         return self.weights @ np.nan_to_num(values)
 
 
 def pair(station: StationData, usable: np.ndarray) -> Pairs:
-    """Tie the plausible ground rows to the `usable` scenes, as integration would weigh them.
+    """Match the plausible ground rows to the `usable` scenes, with the weights of time integration.
 
-    A row is kept if most of its sunlight falls within half an hour of such a scene.
+    A row is kept if at least half of its sunlight falls within half an hour of such a scene.
     """
     ground, ghi_extra = short_rows(station)
     scenes, observations = np.flatnonzero(usable), station.observations
@@ -73,15 +73,16 @@ def pair(station: StationData, usable: np.ndarray) -> Pairs:
 
 
 def short_rows(station: StationData) -> tuple[pd.DataFrame, np.ndarray]:
-    """The daylight rows of about an hour that can be true, and their extraterrestrial mean.
+    """The plausible daylight rows of up to three hours, and their mean extraterrestrial irradiance.
 
-    Finer rows are averaged to hours: a pixel and a pyranometer agree poorly over minutes.
+    Rows shorter than an hour are averaged to hours, because a pixel and a pyranometer agree poorly
+    over minutes.
     """
     hours = hours_of(*station.bounds)
     ground = station.ground[hours <= LONGEST_ROW]
     if len(ground) and np.median(hours) < 0.9:
         hourly = hourly_means(ground, station.latitude, station.longitude)
-        # Spot readings, or a record full of holes, complete few hours.
+        # Spot readings or a series with many gaps give few complete hours; keep their rows.
         ground = hourly if len(hourly) * 4 >= _hours_touched(ground) else ground
     ghi_extra = extraterrestrial_of(ground, station)
     ghi = ground["ghi"].to_numpy()
@@ -99,8 +100,9 @@ def hourly_means(ground: pd.DataFrame, latitude: float, longitude: float) -> pd.
 
 
 def extraterrestrial_of(rows: pd.DataFrame, station: StationData) -> np.ndarray:
+    """The mean extraterrestrial horizontal irradiance over each row, in W/m²."""
     start, end = (rows[name].to_numpy("datetime64[s]") for name in ("start", "end"))
-    # Months are cut into days, which makes one long array of what would be many short ones.
+    # Long rows are cut into days, so that all can be computed in one call.
     parts = np.maximum(hours_of(start, end) // 24, 1).astype(int)
     row = np.repeat(np.arange(len(rows)), parts)
     width = ((end - start) // parts)[row]

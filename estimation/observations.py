@@ -17,17 +17,38 @@ __all__ = ["Observations", "Sites"]
 
 @dataclass(frozen=True)
 class Sites:
-    """S places. Each array is shaped (S,)."""
+    """The places at which satellite values are given: a map's cells, or one station.
+
+    Parameters
+    ----------
+    latitude, longitude : arrays shaped (sites,)
+        In degrees north and east.
+    altitude : array shaped (sites,)
+        In metres above sea level.
+    is_land : array of bool, shaped (sites,)
+        False over the sea.
+    """
 
     latitude: np.ndarray
     longitude: np.ndarray
-    altitude: np.ndarray  # m
+    altitude: np.ndarray
     is_land: np.ndarray
 
     def __len__(self) -> int:
         return len(self.latitude)
 
     def take(self, index: np.ndarray | slice) -> "Sites":
+        """Select some of the sites.
+
+        Parameters
+        ----------
+        index : slice, or array of int or bool
+            The sites to keep.
+
+        Returns
+        -------
+        Sites
+        """
         return Sites(
             self.latitude[index], self.longitude[index], self.altitude[index], self.is_land[index]
         )
@@ -35,44 +56,75 @@ class Sites:
 
 @dataclass(frozen=True)
 class Observations:
-    """T scenes, in time order, at S places. Start equals end for an instant."""
+    """The values of a series of satellite scenes at a set of sites.
 
-    start: np.ndarray  # (T,) datetime64[s], UTC
+    Parameters
+    ----------
+    start, end : arrays of datetime64[s], shaped (scenes,)
+        The period of each scene in UTC, in time order. They are equal for an instant.
+    sites : Sites
+        Where the values are.
+    channels : mapping of str to array
+        Each is float32, shaped (scenes, sites), and NaN where missing. docs/satellite-data.md lists
+        the names and units.
+    scan_offset : array shaped (scenes, sites), optional
+        Seconds from a scene's `time` to the moment at which each site was scanned.
+    satellite_longitude : float, optional
+        In degrees east, for a geostationary satellite.
+    """
+
+    start: np.ndarray
     end: np.ndarray
     sites: Sites
-    channels: Mapping[str, np.ndarray]  # each (T, S) float32, NaN where missing
-    scan_offset: np.ndarray | None = None  # (T, S) seconds from `time` to each place's scan
-    satellite_longitude: float | None = None  # for a geostationary source
+    channels: Mapping[str, np.ndarray]
+    scan_offset: np.ndarray | None = None
+    satellite_longitude: float | None = None
 
     @property
     def shape(self) -> tuple[int, int]:
+        """The numbers of scenes and sites."""
         return len(self.start), len(self.sites)
 
     @property
     def time(self) -> np.ndarray:
-        """The instant, or the middle of the period, of each scene."""
+        """Each scene's instant, or the middle of its period, in UTC, shaped (scenes,)."""
         return midpoint(self.start, self.end)
 
     @property
     def are_instants(self) -> bool:
+        """Whether every scene is an instant, and none a mean over a period."""
         return bool(np.all(self.start == self.end))
 
     @cached_property
     def cos_zenith(self) -> np.ndarray:
-        """Cosine of the solar zenith when each place was scanned, (T, S)."""
+        """Cosine of the solar zenith when each site was scanned, shaped (scenes, sites)."""
         return sun.cos_zenith(
             self.time[:, None], self.sites.latitude, self.sites.longitude, self.scan_offset
         ).astype("float32")
 
     @cached_property
     def extraterrestrial(self) -> np.ndarray:
-        """Horizontal irradiance above the atmosphere in W/m², at the scan or over the period."""
+        """Extraterrestrial horizontal irradiance in W/m², shaped (scenes, sites).
+
+        It is the value at the moment of the scan for instants, and otherwise the period's mean.
+        """
         if self.are_instants:
             dni_extra = sun.SOLAR_CONSTANT * sun.eccentricity(self.time)[:, None]
             return (dni_extra * np.maximum(self.cos_zenith, 0)).astype("float32")
         return _mean_extraterrestrial(self.start, self.end, self.sites).astype("float32")
 
     def at_times(self, index: np.ndarray | slice) -> "Observations":
+        """Select some of the scenes.
+
+        Parameters
+        ----------
+        index : slice, or array of int or bool
+            The scenes to keep, in time order.
+
+        Returns
+        -------
+        Observations
+        """
         return replace(
             self,
             start=self.start[index],
@@ -82,6 +134,17 @@ class Observations:
         )
 
     def at_sites(self, index: np.ndarray | slice) -> "Observations":
+        """Select some of the sites.
+
+        Parameters
+        ----------
+        index : slice, or array of int or bool
+            The sites to keep.
+
+        Returns
+        -------
+        Observations
+        """
         return replace(
             self,
             sites=self.sites.take(index),
@@ -90,11 +153,26 @@ class Observations:
         )
 
     def with_channels(self, more: Mapping[str, np.ndarray]) -> "Observations":
+        """Make a copy with channels added or replaced.
+
+        Parameters
+        ----------
+        more : mapping of str to array
+            Each is shaped (scenes, sites).
+
+        Returns
+        -------
+        Observations
+        """
         return replace(self, channels={**self.channels, **more})
 
 
 def _mean_extraterrestrial(start: np.ndarray, end: np.ndarray, sites: Sites) -> np.ndarray:
-    """Over a week or more it hardly varies with longitude, so a map takes it from whole degrees."""
+    """The mean extraterrestrial irradiance over each period at each site, in W/m².
+
+    Over a week or more it hardly varies with longitude, so for a large grid it is computed at whole
+    degrees of longitude and interpolated.
+    """
     latitudes, row = np.unique(sites.latitude, return_inverse=True)
     west = np.floor(sites.longitude)
     degrees = np.union1d(west, west + 1)

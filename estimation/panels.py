@@ -20,6 +20,6 @@ class Panel:
 
 
 def density_of(x: np.ndarray, y: np.ndarray, bins: int = 48) -> dict[str, Any]:
-    """A cloud of points as a panel's `x`, `y` and `density`."""
+    """A two-dimensional histogram of points, as the `x`, `y` and `density` of a Panel."""
     counts, across, up = np.histogram2d(x, y, bins)
     return {"x": (across[1:] + across[:-1]) / 2, "y": (up[1:] + up[:-1]) / 2, "density": counts.T}

@@ -1,4 +1,7 @@
-"""Error figures of an evaluation's table: overall, and by step, station, season and sky."""
+"""Error statistics of an evaluation's table: overall, and by step, station, season and sky.
+
+`COLUMNS` names the keys of each row of scores, and `STEPS` the time steps that are scored.
+"""
 
 from collections.abc import Iterator
 from typing import Any
@@ -27,10 +30,28 @@ Row = dict[str, Any]
 
 
 def scores(table: pd.DataFrame) -> list[Row]:
-    """A row of `COLUMNS` for each group of daylight intervals. The first is of them all.
+    """Compare estimated with measured irradiance, over the daylight intervals that have both.
 
-    `rrmse_low` and `rrmse_high` bound a 95 % interval, from resampling whole weeks (or, for
-    monthly values, each station's years).
+    Parameters
+    ----------
+    table : pandas.DataFrame
+        From `evaluation.cross_validate` or `evaluation.estimate_test`.
+
+    Returns
+    -------
+    list of dict
+        A row for each group of intervals, and first the row for all of them. A figure that cannot
+        be computed is None. The keys are `COLUMNS`:
+
+        - `group` is "all", "step", "station", "season", "sky" or "component", and `name` says
+          which one.
+        - `n` counts the intervals, and `mean` is the mean measurement in W/m².
+        - `mbe` (estimate minus measurement), `rmse` and `mae` are in W/m².
+        - `rmbe` and `rrmse` are in % of `mean`, and `r` is Pearson's correlation.
+        - `rrmse_low` and `rrmse_high` bound a 95 % bootstrap interval, from resampling whole weeks
+          or, for monthly values, station-years.
+        - `rrmse_no_satellite` is the rRMSE of the training stations' climatology.
+        - `within_p10_p90` is the % of measurements between the method's percentiles.
     """
     paired = table[table["ghi"].notna() & table["measured_ghi"].notna()]
     rows = paired[paired["extraterrestrial"] > 0]
@@ -59,6 +80,7 @@ def step_of(table: pd.DataFrame) -> str:
 
 
 def _steps(paired: pd.DataFrame, daylight: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
+    """The table averaged to each step, from its own finest step up to months."""
     finest = step_of(paired)
     is_finer = (paired["end"] - paired["start"]).median() < pd.Timedelta(minutes=55)
     for step in STEPS[STEPS.index(finest) :] if len(paired) else ():
@@ -70,6 +92,7 @@ def _steps(paired: pd.DataFrame, daylight: pd.DataFrame) -> Iterator[tuple[str, 
 
 
 def _means(rows: pd.DataFrame, step: Any) -> pd.DataFrame:
+    """One station's complete hours, days or months, in its standard time."""
     latitude, longitude = rows["latitude"].iloc[0], rows["longitude"].iloc[0]
     # Tables that earlier releases stored have no offset.
     utc_offset = rows["utc_offset"].iloc[0] if "utc_offset" in rows else solar_utc_offset(longitude)
@@ -102,6 +125,7 @@ def _row(group: str, name: str, rows: pd.DataFrame) -> Row:
 
 
 def _interval(rows: pd.DataFrame) -> tuple[float, float]:
+    """The 95 % block-bootstrap interval of the rRMSE, or NaN with under three blocks."""
     if not len(rows):
         return np.nan, np.nan
     if step_of(rows) == "month":
@@ -121,7 +145,10 @@ def _interval(rows: pd.DataFrame) -> tuple[float, float]:
 
 
 def _sky(rows: pd.DataFrame) -> pd.Series:
-    """Judged by the measurement, so that every method is scored on the same classes."""
+    """Class each row as clear, broken or overcast.
+
+    The measurement decides, so that every method is scored on the same classes.
+    """
     is_short = rows["clear_sky"].notna()
     index = rows["measured_ghi"] / rows["clear_sky"].fillna(rows["extraterrestrial"])
     clear = index >= np.where(is_short, _CLEAR, _CLEAR_LONG)

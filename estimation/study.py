@@ -17,11 +17,23 @@ __all__ = ["AvailableInputs", "Offer", "Record", "StationData", "Study"]
 
 @dataclass(frozen=True)
 class AvailableInputs:
-    """What a source or a study gives a method to work with."""
+    """The channels and timing of some satellite data, from which a method chooses its inputs.
+
+    `Offer` is another name for this class.
+
+    Parameters
+    ----------
+    channels : frozenset of str
+        The data's own channels.
+    timing : {"instant", "subdaily", "day", "month"}
+        Whether the scenes are instants, or means over less than a day, a day or a month.
+    auxiliary : frozenset of str
+        Channels that the region's other sources can add: weather, surface fields, and other
+        products' irradiance as `ghi_NAME`.
+    """
 
     channels: frozenset[str]
-    timing: str  # "instant", or means: "subdaily", "day" or "month"
-    # What the region's other sources add: weather, surface fields, and products as `ghi_NAME`.
+    timing: str
     auxiliary: frozenset[str] = frozenset()
 
     @property
@@ -31,6 +43,17 @@ class AvailableInputs:
 
     @classmethod
     def of(cls, study: "Study") -> "AvailableInputs":
+        """Describe the satellite data of a study.
+
+        Parameters
+        ----------
+        study : sequence of StationData
+            A channel counts if any station has a value in it.
+
+        Returns
+        -------
+        AvailableInputs
+        """
         scenes = [station.observations for station in study if len(station.observations.start)]
         channels = frozenset(
             name
@@ -45,12 +68,38 @@ class AvailableInputs:
         return cls(channels, timing_of(start, end).value)
 
     def only(self, names: Collection[str]) -> "AvailableInputs":
-        """The same without the channels that are not named."""
+        """Keep only some of the channels.
+
+        Parameters
+        ----------
+        names : collection of str
+            The channels to keep, whether its own or auxiliary. Names that it lacks are ignored.
+
+        Returns
+        -------
+        AvailableInputs
+        """
         channels, auxiliary = self.channels.intersection(names), self.auxiliary.intersection(names)
         return AvailableInputs(channels, self.timing, auxiliary)
 
     def shared_with(self, other: "AvailableInputs") -> "AvailableInputs":
-        """What a model may use if it is to be trained on this and applied to `other`."""
+        """Find what a model may use if it is trained on this data and applied to other data.
+
+        Parameters
+        ----------
+        other : AvailableInputs
+            The data that the model will be applied to.
+
+        Returns
+        -------
+        AvailableInputs
+            The channels that both have.
+
+        Raises
+        ------
+        InputError
+            If the two differ in timing.
+        """
         if other.timing != self.timing:
             raise InputError(
                 _(
@@ -64,40 +113,79 @@ class AvailableInputs:
 
     @property
     def step(self) -> str:
-        """The finest layers that it can make."""
+        """The finest time step of the maps that this data can give: "hour", "day" or "month"."""
         return Timing(self.timing).finest_step
 
 
 @dataclass(frozen=True)
 class StationData:
-    """One station's scenes and measurements."""
+    """One station's satellite scenes and ground measurements.
+
+    A `Study` is a sequence of these. `Record` is another name for this class.
+
+    Parameters
+    ----------
+    code : str
+        The station's name.
+    observations : Observations
+        The scenes, at the station's one site.
+    ground : pandas.DataFrame
+        A row for each interval, in time order: `start` and `end` in UTC, and the means `ghi` and
+        optionally `dni` and `dhi`, in W/m².
+    utc_offset : int, optional
+        Hours from UTC to the standard time in which its days are scored. By default, the whole hour
+        nearest to its solar time.
+    """
 
     code: str
-    observations: Observations  # at one site
-    ground: pd.DataFrame  # start and end in UTC, ghi and perhaps dni and dhi in W/m², in order
-    # Hours from UTC to the standard time that bounds its days; by default from its longitude.
+    observations: Observations
+    ground: pd.DataFrame
     utc_offset: int | None = field(default=None, kw_only=True)
     # Shared by the copies that cross-validation makes, which differ only in their ground rows.
     _backgrounds: dict[Brightness, Observations] = field(default_factory=dict, repr=False)
 
     @property
     def latitude(self) -> float:
+        """The station's latitude, in degrees north."""
         return float(self.observations.sites.latitude[0])
 
     @property
     def longitude(self) -> float:
+        """The station's longitude, in degrees east."""
         return float(self.observations.sites.longitude[0])
 
     @property
     def bounds(self) -> tuple[np.ndarray, np.ndarray]:
-        """Start and end of each ground row."""
+        """The start and the end of each ground row, as two arrays of datetime64[s] in UTC."""
         return bounds_of(self.ground)
 
     def with_ground(self, ground: pd.DataFrame) -> "StationData":
+        """Make a copy with the same scenes and other measurements.
+
+        Parameters
+        ----------
+        ground : pandas.DataFrame
+            With the same columns as `self.ground`, such as a selection of its rows.
+
+        Returns
+        -------
+        StationData
+        """
         return replace(self, ground=ground)
 
     def scenes(self, brightness: Brightness | None) -> Observations:
-        """Its observations, with the clear-sky background of `brightness` if there is one."""
+        """Get the observations in the form that a method reads.
+
+        Parameters
+        ----------
+        brightness : Brightness or None
+            The method's `background`.
+
+        Returns
+        -------
+        Observations
+            With the channel `background` added unless `brightness` is None. It is computed once.
+        """
         if brightness is None:
             return self.observations
         if brightness not in self._backgrounds:

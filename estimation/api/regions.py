@@ -90,7 +90,7 @@ class RegionViewSet(
 
 
 class _OfRegion(viewsets.GenericViewSet):
-    """Rows that belong to the region in the address."""
+    """A view set of the rows that belong to the region in the URL."""
 
     region_field = "region"
     lookup_value_regex = _NUMBER

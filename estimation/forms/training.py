@@ -71,7 +71,7 @@ class TrainingForm(forms.Form):
         ]
 
     def arguments(self) -> dict[str, Any]:
-        """Those of `jobs.submit`."""
+        """The keyword arguments for `submit_training.submit`."""
         given, prefix = self.cleaned_data, f"{self.cleaned_data['method']}-"
         options = {
             name.removeprefix(prefix): value

@@ -11,14 +11,14 @@ from scipy import sparse
 from estimation.grid import Grid
 from estimation.imagery.pixels import Axes, Pixels, edges
 
-ROUNDING = 2e-3  # of a cell: what coordinates stored as float32 are out by
+ROUNDING = 2e-3  # the error of float32 coordinates, as a fraction of a cell
 
 _PAIRS_AT_ONCE = 250_000  # of a pixel and a cell
 _LARGEST_PIXEL = 20.0  # degrees of longitude; wider ones are torn by a seam or a pole
 
 
 def shares_of_cells(pixels: Pixels, rows: slice, grid: Grid) -> sparse.csr_array:
-    """Shaped (cells, the pixels of these rows)."""
+    """The fraction of each cell that each pixel covers, shaped (cells, pixels in these rows)."""
     if isinstance(pixels, Axes) and pixels.crs is None:
         return sparse.csr_array(_rectangles(pixels, rows, grid), dtype="float32")
     found = _quadrilaterals(*pixels.corners(rows.start, rows.stop), grid)
@@ -40,7 +40,7 @@ def _rectangles(pixels: Axes, rows: slice, grid: Grid) -> sparse.csr_array:
 
 
 def _snapped(positions: np.ndarray) -> np.ndarray:
-    """Put edges that differ from a cell's only by rounding on it, so that equal grids copy."""
+    """Snap pixel edges to cell edges within rounding error, so that equal grids copy exactly."""
     whole = np.rint(positions)
     return np.where(np.abs(positions - whole) < ROUNDING, whole, positions)
 
@@ -65,7 +65,11 @@ def _overlaps(pixel_edges: np.ndarray, cell_edges: np.ndarray) -> sparse.csr_arr
 def _quadrilaterals(
     latitude: np.ndarray, longitude: np.ndarray, grid: Grid
 ) -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray]]:
-    """From a mesh of corners: shares, with their cells' and pixels' numbers."""
+    """Intersect the pixels of a mesh of corners with the cells.
+
+    Yields batches of three arrays: the fraction of a cell covered, that cell's number, and the
+    pixel's.
+    """
     half = grid.width * grid.resolution / 2
     x = _round_each(((longitude - grid.west - half + 180) % 360 - 180 + half) / grid.resolution)
     y = _round_each((grid.north - latitude) / grid.resolution)
@@ -103,13 +107,16 @@ def _quadrilaterals(
 
 
 def _round_each(corners: np.ndarray) -> np.ndarray:
-    """From a mesh of corners to the four of each pixel, in turn: (4, pixels)."""
+    """The four corners of each pixel of a mesh, in order round the pixel, shaped (4, pixels)."""
     four = corners[:-1, :-1], corners[:-1, 1:], corners[1:, 1:], corners[1:, :-1]
     return np.stack(four).reshape(4, -1)
 
 
 def _area_in_unit_square(x: np.ndarray, y: np.ndarray) -> np.ndarray:
-    """By Green's theorem: the integral of y, held to 0..1, along each side within 0 < x < 1."""
+    """The area of each quadrilateral that lies inside the unit square.
+
+    By Green's theorem it is the integral of y, clipped to 0..1, along the sides within 0 < x < 1.
+    """
     next_x, next_y = np.roll(x, -1, axis=0), np.roll(y, -1, axis=0)
     start, end = np.clip(x, 0, 1), np.clip(next_x, 0, 1)
     slope = np.divide(next_y - y, next_x - x, out=np.zeros_like(x), where=start != end)

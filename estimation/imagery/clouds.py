@@ -35,9 +35,22 @@ _LOWEST_SUN = 0.15
 
 
 def cirrus(bt_10_8: ArrayLike, bt_12_0: ArrayLike, cos_satellite_zenith: ArrayLike) -> np.ndarray:
-    """The thin-cirrus test of Ouarda et al. (2016), with Saunders and Kriebel's (1988) table.
+    """Detect thin cirrus from the split-window difference, T10.8 − T12.0.
 
-    The table is interpolated in both directions, and its edge values hold beyond it.
+    This is the test of Ouarda et al. (2016). They print no thresholds, so the table of Saunders and
+    Kriebel (1988) is used, interpolated in temperature and viewing angle and held at its edges.
+
+    Parameters
+    ----------
+    bt_10_8, bt_12_0 : array_like
+        Brightness temperatures at 10.8 and 12.0 µm, in K.
+    cos_satellite_zenith : array_like
+        Cosine of the satellite's zenith angle. The three arguments broadcast together.
+
+    Returns
+    -------
+    array of float32
+        1 where the difference exceeds that of a clear sky, 0 where not, and NaN for missing input.
     """
     window = np.asarray(bt_10_8, dtype="float32")
     difference = window - np.asarray(bt_12_0, dtype="float32")
@@ -53,10 +66,25 @@ def cirrus(bt_10_8: ArrayLike, bt_12_0: ArrayLike, cos_satellite_zenith: ArrayLi
 
 
 def cloud_mask(channels: Mapping[str, np.ndarray], cos_zenith: ArrayLike) -> np.ndarray | None:
-    """Cloud by any of four tests: cold, bright but neither hot nor snow, cirrus, and broken.
+    """Detect cloud with four threshold tests, after Saunders and Kriebel (1988).
 
-    It needs `bt_10_8`, and `refl_0_64` or `refl_0_47`, or it returns None. It also uses `cirrus`,
-    `bt_10_8_std3`, `refl_1_6` and `bt_3_9` if they are given. At low sun it cannot rule cloud out.
+    A pixel is cloudy if it is very cold; if it is bright but neither hot nor snow; if it has thin
+    cirrus; or if its temperature varies much among its neighbours. The thresholds are our own and
+    are not tuned.
+
+    Parameters
+    ----------
+    channels : mapping of str to array
+        Arrays of one shape: `bt_10_8` in K, and the reflectance factor `refl_0_64` or `refl_0_47`.
+        `cirrus`, `bt_10_8_std3`, `refl_1_6` and `bt_3_9` are used too if they are given.
+    cos_zenith : array_like
+        Cosine of the solar zenith angle, which broadcasts to that shape.
+
+    Returns
+    -------
+    array of float32, or None
+        1 for cloud and 0 for clear. NaN where no test finds cloud but the sun is too low, or a
+        value is missing, to rule it out. None if a required channel is absent.
     """
     visible = channels.get("refl_0_64", channels.get("refl_0_47"))
     if visible is None or "bt_10_8" not in channels:
@@ -84,6 +112,7 @@ def _is_snow(channels: Mapping[str, np.ndarray], visible: np.ndarray) -> np.ndar
 
 
 def _place(position: np.ndarray, last: int) -> tuple[np.ndarray, np.ndarray]:
+    """The table's node below each position, and the fraction of the way to the next."""
     held = np.clip(position, 0, last)
     whole = np.fmin(held, last - 1).astype("int8")
     return whole, held - whole

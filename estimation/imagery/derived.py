@@ -1,4 +1,4 @@
-"""What is worked out on a sensor's own pixels, before they are averaged into cells."""
+"""Window statistics and cloud masks, computed on a sensor's own pixels before regridding."""
 
 import numpy as np
 
@@ -17,7 +17,10 @@ _ANGLES_EVERY = 8  # pixels; the sun and the satellite move little between them
 
 
 def with_derived(image: Image, name: str, rows: slice = slice(None)) -> dict[str, np.ndarray]:
-    """Rows of one channel, and of those that are derived on its pixels and the image lacks."""
+    """Some rows of one channel, with the statistics and masks that are derived from it.
+
+    A derived channel that the image already has is not returned.
+    """
     own = {name: image.bands[name].values[rows]}
     if not image.derive or image.start != image.end:
         return own
@@ -77,7 +80,7 @@ def _sampled(band: Band, pixels: Pixels, rows: slice) -> np.ndarray:
 def _thinned(
     pixels: Pixels, rows: slice
 ) -> tuple[np.ndarray, np.ndarray, tuple[np.ndarray | slice, ...]]:
-    """Latitude and longitude of fewer pixels, and the index that spreads them over the rows."""
+    """Latitudes and longitudes on a coarser mesh, and an index from it to the pixels of `rows`."""
     if not isinstance(pixels, Axes) or pixels.crs is None:
         return *pixels.centres(rows), (slice(None),)
     coarse = pixels.coarsened(_ANGLES_EVERY)

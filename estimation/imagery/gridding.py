@@ -34,7 +34,11 @@ def on_grid(image: Image, grid: Grid) -> Gridded | None:
 
 
 def _channels_on(pixels: Pixels, image: Image, rows: slice) -> dict[str, np.ndarray]:
-    """All together, because the weights of a large image are not kept from one to the next."""
+    """Some rows of every channel, read or derived, that lies on these pixels.
+
+    They are regridded together because a large image's weights are too big to keep between
+    channels.
+    """
     found: dict[str, np.ndarray] = {}
     for name, band in image.bands.items():
         if band.pixels.key == pixels.key:

@@ -134,7 +134,11 @@ class Swath:
         return self.latitude[rows], self.longitude[rows]
 
     def corners(self, first: int, last: int) -> tuple[np.ndarray, np.ndarray]:
-        """Midway between the centres, found in space so that 180° and the poles do no harm."""
+        """Latitude and longitude of the corners of rows `first` up to `last`.
+
+        They lie midway between the centres. The midpoints are taken between unit vectors, which
+        stays right across 180° and at the poles.
+        """
         above, below = max(first - 1, 0), min(last + 1, self.shape[0])
         points = _unit_vectors(*self.centres(slice(above, below)))
         x, y, z = edges(edges(points, axis=1), axis=2)[:, first - above : last - above + 1]
@@ -193,7 +197,7 @@ def nearest(pixels: Pixels, latitude: float, longitude: float) -> tuple[int, int
 
 
 def pixel_under(pixels: Pixels, others: Pixels, rows: slice) -> tuple[np.ndarray, ...]:
-    """An index into `others` that gives the one nearest to each of `pixels` in these rows."""
+    """For each of `pixels` in these rows, the index of the nearest pixel of `others`."""
     if isinstance(pixels, Axes) and isinstance(others, Axes) and pixels.crs == others.crs:
         return np.ix_(_index_on(others.y, pixels.y[rows]), _index_on(others.x, pixels.x))
     return tuple(index[rows] for index in _nearest_in_space(pixels, others))
@@ -201,7 +205,7 @@ def pixel_under(pixels: Pixels, others: Pixels, rows: slice) -> tuple[np.ndarray
 
 @cached(LRUCache(2), key=lambda pixels, others: (pixels.key, others.key))
 def _nearest_in_space(pixels: Pixels, others: Pixels) -> tuple[np.ndarray, ...]:
-    """Strip by strip, because one tree of a large image would fill gigabytes."""
+    """`pixel_under` for any two meshes, by strips: a large image's k-d tree needs gigabytes."""
     from scipy.spatial import KDTree  # slow to import
 
     latitude, longitude = (values.ravel() for values in pixels.centres())
@@ -249,6 +253,7 @@ def _digest(*arrays: np.ndarray) -> bytes:
 
 
 def _span(centres: np.ndarray, low: float, high: float, margin: int) -> slice | None:
+    """The slice of an axis whose pixels overlap `low` to `high`, with a margin, or None."""
     sides = edges(centres)
     touches = (np.maximum(sides[:-1], sides[1:]) > low) & (np.minimum(sides[:-1], sides[1:]) < high)
     # At least one neighbour, because a pixel's size is known only from the next one.

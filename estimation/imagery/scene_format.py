@@ -90,7 +90,10 @@ def _header(file: FileIO) -> _Header:
 def _codes(
     file: FileIO, header: _Header, names: list[str], cells: Cells
 ) -> Iterator[tuple[str, np.ndarray]]:
-    """A run of cells is quicker read than mapped into memory, and scattered cells the reverse."""
+    """Read the 16-bit codes of the named channels at some cells.
+
+    Consecutive cells are fastest with a plain read, and scattered cells with a memory map.
+    """
     wanted = [(number, name) for number, name in enumerate(header.channels) if name in names]
     if isinstance(cells, slice) and cells.step is None:
         run = range(header.cells)[cells]

@@ -1,4 +1,4 @@
-"""The stages of the jobs that turn satellite files into scenes: an ingest, and a feed's."""
+"""The stages of the two jobs that turn satellite files into scenes: an ingest and a feed's poll."""
 
 from collections.abc import Iterator
 from pathlib import Path, PurePosixPath
@@ -21,11 +21,12 @@ from solaratlas.store import storage
 _SCENES_A_PIECE = 100
 _BYTES_A_PIECE = 200 * 2**20
 _FEWEST_PIECES = 8  # so that workers share a small job too
-_FEWEST_IMAGES = 16  # in a piece, whose own records cost as much as several small ones
+_FEWEST_IMAGES = 16  # in a task, whose bookkeeping costs as much as several small images
 _SETTLED = (Outcome.STORED, Outcome.PARTIAL, Outcome.DUPLICATE, Outcome.NIGHT)
 
 
 def _pieces(groups: list[list[SourceFile]]) -> Iterator[list[list[SourceFile]]]:
+    """Batch the scenes' files into tasks for the workers, limited in number and in bytes."""
     from estimation import readers  # slow to import
 
     most = min(_SCENES_A_PIECE, -(-len(groups) // _FEWEST_PIECES))
@@ -65,7 +66,7 @@ def _plan_found(job: Job) -> Iterator[list[list[SourceFile]]]:
 
 
 def _source_files(groups: list[list[Any]]) -> list[list[SourceFile]]:
-    """From the JSON of a job or a piece."""
+    """Rebuild the groups of SourceFile from the JSON that a job or a task stores."""
     return [[SourceFile(*file) for file in group] for group in groups]
 
 
@@ -91,7 +92,7 @@ def _finish(job: Job, argument: None) -> None:
 
 
 def _had_any(job: Job) -> bool:
-    """Whether an earlier run took some of the same files, so that a second run ends as it did."""
+    """Whether an earlier job ingested files under the same paths. A repeat then does not fail."""
     taken = SatelliteFile.objects.filter(region=job.params["region"], outcome__in=_SETTLED)
     return any(taken.filter(address__startswith=p).exists() for p in job.params.get("paths", []))
 

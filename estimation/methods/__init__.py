@@ -1,4 +1,8 @@
-"""The ways from satellite values to irradiance. A new method is one file and one line here."""
+"""The methods that turn satellite values into irradiance.
+
+`METHODS` maps each built-in method's name to the name of its class, in the module of the same name.
+A new built-in method is one file in this package and one line there.
+"""
 
 from collections.abc import Iterable
 from importlib import import_module
@@ -12,7 +16,7 @@ if TYPE_CHECKING:
 
 __all__ = ["METHODS", "named"]
 
-# The class in the module of the same name. Imported on first use, to keep start-up quick.
+# Each is imported on first use, to keep start-up quick.
 METHODS = {
     "product": "Product",
     "osisaf": "OsiSaf",
@@ -30,6 +34,23 @@ METHODS = {
 
 
 def named(name: str) -> type["Method"]:
+    """Look up a built-in method.
+
+    Parameters
+    ----------
+    name : str
+        A key of `METHODS`, such as "heliosat".
+
+    Returns
+    -------
+    type
+        The subclass of `Method`. Its `for_inputs` makes an instance.
+
+    Raises
+    ------
+    InputError
+        If there is no such method. The message lists those that there are.
+    """
     if name not in METHODS:
         raise InputError(
             _("There is no method “{name}”. Choose one of: {methods}.").format(
@@ -40,6 +61,7 @@ def named(name: str) -> type["Method"]:
 
 
 def parse_settings(items: Iterable[str]) -> dict[str, str]:
+    """Turn texts of the form NAME=VALUE into a dictionary."""
     found = {}
     for item in items:
         name, _equals, value = (part.strip() for part in item.partition("="))

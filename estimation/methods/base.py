@@ -1,4 +1,4 @@
-"""What every method is: it picks its inputs, may learn from stations, and gives clearness."""
+"""The base class of the methods, and the types of their results."""
 
 import warnings
 from collections.abc import Mapping
@@ -29,27 +29,68 @@ State = dict[str, Any]  # JSON values and arrays, nested at will
 
 
 class Setting(NamedTuple):
-    """A choice that a method leaves to its user. The first value is the default."""
+    """An option that a method's user can set.
+
+    Attributes
+    ----------
+    help : str
+        The label that forms and the API show.
+    values : tuple of str
+        The allowed values. The first is the default.
+    """
 
     help: str
     values: tuple[str, ...]
 
 
 class Estimate(NamedTuple):
-    """Shares of the extraterrestrial irradiance at each scene and site, NaN where invalid."""
+    """A method's result at each scene, as fractions of the extraterrestrial irradiance.
+
+    Each array is shaped (scenes, sites) and is NaN where there is no valid estimate. A quantity
+    that the method does not give is None.
+
+    Attributes
+    ----------
+    clearness : array
+        The clearness index: GHI over the extraterrestrial horizontal irradiance.
+    p10, p90 : array or None
+        The 10th and 90th percentiles of the clearness index.
+    direct : array or None
+        DNI over the extraterrestrial normal irradiance.
+    diffuse : array or None
+        DHI over the extraterrestrial horizontal irradiance.
+    """
 
     clearness: np.ndarray
     p10: np.ndarray | None = None
     p90: np.ndarray | None = None
-    direct: np.ndarray | None = None  # DNI over the extraterrestrial normal irradiance
+    direct: np.ndarray | None = None
     diffuse: np.ndarray | None = None
 
 
 class IntervalEstimate(NamedTuple):
-    """Means in W/m², (intervals, sites) float32: 0 at night and NaN in a gap that is not filled."""
+    """A method's result as means over time intervals.
+
+    Each array is float32, shaped (intervals, sites). Irradiance is 0 at night, and NaN in a gap
+    between scenes that is too long to fill.
+
+    Attributes
+    ----------
+    ghi : array
+        Global horizontal irradiance, in W/m².
+    observed : array
+        From 0 to 1: the fraction of the interval's extraterrestrial energy that fell close in time
+        to a valid scene. The rest is interpolated.
+    extraterrestrial : array
+        Extraterrestrial horizontal irradiance, in W/m².
+    dni, dhi : array or None
+        Direct normal and diffuse horizontal irradiance in W/m², if the method gives them.
+    p10, p90 : array or None
+        The 10th and 90th percentiles of GHI in W/m², if the method gives them.
+    """
 
     ghi: np.ndarray
-    observed: np.ndarray  # the share of the extraterrestrial energy that a scene saw
+    observed: np.ndarray
     extraterrestrial: np.ndarray
     dni: np.ndarray | None = None
     dhi: np.ndarray | None = None
@@ -59,14 +100,45 @@ class IntervalEstimate(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Method:
-    """Subclasses write `inputs` and `estimate`, and `learn` if they use stations."""
+    """A way to estimate irradiance from satellite values.
 
-    name: ClassVar[str]  # stored in models and fingerprints
+    Make an instance with `for_inputs`, train it with `fit`, and apply it with `estimate` or
+    `estimate_intervals`. Instances never change. A subclass implements `inputs` and `estimate`, and
+    `_fit` if it learns from stations. `on`, `over` and `learn` are other names for `for_inputs`,
+    `estimate_intervals` and `_fit`; either may be called or overridden.
+
+    Parameters
+    ----------
+    channels : list of str
+        The channels that it reads.
+    options : dict of str to str
+        The value of each setting.
+    state : dict
+        What training found, as JSON values and arrays. Empty before training.
+
+    Attributes
+    ----------
+    name : str
+        Identifies the class in saved models. For your own subclass it defaults to the class's
+        dotted path.
+    title : str
+        The name that people see.
+    settings : mapping of str to Setting
+        The options that it accepts.
+    needs_stations : bool
+        Whether it must be trained before it can be used.
+    index : {"clear_sky", "clearness"}
+        Whether the clear-sky index or the clearness index is interpolated between scenes.
+    version : int
+        Raise it when the same state starts to give other estimates, so that maps are rebuilt.
+    """
+
+    name: ClassVar[str]
     title: ClassVar[str]
     settings: ClassVar[Mapping[str, Setting]] = {}
     needs_stations: ClassVar[bool] = True
-    index: ClassVar[Index] = "clear_sky"  # what is interpolated between scenes
-    version: ClassVar[int] = 1  # raise it when the same state gives other estimates
+    index: ClassVar[Index] = "clear_sky"
+    version: ClassVar[int] = 1
 
     channels: list[str]
     options: dict[str, str]
@@ -74,7 +146,7 @@ class Method:
 
     def __init_subclass__(cls) -> None:
         if "name" not in vars(cls):
-            # Never its parent's, or a saved model would come back as the parent.
+            # A name is never inherited, or a saved model would load as its parent class.
             is_ours = cls.__module__.startswith("estimation.methods.")
             path = f"{cls.__module__}.{cls.__qualname__}"
             cls.name = path.split(".")[2] if is_ours else path
@@ -89,7 +161,25 @@ class Method:
 
     @classmethod
     def for_inputs(cls, offer: AvailableInputs, options: Options | None = None) -> Self:
-        """The untrained method for a source. The option `channels` narrows what it may use."""
+        """Make an untrained method for the data that is available.
+
+        Parameters
+        ----------
+        offer : AvailableInputs
+            The channels and timing of the satellite data, such as `AvailableInputs.of(study)`.
+        options : mapping of str to str, optional
+            Values for any of `settings`. The option "channels", a list separated by commas, limits
+            the channels that the method may choose from.
+
+        Returns
+        -------
+        Method
+
+        Raises
+        ------
+        InputError
+            If an option is unknown, or the data lacks what the method needs.
+        """
         chosen = cls._checked(options or {})
         if "channels" in chosen:
             wanted = chosen["channels"].replace(",", " ").split()
@@ -100,40 +190,116 @@ class Method:
 
     @classmethod
     def inputs(cls, offer: AvailableInputs, options: Options) -> list[str]:
-        """The channels it will read. Raises `cls.lacks(...)` if the source will not do."""
+        """Choose the channels that the method will read. Subclasses implement this.
+
+        Parameters
+        ----------
+        offer : AvailableInputs
+            What there is to choose from.
+        options : mapping of str to str
+            The value of every setting, with the defaults filled in.
+
+        Returns
+        -------
+        list of str
+            Names from `offer.all_channels`.
+
+        Raises
+        ------
+        InputError
+            Made with `cls.lacks`, if the data does not suit the method.
+        """
         raise NotImplementedError
 
     def _fit(self, study: Study) -> State:
-        """What it takes from the stations. The same study must give the same state."""
+        """Learn from the stations, and return the new `state` as JSON values and arrays.
+
+        The same study must always give the same state, so seed anything random with `SEED`.
+        """
         return {}
 
     def estimate(self, observations: Observations) -> Estimate:
+        """Estimate the clearness index at each scene and site. Subclasses implement this.
+
+        Parameters
+        ----------
+        observations : Observations
+            Scenes that have all of `channels`. If a built-in method needs the clear-sky background
+            and they lack that channel, it is made from these scenes.
+
+        Returns
+        -------
+        Estimate
+            Arrays shaped (scenes, sites).
+
+        Warns
+        -----
+        UserWarning
+            If the background has to be made from fewer than ten days of scenes.
+        """
         raise NotImplementedError
 
     def notes(self) -> list[str]:
-        """What its user should know about how it was fitted."""
+        """Sentences for the user about how the method was fitted, such as the tuned values."""
         return []
 
     def panels(self) -> list[Panel]:
-        """Plots of what it learnt."""
+        """Plots of the fitted model, which its page shows."""
         return []
 
     @property
     def uses_ground(self) -> bool:
+        """Whether this instance, with its options, learns from ground measurements."""
         return self.needs_stations
 
     @property
     def background(self) -> Brightness | None:
-        """If set, the observations come with this brightness's channel `background`."""
+        """The visible channel whose clear-sky reflectance the method needs, or None.
+
+        If it is set, that reflectance is given to `estimate` as the channel `background`.
+        """
         return None
 
     def fit(self, study: Study) -> Self:
+        """Train the method.
+
+        Parameters
+        ----------
+        study : sequence of StationData
+            Stations with scenes and measured GHI. `evaluation.fit` first drops what lacks either.
+
+        Returns
+        -------
+        Method
+            A trained copy. This instance is unchanged.
+
+        Raises
+        ------
+        InputError
+            If there is too little data.
+        """
         return replace(self, state=self._fit(study))
 
     def estimate_intervals(
         self, observations: Observations, start: np.ndarray, end: np.ndarray
     ) -> IntervalEstimate:
-        """Estimate and integrate. Atlases and evaluation both come through here."""
+        """Estimate the mean irradiance over time intervals.
+
+        Each scene is estimated, and the result is integrated in time by `integration.integrate`.
+        Atlases and scores both use this, so a score describes what would be published.
+
+        Parameters
+        ----------
+        observations : Observations
+            The scenes in and around the intervals, as for `estimate`.
+        start, end : arrays of datetime64[s], shaped (intervals,)
+            The intervals' bounds, in UTC.
+
+        Returns
+        -------
+        IntervalEstimate
+            Means in W/m², shaped (intervals, sites).
+        """
         observations = self._prepared(observations)
         estimate = self.estimate(observations)
         scenes = _same_intervals(observations, start, end)
@@ -169,7 +335,7 @@ class Method:
             dni_extra, ghi_extra, out=np.zeros_like(ghi_extra), where=ghi_extra > 0
         )
         if np.any(end - start > np.timedelta64(3, "h")):
-            # Over a day the sun's height varies too much for the means to close.
+            # GHI = DNI cos z + DHI does not hold for means over such long intervals.
             dni = None if beam is None else beam * per_beam
         else:
             beam = np.clip(ghi - dhi if beam is None else beam, 0, ghi)
@@ -181,7 +347,7 @@ class Method:
     on, over, learn = for_inputs, estimate_intervals, _fit
 
     def _prepared(self, observations: Observations) -> Observations:
-        """The observations with all that `estimate` reads, for those that no loader has made."""
+        """Check that the observations have the method's channels, and add a missing background."""
         if lacking := [name for name in self.channels if name not in observations.channels]:
             timing = timing_of(observations.start, observations.end)
             given = AvailableInputs(frozenset(observations.channels), timing)
@@ -195,6 +361,20 @@ class Method:
 
     @classmethod
     def lacks(cls, needed: str, offer: AvailableInputs) -> InputError:
+        """Make the error that says the data does not suit this method.
+
+        Parameters
+        ----------
+        needed : str
+            What is missing, in words that complete "the method needs ...".
+        offer : AvailableInputs
+            What the data has, which the message lists.
+
+        Returns
+        -------
+        InputError
+            For the caller to raise.
+        """
         timings = {
             "instant": _("at instants"),
             "subdaily": _("as means over less than a day"),
@@ -212,6 +392,7 @@ class Method:
 
     @classmethod
     def _checked(cls, options: Options) -> dict[str, str]:
+        """The options with defaults filled in. An unknown name or value raises InputError."""
         for name, value in options.items():
             if name != "channels" and name not in cls.settings:
                 raise InputError(
@@ -233,8 +414,12 @@ class Method:
 def _same_intervals(
     observations: Observations, start: np.ndarray, end: np.ndarray
 ) -> np.ndarray | None:
-    """The scene that is each interval's mean, or -1 where none touches it. None if some interval
-    is neither. A month is the same month whether its bounds are in UTC or in local time."""
+    """Match intervals to scenes that are already means over them, so need no integration.
+
+    The result has each interval's scene number, or -1 for a day or month that no scene overlaps. It
+    is None if any interval is neither. Bounds may differ by 1/45 of the length, so that a month in
+    local time matches the same month in UTC.
+    """
     if observations.are_instants:
         return None
     slack = (end - start) // 45

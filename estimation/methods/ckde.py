@@ -56,7 +56,7 @@ class Ckde(Method):
 
     @classmethod
     def inputs(cls, offer: AvailableInputs, options: Options) -> list[str]:
-        """The pixel, its window means, and its widest deviation. Training keeps two of them."""
+        """The visible channel, its window means and its widest deviation. `fit` keeps two."""
         pixel = visible_channel(offer)
         if not pixel:
             raise cls.lacks(_("images in a visible channel, such as refl_0_64"), offer)
@@ -64,9 +64,10 @@ class Ckde(Method):
         return list(dict.fromkeys([pixel, *windows]))
 
     def fit(self, study: Study) -> Self:
-        """Keep the window that follows the ground best, and what gives the texture.
+        """Choose the reflectance and the texture channel, then fit the densities.
 
-        The paper's 25 pixels are 25 km, but over 100 km on a coarser sensor.
+        The reflectance is the pixel or window mean that correlates best with the measurements. The
+        paper fixes 25 × 25 pixels, which is 25 km there but over 100 km on a coarser sensor.
         """
         windows = [name for name in self.channels if not is_deviation(name)]
 
@@ -200,7 +201,10 @@ def _look_up(
     tables: np.ndarray,
     found: np.ndarray,
 ) -> None:
-    """Each pixel's place in the tables is found first, because that part can be vectorised."""
+    """Interpolate each pixel's quantiles from its class's table, into `found` (levels, pixels).
+
+    The table rows of a block of pixels are found in a loop of their own, which can be vectorised.
+    """
     nodes, flat = tables.shape[1], tables.ravel()
     last, zero = np.float32(nodes - 1), np.float32(0)
     low, per_node = span[0], last / (span[1] - span[0])

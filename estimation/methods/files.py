@@ -18,6 +18,23 @@ FORMAT = 1
 
 
 def to_bytes(method: Method) -> bytes:
+    """Save a method, trained or not.
+
+    Parameters
+    ----------
+    method : Method
+        A built-in method, or an instance of your own subclass.
+
+    Returns
+    -------
+    bytes
+        A NumPy .npz file with the method's name, channels, options and state. It holds no code.
+
+    Raises
+    ------
+    InputError
+        If your own class has the `name` of a built-in method.
+    """
     if method.name in methods.METHODS and type(method) is not methods.named(method.name):
         raise InputError(
             _("{name} is the name of another method. Give yours a name of its own.").format(
@@ -47,6 +64,24 @@ def to_bytes(method: Method) -> bytes:
 
 
 def from_bytes(content: bytes) -> Method:
+    """Load a method that `to_bytes` saved.
+
+    Parameters
+    ----------
+    content : bytes
+        The saved file. If it is of your own subclass, define or import that class first: loading
+        never imports a module that the file names.
+
+    Returns
+    -------
+    Method
+        An instance of the class that was saved. Tuples in its state come back as lists.
+
+    Raises
+    ------
+    InputError
+        If no class or several classes have the saved name, or a newer release wrote the file.
+    """
     with np.load(io.BytesIO(content), allow_pickle=False) as file:
         description = json.loads(
             file["description"].tobytes(),
@@ -58,7 +93,7 @@ def from_bytes(content: bytes) -> Method:
 
 
 def _class_named(name: str) -> type[Method]:
-    """One of ours, or a user's subclass that this process has defined. A file imports nothing."""
+    """The built-in method of that name, or else the one subclass of Method that has it."""
     if name in methods.METHODS:
         return methods.named(name)
     # A notebook may have defined a class several times over, and the last one counts.

@@ -14,7 +14,7 @@ from solaratlas.i18n import gettext_noop
 CLOUD_REFLECTANCE = 0.95  # of deep cloud in a narrow visible band
 LOWEST_SUN = float(np.cos(np.radians(80)))
 
-_LEAST_CONTRAST = 0.2  # between cloud and ground, so that snow does not divide by nothing
+_LEAST_CONTRAST = 0.2  # between cloud and ground, to avoid dividing by zero over snow
 
 
 class Heliosat(Method):
@@ -41,18 +41,21 @@ class Heliosat(Method):
 
 
 def reflectance_channel(method: type[Method], available: AvailableInputs) -> str:
-    """The one channel that a physical model reads."""
+    """The calibrated visible channel that `heliosat` and `osisaf` read, or an InputError."""
     if channel := visible_channel(available, counts=False):
         return channel
     raise method.lacks(_("images in a calibrated visible channel, such as refl_0_64"), available)
 
 
 def cloud_index(reflectance: np.ndarray, ground: np.ndarray) -> np.ndarray:
-    """0 for the bare ground and 1 for thick cloud."""
+    """The cloud index: 0 at the clear-sky reflectance `ground`, and 1 for thick cloud."""
     return (reflectance - ground) / np.maximum(CLOUD_REFLECTANCE - ground, _LEAST_CONTRAST)
 
 
 def clear_sky_index(cloud: np.ndarray) -> np.ndarray:
-    """GHI over its cloudless value. A pixel darker than its ground is taken as merely clear."""
+    """GHI over clear-sky GHI, from the cloud index (Rigollier et al. 2004).
+
+    Unlike in the paper, a pixel darker than its background counts as clear and no brighter.
+    """
     n = np.clip(cloud, 0, 1.1)
     return np.where(n <= 0.8, 1 - n, 2.0667 - 3.6667 * n + 1.6667 * n**2)

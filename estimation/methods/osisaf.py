@@ -36,7 +36,7 @@ _NEEDED_HOURS = 100
 
 
 class Constants(NamedTuple):
-    """The least certain ones, which stations can settle."""
+    """The model's least certain constants, which `calibrate=yes` fits to the stations."""
 
     absorption: float = 0.15  # m of eq. 13
     visibility: float = 23.0  # km
@@ -95,7 +95,7 @@ class OsiSaf(Method):
                 * tied.extraterrestrial
                 for seen, tied in zip(scenes, pairs, strict=True)
             ]
-            return np.concatenate([*misses, 50 * factors])  # drawn gently to the usual values
+            return np.concatenate([*misses, 50 * factors])  # a weak prior on the defaults
 
         limits = np.log([4, 5, 1.4, 2])
         found = least_squares(
@@ -126,6 +126,7 @@ class OsiSaf(Method):
     def _solve(
         self, observations: Observations, constants: Constants
     ) -> tuple[np.ndarray, np.ndarray]:
+        """The clearness index and the SkyClass of each scene and site."""
         sites = observations.sites
         mu = np.maximum(observations.cos_zenith, np.float32(LOWEST_SUN))
         view = np.cos(np.radians(np.minimum(satellite_angles(observations)[0], 80)))

@@ -11,7 +11,7 @@ from solaratlas.i18n import gettext_noop
 from solaratlas.intervals import is_subdaily
 from solaratlas.quantities import IRRADIANCE
 
-_DIMMEST = 25.0  # W/m² above the atmosphere, a degree of sun; below it an instant's index is noise
+_DIMMEST = 25.0  # extraterrestrial W/m², with the sun 1° high; below it the index is noise
 _CLEAREST = 1.2
 
 

@@ -56,10 +56,11 @@ class Source(models.Model):
 
     @cached_property
     def auxiliary_channels(self) -> dict[str, tuple["Source", str]]:
-        """What the region's other sources can add to its scenes, with the source and its own name.
+        """The channels that the region's other sources can add to this one's scenes.
 
-        Another product's irradiance is named `ghi_SLUG`. Of two sources with the same field, the
-        one with the finer timing gives it.
+        Each name maps to the other source and to the channel's name there. Another product's
+        irradiance is named `ghi_SLUG`. If two sources have the same field, the one with the finer
+        timing is used.
         """
         others = Source.objects.filter(region=self.region_id).exclude(pk=self.pk)
         found: dict[str, tuple[Source, str]] = {}

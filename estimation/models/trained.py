@@ -41,7 +41,7 @@ class HeldOut(models.TextChoices):
 
 class TrainedModelQuerySet(models.QuerySet["TrainedModel"]):
     def with_scene_counts(self) -> "TrainedModelQuerySet":
-        """Saves `is_out_of_date` a query for each model."""
+        """Annotate each model with `scenes_now`, which saves `is_out_of_date` a query for each."""
         scenes = Scene.objects.filter(
             source=models.OuterRef("source"),
             end__gte=models.OuterRef("first"),
@@ -114,7 +114,7 @@ class TrainedModel(models.Model):
         return "" if self.study else self.changes(self.region.stations())
 
     def changes(self, stations: Sequence[Station]) -> str:
-        """A sentence on what has changed since it was trained, or nothing."""
+        """A sentence on how its data has changed since training, or "" if it is up to date."""
         if self.study:
             return ""
         if self.source_id is None:
@@ -175,7 +175,7 @@ class TrainedModel(models.Model):
 
 
 def data_versions(stations: Iterable[Station]) -> dict[str, int]:
-    """Of the stations that have ever had data."""
+    """The data version of each station that has ever had data, by its code."""
     return {station.code: station.data_version for station in stations if station.data_version}
 
 

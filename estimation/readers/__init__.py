@@ -1,4 +1,7 @@
-"""Satellite files to images in our channel names and units. A new reader is a line in READERS."""
+"""Reading satellite files into images with our channel names and units.
+
+A new reader is one module in this package and one line in `READERS`.
+"""
 
 import errno
 import logging
@@ -47,7 +50,7 @@ class FileGroup(NamedTuple):
 
 
 def group(files: Iterable[Name]) -> list[list[Name]]:
-    """The files of each scene, by their names. Any other file stands alone."""
+    """Group files by the scene that their names indicate. Any other file is a group by itself."""
     groups: dict[tuple[str, str], list[Name]] = {}
     for file in files:
         label = scene_named(PurePath(file).name) or ("", str(file))
@@ -58,9 +61,11 @@ def group(files: Iterable[Name]) -> list[list[Name]]:
 def readings(
     paths: list[Path], request: Request, scratch: Path | None = None
 ) -> Iterator[FileGroup]:
-    """Read one group. A damaged or repeated file is set apart, and the rest go on without it.
+    """Read one of the groups that `group` makes.
 
-    Use each reading before asking for the next: what was unpacked in `scratch` is then removed.
+    A damaged or duplicate file is yielded separately with its error, and the rest are read without
+    it. Use each result's images before asking for the next, because the files that were unpacked in
+    `scratch` are then removed.
     """
     name = paths[0].name
     if len(paths) == 1 and name == archives.plain_name(name) and not archives.is_archive(name):
@@ -87,8 +92,9 @@ def _of_archive(archive: Path, request: Request, folder: Path) -> Iterator[FileG
 
 
 def _of_scene(paths: list[Path], request: Request, folder: Path) -> Iterator[FileGroup]:
+    """Decompress and read one scene's files. If that fails, try each alone to find the damaged."""
     plain: dict[Path, Path] = {}
-    for path in sorted(paths, key=_size, reverse=True):  # of two copies, the longer is the whole
+    for path in sorted(paths, key=_size, reverse=True):  # of two copies, keep the longer
         try:
             if any(other.name == archives.plain_name(path.name) for other in plain.values()):
                 raise Skipped("duplicate", _("Another file of its scene has the same name."))
@@ -127,6 +133,7 @@ def _damage(path: Path, request: Request) -> Skipped | None:
 
 
 def _failing(skipped: Skipped) -> Iterator[Image]:
+    """An iterator that raises `skipped` when it is first read."""
     yield from ()
     raise skipped
 
@@ -142,6 +149,7 @@ def _read(paths: list[Path], request: Request) -> Iterator[Image]:
 
 @contextmanager
 def _errors_explained() -> Iterator[None]:
+    """Turn a library's error into Skipped. Running out of memory or disk is raised as it is."""
     try:
         yield
     except (InputError, MemoryError):
@@ -158,7 +166,7 @@ def _errors_explained() -> Iterator[None]:
 
 
 def scene_named(name: str) -> tuple[str, str] | None:
-    """The reader and scene that an imager's file name tells of."""
+    """The reader's name and the scene's label for an imager's file name, or None for any other."""
     if archives.is_archive(name):
         return None
     plain = archives.plain_name(name)

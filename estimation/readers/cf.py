@@ -86,7 +86,10 @@ def read(paths: list[Path], request: Request) -> Iterator[Image]:
 
 
 def _channels(dataset: netCDF4.Dataset) -> dict[str, Any]:
-    """The variables that we use, all of one kind and shape. Names count before descriptions."""
+    """The variables to read, by channel name, all of one kind and shape.
+
+    A variable that is recognised by its name is preferred to one recognised by its attributes.
+    """
     grids = [variable for variable in dataset.variables.values() if variable.ndim >= 2]
     found: dict[str, Any] = {}
     for variable in grids:
@@ -122,6 +125,7 @@ def _trusted(
     window: Window,
     steps: dict[str, slice],
 ) -> np.ndarray:
+    """A variable's values in a window, with NaN where the product's quality flags reject them."""
     values = layout.read(variable, window, **steps)
     if (confidence := dataset.variables.get(f"{variable.name}_confidence_level")) is not None:
         values[~(layout.read(confidence, window, **steps) >= LEAST_CONFIDENCE)] = np.nan
@@ -183,7 +187,7 @@ def _times(
         said = periods.timing_in_words(*words) or named
         timing = said if said == "hour" or not is_subdaily else ""
         timing = timing or periods.timing_of_steps(timestamps)
-        if not timing and is_subdaily and variable.name == "ssrd":  # ECMWF sums up to the stamp
+        if not timing and is_subdaily and variable.name == "ssrd":  # ECMWF sums up to the timestamp
             return dimension, timestamps - steps.min(), timestamps, ""
         if not timing and is_subdaily and is_mean:
             start = timestamps - (timestamps - np.datetime64(0, "s")) % steps.min()
@@ -209,6 +213,7 @@ def unknown_timing() -> Skipped:
 
 
 def _clock(dataset: netCDF4.Dataset, variable: Any, layout: CfLayout) -> Any:
+    """The variable's time coordinate, or None. Any other extra dimension must have length 1."""
     others = [name for name in variable.dimensions if name not in (layout.row, layout.column)]
     clocks = [
         other
@@ -250,7 +255,7 @@ def _decoded(values: Any, clock: Any) -> np.ndarray:
 
 
 def _coverage(dataset: netCDF4.Dataset, request: Request) -> tuple[np.ndarray, np.ndarray]:
-    """The time of a file that has it only in its attributes."""
+    """The start and end of a file that has no time coordinate, from its global attributes."""
     if not (start := text(dataset, "time_coverage_start")):
         raise Skipped("unusable", _("It has no time. Add a CF time coordinate."))
     return periods.from_text(start, text(dataset, "time_coverage_end"), request.timing)

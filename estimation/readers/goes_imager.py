@@ -106,7 +106,10 @@ def _start(dataset: Any) -> np.datetime64:
 
 
 def _window(dataset: Any, request: Request) -> tuple[Window, Swath]:
-    """A full disc's coordinates fill gigabytes, so a coarse search comes first."""
+    """The rows and columns that the request needs, and their positions.
+
+    A full disc's coordinates fill gigabytes, so a large image is first searched on a coarse mesh.
+    """
     latitude, longitude = (
         dataset.variables.get(name[:3], dataset.variables.get(name))
         for name in ("latitude", "longitude")
@@ -141,14 +144,17 @@ def _window_within(
 
 
 def _swath(latitude: np.ndarray, longitude: np.ndarray) -> Swath:
-    """The arrays themselves are changed, because they may be large."""
+    """A Swath with NaN for pixels in space. The arrays, which may be large, change in place."""
     is_in_space = ~(np.abs(latitude) <= 90)
     latitude[is_in_space] = longitude[is_in_space] = np.nan
     return Swath(latitude, longitude)
 
 
 def _scan(dataset: Any, window: Window, pixels: Swath) -> Band | None:
-    """Lines are scanned from north to south. A cut-out does not say where its sector began."""
+    """Seconds from the scene's start to each line's scan, which runs from north to south.
+
+    None for a cut-out, because it does not say where its sector began.
+    """
     lines, columns = dataset["data"].shape[-2:]
     kilometres = int(dataset["lineRes"][...].item())
     if columns * kilometres < 10_000:
@@ -178,7 +184,7 @@ def _calibrated(counts: np.ndarray, number: int, band: int, time: np.datetime64)
 
 @cache
 def _coefficients(number: int, band: int) -> dict[str, float]:
-    """Means over the detectors, because a file does not say which one took a line."""
+    """satpy's calibration, averaged over the detectors: a file does not say which took a line."""
     from satpy.readers.goes_imager_nc import CALIB_COEFS  # slow to import
 
     channels: Any = CALIB_COEFS[f"GOES-{number}"]

@@ -52,7 +52,7 @@ _SECOND_GENERATION = np.datetime64("2006-01-01")  # when the climate records cha
 
 
 def identify(description: str, kind: str, title: str = "", credit: str = "") -> KnownProduct:
-    """The known product that a description names, or one named after the file's title."""
+    """The known product that a description matches, or a new one named after the file's title."""
     for product in PRODUCTS:
         if product.platform.kind == kind and re.search(product.marks, description, re.I | re.S):
             return product

@@ -120,6 +120,7 @@ def _pixels(area: Any) -> Pixels:
 def _line_offsets(
     imager: Imager, array: Any, rows: slice, pixels: Pixels, start: np.datetime64
 ) -> np.ndarray | None:
+    """Seconds from `start` to the scan of each of these rows, or None if that is unknown."""
     if "acq_time" in array.coords:
         offsets = (np.asarray(array.coords["acq_time"])[rows] - start) / _SECOND
         if len(known := np.flatnonzero(np.isfinite(offsets))):
@@ -134,7 +135,7 @@ def _line_offsets(
 
 
 def _platform(imager: Imager, attributes: dict[str, Any]) -> Platform:
-    """A geostationary source follows an orbital slot, whichever satellite holds it."""
+    """Name a geostationary source by its longitude, so that a successor satellite continues it."""
     orbit = attributes.get("orbital_parameters", {})
     name, longitude = imager.sensor, orbit.get("projection_longitude")
     if longitude is not None:

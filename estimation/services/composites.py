@@ -29,7 +29,7 @@ _VALUES_AT_ONCE = 2_000_000
 
 
 def update_composites(source: Source, months: Iterable[str]) -> list[Source]:
-    """Work out these months, such as "2024-06", afresh. Return their source if it has changed."""
+    """Recompute these months, such as "2024-06". Return the monthly source if it has changed."""
     has_lst = source.kind == Kind.SURFACE
     if source.timing == Timing.MONTH or not (has_lst or set(source.channels) >= _SPLIT_WINDOW):
         return []

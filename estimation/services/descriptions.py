@@ -10,7 +10,7 @@ from estimation.services.estimators import Estimator
 
 
 def warnings_of(model: TrainedModel) -> list[str]:
-    """Where its source's scenes lie outside what it was trained on."""
+    """Warnings for where the scenes of a model's source lie outside what it was trained on."""
     return Estimator.of(model.source, model.method, model).warnings() if model.source else []
 
 

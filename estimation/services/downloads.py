@@ -1,4 +1,4 @@
-"""The files that the pages, the API and the admin all hand out."""
+"""Downloads of studies and held-out estimates, which the pages and the API share."""
 
 from django.http import Http404, HttpResponse
 

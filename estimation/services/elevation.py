@@ -44,7 +44,10 @@ def set_terrain(region: Region, path: Path | None) -> float:
 
 
 def _altitude(path: Path, grid: Grid) -> np.ndarray:
-    """GDAL averages it, because a 30 m model has far more pixels than weights could hold."""
+    """The mean height of each cell in metres, and NaN where the GeoTIFF has none.
+
+    GDAL does the averaging, because a 30 m model has too many pixels for our area weights.
+    """
     # Slow to import.
     import rasterio
     from rasterio.warp import Resampling, reproject

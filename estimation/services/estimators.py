@@ -29,6 +29,8 @@ _REACH = np.timedelta64(LONGEST_GAP + 1800, "s")  # the half hour is for the tim
 
 @dataclass(frozen=True)
 class Estimator:
+    """A fitted method and the source that it is applied to. `model` is None if it is untrained."""
+
     source: Source
     model: TrainedModel | None
     fitted: Method
@@ -43,6 +45,7 @@ class Estimator:
 
     @classmethod
     def restore(cls, description: dict[str, Any]) -> "Estimator":
+        """The estimator that `describe` described."""
         source = Source.objects.select_related("region").filter(pk=description["source"]).first()
         model = TrainedModel.objects.filter(pk=description["model"]).first()
         if source is None or (description["model"] and model is None):
@@ -50,6 +53,7 @@ class Estimator:
         return cls.of(source, description["method"], model)
 
     def describe(self) -> dict[str, Any]:
+        """JSON that identifies it, for a job's parameters."""
         model = self.model.pk if self.model else None
         return {"source": self.source.pk, "method": self.method, "model": model}
 
@@ -69,7 +73,7 @@ class Estimator:
     def preparations(
         self, start: np.datetime64 | None = None, end: np.datetime64 | None = None
     ) -> list[int]:
-        """The backgrounds still to be made, for the whole archive or from `start` to `end`."""
+        """The periods that lack a stored background: all, or those from `start` to `end`."""
         if not (brightness := self.fitted.background):
             return []
         backgrounds = Backgrounds.of_all(self.source, brightness)
@@ -80,13 +84,14 @@ class Estimator:
         return [period for period in periods if backgrounds.key(period) not in stored]
 
     def prepare(self, item: int) -> None:
+        """Make and store the background of one of the periods from `preparations`."""
         assert self.fitted.background
         backgrounds = Backgrounds(self.source, self.fitted.background, item, item)
         if item in backgrounds.periods() and not storage.exists(backgrounds.key(item)):
             backgrounds.make(item)
 
     def fingerprints(self, start: np.ndarray, end: np.ndarray) -> list[str | None]:
-        """For each interval, a hash of all that its estimate depends on. None if no scene does."""
+        """For each interval, a hash of all that its estimate depends on, or None without scenes."""
         if not len(start):
             return []
         rows = list(self._scenes(start.min(), end.max()).values_list("start", "end", "key"))
@@ -166,7 +171,7 @@ class Estimator:
         return found
 
     def _reach(self) -> np.timedelta64:
-        """How far from an interval a scene can bear on it."""
+        """How long before or after an interval a scene can be and still affect its estimate."""
         return _REACH if self.step == "hour" else np.timedelta64(0, "s")
 
     def _scenes(self, start: np.datetime64, end: np.datetime64) -> Any:
@@ -184,6 +189,7 @@ class Estimator:
         return self._inputs(bounds_of_scenes(scenes)).blocks(scenes, cells)
 
     def _unseen(self, start: np.ndarray, end: np.ndarray, cells: slice) -> IntervalEstimate:
+        """The estimate where there are no scenes: 0 at night and NaN by day."""
         sites = stored_scenes.sites(self.source.region, cells)
         ghi_extra = sun.mean_extraterrestrial(
             start[:, None], end[:, None], sites.latitude, sites.longitude

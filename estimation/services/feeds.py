@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from estimation.sources.noaa import Backfill
 
 LONGEST_BACKOFF = timedelta(hours=1)
-_PAUSE_A_FILE = timedelta(milliseconds=1)  # so that listing everything takes little of the time
+_PAUSE_A_FILE = timedelta(milliseconds=1)  # a larger folder is listed less often
 _SCENES_A_JOB = 500  # so that builds get a turn during a backfill
 _SECONDS_A_POLL = 4
 _COLUMNS = ("folder", "channel_set", "minutes")  # options that are fields of the API
@@ -29,7 +29,7 @@ SceneFiles = list[list[SourceFile]]  # the files of each scene
 
 
 def check(feed: Feed) -> None:
-    """Refuse a feed that cannot work, and fill in what it leaves open."""
+    """Raise InputError for a feed that cannot work. Otherwise fill in its defaults, in place."""
     service = service_named(feed.kind)
     _check_options(feed, service)
     if service.period and feed.region.is_simulated:
@@ -51,7 +51,7 @@ def check(feed: Feed) -> None:
 
 
 def why_not_noaa(region: Region) -> str:
-    """The reason that NOAA's buckets have nothing for a region, or nothing if they do."""
+    """The reason that NOAA's buckets cannot serve a region, or "" if they can."""
     try:
         check(Feed(region=region, kind="noaa"))
     except InputError as error:
@@ -134,14 +134,17 @@ def _submit_new(feed: Feed, service: Service) -> Job | None:
 
 
 def _new_in_listing(feed: Feed, service: Service) -> SceneFiles:
-    """The newest scenes that the region lacks, of a service that lists all it has."""
+    """The newest scenes that the region lacks, from a service that lists all its files at once."""
     groups = unread(feed.region, service.list(_query(feed, service), None))
     groups.sort(key=lambda group: max(file.modified for file in group), reverse=True)
     return _whole(groups[:_SCENES_A_JOB], service)
 
 
 def _new_in_archive(feed: Feed, service: Service) -> SceneFiles:
-    """The latest periods' scenes, then the next ones of the backlog. Moves `done_until` on."""
+    """The scenes that the region lacks: the latest ones, then the next part of the backlog.
+
+    It advances `feed.done_until` past the periods that have nothing left to fetch.
+    """
     assert service.period
     now, query = timezone.now(), _query(feed, service)
     start, end = feed.done_until or _midnight(feed.first_day or now.date()), min(_end(feed), now)
@@ -169,6 +172,7 @@ def _new_in_archive(feed: Feed, service: Service) -> SceneFiles:
 
 
 def _whole(groups: Iterable[list[SourceFile]], service: Service) -> SceneFiles:
+    """The scenes whose files have all finished arriving."""
     return [group for group in groups if all(map(service.is_whole, group))]
 
 

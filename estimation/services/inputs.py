@@ -1,7 +1,7 @@
 """Loading all that a method reads: a source's scenes, with other fields aligned to them.
 
-Training and maps both load through `Inputs`, and the fingerprints are made from its keys, so a
-field can neither differ between the two nor change unnoticed.
+Training and mapping both load through `Inputs`, so they see the same values. Fingerprints are made
+from its storage keys, so a change in any field makes the maps that used it out of date.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
@@ -31,7 +31,7 @@ class Field(Protocol):
         """Each channel at these scenes and cells, shaped (scenes, cells)."""
 
     def keys(self, scenes: Bounds) -> list[str]:
-        """The stored files that `load` reads for these scenes. Other values have other keys."""
+        """The storage keys that `load` reads for these scenes. They change when the values do."""
 
 
 class Inputs:
@@ -54,11 +54,11 @@ class Inputs:
         self._others = _other_sources(source, set(channels) - set(self._own), bounds)
 
     def load(self, scenes: Sequence[Scene], cells: Cells) -> Observations:
-        """All of the scenes at once."""
+        """Load all of the scenes at these cells at once."""
         return self._with(self._fields, self._own_channels(scenes, cells), cells)
 
     def blocks(self, scenes: Sequence[Scene], cells: slice) -> Iterator[Observations]:
-        """The scenes over runs of cells that together make `cells`, each small enough to use."""
+        """Load the scenes in consecutive blocks of `cells`, each small enough for memory."""
         read = max(_VALUES_AT_ONCE // (len(scenes) * (len(self._own) + 1)), 1)
         block = max(_SCENE_CELLS_AT_ONCE // max(len(scenes), 24), 1)
         for first in range(cells.start, cells.stop, read):
@@ -69,7 +69,7 @@ class Inputs:
                 yield self._with(self._fields, part, own)
 
     def keys(self, scenes: slice = slice(None)) -> list[list[str] | None]:
-        """For a fingerprint: the files of each field that bear on a run of the scenes."""
+        """For a fingerprint: the storage keys that each field reads for a slice of the scenes."""
         bounds = self.bounds[0][scenes], self.bounds[1][scenes]
         # Stored fingerprints have a place for the background, even where there is none.
         background = self._background.keys(bounds) if self._background else None

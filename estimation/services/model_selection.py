@@ -43,11 +43,16 @@ def available_methods(region: Region) -> list[tuple[str, str]]:
 def check_choice(
     region: Region, method: str | None = None, source: str | None = None, model: int | None = None
 ) -> None:
-    """Raise what a build would, short of training."""
+    """Raise the InputError that a build with these arguments would, without training anything."""
     choose(region, method, source, model)
 
 
 def choose(region: Region, method: str | None, slug: str | None, model: int | None) -> Choice:
+    """Pick the source, method and model for a build, and say whether it must train first.
+
+    A given `model` is used as it is. A given `method` takes its newest up-to-date model. With
+    neither, the best-scoring model is taken, or else a method that needs no stations.
+    """
     sources = sources_of(region, slug)
     trained = current_models(region)
     if model is not None:
@@ -66,7 +71,7 @@ def choose(region: Region, method: str | None, slug: str | None, model: int | No
 
 
 def current_models(region: Region) -> list[TrainedModel]:
-    """Newest first, each knowing whether it is out of date, in a fixed number of queries."""
+    """The region's models, newest first, with `why_out_of_date` set in a few queries."""
     stations = region.stations()
     found = list(region.trained_models.with_scene_counts().select_related("source"))
     for model in found:
@@ -75,9 +80,10 @@ def current_models(region: Region) -> list[TrainedModel]:
 
 
 def ranked(trained: Sequence[TrainedModel]) -> tuple[list[TrainedModel], str | None]:
-    """The newest model of each kind, best first, and the finest step that they all share.
+    """Rank models by held-out rRMSE at the finest step that they share, and return that step too.
 
-    Those from a study folder come last: their scores are not of this region.
+    Only the newest model is kept for each method, source, study and set of options. Models trained
+    on a study folder come last, because their scores are not of this region.
     """
     newest = {
         (each.method, each.source_id, each.study, str(sorted(each.options.items()))): each
@@ -160,7 +166,11 @@ def _only(sources: Sequence[Source], method: str) -> Source:
 
 
 def _source_for(model: TrainedModel, sources: Sequence[Source]) -> list[Source]:
-    """Its own source or, for a model from a study folder, any with its channels and timing."""
+    """The sources that a model can be applied to.
+
+    That is its own source or, if it was trained on a study folder, any with its channels and
+    timing.
+    """
     if not model.study:
         return [source for source in sources if source.pk == model.source_id]
     return [
@@ -191,7 +201,7 @@ def _with_model(region: Region, pk: int, method: str | None, sources: list[Sourc
 def _best(trained: list[TrainedModel], sources: list[Source]) -> Choice:
     usable = ranked([model for model in trained if _source_for(model, sources)])[0]
     products = [source for source in sources if fits("product", source)]
-    # A product sees the clouds; a monthly model from temperatures must be shown to beat it.
+    # A ready product is preferred to a monthly model unless both have been scored.
     if products and not any(model.method == "product" for model in usable):
         usable = [model for model in usable if model.domain["timing"] != "month"]
     if usable:

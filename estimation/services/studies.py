@@ -64,7 +64,7 @@ def study_of(source: Source, auxiliary: Collection[str] = ()) -> list[StationDat
 
 
 def months_to_sample(source: Source) -> list[str]:
-    """The pieces of `sample` that `study_of` will need."""
+    """The months, such as "2024-06", for which `study_of` will call `sample`."""
     return _months(source, [measurements.load(station) for station in _stations(source)])
 
 
@@ -111,7 +111,10 @@ def _cells(source: Source, stations: list[Station]) -> np.ndarray:
 
 
 def _months(source: Source, ground: list[pd.DataFrame]) -> list[str]:
-    """Those with scenes, and with ground data in or beside them: backgrounds reach that far."""
+    """The months that have scenes, and ground data in that month or one beside it.
+
+    The neighbouring months are needed for the clear-sky background.
+    """
     measured = [np.unique(middle(rows).astype("datetime64[M]")) for rows in ground]
     beside = np.array([-1, 0, 1], "timedelta64[M]")
     wanted = {str(month + step) for own in measured for month in own for step in beside}
@@ -120,7 +123,7 @@ def _months(source: Source, ground: list[pd.DataFrame]) -> list[str]:
 
 
 def _ground(station: Station, timing: str, utc_offset: int) -> pd.DataFrame:
-    """Its complete means at the finest step that both it and the source have."""
+    """A station's complete means, at the finest step that both it and the source have."""
     series = measurements.load(station)[["start", "end", *IRRADIANCE]]
     place = station.latitude, station.longitude
     if timing not in ("day", "month") and len(hours := hourly_means(series, *place)):

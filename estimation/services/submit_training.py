@@ -66,7 +66,7 @@ def submit(
 
 
 def _kept(files: study_folders.Files) -> str:
-    """Stored for the workers. No row names it, so it is cleared away after a day."""
+    """Store a study for the workers and return its key. The clean-up removes it after a day."""
     content = study_folders.to_zip(files)
     key = f"studies/{hashlib.sha256(content).hexdigest()[:24]}.zip"
     storage.write_bytes(key, content)
@@ -91,7 +91,7 @@ def _for_stations(
 def _for_study(
     region: Region, method: str, slug: str | None, options: dict[str, str], study: Study
 ) -> list[Pairing]:
-    """A region with no scenes yet gets a model of all the study's channels."""
+    """The methods and sources to train for. Without scenes, a model may use all of the study."""
     sources: list[Source | None] = [None]
     if slug or region.sources.filter(scenes__isnull=False).exists():
         sources = list(model_selection.sources_of(region, slug))

@@ -51,9 +51,10 @@ def train_on_study(
     log: Log = print,
     test: Study = (),
 ) -> TrainedModel:
-    """Only the channels that `source` has too are used, so that the model can map it.
+    """Train a method on a study folder's data, score it, and store the model for a region.
 
-    With a `test` study it is scored on that and not by cross-validation.
+    Only the channels that `source` has too are used, so that the model can be applied to it. With a
+    `test` study it is scored on that and not by cross-validation.
     """
     available = shared_inputs(study, source)
     available = available.shared_with(AvailableInputs.of(test)) if test else available

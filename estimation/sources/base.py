@@ -1,7 +1,7 @@
-"""What every service is: it checks a feed's options, lists files and fetches them.
+"""The base class of the services that feeds poll. A service lists files and fetches them.
 
-The rest is the same for all, in `estimation.services.feeds`: the pause between polls, backing off
-after a failure, working through a backlog, and never fetching a file twice.
+`estimation.services.feeds` does the rest for every service: it pauses between polls, backs off
+after a failure, works through a backlog, and never fetches a file twice.
 """
 
 from collections.abc import Iterator, Mapping
@@ -66,7 +66,7 @@ class Service:
     latency: ClassVar[timedelta] = timedelta(days=1)  # how late a period's files can still appear
 
     def check(self, query: FeedQuery) -> Mapping[str, Any]:
-        """The options as they are to be kept. Raises InputError if the feed cannot work."""
+        """Return the options to store, or raise InputError if the feed cannot work."""
         return query.options
 
     def first_day(self, query: FeedQuery) -> date:
@@ -94,5 +94,8 @@ class Service:
         return True
 
     def fetch(self, file: SourceFile, folder: Path, request: "Request") -> Path:
-        """A local file that holds at least the request's part of it. `folder` is for a copy."""
+        """Return a local path with the file's content, downloading it into `folder` if need be.
+
+        The copy may leave out whatever lies outside `request.bounds`.
+        """
         raise NotImplementedError

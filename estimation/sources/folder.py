@@ -43,7 +43,7 @@ class WatchedFolder(Service):
         return files_in([folder], within=map(Path, query.import_roots))
 
     def is_whole(self, file: SourceFile) -> bool:
-        # A copy may carry the original's time of modification, but not its time of change.
+        # A copy may keep the original's mtime, but its ctime is always its own.
         try:
             return abs(time.time() - Path(file.address).stat().st_ctime) >= QUIET_SECONDS
         except OSError:

@@ -101,7 +101,7 @@ class Selection:
         ]
 
     def backfill(self, first: date, last: date) -> Backfill:
-        """What these days would cost, from the sizes of the files of a few of them."""
+        """Estimate the download for these days, from the sizes of the files of a few of them."""
         since = np.datetime64(max(first, self.first_day()))
         days = np.arange(since, np.datetime64(last) + _DAY, _DAY)
         if not len(days):
@@ -120,7 +120,7 @@ class Selection:
         return Backfill(scenes, int(scenes * np.mean(sizes)) if sizes else 0, list(names))
 
     def _scans(self, hour: datetime) -> list[list[SourceFile]]:
-        """The files of the first scan in each lit part of the hour."""
+        """For each daylight step of `minutes` in the hour, the files of its first scan."""
         satellite = self.satellite(hour.date())
         if not satellite:
             return []
@@ -155,7 +155,7 @@ class Selection:
         return (_AHI_BANDS if self._is_ahi(hour) else _ABI_BANDS)[self.channel_set]
 
     def _bytes_taken(self, file: SourceFile) -> float:
-        """Of an ABI file only the compressed squares under the region are fetched."""
+        """Estimate the bytes fetched. Of an ABI file, only the chunks under the region are."""
         found = abi.NAME.search(file.address)
         if not found or file.size <= s3.WHOLE_BELOW:
             return file.size
@@ -167,7 +167,7 @@ class Selection:
 
     @cached_property
     def _segments(self) -> range:
-        """AHI's ten strips, numbered from the north."""
+        """Which of AHI's ten segments cover the bounds. They are numbered from 1 in the north."""
         rows, height = self._window(140.7)[0], _DISC_PIXELS // 10
         return range(rows.start // height + 1, (rows.stop - 1) // height + 2)
 
@@ -178,6 +178,7 @@ class Selection:
 
     @cached_property
     def _views(self) -> dict[float, float]:
+        """The satellite zenith in degrees at the centre of the bounds, by satellite longitude."""
         west, south, east, north = self.bounds
         centre = (south + north) / 2, (west + east) / 2
         longitudes = {one.longitude for one in SATELLITES}

@@ -19,7 +19,7 @@ _VALUES_AT_ONCE = 8_000_000
 
 
 class Backgrounds:
-    """Those of a run of periods, as the source's scenes are at this moment."""
+    """The backgrounds of the periods `first` to `last`, from the scenes that the source has now."""
 
     def __init__(self, source: Source, brightness: Brightness, first: int, last: int) -> None:
         self.source, self.brightness = source, brightness
@@ -49,7 +49,7 @@ class Backgrounds:
         return np.unique(ground_reflectance.period_of(self._times)).tolist()
 
     def key(self, period: int) -> str:
-        """It changes with any scene that the background is made from."""
+        """A period's storage key. It changes with any scene that the background is made from."""
         if period not in self._named:
             keys = [self._keys[row] for row in self._rows(period)]
             name = storage.fingerprint(_FORMAT, astuple(self.brightness), period, keys)
@@ -87,8 +87,11 @@ class Backgrounds:
         return ground_reflectance.Slot(seen.time, self.brightness(seen), seen.cos_zenith)
 
     def _rows(self, period: int) -> np.ndarray:
-        """The window's scenes. The newest day is left out if it can be spared, so that a scene
-        which arrives changes no other day's map."""
+        """The indices of the scenes that make a period's background.
+
+        The source's newest day is left out if enough others remain, so that a newly arrived scene
+        changes no other day's map.
+        """
         rows = np.arange(*np.searchsorted(self._times, ground_reflectance.window_of(period)))
         earlier = rows[~np.isin(self._days[rows], self._newest_day)]
         can_spare = len(np.unique(self._days[earlier])) >= ground_reflectance.ENOUGH_DAYS // 2

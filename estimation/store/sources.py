@@ -48,7 +48,11 @@ def source_for(region: Region, platform: Platform, timing: str) -> Source:
 
 
 def store(source: Source, scenes: Sequence[Gridded], *, replace: bool = False) -> list[Change]:
-    """Add scenes, or their channels and cells to those that exist. Say what each one changed."""
+    """Store scenes, merging each with any that has the same time.
+
+    The result says for each whether it was "stored", was the "same" as what is there, or was
+    "different" and was not taken.
+    """
     starts = [aware(scene.start) for scene in scenes]
     there = source.scenes.filter(start__in=starts).order_by()
     while True:
@@ -93,9 +97,10 @@ def _stored(key: str | None, replace: bool) -> _Channels:
 
 
 def _add(held: _Channels, new: _Channels, replace: bool) -> Change:
-    """Fill the gaps of a stored scene's channels, one at a time to spare memory.
+    """Merge `new` channels into the `held` ones, in place and one at a time to save memory.
 
-    The new values come first with `replace`, or if they are a fuller reading, with more channels.
+    Where both have a value the held one stays, unless `replace` is set or `new` has all the held
+    channels and more.
     """
     if not replace and not any(_fills_a_gap(held.get(name), new[name]) for name in new):
         return "different" if _differs(held, new) else "same"

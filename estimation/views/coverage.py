@@ -81,6 +81,6 @@ def _months(year: int) -> list[list[date]]:
 
 
 def _shift(source: Source) -> timedelta:
-    """Whole days and months keep their own bounds."""
+    """The offset from UTC to the calendar's days. Daily and monthly scenes keep their own dates."""
     is_local = source.timing in (Timing.INSTANT, Timing.SUBDAILY)
     return timedelta(hours=source.region.utc_offset if is_local else 0)

@@ -16,7 +16,7 @@ _INK, _BLUE, _SUN = "#1b2a3a", "#0b5cad", "#c2570a"
 
 
 def panels_of(model: TrainedModel, with_measurements: bool) -> list[Panel]:
-    """What it learnt, after how it did on held-out data if the reader may see that."""
+    """A model's plots: held-out estimates and errors if `with_measurements`, then its own."""
     table = model.held_out_table() if with_measurements and model.scores else None
     if table is None:
         return model.load().panels()
@@ -44,7 +44,7 @@ def panels_of(model: TrainedModel, with_measurements: bool) -> list[Panel]:
 
 
 def image(model: TrainedModel, number: int, with_measurements: bool) -> bytes | None:
-    """The numbered one of `panels_of`, or None if there is no such."""
+    """The PNG of the plot with this number in `panels_of`, or None if there is none."""
     is_simulated = model.region.is_simulated
     parts = model.key, model.held_out_key, number, with_measurements, is_simulated, get_language()
     key = f"derived/model-plots/{storage.fingerprint(_VERSION, parts)}.png"

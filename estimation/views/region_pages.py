@@ -64,7 +64,7 @@ def region_detail(request: HttpRequest, slug: str) -> HttpResponse:
 
 
 def _chosen_scene(request: HttpRequest, region: Region, sources: list[Any]) -> dict[str, Any]:
-    """The scene that the address asks for, or the last of the year or source that it names."""
+    """The template context for the scene that the URL names, or else for a recent one."""
     wanted = request.GET.get("source")
     source = next(
         (one for one in sources if one.slug == wanted), max(sources, key=lambda one: one.last)

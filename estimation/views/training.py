@@ -1,4 +1,7 @@
-"""A region's leaderboard and each model's page. The science is imported when one is opened."""
+"""A region's leaderboard and each model's page.
+
+The methods are slow to import, so they are imported when one of these pages is opened.
+"""
 
 from typing import Any
 

@@ -1,4 +1,4 @@
-"""Values for an input that a scene lacks, as a linear function of the inputs that it has."""
+"""Imputation: a missing input is predicted by ridge regression on the inputs that are present."""
 
 import numpy as np
 
@@ -18,6 +18,7 @@ def fit(x: np.ndarray, known: list[int]) -> np.ndarray:
 
 
 def fill(x: np.ndarray, known: list[int], coefficients: np.ndarray) -> np.ndarray:
+    """Replace the NaN in `x` by predictions from the columns `known`, with the result of `fit`."""
     rows = np.flatnonzero(np.isnan(x).any(axis=1))
     if not len(rows):
         return x

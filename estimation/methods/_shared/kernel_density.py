@@ -37,7 +37,7 @@ def bandwidths(
 def joint_density(
     x: np.ndarray, y: np.ndarray, across: np.ndarray, up: np.ndarray, widths: tuple[float, float]
 ) -> np.ndarray:
-    """The density, to a factor, at each of `across` (rows) and `up` (columns)."""
+    """The unnormalised density at each x of `across` (rows) and each y of `up` (columns)."""
     counts = binned(x, y, across, up)
     return _kernel(across, across, widths[0]) @ counts @ _kernel(up, up, widths[1])
 
@@ -53,7 +53,7 @@ def conditional_quantiles(joint: np.ndarray, up: np.ndarray, levels: list[float]
 
 
 def binned(x: np.ndarray, y: np.ndarray, across: np.ndarray, up: np.ndarray) -> np.ndarray:
-    """Each sample shared among the four nodes around it."""
+    """Linear binning: each sample's weight is shared among the four grid nodes around it."""
     counts = np.zeros(len(across) * len(up))
     (row, right), (column, above) = _place(x, across), _place(y, up)
     for step_x, share_x in ((0, 1 - right), (1, right)):

@@ -26,7 +26,8 @@ PLAUSIBLE = (0.1, 0.88)  # a month's clearness index
 _NEEDED_MONTHS = 12
 _PLACE_AND_SEASON = 5  # the columns before the channels
 _ALWAYS_KNOWN = list(range(_PLACE_AND_SEASON + 1))  # and `lst`
-# So that a flat or small network does not make much of a few metres or kilometres.
+# Lower limits of the scales, so that small differences in altitude or position among the stations
+# are not magnified by standardising.
 _LEAST_SCALES = (0.5, 0.5, 200.0, 1.0, 1.0)
 _ROWS_TO_TUNE_ON = 1500
 _KERNEL_VALUES_AT_ONCE = 2_000_000
@@ -48,7 +49,7 @@ class Months(NamedTuple):
 
 
 class Scaling(NamedTuple):
-    """Puts inputs on one scale, holds them to the trained range and fills those that are absent."""
+    """Standardises the inputs, clips them near the training range and imputes the missing ones."""
 
     centre: np.ndarray
     scale: np.ndarray
@@ -72,7 +73,10 @@ class Scaling(NamedTuple):
 
 
 class Monthly(Method):
-    """Subclasses write `fit_months` and `predict`, on scaled inputs."""
+    """The base of the monthly methods. Subclasses implement `fit_months` and `predict`.
+
+    Both are given standardised inputs.
+    """
 
     index = "clearness"
 
@@ -108,7 +112,10 @@ class Monthly(Method):
 
 
 def columns(observations: Observations, channels: list[str]) -> np.ndarray:
-    """(T, S, inputs). The month is a point on a circle, so that December lies beside January."""
+    """The inputs, shaped (scenes, sites, inputs).
+
+    The month is given as a sine and a cosine, so that December lies beside January.
+    """
     angle = (observations.time.astype("datetime64[M]").astype(int)[:, None] + 0.5) * np.pi / 6
     sites = observations.sites
     # Longitudes stay continuous across 180°, where the nearest land is cut at 169° W.
@@ -153,6 +160,7 @@ def tune(
 
 
 def inner_folds(months: Months, count: int = 3) -> np.ndarray:
+    """Fold numbers for tuning: by year if that gives even folds, else by station, else by month."""
     groupings = months.month.astype("datetime64[Y]"), months.station, months.month
     return balanced_folds(groupings, count, largest_share=0.7)
 

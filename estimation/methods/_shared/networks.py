@@ -10,7 +10,7 @@ _ROWS_AT_ONCE = 20_000
 
 
 class Networks(NamedTuple):
-    """The mean of several networks is one network with all their hidden units."""
+    """Several networks stored as one: their mean is a network with all their hidden units."""
 
     centre: np.ndarray
     scale: np.ndarray

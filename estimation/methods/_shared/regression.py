@@ -42,7 +42,7 @@ class Sample(NamedTuple):
 
 
 class Regression(Method):
-    """Subclasses write `fit_target` and `predict`."""
+    """The base of `gam` and `ann`. Subclasses implement `fit_target` and `predict`."""
 
     settings = {
         "inputs": Setting(
@@ -170,7 +170,7 @@ class Regression(Method):
         return skies.get(sky, "{target}").format(target=name)
 
     def _brightness(self, study: Study) -> dict[str, Any] | None:
-        """That of the main visible channel, unless an ensemble has already set it."""
+        """The main visible channel's Brightness as a dict. An ensemble may have set it already."""
         if "brightness" in self.state:
             return self.state["brightness"]
         visible = features.visible_channel(AvailableInputs(frozenset(self.channels), "instant"))
@@ -178,6 +178,7 @@ class Regression(Method):
         return asdict(Brightness.of(visible, scenes)) if visible else None
 
     def _targets(self, rows: pd.DataFrame) -> dict[str, np.ndarray]:
+        """Each row's value of each target that the options and measurements allow."""
         ghi, dni, dhi, ghi_extra, dni_extra = (
             rows[n].to_numpy() for n in (*IRRADIANCE, "ghi_extra", "dni_extra")
         )
@@ -197,7 +198,7 @@ class Regression(Method):
             return targets
         if self.options["dni"] == "direct":
             return targets | {"dni": dni, "dhi": dhi}
-        # Eqs 9 and 10. No beam at all is taken as a faint one, or overcast would never be learnt.
+        # Eqs 9 and 10. Zero DNI is raised a little, so that overcast hours have a finite depth.
         depth = -np.log(np.clip(dni / dni_extra, 1e-3, 0.99)) / atmosphere.air_mass(
             ghi_extra / dni_extra
         )
@@ -206,6 +207,7 @@ class Regression(Method):
     def _training_rows(
         self, study: Study
     ) -> tuple[dict[str, np.ndarray], sparse.csr_array, pd.DataFrame]:
+        """All stations' inputs by scene, the weights from scenes to ground rows, and those rows."""
         parts, averagings, rows = [], [], []
         for station in study:
             scenes = station.scenes(self.background)
@@ -248,7 +250,10 @@ class Regression(Method):
         return columns, usable
 
     def _essential(self, columns: Iterable[str]) -> list[int]:
-        """The columns that a scene must have. With a visible channel the others can be spared."""
+        """The numbers of the columns without which a scene cannot be estimated.
+
+        If there is a main visible channel, the other channels can be imputed and are not essential.
+        """
         main = self.background.channel if self.background else None
         return [
             i for i, name in enumerate(columns) if main in (None, name) or name not in self.channels

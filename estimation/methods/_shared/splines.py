@@ -21,7 +21,10 @@ _RIDGE = 1e-9  # keeps terms that repeat each other, such as day and eccentricit
 
 
 class Additive(NamedTuple):
-    """Each smooth function is a table, held at its ends beyond the range it was fitted on."""
+    """A fitted additive model: an intercept plus a smooth function of each term.
+
+    Each function is stored as a table, and is constant beyond the range that it was fitted on.
+    """
 
     intercept: float
     terms: list[int]  # the columns in use
@@ -32,7 +35,7 @@ class Additive(NamedTuple):
     gcv: float
 
     def predict(self, columns: Sequence[np.ndarray]) -> np.ndarray:
-        """From finite columns of any one shape."""
+        """The model's value, given an array for each input. They have one shape and no NaN."""
         total = np.full(columns[0].shape, self.intercept, "float32")
         for term, (low, high), table in zip(self.terms, self.spans, self.tables, strict=True):
             values = as_float32(columns[term]).ravel()
@@ -78,10 +81,13 @@ def fit(
 ) -> Additive:
     """Fit y = α + Σ f(column).
 
-    With `averaging`, each y is that weighted mean of the model over the columns' rows: hourly
-    measurements then train a model of instants without blurring it. `stepwise` drops terms one at
-    a time for as long as that lowers the GCV score. The `stiff` columns get about three degrees
-    of freedom at most: GCV takes rows for independent, and would fit each week's weather to a date.
+    With `averaging`, a matrix shaped (len(y), rows of the columns), each y is modelled as a
+    weighted mean over several rows. Hourly measurements can then train a model of instants.
+
+    `stepwise` drops terms one at a time for as long as that lowers the GCV score.
+
+    The columns numbered in `stiff` get about three degrees of freedom at most. GCV assumes that
+    rows are independent, so a free function of the date would fit each week's weather.
     """
     terms = [number for number, column in enumerate(columns) if np.ptp(column) > 1e-9]
     spans = {term: (float(columns[term].min()), float(columns[term].max())) for term in terms}
@@ -170,7 +176,7 @@ def _smoothest(products: _Products, penalties: list[np.ndarray], floors: list[fl
 
     if not penalties:
         return solve(np.empty(0))[0]
-    # The score can have several minima, so start from a supple model and from a stiff one.
+    # The score can have several minima, so start from a flexible model and from a stiff one.
     searches = [
         optimize.minimize(
             objective,

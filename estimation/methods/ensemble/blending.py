@@ -57,7 +57,7 @@ def squared_distances(a: np.ndarray, b: np.ndarray) -> np.ndarray:
 
 
 def huber(residuals: np.ndarray, limit: float) -> np.ndarray:
-    """Weights under which a wild ground value pulls no harder than one that is `limit` off."""
+    """Huber's weights: a residual beyond `limit` has no more influence than one at `limit`."""
     return limit / np.maximum(np.abs(residuals), limit)
 
 
@@ -67,7 +67,11 @@ def shares_of(
     weights: np.ndarray,
     usual: Mapping[str, float],
 ) -> dict[str, float]:
-    """Each member's share: halfway from the usual one to the best on held-out rows."""
+    """Each member's weight in the blend.
+
+    It is the mean of the default weight, in `usual`, and the non-negative weight that minimises the
+    squared error on held-out rows.
+    """
     errors = np.column_stack([held_out[name] - y for name in usual]) * np.sqrt(weights)[:, None]
     best = nnls(
         np.vstack([errors / (np.linalg.norm(errors) + 1e-12), np.ones(len(usual))]), np.r_[0 * y, 1]
@@ -86,8 +90,9 @@ def blend(
 class Bands(NamedTuple):
     """P10 and P90 from held-out errors (split conformal prediction).
 
-    Trees learn the size of the error to expect. The quantiles of error over that size are kept
-    for a few levels of the estimate, because errors are skewed near clear and near overcast.
+    Boosted trees predict the size of the error. The percentiles of the error divided by that size
+    are kept for a few levels of the estimate, because errors are skewed near clear and near
+    overcast.
     """
 
     trees: str

@@ -1,7 +1,7 @@
 """The ensemble for images. It estimates each hour's clear-sky index from the scenes around it.
 
 Kernel ridge regression and boosted trees work on the hour as a whole, and the GAM on each scene.
-The gaps that are filled are those of every other method.
+Gaps between scenes are filled, or left, by the same rules as for every other method.
 """
 
 from dataclasses import asdict, replace
@@ -51,7 +51,7 @@ class HourlyEnsemble(Method):
 
     @classmethod
     def inputs(cls, offer: AvailableInputs, options: Options) -> list[str]:
-        """The main channel, then the rest."""
+        """Every image channel, starting with the main one: a visible channel, or else `bt_10_8`."""
         main = features.visible_channel(offer) or "bt_10_8"
         if offer.timing != "instant" or main not in offer.channels:
             needed = _("images in a visible channel or bt_10_8, or monthly surface temperature")
@@ -139,7 +139,10 @@ class HourlyEnsemble(Method):
     def _by_parts(
         self, observations: Observations, start: np.ndarray, end: np.ndarray, parts: np.ndarray
     ) -> IntervalEstimate:
-        """Longer intervals as means of hours. Their P10 and P90 are on the wide side."""
+        """Estimate long intervals as means of hours.
+
+        The hours' P10 and P90 are averaged too, which makes the band wider than it need be.
+        """
         first, interval = np.cumsum(parts) - parts, np.repeat(np.arange(len(parts)), parts)
         width = ((end - start) // parts)[interval]
         begins = start[interval] + (np.arange(len(interval)) - first[interval]) * width
@@ -161,7 +164,7 @@ class HourlyEnsemble(Method):
         ghi_extra: np.ndarray,
         by_gam: np.ndarray,
     ) -> np.ndarray:
-        """GHI, P10 and P90, (3, intervals, S). They are NaN where `top` is."""
+        """GHI, P10 and P90 in W/m², shaped (3, intervals, sites), and NaN where `ghi_extra` is."""
         found = np.array([0 * ghi_extra] * 3, "float32")
         lit = np.flatnonzero((ghi_extra > 0).any(axis=1))
         if not len(lit):
@@ -189,7 +192,7 @@ class HourlyEnsemble(Method):
         return x.T, list(range(len(main) + 1))
 
     def _paired(self, study: Study) -> list[StationData]:
-        """The study cut to the plausible hours that scenes saw, and thinned if it is vast."""
+        """The study's plausible hours that have scenes, sampled down to about `_MOST_HOURS`."""
         stations = []
         for station in study:
             cloud = predictors.cloudiness(
@@ -237,11 +240,15 @@ def _ghi_clear(
 
 
 def _inner_folds(hours: Hours) -> np.ndarray:
-    """Stations where there are enough, since a map is mostly far from any. Else weeks or days."""
+    """Fold numbers by station if that gives even folds, and otherwise by week, day or hour.
+
+    Stations are preferred because most of a map is far from any station.
+    """
     groupings = hours.station, hours.week, hours.start.astype("datetime64[D]"), hours.start
     return balanced_folds(groupings, _INNER_FOLDS, largest_share=0.38)
 
 
 def _part(study: Study, hours: Hours, rows: np.ndarray) -> list[StationData]:
+    """The study with only the ground rows that the mask `rows` selects from `hours`."""
     own = (r.with_ground(r.ground[rows[hours.station == i]]) for i, r in enumerate(study))
     return [station for station in own if len(station.ground)]

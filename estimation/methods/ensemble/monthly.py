@@ -1,7 +1,8 @@
 """The ensemble for monthly surface temperature: a Gaussian process, ν-SVR and boosted trees.
 
-The process has terms for what a station's own sensor and site add for a year or so, and for what
-a month brought to all stations nearby, so that neither is mistaken for an effect of the inputs.
+The process's covariance has a term for each station's own offset, which drifts over about a year,
+and a term for the weather that nearby stations share in one month. Without them, both would be
+mistaken for effects of the inputs.
 """
 
 from typing import NamedTuple
@@ -21,11 +22,11 @@ from estimation.study import Study
 from solaratlas.atmosphere import saturation_vapour_pressure
 
 _USUAL_SHARES = {"process": 0.5, "nusvr": 0.3, "trees": 0.2}
-_MOST_MONTHS = 3000  # the newest; the process costs their cube
+_MOST_MONTHS = 3000  # the newest are kept; the Gaussian process's cost grows with the cube
 _NOISE = 0.1
 _OUTLYING = 0.03  # in the clearness index
 _COST, _GAMMA = 0.1, 0.1
-_TAIL = 0.085  # later years stray further than held-out ones from within the record
+_TAIL = 0.085  # under 0.1, because errors in later years are larger than in cross-validation
 _PAIRS_AT_ONCE = 200_000
 
 
@@ -108,7 +109,7 @@ class MonthlyEnsemble(Monthly):
         return Inputs(scaled, weather, place, month.astype(int))
 
     def _weather(self, scaled: np.ndarray, scaling: Scaling, ghi_extra: np.ndarray) -> np.ndarray:
-        """Clear months swing further between day and night, and have drier air."""
+        """Temperatures, their day-night range and dryness. Clear months have a wider range."""
         values = dict(
             zip(self.channels, (scaled * scaling.scale + scaling.centre).T[5:], strict=True)
         )
@@ -171,14 +172,14 @@ def _predict(members: State, inputs: Inputs) -> dict[str, np.ndarray]:
 
 
 def _for_bands(members: State, inputs: Inputs) -> np.ndarray:
-    """The season, the weather and how far the nearest training station is."""
+    """The inputs that predict the error's size: season, weather and distance to a station."""
     stations = np.unique(Inputs(*members["process"][0]).place, axis=0)
     nearest = squared_distances(inputs.place, stations).min(axis=1)
     return np.column_stack([inputs.scaled[:, :2], inputs.weather, np.log(nearest + 1e-3)])
 
 
 def _inner_folds(months: Months) -> list[tuple[int, np.ndarray]]:
-    """Thirds of the record, and thirds of the stations: later years and other places."""
+    """Each fold's number and held-out rows: thirds of the period, then thirds of the stations."""
     thirds = np.arange(len(months.month)) * 3 // len(months.month)
     stations = np.unique(months.station, return_inverse=True)[1] % 3
     kinds = [thirds, stations] if np.bincount(stations).max() <= 0.6 * len(thirds) else [thirds]

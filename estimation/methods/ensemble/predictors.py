@@ -1,7 +1,8 @@
-"""What the scenes in and around an interval of about an hour say of it: `ensemble`'s inputs.
+"""The inputs of the hourly ensemble: summaries of the scenes in and around each interval.
 
 A cloud's shadow falls kilometres from where the satellite sees the cloud. The scenes before and
-after, the window means and pixels darker than their background all hint at where.
+after, the window means, and pixels darker than their background all help to tell whether a site was
+shaded.
 """
 
 from collections.abc import Iterator
@@ -23,7 +24,7 @@ _SHORTEST = 600.0  # seconds; an instant is given a window this long
 
 
 def cloudiness(observations: Observations, main: str, brightness: Brightness | None) -> np.ndarray:
-    """The cloud index, (T, S). Without a visible channel, how cold the scene is stands for it."""
+    """The cloud index, shaped (scenes, sites). Without a visible channel it is from temperature."""
     if brightness:
         index = cloud_index(
             brightness(observations), observations.channels[ground_reflectance.CHANNEL]
@@ -40,7 +41,11 @@ def describe(
     start: np.ndarray,
     end: np.ndarray,
 ) -> tuple[dict[str, np.ndarray], dict[str, np.ndarray]]:
-    """Named inputs, each (intervals, S): of the main channel and the sun, and of the others."""
+    """The named inputs, each shaped (intervals, sites), in two dictionaries.
+
+    The first has those from the main channel and the geometry. The second has those from the other
+    channels, which may be missing.
+    """
     middle = midpoint(start, end)
     centre = sun.unix_seconds(middle)
     half = np.maximum(sun.unix_seconds(end) - sun.unix_seconds(start), _SHORTEST) / 2
@@ -56,7 +61,7 @@ def describe(
     named = [*wanted]
     others = {name: each + unseen for name, each in _others(observations, channels, brightness)}
     is_unseen = np.isnan(cloud)
-    # Most channels are seen whenever the main one is, and then share its work.
+    # Channels with the same gaps as the main one can be averaged in the same pass.
     wanted |= {n: (each, hour) for n, each in others.items() if (np.isnan(each) == is_unseen).all()}
     means = dict(zip(wanted, time_means(scans, list(wanted.values())), strict=True))
     for name in others.keys() - means.keys():
@@ -72,7 +77,10 @@ def describe(
 def _of_cloud(
     cloud: np.ndarray, times: np.ndarray, first: np.ndarray, centre: np.ndarray, last: np.ndarray
 ) -> dict[str, tuple[np.ndarray, Window]]:
-    """The series and the window that each input is a mean of. Stored models rely on their order."""
+    """For each input from the cloud index, a series and the time window to average it over.
+
+    Stored models rely on the order.
+    """
     hour, around = (first, last), (first - 3600, last + 3600)
     change, shadow = _change(cloud, times), np.maximum(-cloud, 0)
     return {
@@ -97,7 +105,7 @@ def _of_cloud(
 def _others(
     observations: Observations, channels: list[str], brightness: Brightness | None
 ) -> Iterator[tuple[str, np.ndarray]]:
-    """Each further channel, as a contrast with a kindred one where there is such."""
+    """Each other channel as an input: its contrast with a related channel, if there is one."""
     values = {name: features.comparable(observations, name, brightness) for name in channels}
     for name in channels[1:]:
         band = features.band_of(name)
@@ -129,7 +137,7 @@ def _geometry(observations: Observations, times: np.ndarray) -> dict[str, np.nda
 
 
 def _change(values: np.ndarray, times: np.ndarray) -> np.ndarray:
-    """The mean size of the steps to the scenes before and after, or 0 for a lone scene."""
+    """The mean absolute difference from the scenes before and after, or 0 for a lone scene."""
     is_near = np.diff(sun.unix_seconds(times))[:, None] <= LONGEST_GAP
     steps = np.where(is_near, np.abs(np.diff(values, axis=0)), np.nan)
     steps = np.pad(steps, ((1, 1), (0, 0)), constant_values=np.nan)

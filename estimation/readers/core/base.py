@@ -1,4 +1,4 @@
-"""What every reader is asked, and what it answers."""
+"""The interface of the readers: the request that they get, and the errors that they raise."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -19,7 +19,7 @@ LONGEST_AXIS = 1_000_000
 
 
 class Skipped(InputError):
-    """Files that give no scene. `reason` is one of `estimation.models.Outcome`."""
+    """Raised for files that give no scene. `reason` is a value of `estimation.models.Outcome`."""
 
     def __init__(self, reason: str, message: str) -> None:
         super().__init__(message)
@@ -28,13 +28,13 @@ class Skipped(InputError):
 
 @dataclass(frozen=True)
 class Request:
-    """The part of the earth to read. `unit` and `timing` stand in for what a file does not say."""
+    """The part of the earth to read. `unit` and `timing` are for files that do not state them."""
 
     bounds: Bounds
     daylight_only: bool = False
     unit: str = ""
     timing: str = ""
-    untrusted: bool = False  # uploaded files, which must not lead to others
+    untrusted: bool = False  # True for uploads, which may not refer to other files
 
     def window(self, pixels: Pixels, margin: int = 0) -> Window:
         if min(pixels.shape) < 2:

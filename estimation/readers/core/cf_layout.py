@@ -76,7 +76,10 @@ def layout_of(dataset: netCDF4.Dataset, variable: Any) -> CfLayout:
 
 
 def _first_column(longitudes: np.ndarray) -> int:
-    """An area across the seam of its longitudes may be stored with its eastern part first."""
+    """The column to start from so that the longitudes are in order.
+
+    It is not 0 when an area across 0° or 180° is stored with its eastern part first.
+    """
     steps = np.diff(np.unwrap(longitudes, period=360))
     back = np.flatnonzero(steps * np.sign(np.sign(steps).sum()) < 0)
     return int(back[0]) + 1 if len(back) == 1 else 0
@@ -123,7 +126,7 @@ def _grid_mapping(dataset: netCDF4.Dataset, variable: Any) -> str | dict[str, An
 
 
 def _metres(coordinate: Any, crs: Any) -> float:
-    """What turns the coordinate into the projection's own unit."""
+    """The factor that converts the coordinate to the projection's own unit."""
     unit = text(coordinate, "units").lower()
     if unit.startswith("rad"):  # a geostationary imager's scan angles
         return float(crs.to_cf()["perspective_point_height"])

@@ -60,7 +60,7 @@ def use_plugin_filters() -> None:
 
 
 def refuse_links(path: Path) -> None:
-    """An HDF5 file can name other files as its content, which an uploaded one must not."""
+    """Refuse an HDF5 file with links or external data, which could expose the server's files."""
     import h5py  # slow to import
 
     def leads_elsewhere(name: str, link: Any) -> bool | None:

@@ -1,4 +1,4 @@
-"""The instant or period that each of a gridded file's time stamps stands for."""
+"""The instant or period that each of a gridded file's timestamps stands for."""
 
 import re
 
@@ -32,7 +32,7 @@ def timing_in_words(long_name: str, resolution: str) -> str:
 
 
 def timing_of_steps(timestamps: np.ndarray) -> str:
-    """Stamps whole months or days apart stand for them."""
+    """Infer "day", "month" or "year" from the spacing of timestamps, or return ""."""
     ordered = np.unique(timestamps)
     if len(ordered) < 2:
         return ""
@@ -45,7 +45,7 @@ def timing_of_steps(timestamps: np.ndarray) -> str:
 
 
 def periods(timestamps: np.ndarray, timing: str) -> tuple[np.ndarray, np.ndarray]:
-    """Start and end of the instant, or of the hour, UTC day or month, that holds each stamp."""
+    """Start and end of the instant, or of the hour, UTC day or month, that holds each time."""
     if timing == "instant":
         return timestamps, timestamps
     if timing not in TIMINGS:
@@ -57,7 +57,11 @@ def periods(timestamps: np.ndarray, timing: str) -> tuple[np.ndarray, np.ndarray
 
 
 def from_bounds(bounds: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Stated bounds. Tools that average stop them at the last sample, so those are rounded out."""
+    """The start and end of each step, from CF time bounds shaped (steps, 2).
+
+    Tools that average often end the bounds at the last sample, so nearly whole days and months are
+    extended to whole ones.
+    """
     start, end = bounds.min(axis=1), bounds.max(axis=1)
     length = end - start
     if (length >= SHORTEST_MONTH).all() and (length <= 31 * DAY).all():
@@ -72,7 +76,7 @@ def from_bounds(bounds: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 
 def from_text(start: str, end: str, timing: str = "") -> tuple[np.ndarray, np.ndarray]:
-    """One period from ISO times. What lasts under half an hour is a scan, and so an instant."""
+    """One period from ISO 8601 times. Under half an hour is a scan's duration, so an instant."""
     moments = pd.to_datetime([start, end or start], utc=True, format="mixed")
     bounds = moments.tz_localize(None).to_numpy("datetime64[s]")
     if timing or bounds[1] - bounds[0] < HOUR // 2:

@@ -40,7 +40,7 @@ def refuse_files(definition: str) -> None:
 
 
 def for_axes(crs: CRS) -> str | None:
-    """What `Axes` takes: None for plain latitude and longitude."""
+    """The `crs` argument of `Axes`: WKT, or None for plain latitude and longitude."""
     is_plain = (
         crs.is_geographic and not crs.is_derived and not getattr(crs.prime_meridian, "longitude", 0)
     )

@@ -13,6 +13,7 @@ _PER_SECONDS = {"day": 86400.0, "d": 86400.0, "hour": 3600.0, "hr": 3600.0, "h":
 
 
 def by_description(standard_name: str, long_name: str) -> str | None:
+    """The channel that a variable's CF standard name or long name describes, or None."""
     words = long_name.lower()
     if re.search(r"clear|uncertaint|deviation|error|anomal|minimum|maximum", words):
         return None
@@ -24,7 +25,10 @@ def by_description(standard_name: str, long_name: str) -> str | None:
 
 
 def converted(values: np.ndarray, channel: str, unit: str, seconds: float) -> np.ndarray:
-    """The same array, now in our unit and NaN where impossible. `seconds` is 0 for an instant."""
+    """Convert `values` in place to our unit, with NaN for those outside the valid range.
+
+    `seconds` is the length of the period that they cover, and 0 for an instant.
+    """
     is_irradiance = channel in IRRADIANCE
     is_deviation = "_std" in channel
     if not unit and is_irradiance:

@@ -1,7 +1,8 @@
-"""Asking for satellite files to become a region's scenes.
+"""Queueing satellite files to become a region's scenes.
 
-`jobs` splits the files into batches, a worker reads and stores each `batch`, and `concluding` does
-what needs them all. A feed finds its own files, and then goes the same way.
+`estimation.jobs.ingest` splits the files into batches. A worker reads and stores each one with
+`batch`, and `summary` then does the work that needs them all. A feed finds its own files, which
+take the same path.
 """
 
 import os

@@ -1,4 +1,4 @@
-"""One piece of an ingest: read groups of files, store their scenes, and record each file."""
+"""One batch of an ingest: read groups of files, store their scenes, and record each file."""
 
 import tempfile
 from collections import Counter
@@ -53,6 +53,8 @@ class _Result:
 
 
 class Batch:
+    """Reads files and stores their scenes, many at a time to save database transactions."""
+
     def __init__(
         self, region: Region, replace: bool = False, unit: str = "", timing: str = ""
     ) -> None:
@@ -77,7 +79,7 @@ class Batch:
             for files in groups:
                 with self._local(files) as local:
                     self._read_group(local)
-                self._store_if_many()  # now that the files' own pixels are let go
+                self._store_if_many()  # now that the files' pixels are out of memory
         except Unreachable:  # what was fetched so far need not be fetched again
             self._store_waiting()
             self._record()
@@ -87,6 +89,7 @@ class Batch:
 
     @contextmanager
     def _local(self, files: list[SourceFile]) -> Iterator[dict[Path, SourceFile]]:
+        """Fetch one scene's files, and map each local path to the file that it came from."""
         if files[0].address.startswith(UPLOAD):
             yield {storage.path(file.address.removeprefix(UPLOAD)): file for file in files}
             return
@@ -106,7 +109,7 @@ class Batch:
             self._sum_up_archive(first, self.results[before:])
 
     def _sum_up_archive(self, archive: SourceFile, members: list[_Result]) -> None:
-        """An archive shares the fate of its best member, so that it is not read again."""
+        """Record an archive with the outcome of its best member, so that it is not read again."""
         if not members:
             self.results.append(_Result([archive], skipped=lacks_channel("nothing")))
         elif archive not in members[0].files:
@@ -156,6 +159,7 @@ class Batch:
         self.waiting, self.waiting_scenes, self.waiting_values = {}, 0, 0
 
     def _record(self) -> dict[str, Any]:
+        """Save each file's outcome, and return the batch's summary as JSON."""
         by_address = {
             file.address[-600:]: SatelliteFile(
                 region=self.region,

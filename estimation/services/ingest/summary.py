@@ -13,7 +13,7 @@ _VISIBLE = re.compile(r"(refl|count)_0_\d\d")
 
 
 def conclude(job: Job, region: Region) -> list[Source]:
-    """Do what needs all pieces, log what they did, and return the sources that have changed."""
+    """Update the monthly composites, log the batches' results, and return the changed sources."""
     results = job.results("read")
     changed = []
     for source in region.sources.all():
@@ -37,7 +37,7 @@ def outcomes_of(job: Job) -> Counter[str]:
 
 
 def _mark_partial(job: Job, source: Source, first: str, last: str) -> None:
-    """Note on their files the scenes that lack a channel which others of the source have."""
+    """Mark as partial the files of scenes that lack a channel which the source's others have."""
     period = {"start__range": (f"{first}Z", f"{last}Z")}
     records = SatelliteFile.objects.filter(source=source, **period)
     records.filter(outcome=Outcome.PARTIAL).update(outcome=Outcome.STORED, message="")

@@ -9,7 +9,10 @@ from estimation.sources.base import SourceFile
 def unread(
     region: Region, files: Iterable[SourceFile], settled: Iterable[str] = Outcome.values
 ) -> list[list[SourceFile]]:
-    """The offers by scene, without the scenes whose every file had one of these outcomes."""
+    """Group files by scene, and keep the scenes that have a file still to be read.
+
+    A file need not be read if this version of it is recorded with one of the `settled` outcomes.
+    """
     from estimation import readers  # slow to import
 
     by_address = {file.address: file for file in files}
