@@ -12,6 +12,7 @@ class MapsConfig(AppConfig):
     }
 
     def ready(self) -> None:
+        # Django allows models to be imported only once every app is loaded.
         from estimation.signals import scenes_arrived
         from maps.services import submit
         from stations.signals import data_changed

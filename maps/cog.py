@@ -84,8 +84,10 @@ def _created(
     path: Path, driver: str, grid: Grid, count: int, dtype: str, nodata: float, **options: Any
 ) -> Any:
     size = {"width": grid.width, "height": grid.height, "count": count}
-    place = {"crs": _degrees(), "transform": grid.transform}
-    return rasterio.open(path, "w+", driver, dtype=dtype, nodata=nodata, **size, **place, **options)
+    georeference = {"crs": _degrees(), "transform": grid.transform}
+    return rasterio.open(
+        path, "w+", driver, dtype=dtype, nodata=nodata, **size, **georeference, **options
+    )
 
 
 @cache
@@ -98,9 +100,9 @@ def _check_whole(path: Path) -> None:
     with open_stack(path) as raster:
         side = raster.block_shapes[0][0]
         last = f"{(raster.width - 1) // side}_{(raster.height - 1) // side}"
-        place = [
+        extent = [
             int(raster.get_tag_item(f"BLOCK_{part}_{last}", "TIFF", raster.count) or 0)
             for part in ("OFFSET", "SIZE")
         ]
-    if not all(place) or sum(place) > path.stat().st_size:
+    if not all(extent) or sum(extent) > path.stat().st_size:
         raise OSError("A layer's file could not be written to its end.")

@@ -29,6 +29,6 @@ def levels(values: np.ndarray, low: float, high: float) -> np.ndarray:
 
 @cache
 def _sampled(name: str, start: float) -> np.ndarray:
-    from matplotlib import colormaps
+    from matplotlib import colormaps  # slow to import
 
     return colormaps[name](np.linspace(start, 1, LEVELS), bytes=True)[:, :3]

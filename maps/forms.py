@@ -49,7 +49,7 @@ class BuildForm(SpanForm):
     full = forms.BooleanField(label=_("Also redo what has not changed"), required=False)
 
     def __init__(self, region: Region, *args: Any, **kwargs: Any) -> None:
-        from estimation.services.model_selection import available_methods
+        from estimation.services.model_selection import available_methods  # slow to import
 
         super().__init__(*args, **kwargs)
         fields: dict[str, Any] = self.fields

@@ -7,10 +7,9 @@ from datetime import datetime
 
 import numpy as np
 
-from maps.science import DAYS_IN_MONTH
 from solaratlas.errors import InputError
 from solaratlas.i18n import gettext as _
-from solaratlas.intervals import Step, aware, naive
+from solaratlas.intervals import DAYS_IN_MONTH, Step, aware, naive
 
 LONG_TERM = (Step.ANNUAL, Step.CALENDAR_MONTH)
 CALENDAR_MONTHS = [f"month-{month:02d}" for month in range(1, 13)]
@@ -53,9 +52,10 @@ class Period:
         """Its length, which turns a daily mean into a total."""
         match self.step:
             case Step.ANNUAL:
-                return sum(DAYS_IN_MONTH)
+                return float(DAYS_IN_MONTH.sum())
             case Step.CALENDAR_MONTH:
-                return DAYS_IN_MONTH[int(self.name[-2:]) - 1]
+                days = float(DAYS_IN_MONTH[int(self.name[-2:]) - 1])
+                return int(days) if days.is_integer() else days  # files say 31, not 31.0
             case Step.YEAR:
                 return 365 + calendar.isleap(int(self.name))
             case Step.MONTH:

@@ -76,10 +76,10 @@ def write_month(month: int, path: Path) -> pd.DataFrame:
         overhead = cloud[:, row, column]
         # A station sees one point for an hour, and the satellite a cell for an instant.
         seen = (overhead + random.normal(0, 0.02 + 0.35 * overhead * (1 - overhead))).clip(0, 1)
-        clear = 0.80 * haurwitz(cosine[:, row, column])
+        kt_clear = 0.80 * haurwitz(cosine[:, row, column])
         calibration = 1 + 0.015 * np.sin(2.4 * number)
-        top = sun.mean_extraterrestrial(start, end, lat, lon)
-        ground[code] = (top * clear * (1 - 0.85 * seen) * calibration).round(1)
+        ghi_extra = sun.mean_extraterrestrial(start, end, lat, lon)
+        ground[code] = (ghi_extra * kt_clear * (1 - 0.85 * seen) * calibration).round(1)
     return ground
 
 

@@ -48,7 +48,7 @@ def cells_of(strip: Window) -> slice:
     return slice(strip.row_off * strip.width, (strip.row_off + strip.height) * strip.width)
 
 
-def under(window: Window, refinement: int) -> tuple[Window, np.ndarray | slice]:
+def coarse_window(window: Window, refinement: int) -> tuple[Window, np.ndarray | slice]:
     """For a window of a refined grid: the coarse grid's window, and each cell's place in it."""
     if refinement == 1:
         return window, slice(None)

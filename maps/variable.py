@@ -10,7 +10,7 @@ from solaratlas.intervals import Step
 class Variable:
     name: str
     untranslated_title: str
-    fixed_unit: str | None = None  # None for sunlight, whose unit depends on the step
+    fixed_unit: str | None = None  # None for irradiance, whose unit depends on the step
     digits: int = 2
     standard_name: str = ""  # from the CF conventions, where there is one
 
@@ -24,7 +24,7 @@ class Variable:
 
     @property
     def has_total(self) -> bool:
-        return self.is_irradiance or self.name == "pv_yield"
+        return self.unit(Step.DAY).endswith("/day")
 
     def unit(self, step: str) -> str:
         if self.fixed_unit is not None:

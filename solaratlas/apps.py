@@ -11,6 +11,7 @@ class SolarAtlasConfig(AppConfig):
     periodic_tasks = {"clean_up": ("solaratlas.jobs.cleanup.ask_if_due", 3600)}
 
     def ready(self) -> None:
+        # Django allows models to be imported only once every app is loaded.
         from solaratlas.services import audit
 
         i18n.use_catalogue(gettext)

@@ -67,9 +67,9 @@ def linke_turbidity(times: np.ndarray, latitude: np.ndarray, longitude: np.ndarr
         inside = tiles == tile
         values = _turbidity_tile(*divmod(int(tile), 100))
         months[:, inside] = values[rows[inside] % _TILE[0], columns[inside] % _TILE[1]].T / 20
-    place = year_fraction(times) * 12 - 0.5
-    before = np.floor(place).astype(int)
-    share = (place - before).astype("float32")[:, None]
+    position = year_fraction(times) * 12 - 0.5
+    before = np.floor(position).astype(int)
+    share = (position - before).astype("float32")[:, None]
     return months[before % 12] * (1 - share) + months[(before + 1) % 12] * share
 
 

@@ -66,6 +66,7 @@ def main() -> None:
 
 
 def _run(arguments: list[str]) -> None:
+    # Imported here so that `--help` starts without Django.
     import django
     from django.core.management import execute_from_command_line, get_commands
 
@@ -73,7 +74,7 @@ def _run(arguments: list[str]) -> None:
     if arguments[0] not in {*get_commands(), "help", "version", "--version"}:
         raise InputError(f"There is no command “{arguments[0]}”. `solaratlas --help` lists them.")
     if arguments[0] in _NEED_DATA_FOLDER:
-        from solaratlas.services.installation import prepare
+        from solaratlas.services.installation import prepare  # needs Django set up
 
         prepare()
     execute_from_command_line(["solaratlas", *arguments])

@@ -14,7 +14,7 @@ SEA = 255
 @cache
 def world() -> np.ndarray:
     """The coded map, from 90° N and 180° W. Read directly: pvlib looks up one point a call."""
-    import h5py
+    import h5py  # slow to import
 
     with h5py.File(package_folder("pvlib") / "data" / "Altitude.h5") as file:
         return file["Altitude"][:]

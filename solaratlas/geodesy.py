@@ -13,3 +13,8 @@ def distance(lat1: ArrayLike, lon1: ArrayLike, lat2: ArrayLike, lon2: ArrayLike)
     half = np.sin((north2 - north1) / 2) ** 2
     half = half + np.cos(north1) * np.cos(north2) * np.sin((east2 - east1) / 2) ** 2
     return 2 * EARTH_RADIUS * np.arcsin(np.sqrt(np.clip(half, 0, 1)))
+
+
+def tile_latitude(z: int, y: np.ndarray) -> np.ndarray:
+    """The latitude in degrees of Web Mercator tile row `y`, with its fraction, at zoom `z`."""
+    return np.degrees(np.arctan(np.sinh(np.pi * (1 - 2 * y / 2**z))))

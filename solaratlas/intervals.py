@@ -12,8 +12,10 @@ from solaratlas.i18n import gettext, gettext_noop
 HOUR = np.timedelta64(3600, "s")
 DAY = np.timedelta64(86400, "s")
 SECONDS_A_DAY = 86400
+# The mean length of each calendar month over many years.
+DAYS_IN_MONTH = np.array([31, 28.25, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
 SHORTEST_DAY = 23 * HOUR  # the day on which summer time begins
-SHORTEST_MONTH = 27 * DAY  # a February whose bounds are its first and last stamps
+SHORTEST_MONTH = 27 * DAY  # a February whose bounds are its first and last timestamps
 
 # The steps at which estimates are compared with measurements, from the finest.
 STEPS = ("hour", "day", "month")

@@ -1,6 +1,5 @@
 from typing import Any
 
-from django.shortcuts import get_object_or_404
 from drf_spectacular.utils import extend_schema
 from rest_framework import viewsets
 from rest_framework.decorators import action
@@ -8,16 +7,12 @@ from rest_framework.parsers import MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from estimation.models import Region
 from maps.api import serializers as shapes
 from maps.api.serializers import checked
 from maps.models import Atlas
 from maps.services import districts, submit, versions
+from maps.services.access import region_at
 from solaratlas.api.jobs import JobSerializer, accepted
-
-
-def _region(request: Request, slug: str) -> Region:
-    return get_object_or_404(Region.objects.visible_to(request.user), slug=slug)
 
 
 @extend_schema(tags=["atlas"])
@@ -33,7 +28,7 @@ class AtlasViewSet(viewsets.ReadOnlyModelViewSet):
     def get_queryset(self) -> Any:
         if getattr(self, "swagger_fake_view", False):
             return self.queryset
-        region = _region(self.request, self.kwargs["slug"])
+        region = region_at(self.request, self.kwargs["slug"])
         visible = Atlas.objects.visible_to(self.request.user)
         return visible.filter(region=region).select_related("region", "source")
 
@@ -53,20 +48,23 @@ class ManagingViewSet(viewsets.ViewSet):
     @action(detail=False, methods=["post"])
     def build(self, request: Request, slug: str) -> Response:
         """Build or reprocess the atlas. Only what has changed is redone."""
-        region, settings = _region(request, slug), checked(shapes.BuildSerializer, request.data)
+        region, settings = region_at(request, slug), checked(shapes.BuildSerializer, request.data)
         return accepted(submit.build(region, user=request.user, **settings), request)
 
     @extend_schema(request=shapes.PruneSerializer, responses={202: JobSerializer})
     @action(detail=False, methods=["post"])
     def prune(self, request: Request, slug: str) -> Response:
         """Delete all but the newest `keep` versions that are not published."""
-        region, settings = _region(request, slug), checked(shapes.PruneSerializer, request.data)
+        region, settings = region_at(request, slug), checked(shapes.PruneSerializer, request.data)
         return accepted(submit.prune(region, user=request.user, **settings), request)
 
     @extend_schema(request=shapes.BoundariesSerializer, responses=shapes.DistrictCountSerializer)
     @action(detail=False, methods=["put"], parser_classes=[MultiPartParser])
     def boundaries(self, request: Request, slug: str) -> Response:
         """Replace the region's districts with the areas of a boundary file."""
-        region, upload = _region(request, slug), checked(shapes.BoundariesSerializer, request.data)
+        region, upload = (
+            region_at(request, slug),
+            checked(shapes.BoundariesSerializer, request.data),
+        )
         kept, outside = districts.replace(region, **upload)
         return Response({"districts": kept, "off_the_grid": outside})

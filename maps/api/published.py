@@ -140,12 +140,7 @@ class PublishedViewSet(viewsets.GenericViewSet):
 
 
 def _layer(atlas: Atlas, query: dict[str, Any]) -> Layer:
-    variable = query.get("variable", "ghi")
-    return (
-        layers.find(atlas, variable, query["period"])
-        if "period" in query
-        else layers.longest(atlas, variable)
-    )
+    return layers.find_or_longest(atlas, query.get("variable", "ghi"), query.get("period"))
 
 
 def _about(atlas: Atlas, names: list[str], step: str | Step) -> dict[str, Any]:

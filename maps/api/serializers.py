@@ -62,12 +62,12 @@ class LayerSerializer(s.Serializer):
     tiles = s.CharField()
 
 
-class PlaceQuery(s.Serializer):
+class LocationQuery(s.Serializer):
     lat = Number(min_value=-90, max_value=90)
     lon = Number(min_value=-360, max_value=360)
 
 
-class PointQuery(PlaceQuery):
+class PointQuery(LocationQuery):
     period = _period()
 
 
@@ -80,7 +80,7 @@ class PointSerializer(s.Serializer):
     simulated = s.BooleanField()
 
 
-class SeriesQuery(PlaceQuery):
+class SeriesQuery(LocationQuery):
     step = s.ChoiceField([step.value for step in Step], default=Step.MONTH)
     since = s.DateTimeField(required=False)
     until = s.DateTimeField(required=False)
@@ -95,7 +95,7 @@ class SeriesSerializer(s.Serializer):
     simulated = s.BooleanField()
 
 
-class SiteQuery(PlaceQuery):
+class SiteQuery(LocationQuery):
     size = Number(min_value=0.001, max_value=1e7, default=1.0, help_text="kWp")
     tilt = Number(min_value=0, max_value=90, required=False, help_text="Default: the best.")
     azimuth = Number(min_value=0, max_value=360, required=False, help_text="Clockwise from north.")

@@ -34,10 +34,10 @@ def _folder() -> Path:
 
 
 def _add_region() -> Region:
-    import shapely
+    import shapely  # slow to import
 
-    from estimation.services.regions import add_region
-    from maps import simulation
+    from estimation.services.regions import add_region  # slow to import
+    from maps import simulation  # slow to import
 
     shutil.rmtree(_folder(), ignore_errors=True)
     _folder().mkdir(parents=True)
@@ -47,7 +47,7 @@ def _add_region() -> Region:
 
 
 def _simulate_month(job: Job, month: int) -> None:
-    from maps import simulation
+    from maps import simulation  # slow to import
 
     for kind in ("satellite", "months"):
         (_folder() / kind).mkdir(parents=True, exist_ok=True)
@@ -56,21 +56,21 @@ def _simulate_month(job: Job, month: int) -> None:
 
 
 def _stations(job: Job) -> list[str]:
-    from maps import simulation
+    from maps import simulation  # slow to import
 
     return list(simulation.STATIONS)
 
 
 def _upload(job: Job, code: str) -> None:
-    import pandas as pd
+    import pandas as pd  # slow to import
 
-    from maps import simulation
-    from stations.services.uploads import store_file
+    from maps import simulation  # slow to import
+    from stations.services.uploads import store_file  # slow to import
 
     name, latitude, longitude = simulation.STATIONS[code]
-    place = {"name": name, "latitude": latitude, "longitude": longitude, "altitude": 0}
+    fields = {"name": name, "latitude": latitude, "longitude": longitude, "altitude": 0}
     station, _created = Station.objects.get_or_create(
-        code=code, defaults={**place, "is_simulated": True, "credit": simulation.CREDIT}
+        code=code, defaults={**fields, "is_simulated": True, "credit": simulation.CREDIT}
     )
     if not station.is_simulated:
         raise InputError(f"The demo needs the station name “{code}”, which a real station has.")
@@ -81,7 +81,7 @@ def _upload(job: Job, code: str) -> None:
 
 
 def _queue_the_rest(job: Job, piece: None) -> None:
-    from estimation.services.ingest import submit_ingest
+    from estimation.services.ingest import submit_ingest  # slow to import
 
     region = Region.objects.get(pk=job.params["region"])
     submit_ingest(region, [_folder() / "satellite"])

@@ -15,11 +15,11 @@ def _published(job: Job) -> list[Atlas]:
 
 
 def _plan_published(job: Job) -> list[dict[str, Any]]:
-    return [wanted for atlas in _published(job) for wanted in outstanding(atlas)]
+    return [task for atlas in _published(job) for task in outstanding(atlas)]
 
 
-def _run(job: Job, wanted: dict[str, Any]) -> None:
-    validate_station(wanted)
+def _run(job: Job, task: dict[str, Any]) -> None:
+    validate_station(task)
 
 
 def _pool_published(job: Job, piece: None) -> None:

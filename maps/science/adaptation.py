@@ -45,8 +45,8 @@ class Correction:
         """What to multiply that month's estimates by, at each place."""
         total = np.zeros(len(latitude))
         for station, weights in enumerate(self.weights(month).T):
-            apart = distance(latitude, longitude, self.latitude[station], self.longitude[station])
-            total += weights @ np.exp(-apart / _RANGES[:, None])
+            km = distance(latitude, longitude, self.latitude[station], self.longitude[station])
+            total += weights @ np.exp(-km / _RANGES[:, None])
         return np.exp(strength * total).clip(1 / LARGEST_FACTOR, LARGEST_FACTOR)
 
     def to_json(self) -> dict[str, Any]:
@@ -168,9 +168,9 @@ def _fit(
     seasonal = np.stack([mean(residual - lasting, season_of == season) for season in range(12)])
     rest = np.where(usable, residual - lasting - seasonal[season_of], np.nan)
 
-    apart = distance(latitude[:, None], longitude[:, None], latitude, longitude)
-    varying = _krige(np.concatenate([seasonal, rest]), apart)
-    seasons = _krige(lasting[None], apart) + varying[:12]
+    km = distance(latitude[:, None], longitude[:, None], latitude, longitude)
+    varying = _krige(np.concatenate([seasonal, rest]), km)
+    seasons = _krige(lasting[None], km) + varying[:12]
     return Correction(latitude, longitude, seasons, dict(zip(months, varying[12:], strict=True)))
 
 
@@ -185,11 +185,11 @@ def _candidates() -> tuple[np.ndarray, np.ndarray]:
     return np.array(shares), np.array(noises)
 
 
-def _krige(fields: np.ndarray, apart: np.ndarray) -> np.ndarray:
+def _krige(fields: np.ndarray, km: np.ndarray) -> np.ndarray:
     """Weights (fields, ranges, stations) for fields (fields, stations)."""
     shares, noise = _candidates()
-    covariance = np.tensordot(shares, np.exp(-apart / _RANGES[:, None, None]), axes=1)
-    covariance += noise[:, None, None] * np.eye(len(apart))
+    covariance = np.tensordot(shares, np.exp(-km / _RANGES[:, None, None]), axes=1)
+    covariance += noise[:, None, None] * np.eye(len(km))
     solved = np.zeros((len(noise), *fields.shape))
     log_likelihood = np.zeros((len(noise), len(fields)))
     present = np.isfinite(fields)
@@ -200,10 +200,12 @@ def _krige(fields: np.ndarray, apart: np.ndarray) -> np.ndarray:
         solution = np.linalg.solve(matrix, values.T[None]).swapaxes(1, 2)
         solved[:, rows[:, None], columns] = solution
         # Each field's own variance is integrated out. A field of zeros says nothing.
-        speaks = np.abs(values).max(axis=1) > 1e-9
-        misfit = (solution * values).sum(axis=2)[:, speaks]
-        volume = np.linalg.slogdet(matrix)[1][:, None]
-        log_likelihood[:, rows[speaks]] = -0.5 * (len(columns) * np.log(misfit) + volume)
-    belief = np.exp(log_likelihood - log_likelihood.max(axis=0))
-    belief /= belief.sum(axis=0)
-    return np.einsum("cr,cf,cfs->frs", shares, belief, solved, optimize=True)
+        is_informative = np.abs(values).max(axis=1) > 1e-9
+        misfit = (solution * values).sum(axis=2)[:, is_informative]
+        log_determinant = np.linalg.slogdet(matrix)[1][:, None]
+        log_likelihood[:, rows[is_informative]] = -0.5 * (
+            len(columns) * np.log(misfit) + log_determinant
+        )
+    posterior = np.exp(log_likelihood - log_likelihood.max(axis=0))
+    posterior /= posterior.sum(axis=0)
+    return np.einsum("cr,cf,cfs->frs", shares, posterior, solved, optimize=True)

@@ -134,9 +134,9 @@ def window(polygon: BaseGeometry, grid: Grid) -> tuple[slice, slice]:
 
 def class_edges(low: float, high: float, classes: int = 6) -> list[float]:
     """Round, evenly spaced bounds that hold `low` and `high` in at most about `classes` classes."""
-    wanted = max(high - low, abs(high) * 1e-2, 1e-3) / classes
-    decade = 10.0 ** math.floor(math.log10(wanted))
-    width = decade * next(size for size in (1, 2, 5, 10) if size * decade >= wanted)
+    least_width = max(high - low, abs(high) * 1e-2, 1e-3) / classes
+    decade = 10.0 ** math.floor(math.log10(least_width))
+    width = decade * next(size for size in (1, 2, 5, 10) if size * decade >= least_width)
     first = math.floor(low / width)
     last = max(math.ceil(high / width), first + 1)
     return [round(step * width, 9) for step in range(first, last + 1)]

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 
 import numpy as np
 
-from maps import science
+from solaratlas.intervals import DAYS_IN_MONTH
 from solaratlas.quantities import IRRADIANCE
 from stations.aggregation import DAYS_IN_A_GOOD_MONTH
 
@@ -14,12 +14,11 @@ TO_DAILY = 24 / 1000  # mean W/m² to kWh/m²/day
 # The share of a day's extraterrestrial energy that must be observed. Three-hourly scenes, the
 # sparsest whose gaps are filled, observe about a third.
 LEAST_OBSERVED = 0.3
-DAYS_IN_MONTH = np.array(science.DAYS_IN_MONTH)
 
 
-def ratio(top: np.ndarray, bottom: np.ndarray, otherwise: float = np.nan) -> np.ndarray:
-    out = np.full(np.broadcast_shapes(top.shape, bottom.shape), otherwise, "float32")
-    return np.divide(top, bottom, out=out, where=bottom > 0)
+def ratio(numerator: np.ndarray, denominator: np.ndarray, otherwise: float = np.nan) -> np.ndarray:
+    out = np.full(np.broadcast_shapes(numerator.shape, denominator.shape), otherwise, "float32")
+    return np.divide(numerator, denominator, out=out, where=denominator > 0)
 
 
 def day_from_hours(hours: Mapping[str, np.ndarray], extraterrestrial: np.ndarray) -> Fields:
@@ -27,11 +26,11 @@ def day_from_hours(hours: Mapping[str, np.ndarray], extraterrestrial: np.ndarray
 
     A cell has a day if every hour has a value and `LEAST_OBSERVED` of it was observed.
     """
-    top = extraterrestrial.sum(axis=0)
-    observed = ratio((hours["observed"] * extraterrestrial).sum(axis=0), top, otherwise=1)
+    ghi_extra = extraterrestrial.sum(axis=0)
+    observed = ratio((hours["observed"] * extraterrestrial).sum(axis=0), ghi_extra, otherwise=1)
     is_good = np.isfinite(hours["ghi"]).all(axis=0) & (observed >= LEAST_OBSERVED)
     day = {name: hours[name].sum(axis=0) / 1000 for name in IRRADIANCE if name in hours}
-    day |= {"clearness": ratio(day["ghi"], top / 1000), "observed": observed}
+    day |= {"clearness": ratio(day["ghi"], ghi_extra / 1000), "observed": observed}
     return {name: np.where(is_good, values, np.nan) for name, values in day.items()}
 
 
@@ -46,25 +45,25 @@ def month_from_days(
     index of the others, so that losing the end of October does not brighten it.
     """
     totals: Fields = {}
-    tops: Fields = {}
+    extra_totals: Fields = {}
     counts: Fields = {}
-    for fields, top in days:
+    for fields, ghi_extra in days:
         for name in (*IRRADIANCE, "observed"):
             if name in fields:
-                values = fields[name] * top if name == "observed" else fields[name]
+                values = fields[name] * ghi_extra if name == "observed" else fields[name]
                 is_good = np.isfinite(values)
                 totals[name] = totals.get(name, 0) + np.where(is_good, values, 0)
-                tops[name] = tops.get(name, 0) + is_good * top
+                extra_totals[name] = extra_totals.get(name, 0) + is_good * ghi_extra
                 counts[name] = counts.get(name, 0) + is_good.astype("int16")
     month = {}
     for name, total in totals.items():
         if name == "observed":
             values = ratio(total, month_extraterrestrial * days_in_month, otherwise=1).clip(max=1)
         else:
-            scaled = ratio(total, tops[name], otherwise=0) * month_extraterrestrial
+            scaled = ratio(total, extra_totals[name], otherwise=0) * month_extraterrestrial
             values = np.where(counts[name] == days_in_month, total / days_in_month, scaled)
         # Days of polar night are always good, and say nothing of the days after them.
-        is_lit_enough = tops[name] >= 0.25 * month_extraterrestrial * days_in_month
+        is_lit_enough = extra_totals[name] >= 0.25 * month_extraterrestrial * days_in_month
         is_good = (counts[name] >= DAYS_IN_A_GOOD_MONTH) & is_lit_enough
         month[name] = np.where(is_good, values, np.nan)
     if month:

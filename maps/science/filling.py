@@ -15,16 +15,16 @@ def fill_in_space(irradiance: np.ndarray, extraterrestrial: np.ndarray) -> np.nd
     Both arrays are (hours, rows, columns) in W/m². A cell with no valid neighbour stays NaN.
     """
     filled = irradiance.copy()
-    for values, top in zip(filled, extraterrestrial, strict=True):
+    for values, ghi_extra in zip(filled, extraterrestrial, strict=True):
         missing = np.isnan(values)
         if not missing.any():
             continue
-        usable = ~missing & (top > 0)
+        usable = ~missing & (ghi_extra > 0)
         if not usable.any():
             continue
-        clearness = np.divide(values, top, out=np.zeros_like(values), where=usable)
+        kt = np.divide(values, ghi_extra, out=np.zeros_like(values), where=usable)
         weight = ndimage.convolve(usable.astype("float32"), _WEIGHTS, mode="constant")
-        total = ndimage.convolve(clearness, _WEIGHTS, mode="constant")
+        total = ndimage.convolve(kt, _WEIGHTS, mode="constant")
         reached = missing & (weight > 0)
-        values[reached] = top[reached] * total[reached] / weight[reached]
+        values[reached] = ghi_extra[reached] * total[reached] / weight[reached]
     return filled

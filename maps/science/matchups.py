@@ -46,17 +46,19 @@ class Location:
         Summing a point's hours is much quicker than reading every daily layer.
         """
         hours = hours.reindex(columns=["start", "end", "ghi", "dni", "observed"])
-        top = self.extraterrestrial(hours)
-        parts = hours[["ghi", "dni"]].assign(hours=1, top=top, seen=top * hours["observed"])
+        ghi_extra = self.extraterrestrial(hours)
+        parts = hours[["ghi", "dni"]].assign(
+            hours=1, ghi_extra=ghi_extra, seen=ghi_extra * hours["observed"]
+        )
         sums = parts.groupby(pd.DatetimeIndex(self.dates(hours))).sum()
-        is_good = (sums["hours"] == 24) & (sums["seen"] >= LEAST_OBSERVED * sums["top"])
+        is_good = (sums["hours"] == 24) & (sums["seen"] >= LEAST_OBSERVED * sums["ghi_extra"])
         return sums.loc[is_good, ["ghi", "dni"]] / 1000
 
 
 def pair(
     measured: pd.DataFrame,
     estimated: pd.DataFrame,
-    place: Location,
+    location: Location,
     others: Mapping[str, pd.DataFrame] | None = None,
     estimated_months: pd.DataFrame | None = None,
 ) -> dict[str, pd.DataFrame]:
@@ -68,16 +70,16 @@ def pair(
     no pairs of days.
     """
     series = {"estimated": estimated, **(others or {})}
-    days = _beside(place.by_step(measured, "day"), "day", series, place)
-    hours = _beside(place.by_step(measured, "hour"), "hour", series, place)
-    is_kept = np.isin(place.dates(hours), place.dates(days)) & (hours["extraterrestrial"] > 0)
+    days = _beside(location.by_step(measured, "day"), "day", series, location)
+    hours = _beside(location.by_step(measured, "hour"), "hour", series, location)
+    is_kept = np.isin(location.dates(hours), location.dates(days)) & (hours["extraterrestrial"] > 0)
 
     from_days = _months_of(days)
     if estimated_months is not None:
         series["estimated"] = estimated_months
-    whole = _beside(place.by_step(measured, "month"), "month", series, place)
+    whole = _beside(location.by_step(measured, "month"), "month", series, location)
     if len(days):  # a month of days that do not pair must not come back as two unlike means
-        whole = whole[~np.isin(place.dates(whole, "month"), place.dates(days, "month"))]
+        whole = whole[~np.isin(location.dates(whole, "month"), location.dates(days, "month"))]
     months = pd.concat([from_days, whole]).sort_values("start", ignore_index=True)
     return {"hour": hours[is_kept].reset_index(drop=True), "day": days, "month": months}
 
@@ -112,31 +114,33 @@ def _months_of(days: pd.DataFrame) -> pd.DataFrame:
 
 
 def _beside(
-    measured: pd.DataFrame, step: ScoredStep, series: Mapping[str, pd.DataFrame], place: Location
+    measured: pd.DataFrame, step: ScoredStep, series: Mapping[str, pd.DataFrame], location: Location
 ) -> pd.DataFrame:
     table = measured.rename(columns={"ghi": "measured"})
-    table["extraterrestrial"] = place.extraterrestrial(table)
+    table["extraterrestrial"] = location.extraterrestrial(table)
     for name, values in series.items():
-        table[name] = _over(values, table, step, place)
+        table[name] = _over(values, table, step, location)
     estimated = series["estimated"]
     table["observed"] = 1.0
     if "observed" in estimated and step != "month":
         seen = estimated.assign(ghi=estimated["ghi"] * estimated["observed"])
-        share = _over(seen, table, step, place) / table["estimated"].where(table["estimated"] > 0)
+        share = _over(seen, table, step, location) / table["estimated"].where(
+            table["estimated"] > 0
+        )
         table["observed"] = share.fillna(1.0)
     return table.dropna(subset="estimated").reset_index(drop=True)
 
 
 def _over(
-    series: pd.DataFrame, intervals: pd.DataFrame, step: ScoredStep, place: Location
+    series: pd.DataFrame, intervals: pd.DataFrame, step: ScoredStep, location: Location
 ) -> np.ndarray:
     """A series over the intervals. One in whole days or months is matched by date instead."""
     if not len(series) or not len(intervals):
         return np.full(len(intervals), np.nan)
     is_fine = timing_of(*bounds_of(series)) in (Timing.INSTANT, Timing.SUBDAILY)
     if step == "hour" or (step == "day" and is_fine):
-        return place.mean_over(series, intervals)
-    own = place.by_step(series, step)
-    by_date = pd.Series(own["ghi"].to_numpy(), place.dates(own, step).astype("int64"))
+        return location.mean_over(series, intervals)
+    own = location.by_step(series, step)
+    by_date = pd.Series(own["ghi"].to_numpy(), location.dates(own, step).astype("int64"))
     by_date = by_date[~by_date.index.duplicated()]
-    return by_date.reindex(place.dates(intervals, step).astype("int64")).to_numpy(float)
+    return by_date.reindex(location.dates(intervals, step).astype("int64")).to_numpy(float)

@@ -28,21 +28,25 @@ def hourly_profile(
     Without `dhi`, its share is the monthly correlation of Erbs, Klein and Duffie (1982).
     """
     middle = mid_hours(month)
-    top = sun.mean_extraterrestrial(middle - HOUR // 2, middle + HOUR // 2, latitude, longitude)
+    ghi_extra = sun.mean_extraterrestrial(
+        middle - HOUR // 2, middle + HOUR // 2, latitude, longitude
+    )
     declination = sun.ephemeris(sun.unix_seconds(middle[12])).declination
     sunset = np.arccos(np.clip(-np.tan(np.radians(latitude)) * np.tan(declination), -1, 1))
     if dhi is None:
-        k = ratio(ghi * 1000, top.sum(axis=0), otherwise=0.3).clip(0.3, 0.8)
-        short_days = np.polyval([-2.137, 4.189, -3.560, 1.391], k)
-        long_days = np.polyval([-1.821, 3.427, -3.022, 1.311], k)
+        kt = ratio(ghi * 1000, ghi_extra.sum(axis=0), otherwise=0.3).clip(0.3, 0.8)
+        short_days = np.polyval([-2.137, 4.189, -3.560, 1.391], kt)
+        long_days = np.polyval([-1.821, 3.427, -3.022, 1.311], kt)
         dhi = ghi * np.where(sunset <= np.radians(81.4), short_days, long_days)
-    tilt = np.sin(sunset - np.pi / 3)
+    sunset_term = np.sin(sunset - np.pi / 3)
     hour_angle = (sun.solar_time(middle, longitude) - 12) * np.pi / 12
-    shape = top * np.maximum(
-        0.409 + 0.5016 * tilt + (0.6609 - 0.4767 * tilt) * np.cos(hour_angle), 0
+    shape = ghi_extra * np.maximum(
+        0.409 + 0.5016 * sunset_term + (0.6609 - 0.4767 * sunset_term) * np.cos(hour_angle), 0
     )
     hourly = 1000 * ghi * ratio(shape, shape.sum(axis=0), otherwise=0)
-    return hourly, np.minimum(1000 * dhi * ratio(top, top.sum(axis=0), otherwise=0), hourly)
+    return hourly, np.minimum(
+        1000 * dhi * ratio(ghi_extra, ghi_extra.sum(axis=0), otherwise=0), hourly
+    )
 
 
 def direct_normal(ghi: np.ndarray, dhi: np.ndarray, cos_zenith: np.ndarray) -> np.ndarray:

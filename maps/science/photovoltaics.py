@@ -5,9 +5,9 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from maps.science.averaging import DAYS_IN_MONTH
 from maps.science.mean_day import direct_normal, mid_hours
 from solaratlas import sun
+from solaratlas.intervals import DAYS_IN_MONTH
 
 __all__ = ["MeanDays"]
 
@@ -45,7 +45,7 @@ class MeanDays:
         self._ghi = np.nan_to_num(ghi[lit]).astype("float32")
         self._dni = direct_normal(self._ghi, np.nan_to_num(dhi[lit]).astype("float32"), cosine)
         self._dhi = self._ghi - self._dni * cosine
-        self._normal = (sun.SOLAR_CONSTANT * sun.eccentricity(times[lit])).astype("float32")
+        self._dni_extra = (sun.SOLAR_CONSTANT * sun.eccentricity(times[lit])).astype("float32")
         self.equator = np.where(latitude >= 0, 180, 0).astype("float32")
 
     def best_tilt(self) -> np.ndarray:
@@ -67,7 +67,7 @@ class MeanDays:
         `air_temperature` is each calendar month's in °C. The chain is Hay and Davies'
         transposition, Martin and Ruiz's reflection, Faiman's cell temperature and PVWatts.
         """
-        import pvlib
+        import pvlib  # slow to import
 
         tilt = np.nan_to_num(np.asarray(tilt, "float32"))
         plane = self._plane(tilt, azimuth)
@@ -80,9 +80,9 @@ class MeanDays:
             + plane["poa_ground_diffuse"] * ground
         )
         air = np.broadcast_to(air_temperature, 12)[self._month, None] + DAYTIME_WARMING
-        top = self._normal * np.maximum(np.cos(np.radians(self._zenith)), 0.05)
-        clearness = np.clip(self._ghi / top, 0.2, _CLEAREST)
-        when_sunny = 1 + _SKY_VARIANCE * (_CLEAREST - clearness) / clearness
+        ghi_extra = self._dni_extra * np.maximum(np.cos(np.radians(self._zenith)), 0.05)
+        kt = np.clip(self._ghi / ghi_extra, 0.2, _CLEAREST)
+        when_sunny = 1 + _SKY_VARIANCE * (_CLEAREST - kt) / kt
         cell = pvlib.temperature.faiman(plane["poa_global"] * when_sunny, air, WIND_SPEED)
         watts = pvlib.pvsystem.pvwatts_dc(absorbed, cell, 1000, POWER_COEFFICIENT)
         delivered = watts * (1 - SYSTEM_LOSSES) * INVERTER_EFFICIENCY
@@ -100,7 +100,7 @@ class MeanDays:
             np.cos(zenith),
             np.sin(zenith) * np.cos(np.radians(self._azimuth - self.equator)),
         )
-        circumsolar = self._dhi * self._dni / self._normal
+        circumsolar = self._dhi * self._dni / self._dni_extra
         beam = self._dni + circumsolar / np.maximum(up, 0.01745)
         days = DAYS_IN_MONTH[self._month].astype("float32")
         sky, ground = days @ np.maximum(self._dhi - circumsolar, 0), days @ self._ghi * ALBEDO
@@ -113,7 +113,7 @@ class MeanDays:
         return np.where(self._is_complete, yearly, np.nan).astype(float) / 1000
 
     def _plane(self, tilt: ArrayLike, azimuth: ArrayLike) -> dict[str, np.ndarray]:
-        import pvlib
+        import pvlib  # slow to import
 
         return pvlib.irradiance.get_total_irradiance(
             tilt,
@@ -123,7 +123,7 @@ class MeanDays:
             dni=self._dni,
             ghi=self._ghi,
             dhi=self._dhi,
-            dni_extra=self._normal,
+            dni_extra=self._dni_extra,
             albedo=ALBEDO,
             model="haydavies",
         )

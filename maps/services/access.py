@@ -5,6 +5,7 @@ from django.shortcuts import get_object_or_404
 from rest_framework.authentication import TokenAuthentication
 from rest_framework.exceptions import AuthenticationFailed
 
+from estimation.models import Region
 from maps.models import Atlas
 from solaratlas.permissions import Person
 
@@ -20,6 +21,10 @@ def person(request: HttpRequest) -> Person:
     if signed:
         request.user = signed[0]
     return request.user
+
+
+def region_at(request: HttpRequest, slug: str) -> Region:
+    return get_object_or_404(Region.objects.visible_to(request.user), slug=slug)
 
 
 def atlas_at(request: HttpRequest, slug: str, version: str = PUBLISHED) -> Atlas:

@@ -39,16 +39,20 @@ def leave_out(
         return values
     grid = atlas.region.grid
     centre = grid.centres([grid.cell_at(station.latitude, station.longitude) or 0])
-    place = matchups.Location(station.latitude, station.longitude, atlas.utc_offset)
-    months, month_of_row = np.unique(place.dates(values, "month").astype(str), return_inverse=True)
+    location = matchups.Location(station.latitude, station.longitude, atlas.utc_offset)
+    months, month_of_row = np.unique(
+        location.dates(values, "month").astype(str), return_inverse=True
+    )
     applied = np.array(
         [adaptation.correction.factor(month, *centre, adaptation.strength)[0] for month in months]
     )
-    wanted = applied
+    held_out = applied
     if station.pk in atlas.adaptation["order"]:
         number = atlas.adaptation["order"].index(station.pk)
-        wanted = np.array([adaptation.held_out_factor(number, month) for month in months])
-    return values.assign(ghi=values["ghi"] * (wanted if raw else wanted / applied)[month_of_row])
+        held_out = np.array([adaptation.held_out_factor(number, month) for month in months])
+    return values.assign(
+        ghi=values["ghi"] * (held_out if raw else held_out / applied)[month_of_row]
+    )
 
 
 @lru_cache(maxsize=8)

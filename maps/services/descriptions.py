@@ -20,7 +20,7 @@ from solaratlas.intervals import Step
 
 
 def layer(request: HttpRequest, one: Layer, *, follow: bool = False) -> dict[str, Any]:
-    def address(route: str, **parts: Any) -> str:
+    def url(route: str, **parts: Any) -> str:
         return request.build_absolute_uri(one.url(route, follow=follow, **parts))
 
     return {
@@ -35,9 +35,9 @@ def layer(request: HttpRequest, one: Layer, *, follow: bool = False) -> dict[str
         "note": one.note,
         "version": one.atlas.number,
         "simulated": one.atlas.region.is_simulated,
-        "cog": address("cog"),
-        "tilejson": address("tilejson"),
-        "tiles": address("tile", z=0, x=0, y=0).replace("/0/0/0.png", "/{z}/{x}/{y}.png"),
+        "cog": url("cog"),
+        "tilejson": url("tilejson"),
+        "tiles": url("tile", z=0, x=0, y=0).replace("/0/0/0.png", "/{z}/{x}/{y}.png"),
     }
 
 

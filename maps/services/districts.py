@@ -16,7 +16,7 @@ from solaratlas.services import audit
 
 def replace(region: Region, file: Any, name_field: str = "") -> tuple[int, int]:
     """Make the file's areas the region's districts. Returns how many are on and off its grid."""
-    from estimation.boundaries import outlines
+    from estimation.boundaries import outlines  # slow to import
 
     areas = outlines.parse_areas(file.read(outlines.LARGEST_FILE + 1), name_field)
     inside = {name: on_grid(area, region.grid) for name, area in areas.items()}

@@ -85,13 +85,13 @@ class Layer:
 
     def url(self, route: str, *, follow: bool = False, **parts: Any) -> str:
         """With `follow`, an address that stays with whichever version is published."""
-        place = {
+        kwargs = {
             "slug": self.atlas.region.slug,
             "version": "published" if follow else self.atlas.number,
             "variable": self.variable.name,
             "period": self.period.name,
         }
-        return reverse(f"maps:{route}", kwargs={**place, **parts})
+        return reverse(f"maps:{route}", kwargs={**kwargs, **parts})
 
     def values(self, window: Window | None = None) -> np.ndarray:
         name = self.variable.name
@@ -214,6 +214,11 @@ def longest(atlas: Atlas, variable_name: str) -> Layer:
     raise NoSuchLayerError(
         _("The atlas has no layers of {variable}.").format(variable=variable_name)
     )
+
+
+def find_or_longest(atlas: Atlas, variable_name: str, period_name: str | None) -> Layer:
+    """The layer of that period or, if none is named, the variable's `longest`."""
+    return find(atlas, variable_name, period_name) if period_name else longest(atlas, variable_name)
 
 
 def months_and_year(atlas: Atlas, variable_name: str, year: int | None = None) -> list[Layer]:

@@ -11,14 +11,13 @@ from maps.models import Atlas
 from maps.periods import CALENDAR_MONTHS, Period
 from maps.results import NearestStation, PvSystem, PvYield, SiteReport, SiteSummary
 from maps.science import variability
-from maps.science.averaging import DAYS_IN_MONTH
 from maps.science.matchups import Location
 from maps.science.photovoltaics import MeanDays
 from maps.services import long_term, series
 from maps.services.validation import summary
 from maps.variables import VARIABLES
 from solaratlas.geodesy import distance
-from solaratlas.intervals import Step
+from solaratlas.intervals import DAYS_IN_MONTH, Step
 from solaratlas.quantities import IRRADIANCE
 
 
@@ -122,8 +121,8 @@ def _nearest(site: SiteSeries) -> NearestStation | None:
     scored = [one for one in site.atlas.validations.select_related("station") if one.scores]
     if not scored:
         return None
-    places = np.array([(one.station.latitude, one.station.longitude) for one in scored])
-    km = distance(site.latitude, site.longitude, places[:, 0], places[:, 1])
+    coordinates = np.array([(one.station.latitude, one.station.longitude) for one in scored])
+    km = distance(site.latitude, site.longitude, coordinates[:, 0], coordinates[:, 1])
     validation = scored[km.argmin()]
     station = validation.station
     return NearestStation(

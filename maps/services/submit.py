@@ -29,7 +29,7 @@ def build(
 
     What cannot be built is refused at once, unless the region's data is still on its way.
     """
-    from estimation.services.model_selection import check_choice
+    from estimation.services.model_selection import check_choice  # slow to import
 
     if first_day and last_day and first_day > last_day:
         raise InputError(_("The period ends before it begins."))

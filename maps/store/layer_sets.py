@@ -6,7 +6,7 @@ is dark. Format 1 has all 24 hours of the variables that its row names.
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from rasterio.windows import Window
@@ -20,10 +20,6 @@ from solaratlas.errors import check_format
 from solaratlas.intervals import Step
 from solaratlas.store import storage
 from solaratlas.store.storage import fingerprint
-
-if TYPE_CHECKING:
-    pass
-
 
 FORMAT_VERSION = 2
 SIMULATED = "SIMULATED DATA: it describes no real place and supports no claim of accuracy."
@@ -95,13 +91,13 @@ def read(
     layer_set: LayerSet, names: Iterable[str] | None = None, window: Window | None = None
 ) -> Fields:
     """Those of the named variables that the set has, shaped ([24,] rows, columns)."""
-    wanted = [name for name in names or layer_set.names if name in layer_set.names]
-    if not wanted:
+    present = [name for name in names or layer_set.names if name in layer_set.names]
+    if not present:
         return {}
     with opened(layer_set) as stack:
         if layer_set.step == Step.HOUR:
-            return stack.hourly(wanted, ALL_HOURS, window)
-        return stack.maps(wanted, window)
+            return stack.hourly(present, ALL_HOURS, window)
+        return stack.maps(present, window)
 
 
 def read_hour(
@@ -122,26 +118,26 @@ def notes_of(layer_sets: Iterable[LayerSet]) -> dict[str, str]:
     return {variable["name"]: variable["note"] for variable in about if variable["note"]}
 
 
-def origin_of(origins: Iterable[dict[str, list[Any]]]) -> dict[str, list[Any]]:
+def merge_provenance(records: Iterable[dict[str, list[Any]]]) -> dict[str, list[Any]]:
     """Everything that went into any of several sets."""
     merged: dict[str, set[Any]] = {}
-    for origin in origins:
-        for name, values in origin.items():
+    for provenance in records:
+        for name, values in provenance.items():
             merged.setdefault(name, set()).update(values)
     return {name: sorted(values) for name, values in merged.items()}
 
 
 def tags_of(layer_set: LayerSet) -> dict[str, Any]:
-    origin = layer_set.origin
+    provenance = layer_set.origin
     return {
         "format_version": FORMAT_VERSION,
         "period": layer_set.period,
         "time_start": iso(layer_set.start),
         "time_end": iso(layer_set.end),
-        "method": ", ".join(origin["methods"]),
-        "model": ", ".join(map(str, origin["models"])) or "none",
-        "adapted_to_stations": str(any(origin["adapted"])).lower(),
-        "credit": " ".join(origin["credits"]),
+        "method": ", ".join(provenance["methods"]),
+        "model": ", ".join(map(str, provenance["models"])) or "none",
+        "adapted_to_stations": str(any(provenance["adapted"])).lower(),
+        "credit": " ".join(provenance["credits"]),
         **({"simulated": SIMULATED} if layer_set.region.is_simulated else {}),
     }
 

@@ -12,6 +12,7 @@ from functools import cache
 from typing import Any
 
 import numpy as np
+import pyarrow as pa
 
 from maps import cog, tiling
 from maps.models import LayerSet
@@ -33,8 +34,6 @@ def writing(
 
     `days` and `hours` are those stored, counted from 0. The file becomes the month's `series_key`.
     """
-    import pyarrow as pa
-
     key, grid = layer_sets.file_key(month, "series.arrow"), month.region.grid
     about = layer_sets.tags_of(month) | {
         "format_version": FORMAT_VERSION,
@@ -62,8 +61,6 @@ def read_point(month: LayerSet, row: int, column: int) -> dict[str, np.ndarray]:
 
 
 def _from_arrow(month: LayerSet, row: int, column: int) -> np.ndarray:
-    import pyarrow as pa
-
     with pa.memory_map(str(storage.path(month.series_key))) as content:
         file = pa.ipc.open_file(content)
         about = json.loads(file.schema.metadata[b"about"])
@@ -80,7 +77,7 @@ def _from_arrow(month: LayerSet, row: int, column: int) -> np.ndarray:
 
 
 def _from_zarr(month: LayerSet, row: int, column: int) -> np.ndarray:
-    import zarr
+    import zarr  # slow to import
 
     with zarr.storage.ZipStore(storage.path(month.series_key), mode="r") as store:
         cube: Any = zarr.open_array(store, mode="r", zarr_format=3)
@@ -90,7 +87,7 @@ def _from_zarr(month: LayerSet, row: int, column: int) -> np.ndarray:
 
 @cache
 def _codec() -> Any:
-    from numcodecs import blosc
+    from numcodecs import blosc  # slow to import
 
     blosc.use_threads = False  # a worker has one core
     return blosc.Blosc("lz4", 1, blosc.SHUFFLE)

@@ -12,6 +12,7 @@ from estimation.models import Region
 from maps.forms import BuildForm, DistrictsForm, PruneForm, cleaned
 from maps.models import Atlas
 from maps.services import districts, layers, submit, versions
+from maps.services.access import region_at
 from maps.services.layers import Layer
 from maps.services.validation import summary
 from maps.store import cache
@@ -25,13 +26,13 @@ from solaratlas.views.decorators import admin_required
 
 @require_safe
 def atlas_page(request: HttpRequest, slug: str) -> HttpResponse:
-    return _page(request, _region(request, slug))
+    return _page(request, region_at(request, slug))
 
 
 @admin_required
 @require_POST
 def reprocess(request: HttpRequest, slug: str) -> HttpResponse:
-    region = _region(request, slug)
+    region = region_at(request, slug)
     form = BuildForm(region, request.POST)
     if form.is_valid():
         try:
@@ -56,13 +57,13 @@ def publish(request: HttpRequest, slug: str, number: int) -> HttpResponse:
 @require_POST
 def prune(request: HttpRequest, slug: str) -> HttpResponse:
     keep = cleaned(PruneForm, request.POST)["keep"]
-    return redirect(submit.prune(_region(request, slug), keep, user=request.user))
+    return redirect(submit.prune(region_at(request, slug), keep, user=request.user))
 
 
 @admin_required
 @require_POST
 def set_districts(request: HttpRequest, slug: str) -> HttpResponse:
-    region = _region(request, slug)
+    region = region_at(request, slug)
     form = DistrictsForm(request.POST, request.FILES)
     if form.is_valid():
         try:
@@ -108,17 +109,13 @@ def compare(request: HttpRequest, slug: str, number: int) -> HttpResponse:
 @admin_required
 @require_safe
 def difference(request: HttpRequest, slug: str, number: int, period: str) -> HttpResponse:
-    from maps.services.rendering import printed_maps
+    from maps.services.rendering import printed_maps  # slow to import
 
     other = _version(slug, number)
     both = (
         layers.find(atlas, "ghi", period) for atlas in (other, layers.published_atlas(other.region))
     )
     return HttpResponse(printed_maps.difference(*both), content_type="image/png")
-
-
-def _region(request: HttpRequest, slug: str) -> Region:
-    return get_object_or_404(Region.objects.visible_to(request.user), slug=slug)
 
 
 def _version(slug: str, number: int) -> Atlas:

@@ -81,7 +81,7 @@ def cog(request: HttpRequest, layer: Layer) -> HttpResponse:
 
 @layer_file
 def printed_map(request: HttpRequest, layer: Layer, kind: str) -> HttpResponse:
-    from maps.services.rendering import printed_maps
+    from maps.services.rendering import printed_maps  # slow to import
 
     content = _drawn(request, layer, kind, lambda: printed_maps.single(layer, kind))
     return _worded(attachment(content, f"{layer.file_stem}.{kind}", MEDIA_TYPES[kind]))
@@ -89,8 +89,8 @@ def printed_map(request: HttpRequest, layer: Layer, kind: str) -> HttpResponse:
 
 @atlas_file
 def monthly_atlas(request: HttpRequest, atlas: Atlas, variable: str, kind: str) -> HttpResponse:
-    from maps.services.exports import bundle
-    from maps.services.rendering import printed_maps
+    from maps.services.exports import bundle  # slow to import
+    from maps.services.rendering import printed_maps  # slow to import
 
     year = cleaned(YearForm, request.GET)["year"]
     found = layers.monthly_atlas(atlas, variable, year)

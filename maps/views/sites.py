@@ -123,9 +123,7 @@ def district_table(request: HttpRequest, atlas: Atlas) -> HttpResponse:
 def _shown_layer(request: HttpRequest, atlas: Atlas) -> Layer:
     """The layer that the address names, or the longest that the variable has."""
     variable = request.GET.get("variable") or "ghi"
-    if period := request.GET.get("period"):
-        return layers.find(atlas, variable, period)
-    return layers.longest(atlas, variable)
+    return layers.find_or_longest(atlas, variable, request.GET.get("period"))
 
 
 def _atlas_context(atlas: Atlas) -> dict[str, Any]:

@@ -52,10 +52,10 @@ def around(site: SiteSeries, layer: Layer) -> dict[str, Any] | None:
         else min(variable.digits, 1 + (values.max() < 1))
     )
     chart = bars(labels, values, variable.unit(step), digits)
-    return chart and chart | {"title": title, "variable": variable, "current": _place(keys, layer)}
+    return chart and chart | {"title": title, "variable": variable, "current": _index(keys, layer)}
 
 
-def _place(keys: list[str], layer: Layer) -> int | None:
+def _index(keys: list[str], layer: Layer) -> int | None:
     return keys.index(layer.period.name) if layer.period.name in keys else None
 
 
@@ -68,8 +68,8 @@ def bars(
 ) -> dict[str, Any] | None:
     """The geometry of maps/bars.html, on a canvas 360 wide with 110 for the tallest bar."""
     heights = list(values)
-    top = max((value for value in heights if math.isfinite(value)), default=None)
-    if top is None:
+    highest = max((value for value in heights if math.isfinite(value)), default=None)
+    if highest is None:
         return None
     width = 360 / len(labels)
     drawn = [
@@ -78,9 +78,9 @@ def bars(
             "value": value,
             "x": f"{(number + 0.12) * width:.1f}",
             "middle": f"{(number + 0.5) * width:.1f}",
-            "height": f"{110 * value / (top or 1):.1f}" if math.isfinite(value) else None,
-            "y": f"{126 - 110 * value / (top or 1):.1f}",
-            "is_labelled": len(labels) <= 12 or value == top,
+            "height": f"{110 * value / (highest or 1):.1f}" if math.isfinite(value) else None,
+            "y": f"{126 - 110 * value / (highest or 1):.1f}",
+            "is_labelled": len(labels) <= 12 or value == highest,
         }
         for number, (label, value) in enumerate(zip(labels, heights, strict=True))
     ]
@@ -88,12 +88,12 @@ def bars(
 
 
 def profile_table(profile: np.ndarray) -> dict[str, Any]:
-    top = np.nanmax(profile, initial=1)
+    highest = np.nanmax(profile, initial=1)
     hours = np.flatnonzero((profile >= 0.5).any(axis=0)).tolist()
     rows = [
         (
             str(dates.MONTHS_3[number + 1]).capitalize(),
-            [(v, int(7.99 * v / top)) for v in month[hours]],
+            [(v, int(7.99 * v / highest)) for v in month[hours]],
         )
         for number, month in enumerate(profile)
         if np.isfinite(month).all()

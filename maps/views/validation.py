@@ -20,7 +20,7 @@ from maps.store import cache
 from maps.views.lookups import atlas_file, chosen_region
 from solaratlas import intervals
 from solaratlas.csv_export import to_csv
-from solaratlas.intervals import Step, middle
+from solaratlas.intervals import SECONDS_A_DAY, Step, middle
 from solaratlas.views import throttling
 from solaratlas.views.downloads import attachment
 from stations.models import Station
@@ -179,7 +179,7 @@ def _rows(validation: Validation, step: str) -> list[tuple[str, dict[str, Any]]]
 def _lines(pairs: Any, names: list[str], step: str) -> dict[str, Any]:
     """For uPlot, with a null in each gap so that no line is drawn across it."""
     seconds = middle(pairs).astype("int64")
-    usual = {"hour": 3600, "day": 86400, "month": 31 * 86400}[step]
+    usual = {"hour": 3600, "day": SECONDS_A_DAY, "month": 31 * SECONDS_A_DAY}[step]
     gaps = np.flatnonzero(np.diff(seconds) > 1.5 * usual) + 1
     titles = {
         "measured": _("Measured"),

@@ -10,12 +10,12 @@ from django.contrib.sessions.models import Session
 from django.utils import timezone
 from django.utils.translation import gettext_noop as _
 
+from solaratlas.intervals import SECONDS_A_DAY
 from solaratlas.jobs.stages import Stage
 from solaratlas.models import Job, Piece
 from solaratlas.services import queue, storage_owner
 from solaratlas.store import storage
 
-_DAY = 86400
 _DERIVED_DAYS = 60
 _COPY_DAYS = 7
 _JOB_DAYS = 90
@@ -32,12 +32,12 @@ def ask_if_due() -> None:
 def empty_scratch() -> None:
     now = time.time()
     for entry in storage.temporary_folder().iterdir():
-        _remove_if_older(entry, now - _DAY)
+        _remove_if_older(entry, now - SECONDS_A_DAY)
     for copy in storage.cache_folder().rglob("*"):
         if copy.is_file():
-            _remove_if_older(copy, now - _COPY_DAYS * _DAY)
+            _remove_if_older(copy, now - _COPY_DAYS * SECONDS_A_DAY)
     for message in (settings.DATA_DIR / "broker" / "queue").glob("*"):
-        _remove_if_older(message, now - _DAY)
+        _remove_if_older(message, now - SECONDS_A_DAY)
 
 
 def _remove_if_older(path: Path, moment: float) -> None:
@@ -63,7 +63,7 @@ def _clean(job: Job, piece: None) -> None:
         folder = file.key.split("/")[0]
         # A job writes a file before its row, so a young file may be about to be needed.
         days = _DERIVED_DAYS if folder == storage_owner.DERIVED else 1
-        is_old = file.modified < now.timestamp() - days * _DAY
+        is_old = file.modified < now.timestamp() - days * SECONDS_A_DAY
         if is_old and folder != storage_owner.OWNERS and file.key not in needed:
             storage.delete(file.key)
             count, size = count + 1, size + file.size

@@ -180,8 +180,8 @@ def _migrate_to(nodes: list[Any]) -> Any:
     executor = MigrationExecutor(connection)
     if not set(nodes) <= set(executor.loader.graph.nodes):
         raise NewerFormatError("The backup was made by a newer Solar Atlas. Upgrade to restore it.")
-    wanted = {step for node in nodes for step in executor.loader.graph.forwards_plan(node)}
-    if set(executor.loader.applied_migrations) - wanted:
+    needed = {step for node in nodes for step in executor.loader.graph.forwards_plan(node)}
+    if set(executor.loader.applied_migrations) - needed:
         executor.migrate([(app, None) for app in sorted(executor.loader.migrated_apps)])
         executor = MigrationExecutor(connection)
     executor.migrate(nodes)

@@ -157,7 +157,7 @@ class _Bucket(_Folder):
     """A bucket with a local folder of copies. boto3 takes its address and keys from AWS_*."""
 
     def __init__(self, copies: Path, bucket: str, prefix: str) -> None:
-        import boto3
+        import boto3  # slow to import
 
         super().__init__(copies)
         self.client = boto3.client("s3")

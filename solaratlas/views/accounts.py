@@ -18,7 +18,9 @@ _WINDOW = 600  # seconds
 
 class SignIn(views.LoginView):
     def post(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
-        throttling.count("sign-in", throttling.address(request), ATTEMPTS_FROM_AN_ADDRESS, _WINDOW)
+        throttling.count(
+            "sign-in", throttling.client_ip(request), ATTEMPTS_FROM_AN_ADDRESS, _WINDOW
+        )
         throttling.count("sign-in", self._attempt(), ATTEMPTS_AT_AN_ACCOUNT, _WINDOW)
         return super().post(request, *args, **kwargs)
 
@@ -31,7 +33,7 @@ class SignIn(views.LoginView):
 
     def _attempt(self) -> str:
         name = self.request.POST.get("username", "").strip().casefold()
-        return f"{throttling.address(self.request)} {name}"
+        return f"{throttling.client_ip(self.request)} {name}"
 
 
 @login_required

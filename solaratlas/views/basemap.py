@@ -10,6 +10,8 @@ from PIL import Image
 from scipy import ndimage
 
 from solaratlas import elevation
+from solaratlas.geodesy import tile_latitude
+from solaratlas.intervals import SECONDS_A_DAY
 
 MAX_ZOOM = 10
 
@@ -17,7 +19,7 @@ _SIZE = 256
 _SEA, _LOWLAND, _HIGHLAND = np.array([(219, 229, 236), (245, 244, 239), (217, 213, 203)])
 
 
-@cache_control(public=True, max_age=7 * 86400)
+@cache_control(public=True, max_age=7 * SECONDS_A_DAY)
 def tile(request: HttpRequest, z: int, x: int, y: int) -> HttpResponse:
     if z > MAX_ZOOM or max(x, y) >= 2**z:
         raise Http404
@@ -27,7 +29,7 @@ def tile(request: HttpRequest, z: int, x: int, y: int) -> HttpResponse:
 @lru_cache(maxsize=1024)
 def _drawn(z: int, x: int, y: int) -> bytes:
     across = (np.arange(_SIZE) + 0.5) / _SIZE
-    latitude = np.degrees(np.arctan(np.sinh(np.pi * (1 - 2 * (y + across) / 2**z))))
+    latitude = tile_latitude(z, y + across)
     rows = (90 - latitude) * elevation.CELLS_A_DEGREE - 0.5
     columns = (x + across) / 2**z * 360 * elevation.CELLS_A_DEGREE - 0.5
     stride = max(int(columns[1] - columns[0]), 1)

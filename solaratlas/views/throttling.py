@@ -28,11 +28,11 @@ def forget(name: str, who: str) -> None:
     cache.delete_many([key, f"{key}:since"])
 
 
-def address(request: HttpRequest) -> str:
+def client_ip(request: HttpRequest) -> str:
     return request.META.get("REMOTE_ADDR", "")
 
 
 def costly(request: HttpRequest) -> None:
     """Call before work that takes a visitor more than a moment."""
     if not request.user.is_authenticated:
-        count("costly", address(request), settings.COSTLY_REQUESTS_A_MINUTE, 60)
+        count("costly", client_ip(request), settings.COSTLY_REQUESTS_A_MINUTE, 60)

@@ -8,8 +8,8 @@ import pvlib
 import pytest
 
 from maps.science import mean_day
-from maps.science.averaging import DAYS_IN_MONTH
 from maps.science.photovoltaics import MeanDays
+from solaratlas.intervals import DAYS_IN_MONTH
 
 TILT = 35
 

@@ -38,9 +38,9 @@ def compare_station(job: Job, station_id: int) -> dict[str, Any] | None:
     window = series.cell_window(atlas.region, station.latitude, station.longitude)
     estimated = series.of_sets(atlas.estimates.filter(step=atlas.estimation_step), window)
     estimated["ghi"] /= TO_DAILY
-    place = matchups.Location(station.latitude, station.longitude, atlas.utc_offset)
-    months = matchups.pair(measured, estimated, place)["month"].query("measured > 0")
-    names = place.dates(months, "month").astype(str).tolist()
+    location = matchups.Location(station.latitude, station.longitude, atlas.utc_offset)
+    months = matchups.pair(measured, estimated, location)["month"].query("measured > 0")
+    names = location.dates(months, "month").astype(str).tolist()
     pairs = dict(zip(names, months[["measured", "estimated"]].to_numpy().tolist(), strict=True))
     if not pairs:
         return None
@@ -62,7 +62,7 @@ def plan(job: Job) -> list[Any]:
         return []
     estimates = list(atlas.estimates.all())
     hours = {one.fingerprint: [one.pk] for one in estimates if one.step == Step.HOUR}
-    wanted = [
+    specs = [
         LayerSpec(
             one.step,
             one.period,
@@ -74,16 +74,16 @@ def plan(job: Job) -> list[Any]:
         for one in estimates
         if one.step != Step.HOUR
     ]
-    return draft.pieces(atlas, draft.reuse(job, wanted, atlas.sets))
+    return draft.pieces(atlas, draft.reuse(job, specs, atlas.sets))
 
 
 def run(job: Job, batch: list[dict[str, Any]]) -> None:
     atlas = draft.draft_of(job)
-    for wanted in batch:
-        factor = factor_map(atlas, wanted["period"][:7])
-        for raw in (LayerSet.objects.get(pk=number) for number in wanted["inputs"]):
-            origin = raw.origin | {"adapted": [True]}
-            adapted = draft.new_set(atlas, wanted | {"step": raw.step}, origin)
+    for spec in batch:
+        factor = factor_map(atlas, spec["period"][:7])
+        for raw in (LayerSet.objects.get(pk=number) for number in spec["inputs"]):
+            provenance = raw.origin | {"adapted": [True]}
+            adapted = draft.new_set(atlas, spec | {"step": raw.step}, provenance)
             _store_multiplied(raw, factor, adapted)
             atlas.sets.add(adapted)
 

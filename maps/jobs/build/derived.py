@@ -4,7 +4,6 @@ Workers first share the tiles, and leave each in a file. One piece a layer then 
 layer set for each calendar month and one for the year.
 """
 
-from collections.abc import Iterator
 from contextlib import ExitStack, suppress
 from typing import Any
 
@@ -33,10 +32,6 @@ _FORMAT = 2  # of a tile's file
 
 def plan_tiles(job: Job) -> list[Any]:
     atlas = draft.draft_of(job)
-    if kept_from_the_same_day(atlas):
-        return []
-    atlas.air_temperature = long_term.air_temperature(atlas.region)
-    atlas.save(update_fields=["air_temperature"])
     return [
         [*tile.flatten(), name]
         for name in _due(job, atlas)
@@ -55,15 +50,14 @@ def run_tile(job: Job, piece: list[Any]) -> None:
 
 
 def plan(job: Job) -> list[str]:
-    atlas = draft.draft_of(job)
-    return [] if kept_from_the_same_day(atlas) else list(_due(job, atlas))
+    return _due(job, draft.draft_of(job))
 
 
 def run(job: Job, name: str) -> None:
     atlas, layer = draft.draft_of(job), DERIVED_LAYERS[name]
     months = long_term.calendar_months(atlas)
-    origin = layer_sets.origin_of(month.origin for same in months for month in same)
-    sets = [draft.new_set(atlas, one.to_json(), origin) for one in _specs(name, atlas, months)]
+    provenance = layer_sets.merge_provenance(month.origin for same in months for month in same)
+    sets = [draft.new_set(atlas, one.to_json(), provenance) for one in _specs(name, atlas, months)]
     for one in sets:
         one.derived, one.refinement = name, layer.refinement
     notes = dict.fromkeys((variable.name for variable in layer.variables), name)
@@ -76,12 +70,20 @@ def run(job: Job, name: str) -> None:
     atlas.sets.add(*sets)
 
 
-def _due(job: Job, atlas: Atlas) -> Iterator[str]:
+def _due(job: Job, atlas: Atlas) -> list[str]:
     """The layers that must be made. Those that exist with the same inputs join the draft."""
+    if kept_from_the_same_day(atlas):
+        return []
+    atlas.air_temperature = long_term.air_temperature(atlas.region)
+    atlas.save(update_fields=["air_temperature"])
+    # An earlier call may have added sets whose inputs have changed since.
+    atlas.sets.remove(*atlas.sets.exclude(derived=""))
     months = long_term.calendar_months(atlas)
-    for name in DERIVED_LAYERS if all(months) else ():
-        if draft.reuse(job, _specs(name, atlas, months), atlas.sets):
-            yield name
+    if not all(months):
+        return []
+    return [
+        name for name in DERIVED_LAYERS if draft.reuse(job, _specs(name, atlas, months), atlas.sets)
+    ]
 
 
 def _specs(name: str, atlas: Atlas, months: CalendarMonths) -> list[LayerSpec]:
@@ -128,7 +130,7 @@ def _taken(name: str, atlas: Atlas, months: CalendarMonths, tile: Window) -> Fie
 def _computed(name: str, atlas: Atlas, months: CalendarMonths, tile: Window) -> Fields:
     """Each variable on a tile of the layer's own grid, shaped ([12,] rows, columns)."""
     layer = DERIVED_LAYERS[name]
-    window, cells = tiling.under(tile, layer.refinement)
+    window, cells = tiling.coarse_window(tile, layer.refinement)
     inputs = {}
     for each in layer.inputs:
         values = INPUTS[each].load(atlas, months, window)

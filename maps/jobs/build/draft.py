@@ -3,19 +3,17 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from django.db.models import Max
 
 from estimation.models import Region
+from estimation.services import model_selection, training
+from estimation.services.estimators import Estimator
 from maps.models import Atlas, LayerSet
 from solaratlas.errors import InputError
 from solaratlas.intervals import Step
 from solaratlas.models import Job
-
-if TYPE_CHECKING:
-    from estimation.services.estimators import Estimator
-
 
 _CELLS_IN_A_PIECE = 400_000
 _MOST_IN_A_PIECE = 16
@@ -36,15 +34,15 @@ class LayerSpec:
         return {**vars(self), "start": self.start.isoformat(), "end": self.end.isoformat()}
 
 
-def new_set(atlas: Atlas, wanted: dict[str, Any], origin: dict[str, list[Any]]) -> LayerSet:
+def new_set(atlas: Atlas, spec: dict[str, Any], provenance: dict[str, list[Any]]) -> LayerSet:
     return LayerSet(
         region=atlas.region,
-        step=wanted["step"],
-        period=wanted["period"],
-        start=datetime.fromisoformat(wanted["start"]),
-        end=datetime.fromisoformat(wanted["end"]),
-        fingerprint=wanted["fingerprint"],
-        origin=origin,
+        step=spec["step"],
+        period=spec["period"],
+        start=datetime.fromisoformat(spec["start"]),
+        end=datetime.fromisoformat(spec["end"]),
+        fingerprint=spec["fingerprint"],
+        origin=provenance,
     )
 
 
@@ -55,16 +53,13 @@ def draft_of(job: Job) -> Atlas:
     return atlas
 
 
-def estimator_of(atlas: Atlas) -> "Estimator":
-    from estimation.services.estimators import Estimator
+def estimator_of(atlas: Atlas) -> Estimator:
 
     return Estimator.restore(atlas.estimator)
 
 
 def begin(job: Job, piece: None) -> None:
     """Choose the method, training it if need be, and open the draft."""
-    from estimation.services import model_selection, training
-    from estimation.services.estimators import Estimator
 
     params = job.params
     region = Region.objects.filter(pk=params["region"]).first()
@@ -116,18 +111,18 @@ def version_of_the_same_day(atlas: Atlas) -> Atlas | None:
     return None if changed.exclude(period=published.summary["last"]).exists() else published
 
 
-def reuse(job: Job, wanted: Sequence[LayerSpec], into: Any) -> list[LayerSpec]:
+def reuse(job: Job, specs: Sequence[LayerSpec], into: Any) -> list[LayerSpec]:
     """Add the wanted sets that exist to a relation of the draft, and return the others."""
     found: dict[tuple[str, str], int] = {}
     if not job.params["full"]:
         stored = LayerSet.objects.filter(region=job.params["region"])
-        for some in batched(sorted({one.fingerprint for one in wanted}), 500):
+        for some in batched(sorted({one.fingerprint for one in specs}), 500):
             rows = stored.filter(fingerprint__in=some).values_list("step", "fingerprint", "id")
             found |= {(step, name): number for step, name, number in rows}
     # A day's hours are stored under its fingerprint, and before it.
-    names = {one.fingerprint for one in wanted if (one.step, one.fingerprint) in found}
+    names = {one.fingerprint for one in specs if (one.step, one.fingerprint) in found}
     add(into, [number for (_, name), number in found.items() if name in names])
-    return [one for one in wanted if one.fingerprint not in names]
+    return [one for one in specs if one.fingerprint not in names]
 
 
 def add(relation: Any, ids: Iterable[int]) -> None:
@@ -135,10 +130,10 @@ def add(relation: Any, ids: Iterable[int]) -> None:
         relation.add(*some)
 
 
-def pieces(atlas: Atlas, wanted: Sequence[LayerSpec]) -> list[list[dict[str, Any]]]:
+def pieces(atlas: Atlas, specs: Sequence[LayerSpec]) -> list[list[dict[str, Any]]]:
     """Batches large enough to be worth a piece, and small enough to share and to lose."""
     size = min(max(_CELLS_IN_A_PIECE // atlas.region.grid.size, 1), _MOST_IN_A_PIECE)
-    return batched([one.to_json() for one in wanted], size)
+    return batched([one.to_json() for one in specs], size)
 
 
 def batched(items: Sequence[Any], size: int) -> list[Any]:

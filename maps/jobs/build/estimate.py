@@ -1,22 +1,20 @@
 """The stage that makes the finest layers: which days or months are due, and running them."""
 
 from datetime import date, timedelta
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from django.db.models import Max, Min
 
+from estimation.services.estimators import Estimator
 from maps.jobs.build import draft, strips
 from maps.jobs.build.draft import LayerSpec
 from maps.models import Atlas
 from maps.store import layer_sets
 from solaratlas import sun
 from solaratlas.errors import InputError
-from solaratlas.intervals import HOUR, Step, aware, midpoint, naive
+from solaratlas.intervals import DAY, HOUR, Step, aware, midpoint, naive
 from solaratlas.models import Job
-
-if TYPE_CHECKING:
-    from estimation.services.estimators import Estimator
 
 
 def plan_preparations(job: Job) -> list[Any]:
@@ -44,12 +42,13 @@ def plan(job: Job) -> list[Any]:
         # Polar night has no images, and is known all the same.
         grid = atlas.region.grid
         edges = grid.latitudes[[0, -1]], grid.longitudes.mean()
-        top = sun.mean_extraterrestrial(start[is_asked, None], end[is_asked, None], *edges)
+        ghi_extra = sun.mean_extraterrestrial(start[is_asked, None], end[is_asked, None], *edges)
         dark = f"polar night by {atlas.method}"
         inputs = [
-            name or (None if lit.any() else dark) for name, lit in zip(inputs, top, strict=True)
+            name or (None if lit.any() else dark)
+            for name, lit in zip(inputs, ghi_extra, strict=True)
         ]
-    wanted = [
+    specs = [
         LayerSpec(
             atlas.estimation_step,
             str(name),
@@ -62,14 +61,14 @@ def plan(job: Job) -> list[Any]:
         )
         if depends_on
     ]
-    if not wanted and not (atlas.is_automatic and published):
+    if not specs and not (atlas.is_automatic and published):
         raise InputError(
             f"There is no satellite data in that period. It runs from {names[0]} to {names[-1]}."
         )
-    missing = draft.reuse(job, wanted, atlas.estimates)
+    missing = draft.reuse(job, specs, atlas.estimates)
     job.log(
         f"{atlas.estimation_step.capitalize()}s to estimate: {len(missing)}. "
-        f"Unchanged: {len(wanted) - len(missing)}."
+        f"Unchanged: {len(specs) - len(missing)}."
     )
     return draft.pieces(atlas, missing)
 
@@ -77,11 +76,11 @@ def plan(job: Job) -> list[Any]:
 def run(job: Job, batch: list[dict[str, Any]]) -> None:
     atlas = draft.draft_of(job)
     estimator = draft.estimator_of(atlas)
-    origin = origin_of(estimator)
-    for wanted in batch:
-        layer_set = draft.new_set(atlas, wanted, origin)
+    provenance = origin_of(estimator)
+    for spec in batch:
+        layer_set = draft.new_set(atlas, spec, provenance)
         if atlas.step == Step.HOUR:
-            hours = draft.new_set(atlas, wanted | {"step": Step.HOUR}, origin)
+            hours = draft.new_set(atlas, spec | {"step": Step.HOUR}, provenance)
             strips.store_day_of_hours(estimator, hours, layer_set)
             atlas.estimates.add(hours, layer_set)
         else:
@@ -89,7 +88,7 @@ def run(job: Job, batch: list[dict[str, Any]]) -> None:
             atlas.estimates.add(layer_set)
 
 
-def origin_of(estimator: "Estimator") -> dict[str, list[Any]]:
+def origin_of(estimator: Estimator) -> dict[str, list[Any]]:
     model = estimator.model
     return {
         "methods": [estimator.method],
@@ -110,7 +109,7 @@ def _periods(atlas: Atlas) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         offset = atlas.utc_offset * HOUR
         first, last = ((naive(span[name]) + offset).astype("datetime64[D]") for name in span)
         days = np.arange(first, last + np.timedelta64(1, "D"))
-        return days, days - offset, days - offset + 24 * HOUR
+        return days, days - offset, days - offset + DAY
     bounds = stored.values_list("start", "end")
     start, end = np.array([(naive(begins), naive(ends)) for begins, ends in bounds]).T
     unit = "datetime64[M]" if atlas.step == Step.MONTH else "datetime64[D]"

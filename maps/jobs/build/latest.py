@@ -6,7 +6,7 @@ from maps.jobs.build import draft, estimate
 from maps.jobs.build.draft import LayerSpec
 from maps.services import adaptation
 from maps.store import layer_sets, layer_writer
-from solaratlas.intervals import Step, naive
+from solaratlas.intervals import Step, Timing, naive
 from solaratlas.models import Job
 
 _SCENES_TRIED = 40  # near sunrise and sunset a method gives nothing
@@ -15,7 +15,7 @@ _SCENES_TRIED = 40  # near sunrise and sunset a method gives nothing
 def run(job: Job, piece: None) -> None:
     atlas = draft.draft_of(job)
     newest = atlas.estimates.filter(step=Step.HOUR).last()
-    if not newest or not atlas.source or atlas.source.timing != "instant":
+    if not newest or not atlas.source or atlas.source.timing != Timing.INSTANT:
         return
     estimator = draft.estimator_of(atlas)
     scenes = atlas.source.scenes.filter(start__lt=newest.end).order_by("-start")
@@ -25,12 +25,12 @@ def run(job: Job, piece: None) -> None:
             moment = np.array([naive(scene.start)])
             inputs = estimator.fingerprints(moment, moment + np.timedelta64(1, "s"))
             name = layer_sets.fingerprint_of(scene.key, (inputs, atlas.adaptation.get("key")))
-            wanted = LayerSpec(Step.LATEST, "latest", scene.start, scene.end, name).to_json()
-            origin = estimate.origin_of(estimator) | {
+            spec = LayerSpec(Step.LATEST, "latest", scene.start, scene.end, name).to_json()
+            provenance = estimate.origin_of(estimator) | {
                 "adapted": [bool(adaptation.adaptation_of(atlas))]
             }
             factor = adaptation.factor_map(atlas, f"{scene.start:%Y-%m}")
             atlas.sets.add(
-                layer_writer.save(draft.new_set(atlas, wanted, origin), {"ghi": ghi * factor})
+                layer_writer.save(draft.new_set(atlas, spec, provenance), {"ghi": ghi * factor})
             )
             return

@@ -18,7 +18,7 @@ from maps.science.averaging import Fields, ratio
 from maps.services import long_term
 from maps.services.validation import scoring
 from maps.store import layer_sets, layer_writer
-from solaratlas.intervals import Step
+from solaratlas.intervals import DAYS_IN_MONTH, Step
 from solaratlas.models import Job
 from solaratlas.quantities import IRRADIANCE
 
@@ -35,15 +35,17 @@ def plan_years(job: Job) -> list[dict[str, Any]]:
     by_year = defaultdict(list)
     for month in atlas.filled_sets(Step.MONTH):
         by_year[month.period[:4]].append(month)
-    wanted = [_of(Step.YEAR, year, months) for year, months in by_year.items() if len(months) == 12]
-    return [one.to_json() for one in draft.reuse(job, wanted, atlas.sets)]
+    specs = [
+        _spec(Step.YEAR, year, months) for year, months in by_year.items() if len(months) == 12
+    ]
+    return [one.to_json() for one in draft.reuse(job, specs, atlas.sets)]
 
 
-def run_year(job: Job, wanted: dict[str, Any]) -> None:
+def run_year(job: Job, spec: dict[str, Any]) -> None:
     atlas = draft.draft_of(job)
-    months = list(LayerSet.objects.filter(pk__in=wanted["inputs"]))
+    months = list(LayerSet.objects.filter(pk__in=spec["inputs"]))
     days = np.array([Period.parse(month.period).days for month in months])
-    year = draft.new_set(atlas, wanted, layer_sets.origin_of(month.origin for month in months))
+    year = draft.new_set(atlas, spec, layer_sets.merge_provenance(month.origin for month in months))
     with layer_writer.writing(year) as writer:
         for strip in tiling.strips(atlas.region.grid):
             fields = _year([layer_sets.read(month, _READ, strip) for month in months], days)
@@ -61,24 +63,24 @@ def plan_long_term(job: Job) -> list[list[dict[str, Any]]]:
         atlas.save(update_fields=["air_temperature"])
         return []
     context = [month.fingerprint for month in months], scoring.lasting_errors(atlas)
-    wanted = [
-        _of(Step.CALENDAR_MONTH, name, same, context)
+    specs = [
+        _spec(Step.CALENDAR_MONTH, name, same, context)
         for name, same in zip(CALENDAR_MONTHS, long_term.calendar_months(atlas), strict=True)
         if same
     ]
-    if len(wanted) == 12:
-        wanted.append(_of(Step.ANNUAL, "annual", months, context))
-    return [[one.to_json() for one in wanted]] if draft.reuse(job, wanted, atlas.sets) else []
+    if len(specs) == 12:
+        specs.append(_spec(Step.ANNUAL, "annual", months, context))
+    return [[one.to_json() for one in specs]] if draft.reuse(job, specs, atlas.sets) else []
 
 
-def run_long_term(job: Job, wanted: list[dict[str, Any]]) -> None:
+def run_long_term(job: Job, specs: list[dict[str, Any]]) -> None:
     atlas = draft.draft_of(job)
     months = {month.pk: month for month in atlas.filled_sets(Step.MONTH)}
-    inputs = [[months[number] for number in one["inputs"]] for one in wanted]
+    inputs = [[months[number] for number in one["inputs"]] for one in specs]
     errors, years = scoring.lasting_errors(atlas), list(atlas.filled_sets(Step.YEAR))
     sets = [
-        draft.new_set(atlas, one, layer_sets.origin_of(month.origin for month in same))
-        for one, same in zip(wanted, inputs, strict=True)
+        draft.new_set(atlas, one, layer_sets.merge_provenance(month.origin for month in same))
+        for one, same in zip(specs, inputs, strict=True)
     ]
     with ExitStack() as files:
         writers = [files.enter_context(layer_writer.writing(one)) for one in sets]
@@ -88,7 +90,7 @@ def run_long_term(job: Job, wanted: list[dict[str, Any]]) -> None:
                 for one, same in zip(sets[:12], inputs, strict=False)
             ]
             if len(maps) == 12:
-                annual = _year(maps, averaging.DAYS_IN_MONTH)
+                annual = _year(maps, DAYS_IN_MONTH)
                 yearly = [layer_sets.read(year, ["ghi"], strip) for year in years]
                 annual |= _spread(yearly, errors.get("annual"))
                 maps.append(annual)
@@ -107,7 +109,7 @@ def kept_from_the_same_day(atlas: Atlas) -> Atlas | None:
     return earlier if {f"month-{period[5:]}" for period in months} <= set(kept) else None
 
 
-def _of(step: Step, name: str, months: Sequence[LayerSet], *context: Any) -> LayerSpec:
+def _spec(step: Step, name: str, months: Sequence[LayerSet], *context: Any) -> LayerSpec:
     fingerprint = layer_sets.fingerprint_of(name, [month.fingerprint for month in months], context)
     return LayerSpec(
         step, name, months[0].start, months[-1].end, fingerprint, [m.pk for m in months]
@@ -120,8 +122,8 @@ def _year(months: list[Fields], days: np.ndarray) -> Fields:
         for name in _MEANS
         if all(name in month for month in months)
     }
-    tops = [ratio(m["ghi"], m.get("clearness", 0 * m["ghi"]), otherwise=0) for m in months]
-    year["clearness"] = ratio(year["ghi"], averaging.year_from_months(np.stack(tops), days))
+    ghi_extra = [ratio(m["ghi"], m.get("clearness", 0 * m["ghi"]), otherwise=0) for m in months]
+    year["clearness"] = ratio(year["ghi"], averaging.year_from_months(np.stack(ghi_extra), days))
     return year
 
 

@@ -31,7 +31,7 @@ def plan(job: Job) -> list[dict[str, Any]]:
     for row in finer.values_list("period", "step", "fingerprint", "id", named=True):
         by_month[row.period[:7]].append(row)
     offset = np.timedelta64(atlas.utc_offset if atlas.step == Step.HOUR else 0, "h")
-    wanted, finished = [], set()
+    specs, finished = [], set()
     for name, rows in by_month.items():
         good_days = {row.period for row in rows if row.step == Step.DAY}
         # The copy of a month's hours waits until it is over, or each new scene would rewrite it.
@@ -40,7 +40,7 @@ def plan(job: Job) -> list[dict[str, Any]]:
         else:
             rows = [row for row in rows if row.period in good_days]
         month = np.datetime64(name)
-        wanted.append(
+        specs.append(
             LayerSpec(
                 Step.MONTH,
                 name,
@@ -52,33 +52,33 @@ def plan(job: Job) -> list[dict[str, Any]]:
                 [row.id for row in rows],
             )
         )
-    missing = draft.reuse(job, wanted, atlas.sets)
+    missing = draft.reuse(job, specs, atlas.sets)
     return [one.to_json() | {"is_over": one.period in finished} for one in missing]
 
 
-def run(job: Job, wanted: dict[str, Any]) -> None:
+def run(job: Job, spec: dict[str, Any]) -> None:
     atlas = draft.draft_of(job)
-    inputs = list(LayerSet.objects.filter(pk__in=wanted["inputs"]))
+    inputs = list(LayerSet.objects.filter(pk__in=spec["inputs"]))
     days, hours = ([one for one in inputs if one.step == step] for step in (Step.DAY, Step.HOUR))
-    month = draft.new_set(atlas, wanted, layer_sets.origin_of(one.origin for one in inputs))
+    month = draft.new_set(atlas, spec, layer_sets.merge_provenance(one.origin for one in inputs))
     is_good = len(days) >= DAYS_IN_A_GOOD_MONTH
     with layer_writer.writing(month) as writer:
         if is_good:
             _add_days(writer, month, days)
-        if hours and (is_good or wanted["is_over"]):
-            _pass_over_hours(month, hours, wanted["is_over"])
+        if hours and (is_good or spec["is_over"]):
+            _pass_over_hours(month, hours, spec["is_over"])
     atlas.sets.add(month)
 
 
 def _add_days(writer: layer_writer.Writer, month: LayerSet, days: list[LayerSet]) -> None:
     grid, length = month.region.grid, int(Period.parse(month.period).days)
-    top, *tops = (_extraterrestrial(one, grid) for one in (month, *days))
+    month_extra, *days_extra = (_extraterrestrial(one, grid) for one in (month, *days))
     for strip in tiling.strips(grid):
         rows = strip.toslices()[0]
-        each = zip(days, tops, strict=True)
+        each = zip(days, days_extra, strict=True)
         fields = averaging.month_from_days(
             ((layer_sets.read(day, window=strip), own[rows]) for day, own in each),
-            top[rows],
+            month_extra[rows],
             length,
         )
         writer.add(strip, fields, layer_sets.notes_of(days) | split_if_needed(month, strip, fields))
@@ -125,8 +125,8 @@ def _read_tile(
     for number, day in enumerate(days):
         packed = day.packed(point_series.NAMES, hours, tile)
         block[:, :, number] = packed.transpose(2, 0, 1, 3)
-        sunlight = packed[[point_series.NAMES.index(name) for name in layer_sets.PROFILE]]
-        is_whole = sunlight.max(axis=(0, 1)) != cog.PACKED_NODATA
-        total += sunlight if is_whole.all() else sunlight * is_whole
+        irradiance = packed[[point_series.NAMES.index(name) for name in layer_sets.PROFILE]]
+        is_whole = irradiance.max(axis=(0, 1)) != cog.PACKED_NODATA
+        total += irradiance if is_whole.all() else irradiance * is_whole
         count += is_whole
     return block, averaging.ratio(total * np.float32(layer_sets.hourly_scale("ghi")), count)

@@ -72,7 +72,7 @@ def _summary(atlas: Atlas, sets: Sequence[LayerSet]) -> dict[str, Any]:
     finest = [one.period for one in sets if one.step == atlas.step]
     return {
         "layers": layers,
-        "origin": layer_sets.origin_of(one.origin for one in sets),
+        "origin": layer_sets.merge_provenance(one.origin for one in sets),
         "first": min(finest),
         "last": max(finest),
         "counts": {

@@ -1,11 +1,10 @@
 """One day's or month's maps from the estimator, strip by strip."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 from rasterio.windows import Window
 
 from estimation.grid import Grid
+from estimation.services.estimators import Estimator
 from estimation.store import scenes
 from maps import tiling
 from maps.models import LayerSet
@@ -16,32 +15,31 @@ from maps.store import layer_writer
 from solaratlas import sun
 from solaratlas.intervals import HOUR, Step, naive
 
-if TYPE_CHECKING:
-    from estimation.services.estimators import Estimator
-
 _TWILIGHT = -0.011  # a cosine of the zenith; the sun moves less than this in half of a step
 _STEP = np.timedelta64(300, "s")
 
 
-def store_day_of_hours(estimator: "Estimator", hours: LayerSet, day: LayerSet) -> None:
+def store_day_of_hours(estimator: Estimator, hours: LayerSet, day: LayerSet) -> None:
     lit = lit_hours(day.region.grid, naive(day.start))
     start = naive(day.start) + np.array(lit) * HOUR
     # The hours are stored first, since a day that exists is taken to have them.
     with layer_writer.writing(day) as daily, layer_writer.writing(hours, lit) as hourly:
         for strip in tiling.strips(day.region.grid):
-            fields, top = _filled_hours(estimator, start, strip)
-            notes = {"observed": "observed"} | _split_hours(estimator, start, strip, fields, top)
+            fields, ghi_extra = _filled_hours(estimator, start, strip)
+            notes = {"observed": "observed"} | _split_hours(
+                estimator, start, strip, fields, ghi_extra
+            )
             hourly.add(strip, fields, notes)
-            daily.add(strip, averaging.day_from_hours(fields, top), notes)
+            daily.add(strip, averaging.day_from_hours(fields, ghi_extra), notes)
 
 
-def store_whole_period(estimator: "Estimator", layer_set: LayerSet) -> None:
+def store_whole_period(estimator: Estimator, layer_set: LayerSet) -> None:
     start, end = (np.array([naive(moment)]) for moment in (layer_set.start, layer_set.end))
     with layer_writer.writing(layer_set) as writer:
         for strip in tiling.strips(layer_set.region.grid):
-            means, top, _observed = _estimate(estimator, start, end, strip)
+            means, ghi_extra, _observed = _estimate(estimator, start, end, strip)
             fields = {name: values[0] * TO_DAILY for name, values in means.items()}
-            fields["clearness"] = averaging.ratio(fields["ghi"], top[0] * TO_DAILY)
+            fields["clearness"] = averaging.ratio(fields["ghi"], ghi_extra[0] * TO_DAILY)
             is_month = layer_set.step == Step.MONTH
             writer.add(strip, fields, split_if_needed(layer_set, strip, fields) if is_month else {})
 
@@ -67,7 +65,7 @@ def lit_hours(grid: Grid, midnight: np.datetime64) -> list[int]:
 
 
 def _estimate(
-    estimator: "Estimator", start: np.ndarray, end: np.ndarray, strip: Window
+    estimator: Estimator, start: np.ndarray, end: np.ndarray, strip: Window
 ) -> tuple[Fields, np.ndarray, np.ndarray]:
     """Sunlight by name, the extraterrestrial mean and the observed share."""
     found = estimator.estimate(start, end, tiling.cells_of(strip))
@@ -79,31 +77,31 @@ def _estimate(
 
 
 def _filled_hours(
-    estimator: "Estimator", start: np.ndarray, strip: Window
+    estimator: Estimator, start: np.ndarray, strip: Window
 ) -> tuple[Fields, np.ndarray]:
     """A strip is estimated with the rows beside it, from which its holes may be filled."""
     first = max(strip.row_off - REACH, 0)
     last = min(strip.row_off + strip.height + REACH, estimator.source.region.height)
     wider = Window(0, first, strip.width, last - first)
-    fields, top, observed = _estimate(estimator, start, start + HOUR, wider)
+    fields, ghi_extra, observed = _estimate(estimator, start, start + HOUR, wider)
     if (is_missing := np.isnan(fields["ghi"])).any():
-        fields = {name: fill_in_space(values, top) for name, values in fields.items()}
+        fields = {name: fill_in_space(values, ghi_extra) for name, values in fields.items()}
         observed[is_missing] = 0 * fields["ghi"][is_missing]
     own = slice(strip.row_off - first, strip.row_off - first + strip.height)
     fields["observed"] = observed
-    return {name: values[:, own] for name, values in fields.items()}, top[:, own]
+    return {name: values[:, own] for name, values in fields.items()}, ghi_extra[:, own]
 
 
 def _split_hours(
-    estimator: "Estimator", start: np.ndarray, strip: Window, fields: Fields, top: np.ndarray
+    estimator: Estimator, start: np.ndarray, strip: Window, fields: Fields, ghi_extra: np.ndarray
 ) -> dict[str, str]:
     """Give hours that lack them their DNI and DHI, and return the notes that say so."""
-    from estimation.decomposition import split
+    from estimation.decomposition import split  # slow to import
 
     if "dni" in fields and "dhi" in fields:
         return {}
     sites = scenes.sites(estimator.source.region, tiling.cells_of(strip))
-    ghi, above = (values.reshape(len(start), -1) for values in (fields["ghi"], top))
-    dni, dhi = split(ghi, start, start + HOUR, sites, above)
-    fields |= {"dni": dni.reshape(top.shape), "dhi": dhi.reshape(top.shape)}
+    ghi, flat_extra = (values.reshape(len(start), -1) for values in (fields["ghi"], ghi_extra))
+    dni, dhi = split(ghi, start, start + HOUR, sites, flat_extra)
+    fields |= {"dni": dni.reshape(ghi_extra.shape), "dhi": dhi.reshape(ghi_extra.shape)}
     return dict.fromkeys(["dni", "dhi"], "split_hourly")

@@ -15,5 +15,5 @@ def plan(job: Job) -> list[dict[str, Any]]:
     return outstanding(atlas, redo=job.params["full"])
 
 
-def run(job: Job, wanted: dict[str, Any]) -> None:
-    validate_station(wanted)
+def run(job: Job, task: dict[str, Any]) -> None:
+    validate_station(task)

@@ -67,14 +67,14 @@ def _write(path: Path, kind: str, atlas: Atlas, options: dict[str, Any]) -> None
         dates = first_day(span[0][:10]).isoformat(), last_day(span[1][:10]).isoformat()
         netcdf.write_cube(path, atlas, options["step"] or atlas.step, variable, dates)
     elif kind == ".zip":
-        from maps.services.exports import bundle
+        from maps.services.exports import bundle  # slow to import
 
         if period.step not in (Step.YEAR, Step.ANNUAL):
             raise InputError("The monthly atlas's --period is a year or `annual`.")
         year = int(period.name) if period.step == Step.YEAR else None
         path.write_bytes(bundle.monthly_atlas(layers.monthly_atlas(atlas, variable, year)))
     elif kind in (".png", ".pdf"):
-        from maps.services.rendering import printed_maps
+        from maps.services.rendering import printed_maps  # slow to import
 
         path.write_bytes(printed_maps.single(layers.find(atlas, variable, period.name), kind[1:]))
     else:

@@ -30,7 +30,7 @@ _lock = Lock()  # the netCDF library is not safe across threads
 
 def write_cube(path: Path, atlas: Atlas, step: str, name: str, span: tuple[str, str]) -> None:
     """`span` is the first and last date; a period counts if it has a day in the span."""
-    import netCDF4
+    import netCDF4  # slow to import
 
     length = {Step.YEAR: 4, Step.MONTH: 7}.get(Step(step))
     found = atlas.filled_sets(step).filter(period__range=[date[:length] for date in span])

@@ -17,7 +17,7 @@ from maps.variables import VARIABLES
 from solaratlas import elevation, sun
 from solaratlas.csv_export import as_text, to_csv
 from solaratlas.errors import InputError
-from solaratlas.intervals import Step
+from solaratlas.intervals import HOUR, Step
 from solaratlas.quantities import IRRADIANCE
 
 LEAST_PRESENT = 0.9  # the share of a year's hours that a weather file needs
@@ -29,7 +29,7 @@ def as_csv(site: SiteSeries, step: str) -> str:
     table = site.series(step).sort_values("period")
     names = [name for name in VARIABLES if name in table]
     notes = [
-        _origin(site),
+        _provenance(site),
         "Each value is the mean from start up to end, in UTC. Missing periods are left out.",
         "Units: " + " | ".join(f"{name} in {VARIABLES[name].unit(step)}" for name in names),
         _what_was_modelled(site),
@@ -79,7 +79,7 @@ class WeatherYear:
         is_known = self.site.atlas.air_temperature
         temperature = "each month's mean at the region's stations" if is_known else "a constant"
         return (
-            _one_cell(f"{_origin(self.site)} {self.title}"),
+            _one_cell(f"{_provenance(self.site)} {self.title}"),
             _one_cell(
                 "Irradiance is each hour's mean in W/m2; times are local standard time. "
                 f"{_what_was_modelled(self.site)} {self.hours['filled'].sum()} missing hours were "
@@ -89,7 +89,7 @@ class WeatherYear:
         )
 
     def as_sam(self) -> str:
-        place = _place(self.site)
+        location = _location(self.site)
         index = self.hours.index
         rows = pd.DataFrame(
             {"Year": index.year, "Month": index.month, "Day": index.day, "Hour": index.hour}
@@ -104,24 +104,26 @@ class WeatherYear:
             "City": _one_cell(as_text(self.site.atlas.region.name)),
             "State": "none",
             "Country": "none",
-            **dict(zip(("Latitude", "Longitude", "Time Zone", "Elevation"), place, strict=True)),
-            "Local Time Zone": place[2],
+            **dict(zip(("Latitude", "Longitude", "Time Zone", "Elevation"), location, strict=True)),
+            "Local Time Zone": location[2],
             "Notes": " ".join(self.notes),
         }
-        top = to_csv([list(header), list(header.values())], digits=5)
-        return top + rows.to_csv(index=False, lineterminator="\n")
+        head = to_csv([list(header), list(header.values())], digits=5)
+        return head + rows.to_csv(index=False, lineterminator="\n")
 
     def as_epw(self) -> str:
         """Fields that an atlas cannot give hold EnergyPlus's marks for a missing value."""
         site, index = self.site, self.hours.index
         start = (index - timedelta(hours=site.atlas.utc_offset)).to_numpy()
-        end = start + np.timedelta64(1, "h")
-        top = sun.mean_extraterrestrial(start, end, site.latitude, site.longitude)
-        normal = sun.SOLAR_CONSTANT * sun.eccentricity(start) * (top > 0)
-        light = np.column_stack([top, normal, np.full(len(top), 9999), self.hours[_IRRADIANCE]])
+        end = start + HOUR
+        ghi_extra = sun.mean_extraterrestrial(start, end, site.latitude, site.longitude)
+        dni_extra = sun.SOLAR_CONSTANT * sun.eccentricity(start) * (ghi_extra > 0)
+        irradiance = np.column_stack(
+            [ghi_extra, dni_extra, np.full(len(ghi_extra), 9999), self.hours[_IRRADIANCE]]
+        )
         city = _one_cell(as_text(site.atlas.region.name))
         header = [
-            f"LOCATION,{city},-,-,Solar Atlas,999999,{','.join(map(str, _place(site)))}",
+            f"LOCATION,{city},-,-,Solar Atlas,999999,{','.join(map(str, _location(site)))}",
             "DESIGN CONDITIONS,0",
             "TYPICAL/EXTREME PERIODS,0",
             "GROUND TEMPERATURES,0",
@@ -133,7 +135,7 @@ class WeatherYear:
             f"{time.year},{time.month},{time.day},{time.hour + 1},0,?,{air},99.9,999,999999,"
             f"{','.join(f'{value:.0f}' for value in values)},999999,999999,999999,9999,999,"
             f"{WIND_SPEED},99,99,9999,99999,9,999999999,999,.999,999,99,999,999,99"
-            for time, air, values in zip(index, self.air_temperature, light, strict=True)
+            for time, air, values in zip(index, self.air_temperature, irradiance, strict=True)
         ]
         return "\n".join([*header, *rows, ""])
 
@@ -169,13 +171,13 @@ def _local(site: SiteSeries, hours: pd.DataFrame) -> pd.DataFrame:
     return hours.set_index(local).reindex(columns=[*_IRRADIANCE, "observed"])
 
 
-def _place(site: SiteSeries) -> tuple[float, float, int, int]:
+def _location(site: SiteSeries) -> tuple[float, float, int, int]:
     longitude = round((site.longitude + 180) % 360 - 180, 5)
     altitude = int(elevation.altitude(site.latitude, site.longitude))
     return round(site.latitude, 5), longitude, site.atlas.utc_offset, altitude
 
 
-def _origin(site: SiteSeries) -> str:
+def _provenance(site: SiteSeries) -> str:
     atlas = site.atlas
     simulated = f"{layer_sets.SIMULATED} " if atlas.region.is_simulated else ""
     return (

@@ -29,7 +29,7 @@ _lock = Lock()
 @contextmanager
 def drawing() -> Iterator[None]:
     """Our style, for one thread at a time: matplotlib's settings are global."""
-    import matplotlib
+    import matplotlib  # slow to import
 
     with _lock, matplotlib.rc_context(_STYLE):
         yield

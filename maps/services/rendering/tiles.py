@@ -19,6 +19,7 @@ from maps import colormaps
 from maps.science.areas import class_edges
 from maps.services.layers import Layer
 from maps.store import cache
+from solaratlas.geodesy import tile_latitude
 
 SIZE = 256
 MAX_ZOOM = 18
@@ -60,13 +61,9 @@ def draw(layer: Layer, z: int, x: int, y: int, *, fit: bool = False, clip: bool 
     return cache.cached(("tile", layer.identity, scale, clip, z, x, y), png)
 
 
-def _latitude(z: int, y: np.ndarray) -> np.ndarray:
-    return np.degrees(np.arctan(np.sinh(np.pi * (1 - 2 * y / 2**z))))
-
-
 def _cells(grid: Grid, z: int, x: int, y: int) -> tuple[np.ndarray, np.ndarray]:
     """The grid row of each row of pixels, and likewise columns. One past the end is outside."""
-    rows = np.floor((grid.north - _latitude(z, y + _CENTRES)) / grid.resolution)
+    rows = np.floor((grid.north - tile_latitude(z, y + _CENTRES)) / grid.resolution)
     longitude = (x + _CENTRES) / 2**z * 360 - 180
     columns = (longitude - grid.west) % 360 // grid.resolution
     rows[(rows < 0) | (rows > grid.height)] = grid.height

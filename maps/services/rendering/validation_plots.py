@@ -24,7 +24,7 @@ def names_for(step: str) -> list[str]:
 
 
 def draw(name: str, pairs: pd.DataFrame, step: str, station: Station, kind: str) -> bytes:
-    from matplotlib.figure import Figure
+    from matplotlib.figure import Figure  # slow to import
 
     with drawing():
         figure = Figure(figsize=(5, 4.6 if name == "scatter" else 2.9), layout="constrained")
@@ -37,22 +37,24 @@ def draw(name: str, pairs: pd.DataFrame, step: str, station: Station, kind: str)
 
 def _scatter(axes: Any, pairs: pd.DataFrame, step: str, station: Station) -> None:
     x, y = (scoring.in_unit(pairs[name].to_numpy(), step) for name in ("measured", "estimated"))
-    top = max(x.max(), y.max(), 1e-3) * 1.05
+    limit = max(x.max(), y.max(), 1e-3) * 1.05
     if len(x) > _DENSE:
         cells = axes.hexbin(
-            x, y, gridsize=48, extent=(0, top, 0, top), bins="log", mincnt=1, linewidths=0.1
+            x, y, gridsize=48, extent=(0, limit, 0, limit), bins="log", mincnt=1, linewidths=0.1
         )
         axes.figure.colorbar(cells, label=_("Pairs"), shrink=0.75, format="%d")
     else:
         axes.scatter(x, y, s=22, color=BLUE, alpha=0.75, linewidths=0)
-    axes.plot([0, top], [0, top], color=INK, lw=1, ls="--", label="1:1")
+    axes.plot([0, limit], [0, limit], color=INK, lw=1, ls="--", label="1:1")
     if len(x) > 2 and np.ptp(x) > 0:
         slope, intercept = np.polyfit(x, y, 1)
         sign, digits = "+" if intercept >= 0 else "−", 1 if step == "hour" else 3
         label = f"y = {slope:.3f} x {sign} {abs(intercept):.{digits}f}"
-        axes.plot([0, top], [intercept, intercept + slope * top], color=ORANGE, lw=1.3, label=label)
+        axes.plot(
+            [0, limit], [intercept, intercept + slope * limit], color=ORANGE, lw=1.3, label=label
+        )
     unit = scoring.unit(step)
-    axes.set(xlim=(0, top), ylim=(0, top), aspect=1)
+    axes.set(xlim=(0, limit), ylim=(0, limit), aspect=1)
     axes.set(xlabel=f"{_('Measured')} ({unit})", ylabel=f"{_('Atlas')} ({unit})")
     axes.legend(loc="upper left")
 
@@ -69,7 +71,7 @@ def _by_hour(axes: Any, pairs: pd.DataFrame, step: str, station: Station) -> Non
 
 
 def _by_sky(axes: Any, pairs: pd.DataFrame, step: str, station: Station) -> None:
-    clearness = pairs["measured"] / pairs["extraterrestrial"].clip(lower=1)
+    kt = pairs["measured"] / pairs["extraterrestrial"].clip(lower=1)
     names = [
         _("Overcast") + f"\n< {_OVERCAST_BELOW}",
         _("Broken cloud") + f"\n{_OVERCAST_BELOW}–{_CLEAR_ABOVE}",
@@ -79,7 +81,7 @@ def _by_sky(axes: Any, pairs: pd.DataFrame, step: str, station: Station) -> None
         axes,
         pairs,
         step,
-        np.digitize(clearness, [_OVERCAST_BELOW, _CLEAR_ABOVE]),
+        np.digitize(kt, [_OVERCAST_BELOW, _CLEAR_ABOVE]),
         names.__getitem__,
     )
     axes.set_xlabel(_("Measured clearness index"))
@@ -92,11 +94,13 @@ def _bars(
         group: metrics.score(*(scoring.in_unit(some[n], step) for n in ("estimated", "measured")))
         for group, some in pairs.groupby(groups)
     }
-    places = np.arange(len(scores))
-    axes.bar(places - 0.19, [s.mbe for s in scores.values()], 0.38, color=ORANGE, label=_("Bias"))
-    axes.bar(places + 0.19, [s.rmse for s in scores.values()], 0.38, color=BLUE, label="RMSE")
+    positions = np.arange(len(scores))
+    axes.bar(
+        positions - 0.19, [s.mbe for s in scores.values()], 0.38, color=ORANGE, label=_("Bias")
+    )
+    axes.bar(positions + 0.19, [s.rmse for s in scores.values()], 0.38, color=BLUE, label="RMSE")
     axes.axhline(0, color=INK, lw=0.7)
-    axes.set_xticks(places, [label(group) for group in scores], fontsize=8.5)
+    axes.set_xticks(positions, [label(group) for group in scores], fontsize=8.5)
     axes.set_ylabel(scoring.unit(step))
     axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2, borderaxespad=0)
 

@@ -21,18 +21,20 @@ def outstanding(atlas: Atlas, *, redo: bool = False) -> list[dict[str, Any]]:
     """Give the atlas the stored validations that still hold, and list those to be made."""
     sets = atlas.filled_sets(atlas.estimation_step)
     basis = list(sets.values_list("fingerprint", "origin"))
-    layers = layer_sets.fingerprint_of([name for name, _origin in basis], atlas.model_id)
-    trained_on = layer_sets.origin_of(origin for _name, origin in basis).get("trained_on", [])
+    layers = layer_sets.fingerprint_of([name for name, _provenance in basis], atlas.model_id)
+    trained_on = layer_sets.merge_provenance(provenance for _name, provenance in basis).get(
+        "trained_on", []
+    )
     stations = atlas.region.stations()
     atlas.validations.remove(*atlas.validations.exclude(station__in=stations))
-    wanted = []
+    tasks = []
     for station in stations:
         name = layer_sets.fingerprint_of(atlas.region_id, layers, station.pk, station.data_version)
         stored = None if redo else Validation.objects.filter(fingerprint=name).first()
         if stored:
             _attach(atlas, stored)
         else:
-            wanted.append(
+            tasks.append(
                 {
                     "atlas": atlas.pk,
                     "station": station.pk,
@@ -41,26 +43,26 @@ def outstanding(atlas: Atlas, *, redo: bool = False) -> list[dict[str, Any]]:
                     "held_out": station.code not in trained_on,
                 }
             )
-    return wanted
+    return tasks
 
 
-def validate_station(wanted: dict[str, Any]) -> None:
-    atlas = Atlas.objects.select_related("region").filter(pk=wanted["atlas"]).first()
-    station = Station.objects.filter(pk=wanted["station"]).first()
+def validate_station(task: dict[str, Any]) -> None:
+    atlas = Atlas.objects.select_related("region").filter(pk=task["atlas"]).first()
+    station = Station.objects.filter(pk=task["station"]).first()
     if not atlas or not station:
         return
     if atlas.region.grid.cell_at(station.latitude, station.longitude) is None:
         return  # it was moved in the meantime, which has queued another validation
     pairs = _pairs(atlas, station)
-    key = f"validations/{atlas.region_id}/{wanted['fingerprint']}.parquet"
+    key = f"validations/{atlas.region_id}/{task['fingerprint']}.parquet"
     scoring.save_pairs(key, pairs)
     validation, _created = Validation.objects.update_or_create(
-        fingerprint=wanted["fingerprint"],
+        fingerprint=task["fingerprint"],
         defaults={
             "region": atlas.region,
             "station": station,
-            "data_version": wanted["data_version"],
-            "held_out": wanted["held_out"],
+            "data_version": task["data_version"],
+            "held_out": task["held_out"],
             "scores": scoring.score(pairs),
             "key": key,
         },
@@ -70,13 +72,13 @@ def validate_station(wanted: dict[str, Any]) -> None:
 
 def refresh(atlas: Atlas) -> None:
     """Bring a built atlas's figures up to date in this process."""
-    for wanted in outstanding(atlas):
-        validate_station(wanted)
+    for task in outstanding(atlas):
+        validate_station(task)
     pool(atlas)
 
 
 def _pairs(atlas: Atlas, station: Station) -> dict[str, pd.DataFrame]:
-    place = matchups.Location(station.latitude, station.longitude, atlas.utc_offset)
+    location = matchups.Location(station.latitude, station.longitude, atlas.utc_offset)
 
     def published(step: str) -> pd.DataFrame:
         values = series.at_point(atlas, step, station.latitude, station.longitude)
@@ -85,7 +87,9 @@ def _pairs(atlas: Atlas, station: Station) -> dict[str, pd.DataFrame]:
 
     estimated = published(atlas.step)
     if atlas.step == Step.HOUR:
-        estimated = estimated[np.isin(place.dates(estimated), place.good_days(estimated).index)]
+        estimated = estimated[
+            np.isin(location.dates(estimated), location.good_days(estimated).index)
+        ]
     others = {
         scoring.REFERENCE + name: values
         for name, values in measurements.references(station).items()
@@ -94,7 +98,7 @@ def _pairs(atlas: Atlas, station: Station) -> dict[str, pd.DataFrame]:
     if cross_validated is not None:
         others["cross_validated"] = adaptation.leave_out(atlas, station, cross_validated, raw=True)
     return matchups.pair(
-        measurements.load(station), estimated, place, others, published(Step.MONTH)
+        measurements.load(station), estimated, location, others, published(Step.MONTH)
     )
 
 

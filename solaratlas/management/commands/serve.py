@@ -43,8 +43,8 @@ class Command(base.Command):
 
     def _greet(self, host: str, port: int) -> None:
         shown = "localhost" if host in ("0.0.0.0", "::", "::1") else host
-        address = f"http://{shown}:{port}"
-        self.say(f"{settings.SITE_NAME} is at {address}/ (data in {settings.DATA_DIR}).")
+        url = f"http://{shown}:{port}"
+        self.say(f"{settings.SITE_NAME} is at {url}/ (data in {settings.DATA_DIR}).")
         if path := setup_path():
-            self.say(f"Set up the first admin at {address}{path}")
+            self.say(f"Set up the first admin at {url}{path}")
         self.say("Ctrl-C stops it.")
