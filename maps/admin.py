@@ -1,3 +1,5 @@
+"""The admin site's list of atlas versions, and its actions."""
+
 from typing import Any
 
 from django.contrib import admin, messages

@@ -1,4 +1,4 @@
-"""Cloud-Optimized GeoTIFFs."""
+"""Writing and opening GeoTIFFs: COGs for users, and the stacks of bands that store layer sets."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -21,7 +21,7 @@ PACKED_NODATA = 65535
 def write_layer(
     path: str, values: np.ndarray, grid: Grid, name: str, unit: str, tags: Mapping[str, Any]
 ) -> None:
-    """One map as users get it: float32 in its units, NaN for missing, compressed for any GIS."""
+    """Write one map as a COG that any GIS opens: float32 in its unit, with NaN for missing."""
     with _created(Path("layer"), "MEM", grid, 1, "float32", np.nan) as raster:
         raster.write(values.astype("float32"), 1)
         raster.descriptions, raster.units = (name,), (unit,)
@@ -40,10 +40,11 @@ def creating_stack(
     tags: Mapping[str, Any],
     scales: Sequence[float] | None = None,
 ) -> Iterator[Any]:
-    """A file of several maps, each readable alone, to be written in `blocks`.
+    """Open a new GeoTIFF with a band for each name, to be written by the windows of `maps.tiling`.
 
-    With `scales` they are packed 16-bit. Such hours get no overviews, which would double the time
-    of a build. The COG driver is not used: it interleaves by pixel, so one band costs them all.
+    With `scales`, the bands are packed into 16 bits, as hours are. Those get no overviews, which
+    would double the time of a build. GDAL's COG driver is not used, because it interleaves by
+    pixel, so reading one band would read them all.
     """
     side = tiling.tile_side(grid)
     layout: dict[str, Any] = {"tiled": True, "blockxsize": side, "blockysize": side}
@@ -75,6 +76,7 @@ def open_stack(path: Path) -> Any:
 
 
 def unpack(packed: np.ndarray, scale: float) -> np.ndarray:
+    """16-bit codes as float32 values, with NaN for missing."""
     values = packed * np.float32(scale)
     values[packed == PACKED_NODATA] = np.nan
     return values
@@ -96,7 +98,10 @@ def _degrees() -> CRS:
 
 
 def _check_whole(path: Path) -> None:
-    """rasterio reports no error that comes while it closes a file, such as a full disk."""
+    """Raise OSError if the file's last block is missing.
+
+    rasterio does not report an error that happens while it closes a file, such as a full disk.
+    """
     with open_stack(path) as raster:
         side = raster.block_shapes[0][0]
         last = f"{(raster.width - 1) // side}_{(raster.height - 1) // side}"

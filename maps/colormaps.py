@@ -17,6 +17,7 @@ def palette(variable: Variable) -> np.ndarray:
 
 
 def stops(variable: Variable, count: int = 11) -> list[str]:
+    """Evenly spaced colours of the variable's palette as hex codes, for legends and styles."""
     picked = palette(variable)[np.linspace(0, LEVELS - 1, count).round().astype(int)]
     return [f"#{red:02x}{green:02x}{blue:02x}" for red, green, blue in picked]
 

@@ -1,3 +1,5 @@
+"""Forms for building an atlas, and for checking the query strings of its pages."""
+
 from typing import Any
 
 from django import forms
@@ -9,7 +11,7 @@ from solaratlas.errors import InputError
 
 
 def cleaned(form_class: type[forms.Form], query: QueryDict) -> dict[str, Any]:
-    """The checked parameters of an address, or an InputError that names the wrong one."""
+    """A query's cleaned parameters. Raises an InputError that names any that is wrong."""
     form = form_class(query)
     if not form.is_valid():
         raise InputError(" ".join(f"{name}: {errors[0]}" for name, errors in form.errors.items()))

@@ -27,6 +27,8 @@ _PATTERNS = {
 
 @dataclass(frozen=True)
 class Period:
+    """A period's name, such as 2024-06, month-06 or annual, and its step."""
+
     step: Step
     name: str
 
@@ -44,12 +46,12 @@ class Period:
 
     @property
     def first_moment(self) -> datetime:
-        """As its name spells it. A day's true bounds are those of its layer."""
+        """The start that its name gives, in UTC. A local day's true bounds are on its layer."""
         return aware(np.datetime64(self.name))
 
     @property
     def days(self) -> float:
-        """Its length, which turns a daily mean into a total."""
+        """Its length in days, by which a daily mean is multiplied to give a total."""
         match self.step:
             case Step.ANNUAL:
                 return float(DAYS_IN_MONTH.sum())
@@ -64,7 +66,7 @@ class Period:
 
     @property
     def month_name(self) -> str:
-        """Of a month or a long-term month."""
+        """The translated name of the month, for a month or a long-term month."""
         return _month_name(int(self.name[-2:])).capitalize()
 
     @property
@@ -85,6 +87,7 @@ class Period:
 
 
 def iso(moment: datetime) -> str:
+    """A moment in ISO 8601, to the second, in UTC."""
     return f"{naive(moment)}Z"
 
 

@@ -37,7 +37,7 @@ class PvYield:
 
 @dataclass(frozen=True)
 class NearestStation:
-    """The nearest station that has checked the atlas, with sentences in the reader's language."""
+    """The nearest station that the atlas was validated at, with its errors as translated text."""
 
     code: str
     name: str

@@ -1,4 +1,4 @@
-"""The parts that a grid is built and stored in, so that memory does not grow with its size."""
+"""Splitting a grid into tiles and strips, so that a build's memory does not grow with the grid."""
 
 import math
 from collections.abc import Iterator
@@ -13,14 +13,18 @@ _USUAL_STRIP, _MOST_IN_A_STRIP = 100_000, 300_000  # cells
 
 
 def tile_side(grid: Grid) -> int:
-    """Small, so that a point is cheap to read, and even, so that the last tile is nearly full."""
+    """The side of a tile in cells, a multiple of 16 as GeoTIFF requires.
+
+    Tiles are small, so that a point is cheap to read, and divide the grid about evenly, so that the
+    last one is nearly full.
+    """
     longest = max(grid.shape)
     side = longest / math.ceil(longest / _LARGEST_TILE)
     return 16 * max(min(math.ceil(side / 16), _MOST_IN_A_STRIP // (16 * grid.width)), 1)
 
 
 def tiles(grid: Grid, strip: Window | None = None) -> Iterator[Window]:
-    """Those of the whole grid, or of one strip."""
+    """The tiles of the whole grid, or of one strip, row by row."""
     side = tile_side(grid)
     first, last = strip.toranges()[0] if strip else (0, grid.height)
     for row in range(first, last, side):
@@ -29,7 +33,7 @@ def tiles(grid: Grid, strip: Window | None = None) -> Iterator[Window]:
 
 
 def strips(grid: Grid) -> Iterator[Window]:
-    """Whole rows of tiles: the blocks that a build works in, whatever the size of the grid."""
+    """Windows as wide as the grid and a whole number of tiles high, from north to south."""
     side = tile_side(grid)
     rows = side * max(_USUAL_STRIP // (side * grid.width), 1)
     for row in range(0, grid.height, rows):
@@ -49,7 +53,10 @@ def cells_of(strip: Window) -> slice:
 
 
 def coarse_window(window: Window, refinement: int) -> tuple[Window, np.ndarray | slice]:
-    """For a window of a refined grid: the coarse grid's window, and each cell's place in it."""
+    """The window of the region's grid that lies under a window of a refined grid.
+
+    The second result gives, for each fine cell, the index of its coarse cell in that window.
+    """
     if refinement == 1:
         return window, slice(None)
     rows, columns = (np.arange(*span) // refinement for span in window.toranges())

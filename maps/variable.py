@@ -8,6 +8,8 @@ from solaratlas.intervals import Step
 
 @dataclass(frozen=True)
 class Variable:
+    """A quantity that layers show, with its title, unit and number of decimals."""
+
     name: str
     untranslated_title: str
     fixed_unit: str | None = None  # None for irradiance, whose unit depends on the step
@@ -24,6 +26,7 @@ class Variable:
 
     @property
     def has_total(self) -> bool:
+        """Whether it is an amount a day, which a period's days multiply into a total."""
         return self.unit(Step.DAY).endswith("/day")
 
     def unit(self, step: str) -> str:

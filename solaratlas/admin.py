@@ -1,3 +1,5 @@
+"""The admin site's pages for jobs and the audit log."""
+
 from typing import Any
 
 from django.conf import settings

@@ -10,7 +10,7 @@ from solaratlas.intervals import year_fraction
 
 HAURWITZ_GHI = 1098.0  # W/m²
 HAURWITZ_EXTINCTION = 0.059
-# The cosine of the zenith, about 87°, below which a cloudless sky's clearness index is held:
+# The cosine of the zenith, about 87°, below which a clear sky's clearness index is held:
 # diffuse light keeps the real one from reaching zero.
 LOWEST_COS_ZENITH = 0.05
 
@@ -30,7 +30,7 @@ def relative_pressure(altitude: np.ndarray) -> np.ndarray:
 
 
 def haurwitz(cos_zenith: np.ndarray, lowest: float = LOWEST_COS_ZENITH) -> np.ndarray:
-    """The factor exp(−0.059 / cos z) by which a cloudless sky dims as the sun sinks.
+    """The factor exp(−0.059 / cos z) by which a clear sky dims as the sun sinks.
 
     Haurwitz's (1945) clear-sky GHI is `HAURWITZ_GHI` × cos z × this, as in `pvlib.clearsky`. The
     factor is held at its value for a cosine of `lowest` when the sun is lower.

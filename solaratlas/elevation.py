@@ -13,7 +13,10 @@ SEA = 255
 
 @cache
 def world() -> np.ndarray:
-    """The coded map, from 90° N and 180° W. Read directly: pvlib looks up one point a call."""
+    """The whole map as one-byte codes, from 90° N and 180° W. `decode` turns them into metres.
+
+    The file is read directly, because pvlib looks up only one point a call.
+    """
     import h5py  # slow to import
 
     with h5py.File(package_folder("pvlib") / "data" / "Altitude.h5") as file:

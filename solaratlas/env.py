@@ -26,6 +26,7 @@ def whole_number(name: str, default: int) -> int:
 
 
 def words(name: str, default: str = "") -> list[str]:
+    """The items of a comma-separated environment variable."""
     return [word.strip() for word in text(name, default).split(",") if word.strip()]
 
 

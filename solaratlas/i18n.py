@@ -15,5 +15,6 @@ def gettext_noop(message: str) -> str:
 
 
 def use_catalogue(translate: Callable[[str], str]) -> None:
+    """Set the function that translates. Until it is called, messages stay in English."""
     global _translate
     _translate = translate

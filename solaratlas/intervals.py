@@ -114,7 +114,8 @@ def solar_utc_offset(longitude: float) -> int:
 def shared_out(amounts: np.ndarray, rows: Bounds, targets: Bounds) -> np.ndarray:
     """The total in each target interval, if each row's amount is spread evenly over its time.
 
-    Bounds are in seconds. The rows are in time order and do not overlap.
+    `rows` and `targets` are each a pair of arrays, starts and ends, in seconds. The rows must be in
+    time order and must not overlap.
     """
     knots = np.column_stack(rows).ravel()
     heights = np.repeat(np.concatenate([[0], np.cumsum(amounts)]), 2)[1:-1]
@@ -127,10 +128,12 @@ def year_fraction(times: np.ndarray) -> np.ndarray:
 
 
 def aware(moment: np.datetime64) -> datetime:
+    """A naive UTC moment of numpy's as an aware datetime, to the second."""
     return moment.astype("datetime64[s]").item().replace(tzinfo=UTC)
 
 
 def naive(moment: datetime) -> np.datetime64:
+    """An aware datetime as a naive UTC moment of numpy's, rounded to the second."""
     return np.datetime64(round(moment.timestamp()), "s")
 
 

@@ -10,9 +10,26 @@ __all__ = ["Scores", "score"]
 
 @dataclass(frozen=True)
 class Scores:
-    """Figures in the unit of the values; relative ones in % of the mean measurement.
+    """The errors of estimates against measurements. A figure that cannot be computed is NaN.
 
-    Bias is estimate minus measurement. A figure that the data cannot give is NaN.
+    Attributes
+    ----------
+    n : int
+        The number of pairs in which both values exist.
+    mean : float
+        The mean measurement, in the unit of the values.
+    mbe : float
+        Mean bias error, estimate minus measurement, in the unit of the values.
+    rmbe : float
+        `mbe` over `mean`, in %.
+    rmse : float
+        Root mean square error, in the unit of the values.
+    rrmse : float
+        `rmse` over `mean`, in %.
+    mae : float
+        Mean absolute error, in the unit of the values.
+    r : float
+        Pearson's correlation coefficient; NaN if either side is constant.
     """
 
     n: int
@@ -25,7 +42,13 @@ class Scores:
     r: float
 
     def as_json(self) -> dict[str, float | None]:
-        """The figures by name, with None in place of NaN."""
+        """The figures in a form that JSON can hold.
+
+        Returns
+        -------
+        dict
+            Each attribute by its name, with None in place of NaN.
+        """
         return {name: finite_or_none(value) for name, value in asdict(self).items()}
 
 
@@ -34,9 +57,22 @@ def finite_or_none(value: float) -> float | None:
 
 
 def score(estimated: ArrayLike, measured: ArrayLike) -> Scores:
-    """Score the pairs in which both values exist (Pillot et al. 2015, eqs 21–25).
+    """Compare estimates with measurements, over the pairs in which both are finite.
 
-    The square root printed in their eq. 22 is a misprint and is left out.
+    Parameters
+    ----------
+    estimated, measured : array_like
+        Values of the same shape and unit, NaN where missing.
+
+    Returns
+    -------
+    Scores
+        With no pairs, `n` is 0 and every other figure is NaN.
+
+    References
+    ----------
+    Pillot et al. (2015), eqs 21–25. The square root printed in their eq. 22 is a misprint and is
+    left out.
     """
     estimate, measure = np.asarray(estimated, float), np.asarray(measured, float)
     paired = np.isfinite(estimate) & np.isfinite(measure)

@@ -16,7 +16,10 @@ def is_admin(user: Person) -> bool:
 
 
 def path_within(name: str, folders: Iterable[str]) -> Path:
-    """The path of that name, which must lie under one of the folders. It starts at the first."""
+    """Resolve a path, and raise InputError unless it lies under one of the folders.
+
+    A relative path is taken from the first folder.
+    """
     roots = [Path(root).expanduser().resolve() for root in folders]
     if roots and "\0" not in name:
         path = (roots[0] / name.strip()).resolve()

@@ -189,7 +189,7 @@ def quantity_of(channel: str) -> Quantity | None:
 
 
 def valid_range(channel: str) -> tuple[float, float]:
-    """The lowest and highest value that a channel can have. A deviation may be as low as 0."""
+    """The lowest and highest valid value of a channel. A standard deviation's lowest is 0."""
     quantity = quantity_of(channel)
     low, high = quantity.valid_range if quantity else (-math.inf, math.inf)
     return 0 if "_std" in channel else low, high

@@ -1,3 +1,5 @@
+"""The REST API's routes for atlases."""
+
 from rest_framework import routers
 
 from maps.api import atlases, published

@@ -1,3 +1,5 @@
+"""API endpoints that list, build, publish and prune the versions of an atlas."""
+
 from typing import Any
 
 from drf_spectacular.utils import extend_schema

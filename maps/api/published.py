@@ -1,3 +1,5 @@
+"""API endpoints that read a region's published atlas."""
+
 from typing import Any
 
 from drf_spectacular.utils import extend_schema
@@ -37,7 +39,7 @@ class PublishedViewSet(viewsets.GenericViewSet):
     @extend_schema(parameters=[shapes.LayerQuery], responses=shapes.LayerSerializer(many=True))
     @action(detail=False, url_path="layers")
     def layer_list(self, request: Request, slug: str) -> Response:
-        """A variable's layers, from the longest step, with the addresses of their files."""
+        """A variable's layers, from the longest step, with the URLs of their files."""
         atlas, query = self._ask(shapes.LayerQuery)
         found = [
             layer
@@ -98,14 +100,14 @@ class PublishedViewSet(viewsets.GenericViewSet):
     @extend_schema(parameters=[shapes.StatisticsQuery], responses=shapes.StatisticsSerializer)
     @action(detail=False, url_path="statistics")
     def region_statistics(self, request: Request, slug: str) -> Response:
-        """Inside the outline: one period, a year's months, or by default the long-term months."""
+        """Statistics in the outline, of one period, a year's months or the long-term months."""
         atlas, query = self._ask(shapes.StatisticsQuery)
         return _statistics(atlas, query)
 
     @extend_schema(request=shapes.AreaSerializer, responses=shapes.StatisticsSerializer)
     @region_statistics.mapping.post
     def area_statistics(self, request: Request, slug: str) -> Response:
-        """The same inside any polygon. It stores nothing."""
+        """Statistics inside any polygon. Nothing is stored."""
         atlas, query = atlas_at(request, slug), checked(shapes.AreaSerializer, request.data)
         throttling.costly(request)
         polygon = zonal_stats.polygon_from_geojson(query["geometry"])
@@ -132,6 +134,7 @@ class PublishedViewSet(viewsets.GenericViewSet):
         return self.get_paginated_response(self.paginate_queryset(rows))
 
     def _ask(self, shape: Any, *, is_costly: bool = False) -> tuple[Atlas, dict[str, Any]]:
+        """The atlas that the request names, and its query validated by the serializer `shape`."""
         atlas = atlas_at(self.request, self.kwargs["slug"])
         query = checked(shape, self.request.query_params)
         if is_costly:

@@ -1,3 +1,5 @@
+"""The parameters and responses of the atlas's API."""
+
 import math
 from typing import Any
 
@@ -9,7 +11,7 @@ from solaratlas.intervals import STEPS, Step
 
 
 class Number(s.FloatField):
-    """Finite on the way in, and null where it is missing on the way out."""
+    """A float that must be finite in a request, and is null in a response where it is missing."""
 
     def to_internal_value(self, data: Any) -> float:
         if not math.isfinite(value := super().to_internal_value(data)):
@@ -225,6 +227,7 @@ class DistrictCountSerializer(s.Serializer):
 
 
 def checked(serializer_class: type[s.Serializer], data: Any) -> dict[str, Any]:
+    """The validated data. Invalid data raises the ValidationError that answers with 400."""
     serializer = serializer_class(data=data)
     serializer.is_valid(raise_exception=True)
     return serializer.validated_data

@@ -1,4 +1,7 @@
-"""Layers that are worked out from the long term. A new one is one file here and one line."""
+"""The registry of derived layers: maps computed from an atlas's long-term means.
+
+To add one, write a module in this package and list it in `_MODULES`. See docs/layers.md.
+"""
 
 from importlib import import_module
 

@@ -1,4 +1,4 @@
-"""Making the demo: a job writes the files, then queues the same jobs that a user's files get."""
+"""The job that makes the demo: it simulates files, then queues the usual ingest and build."""
 
 import shutil
 from pathlib import Path

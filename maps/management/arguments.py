@@ -9,10 +9,12 @@ import numpy as np
 
 
 def first_day(text: str) -> date:
+    """The first day of a year, month or day written as 2024, 2024-06 or 2024-06-30."""
     return _period(text).astype("datetime64[D]").item()
 
 
 def last_day(text: str) -> date:
+    """The last day of a year, month or day written as 2024, 2024-06 or 2024-06-30."""
     period = _period(text)
     unit: Any = np.datetime_data(period.dtype)[0]
     after = (period + np.timedelta64(1, unit)).astype("datetime64[D]")

@@ -90,7 +90,7 @@ class Atlas(models.Model):
 
     @property
     def estimation_step(self) -> Step:
-        """What is estimated in one go: a day, with its hours if it has them, or a month."""
+        """The period that is estimated at a time: a day, with any hours that it has, or a month."""
         return Step.MONTH if self.step == Step.MONTH else Step.DAY
 
     def filled_sets(self, step: str) -> models.QuerySet[LayerSet]:
@@ -98,6 +98,11 @@ class Atlas(models.Model):
         return self.sets.filter(step=step, derived="").exclude(key="")
 
     def derived_sets(self, step: str) -> models.QuerySet[LayerSet]:
+        """The sets of that step that hold derived layers and have values.
+
+        Versions built before derived layers had sets of their own have none: their PV variables are
+        in the long-term sets that `filled_sets` gives.
+        """
         return self.sets.filter(step=step).exclude(derived="").exclude(key="")
 
     @classmethod

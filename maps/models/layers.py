@@ -18,10 +18,11 @@ def stored_keys_in(rows: models.QuerySet, *fields: str) -> Iterable[str]:
 
 
 class LayerSet(models.Model):
-    """Every variable of one period, in one file. The 24 hours of a day make one set.
+    """The variables of one period, stored in one file. The 24 hours of a day make one set.
 
-    A set never changes. Its fingerprint covers all that it was made from, so versions of an atlas
-    share it and a build can tell that it need not be made again.
+    A set never changes. Its fingerprint is a hash of all its inputs, so versions of an atlas share
+    the set, and a build can tell that it need not be made again. Each derived layer has sets of its
+    own beside those of the long-term periods.
     """
 
     region = models.ForeignKey(Region, on_delete=models.CASCADE, related_name="layer_sets")
@@ -70,6 +71,7 @@ class LayerSet(models.Model):
         return [variable["name"] for variable in self.variables]
 
     def about(self, name: str) -> dict[str, Any]:
+        """The stored name, range and note of one of its variables."""
         return self.variables[self.names.index(name)]
 
     @classmethod

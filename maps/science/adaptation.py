@@ -1,10 +1,12 @@
-"""Correcting an atlas by what its stations show, month by month and fading with distance.
+"""Site adaptation: correcting an atlas month by month with its stations' measurements.
 
-The logarithm of measured over estimated is split into each station's lasting part, its seasonal
-part and the rest. Each part is spread by simple kriging, with a covariance made of a regional
-term, a local term and a station's own noise. A few stations cannot fix the range and shares of
-those terms, so the candidates are averaged by their likelihood. A month that no station measured
-gets the lasting and seasonal parts.
+The logarithm of measured over estimated irradiance is split into three parts: each station's mean
+over the whole record, its mean departure from that in each calendar month, and the remainder of
+each single month. Each part is interpolated by simple kriging, so the correction fades with
+distance from the stations. The covariance has a regional term, a local term and noise. A few
+stations cannot determine the range and the shares of those terms, so the results of many candidate
+covariances are averaged, weighted by their likelihood. A month that no station measured gets only
+the first two parts.
 """
 
 from dataclasses import dataclass
@@ -29,20 +31,61 @@ _SHARES = (0.02, 0.1, 0.3, 0.5, 0.7, 0.9, 0.98)
 
 @dataclass(frozen=True)
 class Correction:
-    """Kriging weights, each shaped (ranges, stations)."""
+    """A fitted correction, as kriging weights. `adapt` makes it.
+
+    Each array of weights has a row for each range of the exponential covariance, from 25 to 2000
+    km, and a column for each station.
+
+    Attributes
+    ----------
+    latitude, longitude : numpy.ndarray
+        The stations' positions in degrees, shaped (stations,).
+    seasons : numpy.ndarray
+        The weights of each calendar month from January, shaped (12, ranges, stations). They include
+        the stations' mean over the whole record.
+    months : dict of str to numpy.ndarray
+        The weights to add for each measured month, such as "2024-06", shaped (ranges, stations).
+    """
 
     latitude: np.ndarray
     longitude: np.ndarray
-    seasons: np.ndarray  # for each calendar month, the lasting part included
-    months: dict[str, np.ndarray]  # what a measured month, such as "2024-06", adds
+    seasons: np.ndarray
+    months: dict[str, np.ndarray]
 
     def weights(self, month: str) -> np.ndarray:
+        """The kriging weights of one month.
+
+        Parameters
+        ----------
+        month : str
+            A month such as "2024-06". It need not have been measured.
+
+        Returns
+        -------
+        numpy.ndarray
+            Shaped (ranges, stations).
+        """
         return self.seasons[int(month[5:7]) - 1] + self.months.get(month, 0)
 
     def factor(
         self, month: str, latitude: np.ndarray, longitude: np.ndarray, strength: float = 1.0
     ) -> np.ndarray:
-        """What to multiply that month's estimates by, at each place."""
+        """The factor by which to multiply a month's estimates at each site.
+
+        Parameters
+        ----------
+        month : str
+            A month such as "2024-06". It need not have been measured.
+        latitude, longitude : numpy.ndarray
+            In degrees, shaped (sites,).
+        strength : float, default 1
+            The power to which the factor is raised: 0 for no correction, 1 for all of it.
+
+        Returns
+        -------
+        numpy.ndarray
+            Factors between 1/1.5 and 1.5, shaped (sites,).
+        """
         total = np.zeros(len(latitude))
         for station, weights in enumerate(self.weights(month).T):
             km = distance(latitude, longitude, self.latitude[station], self.longitude[station])
@@ -50,6 +93,7 @@ class Correction:
         return np.exp(strength * total).clip(1 / LARGEST_FACTOR, LARGEST_FACTOR)
 
     def to_json(self) -> dict[str, Any]:
+        """The correction as a dictionary of lists, which `from_json` reads back."""
         return {
             "latitude": self.latitude.tolist(),
             "longitude": self.longitude.tolist(),
@@ -59,6 +103,7 @@ class Correction:
 
     @classmethod
     def from_json(cls, saved: dict[str, Any]) -> "Correction":
+        """The correction that `to_json` gave the dictionary `saved` for."""
         arrays = (np.array(saved[name]) for name in ("latitude", "longitude", "seasons"))
         latitude, longitude, seasons = arrays
         months = {month: np.array(weights) for month, weights in saved["months"].items()}
@@ -67,19 +112,49 @@ class Correction:
 
 @dataclass(frozen=True)
 class Adaptation:
+    """A correction, the strength at which to apply it, and how well it does. `adapt` makes it.
+
+    Attributes
+    ----------
+    correction : Correction
+        Fitted to all the stations.
+    strength : float
+        From 0, when the correction should not be applied, to 1.
+    held_out : list of dict
+        For each station, the factors that a correction fitted without it gives at its position: by
+        measured month ("2024-06") and by calendar month ("01" to "12").
+    rrmse_before : float
+        The relative RMSE of the uncorrected monthly means, in %.
+    rrmse_after : float
+        The same after correction, with each station left out of its own correction.
+    """
+
     correction: Correction
-    strength: float  # from 0, not applied, to 1
-    # For each station, the factor that the others give it: for each measured month, and for each
-    # calendar month ("01" to "12").
+    strength: float
     held_out: list[dict[str, float]]
-    rrmse_before: float  # monthly, in %
-    rrmse_after: float  # with each station left out of its own correction
+    rrmse_before: float
+    rrmse_after: float
 
     def held_out_factor(self, station: int, month: str) -> float:
+        """The factor at a station from a correction that was fitted without it.
+
+        Parameters
+        ----------
+        station : int
+            The station's column in the arrays given to `adapt`.
+        month : str
+            A month such as "2024-06". One that was not measured gets its calendar month's factor.
+
+        Returns
+        -------
+        float
+            The factor, with the strength already applied.
+        """
         factors = self.held_out[station]
         return factors.get(month, factors[month[5:7]])
 
     def to_json(self) -> dict[str, Any]:
+        """The adaptation as JSON values with a format version, which `from_json` reads back."""
         return {
             **vars(self),
             "correction": self.correction.to_json(),
@@ -88,6 +163,13 @@ class Adaptation:
 
     @classmethod
     def from_json(cls, saved: dict[str, Any]) -> "Adaptation":
+        """The adaptation that `to_json` gave the dictionary `saved` for.
+
+        Raises
+        ------
+        NewerFormatError
+            If a later release wrote it.
+        """
         check_format(saved["format_version"], FORMAT_VERSION, "The adaptation")
         rest = (saved[name] for name in ("strength", "held_out", "rrmse_before", "rrmse_after"))
         return cls(Correction.from_json(saved["correction"]), *rest)
@@ -100,10 +182,29 @@ def adapt(
     latitude: np.ndarray,
     longitude: np.ndarray,
 ) -> Adaptation:
-    """Fit to monthly means shaped (months, stations), NaN where missing, of two stations or more.
+    """Fit a correction to the monthly means of two stations or more, and cross-validate it.
 
-    The strength is the one that does best with each station left out. A station's own held-out
-    factors use the strength that the other stations choose.
+    The strength is the one, in steps of 0.1, that gives the lowest RMSE with each station left out
+    in turn. It is 0 unless that removes 2 % of the RMSE. A station's own held-out factors use the
+    strength that is best at the other stations.
+
+    Parameters
+    ----------
+    months : list of str
+        The month of each row, such as "2024-06".
+    measured, estimated : numpy.ndarray
+        Monthly mean irradiance in the same unit, shaped (months, stations), NaN where missing.
+    latitude, longitude : numpy.ndarray
+        The stations' positions in degrees, shaped (stations,).
+
+    Returns
+    -------
+    Adaptation
+        The correction, its strength, and its errors.
+
+    Notes
+    -----
+    The method is this project's own use of simple kriging; see the module's docstring.
     """
     stations = np.arange(len(latitude))
     names = [*months, *(f"0000-{month:02d}" for month in range(1, 13))]
@@ -140,6 +241,7 @@ def _rrmse(measured: np.ndarray, estimated: np.ndarray) -> float:
 
 
 def _strength(measured: np.ndarray, estimated: np.ndarray, factor: np.ndarray) -> float:
+    """The power of `factor` with the lowest RMSE, or 0 if it gains less than `LEAST_GAIN`."""
     strengths = np.linspace(0, 1, 11)
     errors = np.array([_rrmse(measured, estimated * factor**strength) for strength in strengths])
     return float(strengths[errors.argmin()]) if errors.min() < errors[0] * (1 - LEAST_GAIN) else 0.0
@@ -152,11 +254,12 @@ def _fit(
     latitude: np.ndarray,
     longitude: np.ndarray,
 ) -> Correction:
+    """Split the log ratios into their three parts, and krige each."""
     usable = (measured > 0) & (estimated > 0)
     limit = np.log(LARGEST_FACTOR)
     residual = np.log(np.divide(measured, estimated, out=np.ones(usable.shape), where=usable))
     residual = residual.clip(-limit, limit)
-    weight = np.where(usable, estimated, 0)  # a bright month's ratio is surer, and matters more
+    weight = np.where(usable, estimated, 0)  # a bright month's ratio is more certain
 
     def mean(values: np.ndarray, rows: np.ndarray) -> np.ndarray:
         total = weight[rows].sum(axis=0)
@@ -175,7 +278,7 @@ def _fit(
 
 
 def _candidates() -> tuple[np.ndarray, np.ndarray]:
-    """Each candidate covariance's share for each range, and its share of noise."""
+    """The candidate covariances: the share of variance at each range, and that of noise."""
     shares, noises = [], []
     for local_range, noise, regional in product(range(len(_RANGES) - 1), _SHARES, _SHARES):
         share = np.zeros(len(_RANGES))
@@ -186,7 +289,11 @@ def _candidates() -> tuple[np.ndarray, np.ndarray]:
 
 
 def _krige(fields: np.ndarray, km: np.ndarray) -> np.ndarray:
-    """Weights (fields, ranges, stations) for fields (fields, stations)."""
+    """Kriging weights, averaged over the candidate covariances by their likelihood.
+
+    `fields` is shaped (fields, stations), NaN where missing, and `km` holds the distances between
+    the stations. The result is shaped (fields, ranges, stations).
+    """
     shares, noise = _candidates()
     covariance = np.tensordot(shares, np.exp(-km / _RANGES[:, None, None]), axes=1)
     covariance += noise[:, None, None] * np.eye(len(km))
@@ -199,7 +306,7 @@ def _krige(fields: np.ndarray, km: np.ndarray) -> np.ndarray:
         matrix = covariance[:, columns[:, None], columns]
         solution = np.linalg.solve(matrix, values.T[None]).swapaxes(1, 2)
         solved[:, rows[:, None], columns] = solution
-        # Each field's own variance is integrated out. A field of zeros says nothing.
+        # Each field's own variance is integrated out. A field of zeros favours no candidate.
         is_informative = np.abs(values).max(axis=1) > 1e-9
         misfit = (solution * values).sum(axis=2)[:, is_informative]
         log_determinant = np.linalg.slogdet(matrix)[1][:, None]

@@ -21,25 +21,38 @@ _MOST_SAMPLES = 16_000_000
 
 @dataclass(frozen=True)
 class Statistics:
+    """A map's statistics over an area, with each cell weighted by its km² inside the area.
+
+    Attributes
+    ----------
+    minimum, maximum, mean, deviation : float
+        In the map's unit. `deviation` is the weighted standard deviation.
+    covered : float
+        The share of the area that has a value, in %.
+    shares : list of float
+        The share of the covered area in each class, in %.
+    """
+
     minimum: float
     maximum: float
     mean: float
     deviation: float
-    covered: float  # % of the area that has a value
-    shares: list[float]  # % of the covered area in each class
+    covered: float
+    shares: list[float]
 
 
 class Range:
-    """The lowest and highest of values that come in parts.
+    """The lowest and highest value of a map that is added part by part, for its colour scale.
 
-    Colours are spent on the region and not on its sea, so those outside count only if they are all.
+    Only cells inside the region's outline count, so that the sea does not stretch the scale. Cells
+    outside are used if no cell inside has a value.
     """
 
     def __init__(self) -> None:
         self._inside, self._outside = np.full((2, 2), np.nan)
 
     def add(self, values: np.ndarray, is_inside: np.ndarray) -> None:
-        """`values` is a map or several, and `is_inside` is shaped like one."""
+        """Take in one map, or a stack of maps, with the mask of the cells inside the outline."""
         maps = values.reshape(-1, *is_inside.shape)
         for end, extreme in enumerate((np.fmin, np.fmax)):
             cells = extreme.reduce(maps) if len(maps) > 1 else maps[0]
@@ -59,18 +72,43 @@ class Range:
 
 @dataclass(frozen=True)
 class Area:
-    """The cells of a grid that a polygon touches, and the km² of each that it holds."""
+    """The cells of a grid that a polygon covers, wholly or in part. Make one with `Area.of`.
+
+    Attributes
+    ----------
+    cells : numpy.ndarray
+        The cells' numbers, counted row by row from the north-west, shaped (cells,).
+    km2 : numpy.ndarray
+        The area of each cell that is inside the polygon, in km², shaped (cells,).
+    """
 
     cells: np.ndarray
     km2: np.ndarray
 
     @property
     def nbytes(self) -> int:
+        """The memory that the arrays take, in bytes."""
         return self.cells.nbytes + self.km2.nbytes
 
     @classmethod
     def of(cls, polygon: BaseGeometry, grid: Grid) -> "Area":
-        """Cells on the edge count by the share inside, sampled on up to 20 × 20 points each."""
+        """Find the cells of a grid that a polygon covers.
+
+        The share of a cell that is inside is sampled on up to 20 × 20 points. Areas are those on a
+        sphere.
+
+        Parameters
+        ----------
+        polygon : shapely.Polygon or shapely.MultiPolygon
+            In degrees of longitude and latitude. It may be written on either side of 180°.
+        grid : estimation.grid.Grid
+            The grid of the maps to be summarised.
+
+        Returns
+        -------
+        Area
+            It has no cells if the polygon is off the grid.
+        """
         inside = on_grid(polygon, grid)
         if inside.is_empty:
             return cls(np.zeros(0, int), np.zeros(0))
@@ -93,7 +131,25 @@ class Area:
         return cls((row + rows.start) * grid.width + column + columns.start, km2)
 
     def statistics(self, values: np.ndarray, edges: Sequence[float] = ()) -> Statistics | None:
-        """Over the cells with a value, or None if there is none. `edges` bound the classes."""
+        """The area-weighted statistics of a map, over the cells that have a value.
+
+        Parameters
+        ----------
+        values : numpy.ndarray
+            A map of the whole grid, shaped (rows, columns), NaN where missing.
+        edges : sequence of float, optional
+            The rising bounds of the classes, in the map's unit. A value beyond them counts in the
+            nearest class. By default there is one class.
+
+        Returns
+        -------
+        Statistics or None
+            None if no cell of the area has a value.
+
+        References
+        ----------
+        Pillot et al. (2015), table 3.
+        """
         values = values.ravel()[self.cells].astype(float)
         present = np.isfinite(values)
         if not present.any():
@@ -133,7 +189,20 @@ def window(polygon: BaseGeometry, grid: Grid) -> tuple[slice, slice]:
 
 
 def class_edges(low: float, high: float, classes: int = 6) -> list[float]:
-    """Round, evenly spaced bounds that hold `low` and `high` in at most about `classes` classes."""
+    """Round, evenly spaced class bounds that span a range of values.
+
+    Parameters
+    ----------
+    low, high : float
+        The lowest and highest value. They may be equal.
+    classes : int, default 6
+        About the largest number of classes. Rounding the ends outwards can add one.
+
+    Returns
+    -------
+    list of float
+        At least two rising bounds, spaced by 1, 2 or 5 times a power of ten.
+    """
     least_width = max(high - low, abs(high) * 1e-2, 1e-3) / classes
     decade = 10.0 ** math.floor(math.log10(least_width))
     width = decade * next(size for size in (1, 2, 5, 10) if size * decade >= least_width)

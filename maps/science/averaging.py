@@ -1,4 +1,7 @@
-"""From hours to days, months, years and the long term. Too little data is missing, never low."""
+"""Averaging hours into days, months, years and the long term.
+
+A period with too little data is NaN, so that a gap never shows as low irradiation.
+"""
 
 from collections.abc import Iterable, Mapping
 
@@ -17,6 +20,7 @@ LEAST_OBSERVED = 0.3
 
 
 def ratio(numerator: np.ndarray, denominator: np.ndarray, otherwise: float = np.nan) -> np.ndarray:
+    """The quotient as float32, and `otherwise` where the denominator is not above zero."""
     out = np.full(np.broadcast_shapes(numerator.shape, denominator.shape), otherwise, "float32")
     return np.divide(numerator, denominator, out=out, where=denominator > 0)
 
@@ -39,10 +43,12 @@ def month_from_days(
     month_extraterrestrial: np.ndarray,
     days_in_month: int,
 ) -> Fields:
-    """Mean daily irradiation from each day's fields and extraterrestrial irradiation.
+    """A month's mean daily irradiation in kWh/m²/day, with its clearness and observed share.
 
-    A cell needs 20 good days (Pillot et al. 2015, section 4.2.1). Missing days get the clearness
-    index of the others, so that losing the end of October does not brighten it.
+    `days` gives each day's maps and its extraterrestrial irradiation, in kWh/m²/day like
+    `month_extraterrestrial`. A cell needs 20 good days (Pillot et al. 2015, section 4.2.1). Missing
+    days get the clearness index of the others, so that a month whose shortest days are missing does
+    not come out too bright.
     """
     totals: Fields = {}
     extra_totals: Fields = {}
@@ -62,7 +68,7 @@ def month_from_days(
         else:
             scaled = ratio(total, extra_totals[name], otherwise=0) * month_extraterrestrial
             values = np.where(counts[name] == days_in_month, total / days_in_month, scaled)
-        # Days of polar night are always good, and say nothing of the days after them.
+        # Days of polar night always count as good, so the good days must also hold enough sun.
         is_lit_enough = extra_totals[name] >= 0.25 * month_extraterrestrial * days_in_month
         is_good = (counts[name] >= DAYS_IN_A_GOOD_MONTH) & is_lit_enough
         month[name] = np.where(is_good, values, np.nan)

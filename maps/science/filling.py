@@ -1,4 +1,7 @@
-"""Filling in space what could not be filled in time (Pillot et al. 2015, section 3.3)."""
+"""Filling cells from their neighbours where a gap in time was too long to interpolate.
+
+It follows Pillot et al. (2015), section 3.3.
+"""
 
 import numpy as np
 from scipy import ndimage

@@ -1,7 +1,7 @@
-"""Setting estimates beside measurements, by the rules of Pillot et al. (2015), section 4.2.1.
+"""Pairing estimates with measurements, by the rules of Pillot et al. (2015), section 4.2.1.
 
-Only days that are complete on both sides count, also for hours, and a month needs 20 of them.
-Series are tables of `start`, `end` (naive UTC) and `ghi` in mean W/m².
+Only days that are complete on both sides count, also for hourly pairs, and a month needs 20 such
+days. A series is a table with the columns `start`, `end` (naive UTC) and `ghi` (mean W/m²).
 """
 
 from collections.abc import Mapping
@@ -21,6 +21,8 @@ _OBSERVED_DAY = 0.9  # lower, because dawn and dusk are always filled
 
 @dataclass(frozen=True)
 class Location:
+    """A point in degrees, and the hours from UTC to the standard time that bounds its days."""
+
     latitude: float
     longitude: float
     utc_offset: int
@@ -37,13 +39,15 @@ class Location:
         return sun.mean_extraterrestrial(start, end, self.latitude, self.longitude)
 
     def dates(self, intervals: pd.DataFrame, step: ScoredStep = "day") -> np.ndarray:
+        """The local date, or month, in which the middle of each interval lies."""
         local = middle(intervals) + np.timedelta64(self.utc_offset, "h")
         return local.astype("datetime64[M]" if step == "month" else "datetime64[D]")
 
     def good_days(self, hours: pd.DataFrame) -> pd.DataFrame:
-        """`ghi` and `dni` in kWh/m² by date, for the days that an atlas makes of these hours.
+        """Daily `ghi` and `dni` in kWh/m², indexed by date, from a point's hourly series.
 
-        Summing a point's hours is much quicker than reading every daily layer.
+        It keeps the same days as the atlas's daily layers do, and is much quicker than reading them
+        all.
         """
         hours = hours.reindex(columns=["start", "end", "ghi", "dni", "observed"])
         ghi_extra = self.extraterrestrial(hours)
@@ -62,12 +66,12 @@ def pair(
     others: Mapping[str, pd.DataFrame] | None = None,
     estimated_months: pd.DataFrame | None = None,
 ) -> dict[str, pd.DataFrame]:
-    """A table for each of "hour", "day" and "month", empty where a side is too coarse.
+    """Tables of pairs for "hour", "day" and "month". One is empty if a series is too coarse for it.
 
-    Its columns are `start`, `end`, `measured`, `estimated`, `observed`, `extraterrestrial`, and
-    each of `others` over the very same intervals, NaN where that series lacks one. `estimated`
-    may have `observed`, the share not filled in. `estimated_months` serves for months that have
-    no pairs of days.
+    The columns are `start`, `end`, `measured`, `estimated`, `observed`, `extraterrestrial`, and one
+    for each series in `others`, averaged over the same intervals and NaN where it lacks one.
+    `estimated` may have a column `observed`, the share that was not filled in. `estimated_months`
+    is used for the months that have no daily pairs.
     """
     series = {"estimated": estimated, **(others or {})}
     days = _beside(location.by_step(measured, "day"), "day", series, location)
@@ -85,9 +89,10 @@ def pair(
 
 
 def without_filled(pairs: Mapping[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
-    """The paper's "original" data set: the observed hours, and days and months summed from them.
+    """The pairs without filled values, which Pillot et al. (2015) call the "original" data set.
 
-    A station that measures only days keeps the days that were nearly all observed.
+    Only observed hours are kept, and days and months are summed from those. For a station that
+    measures only days, the days that were nearly all observed are kept.
     """
     hours, days = pairs["hour"], pairs["day"]
     seen = hours[hours["observed"] >= _OBSERVED_HOUR]
@@ -116,6 +121,7 @@ def _months_of(days: pd.DataFrame) -> pd.DataFrame:
 def _beside(
     measured: pd.DataFrame, step: ScoredStep, series: Mapping[str, pd.DataFrame], location: Location
 ) -> pd.DataFrame:
+    """The measured intervals that have an estimate, with a column for each of `series`."""
     table = measured.rename(columns={"ghi": "measured"})
     table["extraterrestrial"] = location.extraterrestrial(table)
     for name, values in series.items():
@@ -134,7 +140,7 @@ def _beside(
 def _over(
     series: pd.DataFrame, intervals: pd.DataFrame, step: ScoredStep, location: Location
 ) -> np.ndarray:
-    """A series over the intervals. One in whole days or months is matched by date instead."""
+    """A series' mean over each interval. Daily and monthly values are matched by date instead."""
     if not len(series) or not len(intervals):
         return np.full(len(intervals), np.nan)
     is_fine = timing_of(*bounds_of(series)) in (Timing.INSTANT, Timing.SUBDAILY)

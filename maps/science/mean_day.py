@@ -1,4 +1,4 @@
-"""A month's mean day, hour by hour, where only the month's mean is known."""
+"""Modelling the hours of a month's mean day from the monthly mean alone."""
 
 import numpy as np
 
@@ -22,10 +22,11 @@ def hourly_profile(
     longitude: np.ndarray,
     dhi: np.ndarray | None = None,
 ) -> tuple[np.ndarray, np.ndarray]:
-    """GHI and DHI in W/m² for each UTC hour, (24, sites), from means in kWh/m²/day.
+    """GHI and DHI in W/m² by UTC hour, each shaped (24, sites), from means in kWh/m²/day.
 
-    Global light follows Collares-Pereira and Rabl (1979), and diffuse light Liu and Jordan (1960).
-    Without `dhi`, its share is the monthly correlation of Erbs, Klein and Duffie (1982).
+    The shape of GHI is that of Collares-Pereira and Rabl (1979), and the shape of DHI that of Liu
+    and Jordan (1960). Without `dhi`, the diffuse fraction comes from the monthly correlation of
+    Erbs, Klein and Duffie (1982).
     """
     middle = mid_hours(month)
     ghi_extra = sun.mean_extraterrestrial(
@@ -50,7 +51,7 @@ def hourly_profile(
 
 
 def direct_normal(ghi: np.ndarray, dhi: np.ndarray, cos_zenith: np.ndarray) -> np.ndarray:
-    """The DNI that closes with GHI and DHI, in W/m²."""
+    """DNI in W/m² from the closure equation GHI = DHI + DNI cos z, capped at 1100 W/m²."""
     beam = np.maximum(ghi - dhi, 0) / np.maximum(cos_zenith, LOWEST_BEAM)
     return np.minimum(beam * (cos_zenith > LOWEST_BEAM), 1100)
 

@@ -1,4 +1,4 @@
-"""Light on a fixed plane and the yield of PV on it, through pvlib, from twelve mean days."""
+"""Plane-of-array irradiation and PV yield of a fixed array, from twelve mean days, with pvlib."""
 
 import math
 
@@ -19,15 +19,32 @@ INVERTER_EFFICIENCY = 0.96
 DEFAULT_AIR_TEMPERATURE = 20.0  # °C
 DAYTIME_WARMING = 3.0  # K by which the sunny hours exceed the mean of day and night
 
-# Most energy comes in hours that are brighter, and so hotter, than the mean day's. An index that
-# averages k is taken to vary with a variance of this share of its largest possible, k (0.8 − k).
+# Most energy comes in hours that are brighter, and so hotter, than the mean day's. To allow for
+# that, a clearness index with the mean kt is given a variance that is this share of the largest
+# possible one, kt (0.8 − kt).
 _SKY_VARIANCE = 0.5
 _CLEAREST = 0.8
 _TILTS = np.arange(0, 81, 10)
 
 
 class MeanDays:
-    """GHI and DHI in W/m² for each calendar month and UTC hour, shaped (12, 24, sites)."""
+    """The mean day of each calendar month at some sites, from which to model a PV array.
+
+    The sun's position is that in the middle of each hour on the 15th. A site that lacks any value
+    gets NaN in every result.
+
+    Parameters
+    ----------
+    ghi, dhi : numpy.ndarray
+        Mean irradiance in W/m² by calendar month and UTC hour, shaped (12, 24, sites).
+    latitude, longitude : numpy.ndarray
+        In degrees, shaped (sites,).
+
+    Attributes
+    ----------
+    equator : numpy.ndarray
+        The azimuth that faces the equator from each site: 180° in the north and 0° in the south.
+    """
 
     def __init__(
         self, ghi: np.ndarray, dhi: np.ndarray, latitude: np.ndarray, longitude: np.ndarray
@@ -49,9 +66,15 @@ class MeanDays:
         self.equator = np.where(latitude >= 0, 180, 0).astype("float32")
 
     def best_tilt(self) -> np.ndarray:
-        """The tilt towards the equator that gathers most in a year, in degrees.
+        """The tilt towards the equator that receives the most irradiation in a year.
 
-        It is the top of a parabola through the best of every tenth degree and its neighbours.
+        Tilts from 0° to 80° are tried in steps of 10°. The result is the peak of the parabola
+        through the best of them and its two neighbours.
+
+        Returns
+        -------
+        numpy.ndarray
+            Degrees from the horizontal, shaped (sites,).
         """
         yearly = self._yearly_by_tilt()
         best = np.nan_to_num(yearly).argmax(axis=0).clip(1, len(_TILTS) - 2)
@@ -62,10 +85,31 @@ class MeanDays:
     def pv_yield(
         self, tilt: ArrayLike, azimuth: ArrayLike, air_temperature: ArrayLike
     ) -> tuple[np.ndarray, np.ndarray]:
-        """Irradiation on the plane in kWh/m²/day and yield in kWh/kWp/day, each (12, sites).
+        """Each calendar month's irradiation on a fixed plane, and the yield of PV on it.
 
-        `air_temperature` is each calendar month's in °C. The chain is Hay and Davies'
-        transposition, Martin and Ruiz's reflection, Faiman's cell temperature and PVWatts.
+        The array is free-standing crystalline silicon without shade or snow. The module's constants
+        give the albedo, wind speed and losses. `harvest` is another name for this method.
+
+        Parameters
+        ----------
+        tilt : array_like
+            Degrees from the horizontal: one value, or one for each site.
+        azimuth : array_like
+            Degrees clockwise from north: one value, or one for each site.
+        air_temperature : array_like
+            The mean in °C: one value, or one for each calendar month.
+
+        Returns
+        -------
+        gti : numpy.ndarray
+            Irradiation on the plane in kWh/m²/day, shaped (12, sites).
+        pv_yield : numpy.ndarray
+            AC energy in kWh/kWp/day, shaped (12, sites).
+
+        References
+        ----------
+        Hay and Davies (1980) for transposition, Martin and Ruiz (2001) for reflection, Faiman
+        (2008) for cell temperature, and PVWatts (Dobos 2014) for power.
         """
         import pvlib  # slow to import
 
@@ -91,9 +135,10 @@ class MeanDays:
     harvest = pv_yield  # its earlier name, which programs may use
 
     def _yearly_by_tilt(self) -> np.ndarray:
-        """`_plane`'s total for each of `_TILTS`, with what they share worked out once.
+        """A year's irradiation in kWh/m² at each of `_TILTS`, shaped (tilts, sites).
 
-        The circumsolar light of Hay and Davies (1980) falls on a plane as the beam does.
+        It equals the sum of `_plane`, but computes the terms that all tilts share only once. In the
+        model of Hay and Davies (1980), circumsolar irradiance is projected like the beam.
         """
         zenith = np.radians(self._zenith)
         up, towards = (

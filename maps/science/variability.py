@@ -1,4 +1,4 @@
-"""What a point's record says to someone sizing a system: its spread, dull spells, typical year."""
+"""Statistics of a site's record for sizing a system: P50 and P90, dull spells, a typical year."""
 
 from dataclasses import dataclass
 from datetime import date
@@ -13,6 +13,8 @@ YEARS_FOR_A_TYPICAL_ONE = 3
 
 @dataclass(frozen=True)
 class Spread:
+    """How yearly values vary, in their own unit. `years` is how many there are."""
+
     years: int
     p50: float
     p90: float | None  # exceeded in nine years of ten; needs two years
@@ -21,6 +23,8 @@ class Spread:
 
 @dataclass(frozen=True)
 class DullSpell:
+    """A run of consecutive days with low irradiation."""
+
     days: int
     first: date
     mean: float  # kWh/m²/day

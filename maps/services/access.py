@@ -1,4 +1,4 @@
-"""Which version of an atlas a request names, and whether the asker may see it."""
+"""Finding the region or atlas that a request names, if its user may see it."""
 
 from django.http import Http404, HttpRequest
 from django.shortcuts import get_object_or_404
@@ -13,7 +13,7 @@ PUBLISHED = "published"
 
 
 def person(request: HttpRequest) -> Person:
-    """Whoever is asking. A GIS program sends a token where a browser sends its cookie."""
+    """The request's user, also when a GIS program sends an API token in place of a cookie."""
     try:
         signed = TokenAuthentication().authenticate(request)  # type: ignore[arg-type]
     except AuthenticationFailed:
@@ -28,10 +28,11 @@ def region_at(request: HttpRequest, slug: str) -> Region:
 
 
 def atlas_at(request: HttpRequest, slug: str, version: str = PUBLISHED) -> Atlas:
+    """A region's atlas by its number or as "published". Raises Http404 if it is not visible."""
     which = {"is_published": True} if version == PUBLISHED else {"number": int(version)}
     atlases = Atlas.objects.finished().select_related("region").defer("region__outline")
     atlas = get_object_or_404(atlases, region__slug=slug, **which)
-    # Looking at the user would make a public file vary by cookie.
+    # Public atlases come first: reading the user would add `Vary: Cookie` and defeat caches.
     if not (is_public(atlas) or Atlas.objects.visible_to(person(request)).filter(pk=atlas.pk)):
         raise Http404
     return atlas

@@ -1,4 +1,4 @@
-"""An atlas's stored adaptation: as a map of factors, and with a station left out."""
+"""Applying an atlas's stored adaptation: to whole maps, and to a station that is left out."""
 
 import json
 from functools import lru_cache
@@ -16,11 +16,12 @@ from stations.models import Station
 
 
 def adaptation_of(atlas: Atlas) -> Adaptation | None:
-    """The correction that its layers carry, if any."""
+    """The adaptation that was applied to the atlas's layers, or None."""
     return _load(atlas.adaptation["key"]) if atlas.adaptation.get("strength") else None
 
 
 def factor_map(atlas: Atlas, month: str) -> np.ndarray:
+    """The adaptation's factor for each cell in a month such as "2024-06"; ones if there is none."""
     grid = atlas.region.grid
     if adaptation_of(atlas) is None:
         return np.ones(grid.shape, "float32")

@@ -18,9 +18,18 @@ from solaratlas.quantities import IRRADIANCE
 
 @dataclass(frozen=True)
 class DerivedInput:
-    """`load` gives an array whose last axis is the window's cells, unless it is `is_uniform`.
+    """One input that a derived layer can name.
 
-    `depends_on` gives, as JSON, all that it is made from besides the atlas's months.
+    Attributes
+    ----------
+    load : callable
+        Reads it for a window of the region's grid. The last axis of the result is the window's
+        cells, unless the input is uniform.
+    depends_on : callable
+        Gives, as JSON values, whatever it is computed from besides the atlas's monthly layers. The
+        layer is made again when that changes.
+    is_uniform : bool
+        Whether it is the same in every cell, and so has no axis of cells.
     """
 
     load: Callable[[Atlas, CalendarMonths, Window], np.ndarray]

@@ -20,6 +20,8 @@ from solaratlas.intervals import Step
 
 
 def layer(request: HttpRequest, one: Layer, *, follow: bool = False) -> dict[str, Any]:
+    """A layer's metadata and URLs. With `follow`, the URLs serve whichever version is published."""
+
     def url(route: str, **parts: Any) -> str:
         return request.build_absolute_uri(one.url(route, follow=follow, **parts))
 
@@ -62,6 +64,7 @@ def tilejson(request: HttpRequest, one: Layer) -> dict[str, Any]:
 
 
 def variables(atlas: Atlas) -> list[dict[str, Any]]:
+    """The atlas's variables with their steps and colours, for the map's controls."""
     derived = atlas.derived_sets(Step.ANNUAL)
     refinements = {name: one.refinement for one in derived for name in one.names}
     return [
@@ -81,7 +84,7 @@ def variables(atlas: Atlas) -> list[dict[str, Any]]:
 
 
 def outline(region: Region) -> dict[str, Any]:
-    """Simplified to a few thousand points, which is all that a screen shows."""
+    """The region's outline as GeoJSON, simplified to at most a few thousand points."""
     whole = cache.outline_of(region)
     tolerance = region.resolution / 20
     simple = whole.simplify(tolerance, preserve_topology=False)
@@ -108,6 +111,7 @@ def stations(region: Region, atlas: Atlas | None) -> list[dict[str, Any]]:
 
 
 def _bias(validation: Validation | None) -> float | None:
+    """A station's relative bias in % at the finest step scored, held out where possible."""
     for step in intervals.STEPS if validation else ():
         if validation and (scores := validation.scores.get(step)):
             return (scoring.fair(scores, validation.held_out) or scores["atlas"])["rmbe"]

@@ -1,4 +1,4 @@
-"""One map: a variable of a period in a version of an atlas."""
+"""Finding, listing and reading layers. A layer is one variable of one period of an atlas."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -49,7 +49,7 @@ class Layer:
 
     @property
     def identity(self) -> str:
-        """The same for the same map in any version."""
+        """A key for caches, which is equal in all versions that share this map."""
         stored = f"{self.layer_set.pk}-{self.layer_set.fingerprint}"
         return f"{stored}-{self.variable.name}-{self.period.name}"
 
@@ -84,7 +84,7 @@ class Layer:
         return f"{simulated}{region.slug}_{self.variable.name}_{self.period.name}"
 
     def url(self, route: str, *, follow: bool = False, **parts: Any) -> str:
-        """With `follow`, an address that stays with whichever version is published."""
+        """The layer's URL on a route. With `follow`, it serves whichever version is published."""
         kwargs = {
             "slug": self.atlas.region.slug,
             "version": "published" if follow else self.atlas.number,
@@ -101,11 +101,12 @@ class Layer:
         return layer_sets.read_hour(self.layer_set, name, hour, window)
 
     def value_at(self, latitude: float, longitude: float) -> float:
-        """In the cell that holds a point. Raises InputError if the point is off the grid."""
+        """The value in the cell that holds a point. Raises InputError if it is off the grid."""
         refinement = self.layer_set.refinement
         return self.values(cell_window(self.atlas.region, latitude, longitude, refinement)).item()
 
     def tags(self) -> dict[str, Any]:
+        """The metadata of its GeoTIFF, in English."""
         self.layer_set.region = self.atlas.region
         with translation.override("en"):
             tags = layer_sets.tags_of(self.layer_set) | {
@@ -140,6 +141,7 @@ def published_atlas(region: Region) -> Atlas:
 
 
 def find(atlas: Atlas, variable_name: str, period_name: str) -> Layer:
+    """The layer of a variable and period. Raises NoSuchLayerError, saying why, if there is none."""
     variable, period = variable_named(variable_name), Period.parse(period_name)
     sets = atlas.sets.filter(region=atlas.region_id, step=period.step)
     if period.step == Step.HOUR:
@@ -183,7 +185,7 @@ def of_the_same_period(layer: Layer) -> list[Layer]:
 
 
 def periods_of(layer_set: LayerSet) -> Iterator[Period]:
-    """Its period, or its hours with daylight."""
+    """The set's period or, for a set of hours, each of its hours with daylight."""
     if layer_set.step != Step.HOUR:
         yield Period(Step(layer_set.step), layer_set.period)
     for hour in layer_set.hours:
@@ -191,7 +193,7 @@ def periods_of(layer_set: LayerSet) -> Iterator[Period]:
 
 
 def listing(atlas: Atlas, step: str, variable_name: str = "ghi") -> list[Layer]:
-    """In time order, or from January to December."""
+    """A variable's layers of one step, in time order or from January to December."""
     variable = variable_named(variable_name)
     return [
         Layer(atlas, layer_set, variable, period)
@@ -202,7 +204,7 @@ def listing(atlas: Atlas, step: str, variable_name: str = "ghi") -> list[Layer]:
 
 
 def steps_of(atlas: Atlas, variable_name: str = "ghi") -> list[Step]:
-    """From the longest."""
+    """The steps at which the atlas has the variable, from the longest."""
     return [step for step in Step if step in atlas.summary["layers"].get(variable_name, {})]
 
 
@@ -222,7 +224,7 @@ def find_or_longest(atlas: Atlas, variable_name: str, period_name: str | None) -
 
 
 def months_and_year(atlas: Atlas, variable_name: str, year: int | None = None) -> list[Layer]:
-    """The months and the year that exist, of one year or the long term."""
+    """The monthly layers, then the yearly one, of a year or by default of the long term."""
     if year is None:
         return [one for step in LONG_TERM[::-1] for one in listing(atlas, step, variable_name)]
     both = (one for step in (Step.MONTH, Step.YEAR) for one in listing(atlas, step, variable_name))
@@ -230,6 +232,7 @@ def months_and_year(atlas: Atlas, variable_name: str, year: int | None = None) -
 
 
 def monthly_atlas(atlas: Atlas, variable_name: str, year: int | None = None) -> list[Layer]:
+    """Like `months_and_year`, but raises NoSuchLayerError if there is no monthly layer."""
     found = months_and_year(atlas, variable_name, year)
     if found and found[0].period.step in (Step.MONTH, Step.CALENDAR_MONTH):
         return found

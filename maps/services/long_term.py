@@ -1,4 +1,4 @@
-"""What the PV layers and the site report both start from: mean days and air temperature."""
+"""The long-term inputs of the PV layers and the site report: mean days and air temperature."""
 
 import json
 from collections.abc import Sequence
@@ -24,6 +24,7 @@ CalendarMonths = list[list[LayerSet]]  # for each calendar month, its month of e
 
 
 def calendar_months(atlas: Atlas) -> CalendarMonths:
+    """The atlas's monthly layer sets in twelve lists, from January."""
     same: list[list[LayerSet]] = [[] for _ in range(12)]
     for month in atlas.filled_sets(Step.MONTH):
         same[int(month.period[5:]) - 1].append(month)
@@ -57,6 +58,7 @@ def profiles(
 
 
 def cell_air_temperature(atlas: Atlas) -> list[float]:
+    """The air temperature in °C by calendar month that PV is modelled with, in every cell."""
     return atlas.air_temperature or [DEFAULT_AIR_TEMPERATURE] * 12
 
 

@@ -17,6 +17,7 @@ from solaratlas.intervals import HOUR, Step, naive
 
 
 def cell_window(region: Region, latitude: float, longitude: float, refinement: int = 1) -> Window:
+    """The one-cell window that holds a point. Raises InputError if the point is off the grid."""
     grid = region.grid.refined(refinement)
     cell = grid.cell_at(latitude, longitude)
     if cell is None:
@@ -37,9 +38,10 @@ def at_point(
     since: datetime | None = None,
     until: datetime | None = None,
 ) -> pd.DataFrame:
-    """`start`, `end` (naive UTC), `period` and each variable, in the layers' units.
+    """A point's series at one step, as a table with a row for each period that has a GHI.
 
-    Rows have a GHI, and overlap the span from `since` to `until`.
+    The columns are `start`, `end` (naive UTC), `period`, and each variable in its layers' unit.
+    Only periods that overlap the span from `since` to `until` are included.
     """
     window = cell_window(atlas.region, latitude, longitude)
 
@@ -71,6 +73,7 @@ def at_point(
 
 
 def of_sets(sets: Iterable[LayerSet], window: Window) -> pd.DataFrame:
+    """The table of `at_point` for a one-cell window of some layer sets, which are not hours."""
     rows = [
         {"start": naive(one.start), "end": naive(one.end), "period": one.period}
         | {name: values[0, 0] for name, values in layer_sets.read(one, window=window).items()}
@@ -82,6 +85,7 @@ def of_sets(sets: Iterable[LayerSet], window: Window) -> pd.DataFrame:
 
 
 def _runs(months: list[LayerSet]) -> list[tuple[datetime, datetime]]:
+    """The start and end of each run of consecutive months."""
     runs: list[tuple[datetime, datetime]] = []
     for month in months:
         first = runs.pop()[0] if runs and runs[-1][1] == month.start else month.start
@@ -90,6 +94,7 @@ def _runs(months: list[LayerSet]) -> list[tuple[datetime, datetime]]:
 
 
 def _hours(months: list[LayerSet], days: list[LayerSet], window: Window) -> pd.DataFrame:
+    """Hours from the point series of `months`, and from the hourly layers of the other `days`."""
     parts = [(one, point_series.read_point(one, window.row_off, window.col_off)) for one in months]
     for one in days:
         hours = layer_sets.read(one, point_series.NAMES, window)

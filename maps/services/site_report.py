@@ -1,4 +1,4 @@
-"""Working out what an atlas says about one point, as the results of `maps.results`."""
+"""Computing the site report for one point. Its result types are in `maps.results`."""
 
 from functools import cached_property
 from typing import Any
@@ -45,6 +45,7 @@ class SiteSeries:
 
 
 def summarise(site: SiteSeries) -> SiteSummary:
+    """The long-term year and the nearest station, which need no long series to be read."""
     rows = site.series(Step.ANNUAL).to_dict("records")
     annual = {name: rows[0][name] for name in VARIABLES if rows and name in rows[0]}
     days = DAYS_IN_MONTH.sum()
@@ -59,6 +60,7 @@ def summarise(site: SiteSeries) -> SiteSummary:
 
 
 def report(site: SiteSeries, system: PvSystem) -> SiteReport:
+    """The whole report. Parts that the atlas has too little data for are None, empty or NaN."""
     brief, atlas = summarise(site), site.atlas
     months = site.series(Step.CALENDAR_MONTH).set_index("period").reindex(CALENDAR_MONTHS)
     months = months.reindex(columns=[*IRRADIANCE, "gti", "pv_yield"]).astype(float)

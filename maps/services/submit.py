@@ -1,4 +1,4 @@
-"""Asking for work on an atlas. Commands, pages, the API and the admin all come through here."""
+"""Queueing jobs on an atlas, for commands, pages, the API, the admin and signals."""
 
 from datetime import date
 from typing import Any
@@ -27,7 +27,8 @@ def build(
 ) -> Job:
     """Queue a build. Days outside the span keep their published layers.
 
-    What cannot be built is refused at once, unless the region's data is still on its way.
+    A method or source that cannot be used is refused at once, unless an earlier job on the region
+    may still bring the data that it needs.
     """
     from estimation.services.model_selection import check_choice  # slow to import
 
@@ -48,7 +49,7 @@ def build(
     }
     title = _("Build the atlas of {region}").format(region=region.name)
     link = _atlas_page(region) if draft else f"/?region={region.slug}"
-    # A twin that is running counts only if nothing has been queued behind it.
+    # A running duplicate serves for this request only if nothing is queued behind it.
     is_last = Job.objects.active().filter(lock=region.lock).count() == 1
     return region.submit("build", title, params, link=link, join_running=is_last, **job_options)
 
@@ -76,7 +77,7 @@ def prune(region: Region, keep: int, **job_options: Any) -> Job:
 
 
 def follow_scenes(source: Source, **signal: Any) -> None:
-    """Carry new scenes on to the published atlas, or make a first one."""
+    """When scenes arrive, queue an update of the published atlas, or a first build."""
     region = source.region
     published = region.atlases.filter(is_published=True).first()
     if published and published.source_id != source.pk:
@@ -93,7 +94,7 @@ def follow_scenes(source: Source, **signal: Any) -> None:
 
 
 def follow_station(station: Station, **signal: Any) -> None:
-    """Bring the figures up to date wherever the station is, or was, on the grid."""
+    """When a station's data changes, validate again each atlas that it is or was in."""
     # A build that is running may have validated the station already, so it counts too.
     for region in Region.objects.filter(pk__in=Atlas.objects.values("region")):
         is_on_grid = region.grid.cell_at(station.latitude, station.longitude) is not None

@@ -1,4 +1,4 @@
-"""Publishing, going back, pruning, and telling what is out of date."""
+"""Publishing and deleting the versions of an atlas, and telling why one is out of date."""
 
 from collections.abc import Iterable
 from typing import Any
@@ -50,7 +50,10 @@ def prune_automatic(region: Region) -> None:
 
 
 def delete(region: Region, atlases: Iterable[Atlas]) -> int:
-    """Delete versions and what only they used. The caller holds the region's lock."""
+    """Delete versions, and the layer sets and validations that no other version uses.
+
+    Returns the number of files deleted. The caller must hold the region's job lock.
+    """
     for atlas in atlases:
         atlas.delete()
     unused: list[Any] = [

@@ -64,7 +64,7 @@ class AreaTable:
 
 
 def by_period(layers: Sequence[Layer], polygon: BaseGeometry | None = None) -> AreaTable:
-    """Layers of one variable, inside a polygon or else inside the region's outline."""
+    """Statistics of each layer of one variable, inside a polygon or the region's outline."""
     return _table([(layer.period_title, layer, area_on(layer, polygon)) for layer in layers])
 
 
@@ -79,7 +79,7 @@ _drawn_area = lru_cache(maxsize=2)(Area.of)  # a table's layers all ask for the 
 
 
 def by_district(layer: Layer) -> AreaTable:
-    """From the highest mean."""
+    """A layer's statistics in each district, from the highest mean to the lowest."""
     districts = layer.atlas.region.districts.defer("outline")
     table = _table([(one.name, layer, district_area(one, layer)) for one in districts])
     return AreaTable(sorted(table.rows, key=lambda row: -row.figures.mean), table.edges)
@@ -97,7 +97,7 @@ def district_outline(district: District) -> BaseGeometry:
 
 
 def polygon_from_text(text: str) -> BaseGeometry:
-    """From "west,south,east,north", or from three or more corners "lon,lat,lon,lat,…"."""
+    """Parse a box "west,south,east,north", or three or more corners "lon,lat,lon,lat,…"."""
     try:
         numbers = np.array(text.split(","), dtype=float)
     except ValueError:

@@ -1,4 +1,7 @@
-"""A process's memory of what it has read or drawn. Entries are named by content."""
+"""An in-process LRU cache of maps, masks and tiles.
+
+A key identifies its content, so entries never need to be invalidated.
+"""
 
 from collections.abc import Callable, Hashable
 from threading import Lock
@@ -33,6 +36,7 @@ _lock = Lock()
 
 
 def cached(name: Hashable, make: Callable[[], T]) -> T:
+    """The value under the key `name`, which `make` computes if it is not in the cache."""
     with _lock:
         value = _entries.get(name)
     if value is None:
@@ -60,6 +64,7 @@ def range_inside(layer: "Layer") -> tuple[float, float]:
 
 
 def is_inside(region: Region, refinement: int = 1) -> np.ndarray:
+    """A mask of the cells that the region's outline covers, wholly or in part."""
     grid = region.grid.refined(refinement)
 
     def mask() -> np.ndarray:

@@ -29,11 +29,12 @@ PROFILE = ("ghi", "dhi")  # the variables of a month's mean day
 
 
 def hourly_scale(name: str) -> float:
-    """Hours are stored in 16 bits, in steps of this size."""
+    """The value of one step of the 16-bit integers in which a variable's hours are stored."""
     return 0.05 if VARIABLES[name].is_irradiance else 0.001
 
 
 def at_night(name: str) -> float:
+    """A variable's value in the dark hours, which are not stored."""
     return 1.0 if name == "observed" else 0.0
 
 
@@ -114,12 +115,13 @@ def read_profile(month: LayerSet, window: Window | None = None) -> np.ndarray:
 
 
 def notes_of(layer_sets: Iterable[LayerSet]) -> dict[str, str]:
+    """The key in `maps.variables.NOTES` of each variable that has a note in any of the sets."""
     about = (variable for layer_set in layer_sets for variable in layer_set.variables)
     return {variable["name"]: variable["note"] for variable in about if variable["note"]}
 
 
 def merge_provenance(records: Iterable[dict[str, list[Any]]]) -> dict[str, list[Any]]:
-    """Everything that went into any of several sets."""
+    """The union of several sets' `origin`: every method, model and credit that went into them."""
     merged: dict[str, set[Any]] = {}
     for provenance in records:
         for name, values in provenance.items():
@@ -147,4 +149,5 @@ ALGORITHM = 1
 
 
 def fingerprint_of(*parts: Any) -> str:
+    """A hash of a layer set's inputs and of the version of the algorithm."""
     return fingerprint(ALGORITHM, *parts)

@@ -1,8 +1,8 @@
-"""The time-major copy of a month's hours, so that a point's series costs one read a month.
+"""A copy of a month's hours ordered by cell, so that a point's series takes one read a month.
 
 Format 2 is an Arrow file with a batch for each tile and, in it, an entry for each row of cells: a
 Blosc-compressed array shaped (variables, days, hours, columns). Hours that are dark all month are
-left out. Format 1 is a zipped Zarr array, whose list of chunks is slower to read than its values.
+left out. Format 1 is a zipped Zarr array, which is only read.
 """
 
 import json
@@ -30,7 +30,7 @@ NAMES = (*IRRADIANCE, "observed")
 def writing(
     month: LayerSet, days: Sequence[int], hours: Sequence[int]
 ) -> Iterator[Callable[[np.ndarray], None]]:
-    """A function that takes each of `blocks.tiles` in turn, as rows of packed values.
+    """Yield a function to call with the packed values of each of `tiling.tiles`, in order.
 
     `days` and `hours` are those stored, counted from 0. The file becomes the month's `series_key`.
     """
@@ -52,7 +52,7 @@ def writing(
 
 
 def read_point(month: LayerSet, row: int, column: int) -> dict[str, np.ndarray]:
-    """Every hour of the month."""
+    """Each variable at one cell for every hour of the month, NaN where missing."""
     read = _from_zarr if month.series_key.endswith(".zip") else _from_arrow
     return {
         name: cog.unpack(values, layer_sets.hourly_scale(name))

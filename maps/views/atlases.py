@@ -1,4 +1,4 @@
-"""A region's atlas page: what is out of date, Reprocess, and the versions."""
+"""The pages that show a region's atlas versions, and build, compare, publish and prune them."""
 
 from typing import Any
 
@@ -125,7 +125,7 @@ def _version(slug: str, number: int) -> Atlas:
 
 
 def _shared_layers(other: Atlas, published: Atlas) -> list[tuple[Layer, Layer]]:
-    """The periods that both have, from the longest; days only where there are no months."""
+    """Pairs of GHI layers that both versions have. Days are listed only if nothing longer is."""
     pairs: list[tuple[Layer, Layer]] = []
     for step in (Step.ANNUAL, Step.CALENDAR_MONTH, Step.YEAR, Step.MONTH, Step.DAY):
         if step != Step.DAY or not pairs:

@@ -148,6 +148,8 @@ def _step(request: HttpRequest, atlas: Atlas, allowed: tuple[Step, ...]) -> str:
 
 
 def _drawn(request: HttpRequest, layer: Layer, what: Any, make: Callable[[], bytes]) -> bytes:
+    """A drawing from the cache. Only making a new one counts against the rate limit."""
+
     def counted() -> bytes:
         throttling.costly(request)
         return make()
@@ -158,6 +160,7 @@ def _drawn(request: HttpRequest, layer: Layer, what: Any, make: Callable[[], byt
 
 
 def _worded(response: HttpResponse) -> HttpResponse:
+    """Keep a response out of shared caches, because it is in the reader's language."""
     response["Cache-Control"] = "private, no-cache"
     return response
 

@@ -1,4 +1,4 @@
-"""From an address to an atlas or a layer, for those who may see it."""
+"""Finding the region, atlas or layer that a URL names, if its user may see it."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -21,7 +21,7 @@ _PUBLIC_SECONDS = 3600  # also how long a cache may outlive a region's being mad
 
 
 def atlas_file(view: Callable[..., Any]) -> Callable[..., Any]:
-    """Give a view the atlas in place of `slug` and `version`, and let it be cached if it may."""
+    """Decorate a view to take an atlas in place of `slug` and `version`, and set its caching."""
 
     @require_safe
     @wraps(view)
@@ -43,6 +43,8 @@ def atlas_file(view: Callable[..., Any]) -> Callable[..., Any]:
 
 
 def layer_file(view: Callable[..., Any]) -> Callable[..., Any]:
+    """Like `atlas_file`, for a view that takes a layer in place of `variable` and `period` too."""
+
     @atlas_file
     @wraps(view)
     def serve(request: HttpRequest, atlas: Atlas, variable: str, period: str, **parts: Any) -> Any:
@@ -52,14 +54,17 @@ def layer_file(view: Callable[..., Any]) -> Callable[..., Any]:
 
 
 def _layer(atlas: Atlas, variable: str, period: str) -> Layer:
-    """Who may see an atlas is looked up for every tile, but its layers never change."""
+    """A layer from the cache. Its atlas is replaced, since the atlas's visibility can change."""
     name = "layer", atlas.pk, atlas.built, variable, period
     layer = cache.cached(name, lambda: layers.find(atlas, variable, period))
     return replace(layer, atlas=atlas)
 
 
 def chosen_region(request: HttpRequest) -> dict[str, Any]:
-    """A page's `region`, `regions` and published `atlas`. The default is the first with one."""
+    """A page's `region`, `regions` and published `atlas`.
+
+    Without `?region=`, the region is the first that has a published atlas.
+    """
     regions = list(Region.objects.visible_to(request.user).defer("outline"))
     published = {one.region_id: one for one in Atlas.objects.published().filter(region__in=regions)}
     if slug := request.GET.get("region"):

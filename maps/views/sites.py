@@ -121,7 +121,7 @@ def district_table(request: HttpRequest, atlas: Atlas) -> HttpResponse:
 
 
 def _shown_layer(request: HttpRequest, atlas: Atlas) -> Layer:
-    """The layer that the address names, or the longest that the variable has."""
+    """The layer that the URL names, or the longest that the variable has."""
     variable = request.GET.get("variable") or "ghi"
     return layers.find_or_longest(atlas, variable, request.GET.get("period"))
 

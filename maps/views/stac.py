@@ -130,6 +130,7 @@ def item(request: HttpRequest, atlas: Atlas, period: str) -> JsonResponse:
 
 
 def _group(period: Period) -> str:
+    """The name of the sub-catalogue that lists a period."""
     length = _GROUP_LENGTH.get(period.step)
     return f"{period.step}-{period.name[:length]}" if length else period.step
 

@@ -1,4 +1,4 @@
-"""A site's small charts, laid out here and drawn by templates so that they print."""
+"""The geometry of a site's small charts. Templates draw them as SVG, so that they print."""
 
 import math
 from collections.abc import Iterable
@@ -17,7 +17,7 @@ from solaratlas.intervals import Step
 
 
 def around(site: SiteSeries, layer: Layer) -> dict[str, Any] | None:
-    """The hours of the shown day, the days of its month, or the months of its year."""
+    """A bar chart around the shown layer: its day's hours, month's days or year's months."""
     name, step = layer.variable.name, layer.period.step
     if step in (Step.HOUR, Step.LATEST):
         zone = timedelta(hours=site.atlas.utc_offset)
@@ -88,6 +88,7 @@ def bars(
 
 
 def profile_table(profile: np.ndarray) -> dict[str, Any]:
+    """Mean irradiance by month and daylight hour, each value with a shade from 0 to 7."""
     highest = np.nanmax(profile, initial=1)
     hours = np.flatnonzero((profile >= 0.5).any(axis=0)).tolist()
     rows = [

@@ -149,6 +149,7 @@ def _validation(
 
 
 def _measured(request: HttpRequest, code: str, step: str) -> tuple[Station, Validation]:
+    """The station and its validation, for a user who may see its measurements."""
     station = get_object_or_404(Station, code=code)
     if not station.shows_measurements_to(person(request)):
         raise PermissionDenied
@@ -177,7 +178,7 @@ def _rows(validation: Validation, step: str) -> list[tuple[str, dict[str, Any]]]
 
 
 def _lines(pairs: Any, names: list[str], step: str) -> dict[str, Any]:
-    """For uPlot, with a null in each gap so that no line is drawn across it."""
+    """The pairs as series for uPlot, with a null in each gap so that no line crosses it."""
     seconds = middle(pairs).astype("int64")
     usual = {"hour": 3600, "day": SECONDS_A_DAY, "month": 31 * SECONDS_A_DAY}[step]
     gaps = np.flatnonzero(np.diff(seconds) > 1.5 * usual) + 1

@@ -30,6 +30,7 @@ class ErrorSerializer(serializers.Serializer):
 
 
 def handle(error: Exception, context: dict[str, Any]) -> Response | None:
+    """The REST framework's exception handler, which gives every error the same JSON shape."""
     if isinstance(error, InputError | SuspiciousOperation | RecursionError):
         error = exceptions.ValidationError(str(error))
     response = exception_handler(error, context)

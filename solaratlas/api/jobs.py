@@ -1,3 +1,5 @@
+"""API endpoints that follow, cancel and retry jobs."""
+
 from typing import Any
 
 from drf_spectacular.utils import extend_schema

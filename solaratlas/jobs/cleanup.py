@@ -22,7 +22,10 @@ _JOB_DAYS = 90
 
 
 def ask_if_due() -> None:
-    """Also empties this machine's scratch folders, which a worker elsewhere cannot reach."""
+    """Queue a clean-up unless one was queued in the last day.
+
+    It also empties this machine's scratch folders, which a worker on another machine cannot reach.
+    """
     empty_scratch()
     recent = Job.objects.filter(kind="clean_up", created__gt=timezone.now() - timedelta(days=1))
     if not recent.exists():

@@ -1,4 +1,8 @@
-"""Running a job's pieces. Any number of processes may do so at once."""
+"""Running the pieces of a job, in any number of processes at once.
+
+A process claims a piece with a lease, and renews the lease while it works. If the process dies, the
+lease runs out and another process takes the piece.
+"""
 
 import logging
 import threading
@@ -27,9 +31,9 @@ _in_hand: set[Piece] = set()
 
 
 def run_piece(job_id: int, *, share: bool = True) -> bool:
-    """Run one piece of the job, or return False if none is free.
+    """Run one piece of the job, or return False if there is none to claim.
 
-    With `share`, other workers are called when there is work for them.
+    With `share`, other workers are notified when the piece plans work for them.
     """
     claimed = _claim(job_id)
     if not claimed:
@@ -52,7 +56,7 @@ def run_piece(job_id: int, *, share: bool = True) -> bool:
 
 
 def run_to_end(job: Job, on_step: Callable[[Job], None] = lambda job: None) -> Job:
-    """Work in this process until the job has ended, first helping any job that it waits for."""
+    """Run the job in this process until it ends, first running any job that it waits for."""
     while job.is_active:
         blocker = queue.blocker(job) if job.state == JobState.QUEUED else None
         if not run_piece((blocker or job).pk, share=False):
@@ -63,12 +67,13 @@ def run_to_end(job: Job, on_step: Callable[[Job], None] = lambda job: None) -> J
 
 
 def hand_back() -> None:
-    """Free this process's pieces as it stops. A deliberate stop does not count against them."""
+    """Release this process's pieces as it stops, without counting that as a failed attempt."""
     for piece in list(_in_hand):
         _held(piece).update(holder="", leased_until=timezone.now(), attempts=piece.attempts - 1)
 
 
 def _claim(job_id: int) -> tuple[Job, Piece] | None:
+    """Lease the job's next free piece, first starting the job if it is queued."""
     with transaction.atomic():
         job = Job.objects.active().select_for_update().filter(pk=job_id).first()
         if not job or (job.state == JobState.QUEUED and not _start(job)):
@@ -118,6 +123,7 @@ def _enter_stage(job: Job, number: int) -> None:
 
 
 def _complete(job: Job, piece: Piece, outcome: Any, share: bool) -> None:
+    """Record a piece's result, or create the pieces that it planned, and advance the job."""
     is_planning = piece.number == Piece.PLANNING
     with transaction.atomic():
         if not Job.objects.active().select_for_update().filter(pk=job.pk).first():
@@ -135,6 +141,7 @@ def _complete(job: Job, piece: Piece, outcome: Any, share: bool) -> None:
 
 
 def _advance(job: Job, stage_name: str) -> None:
+    """Update the job's progress, and start the next stage if this one has no piece left."""
     weights = [stage.weight for stage in stages_of(job.kind)]
     pieces = job.pieces.filter(stage=stage_name, number__gte=0)
     left = job.pieces.filter(is_done=False).count()
@@ -180,6 +187,7 @@ def _end(job: Job, state: JobState, error: str = "") -> bool:
 
 
 def _held(piece: Piece) -> Any:
+    """A queryset with the piece, which is empty if it is done or another worker has taken it."""
     return Piece.objects.filter(pk=piece.pk, holder=piece.holder, is_done=False)
 
 

@@ -17,10 +17,11 @@ def _one_piece(job: "Job") -> list[None]:
 
 @dataclass(frozen=True)
 class Stage:
-    """Pieces that any workers may run at once. A stage starts when the one before has ended.
+    """A step of a job, made of pieces that run in parallel once the stage before has ended.
 
     `plan` gives each piece's argument and `run` gives its result, both as JSON values. Either may
-    be run twice. InputError fails the job with its message; other errors are tried again first.
+    be run twice, so both must be safe to repeat. An InputError fails the job with its message;
+    after any other error the piece is tried again first.
     """
 
     name: str

@@ -1,4 +1,4 @@
-"""What our commands share."""
+"""The base classes of the project's management commands."""
 
 import sys
 import time
@@ -15,7 +15,7 @@ from solaratlas.services.installation import prepare
 
 
 class Command(BaseCommand):
-    """Raise InputError for bad input: the command ends with its sentence and exit status 2."""
+    """A command that sets up the data folder first. An InputError ends it with exit status 2."""
 
     requires_system_checks = []  # they import every view, which takes seconds
     stores_data = True  # False for a command that must work without a data folder
@@ -48,7 +48,10 @@ class JobCommand(Command):
         return parser
 
     def see_through(self, job: Job, options: dict[str, Any]) -> None:
-        """Finish a job that was submitted with `announce_now=False`, or queue it if asked."""
+        """Run a job here to its end, showing progress, or with `--queue` hand it to the workers.
+
+        The job must have been submitted with `announce_now=False`.
+        """
         if options["queue"]:
             queue.announce(job)
             self.say(f"Queued as job {job.pk}. It runs when a worker is up; see /jobs/{job.pk}/.")

@@ -80,7 +80,10 @@ def supervised(commands: Sequence[Sequence[str]]) -> Iterator[None]:
 
 
 def stop_with_supervisor() -> None:
-    """In a child, exit when the supervisor's pipe closes, which it does even on SIGKILL."""
+    """In a child process, exit when the supervisor does, even if it was killed.
+
+    The child watches its standard input, a pipe that closes when the supervisor ends.
+    """
 
     def wait() -> None:
         while os.read(0, 1):

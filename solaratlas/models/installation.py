@@ -7,7 +7,7 @@ from django.utils import timezone
 
 
 class Change(models.Model):
-    """One entry in the record of who changed what. It outlives the user and the thing."""
+    """An entry in the audit log. It holds names, not keys, so that it outlives what it names."""
 
     time = models.DateTimeField(default=timezone.now, db_index=True)
     who = models.CharField(max_length=150)
@@ -23,7 +23,7 @@ class Change(models.Model):
 
 
 class Installation(models.Model):
-    """The one row that names this database to its storage."""
+    """The single row whose random name marks the storage as belonging to this database."""
 
     name = models.UUIDField(default=uuid.uuid4)
 

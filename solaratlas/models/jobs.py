@@ -1,3 +1,5 @@
+"""Jobs, their pieces and their logs."""
+
 import math
 from typing import Any
 
@@ -33,6 +35,8 @@ class JobQuerySet(models.QuerySet["Job"]):
 
 
 class Job(models.Model):
+    """Work for the workers. Its kind names a list of stages; see `solaratlas.jobs.stages`."""
+
     kind = models.CharField(max_length=40)
     title = models.CharField(max_length=300)
     params = models.JSONField(default=dict)
@@ -115,6 +119,8 @@ class Job(models.Model):
 
 
 class Piece(models.Model):
+    """The unit of work that one worker leases and runs: part of a stage, or its planning."""
+
     PLANNING = -1  # the number of the piece that plans its stage
 
     job = models.ForeignKey(Job, on_delete=models.CASCADE, related_name="pieces")

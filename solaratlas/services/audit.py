@@ -1,4 +1,4 @@
-"""Who changed what. A model is watched if it sets `audited = True`."""
+"""The audit log of who changed what. It records every model that sets `audited = True`."""
 
 from contextvars import ContextVar
 from typing import Any

@@ -1,7 +1,8 @@
-"""One zip with every row and every file, which either database can restore.
+"""Backups: one zip with every row and file, which restores on SQLite or PostgreSQL.
 
-Rows are kept with the migrations that shaped them. A later release restores them into that same
-shape and then migrates, so an old backup never needs code of its own.
+The zip names the migrations that its rows were written under. A later release migrates an empty
+database to that point, loads the rows and then migrates on, so an old backup needs no code of its
+own.
 """
 
 import json
@@ -38,7 +39,7 @@ _SIGNS_OF_USE = ("auth_user", "stations_station", "estimation_region")
 
 
 def back_up(path: Path) -> tuple[int, int]:
-    """Safe while the site runs. Returns how many rows and files were saved."""
+    """Write a backup, also while the site runs. Returns the numbers of rows and files saved."""
     draft = path.with_name(f".{path.name}.part")
     try:
         # It holds password hashes and private measurements.
@@ -61,7 +62,10 @@ def back_up(path: Path) -> tuple[int, int]:
 
 
 def restore(path: Path) -> tuple[int, int]:
-    """Into an installation with no users, stations or regions. Returns rows and files."""
+    """Restore a backup into an installation that has no users, stations or regions.
+
+    Returns the numbers of rows and files restored.
+    """
     with _opened(path) as archive:
         manifest = json.loads(archive.read(_MANIFEST))
         check_format(manifest["format_version"], FORMAT_VERSION, "The backup")
@@ -148,7 +152,7 @@ def _write_file(archive: zipfile.ZipFile, key: str) -> None:
 
 @contextmanager
 def _opened(path: Path) -> Iterator[zipfile.ZipFile]:
-    """The archive, checked whole before anything is changed."""
+    """Open a backup, checking all of it before anything is changed."""
     try:
         archive = zipfile.ZipFile(path)
         names = archive.namelist()

@@ -1,4 +1,4 @@
-"""The address for setting up the first admin. Only someone who saw the server start knows it."""
+"""The secret URL for setting up the first admin, which `serve` prints when it starts."""
 
 from django.contrib.auth import get_user_model
 from django.utils.crypto import salted_hmac

@@ -1,4 +1,7 @@
-"""Which stored files the database needs, and whether the others are ours to delete."""
+"""Which stored files the database needs, and whether it is safe to delete the others.
+
+Each database that uses a storage leaves a marker file under `owners/`.
+"""
 
 from django.apps import apps
 
@@ -16,7 +19,7 @@ def needed_keys() -> set[str]:
 
 
 def claim_storage() -> None:
-    """Sign the storage for a new database, noting it if someone else's files are there."""
+    """Give a new database its marker. Files that were there without one get a marker too."""
     if Installation.objects.exists():
         return
     if not any(storage.listing(OWNERS)) and any(storage.listing()):
@@ -31,9 +34,10 @@ def sign(installation: Installation) -> None:
 
 
 def other_owners() -> list[str]:
-    """Other databases that have used this storage.
+    """The markers of other databases that have used this storage.
 
-    With a mistyped DATABASE_URL every file would look unused, so their presence stops clean-up.
+    Clean-up deletes no files while there are any, because with a mistyped DATABASE_URL every file
+    would look unused.
     """
     ours = {f"{OWNERS}/{one.name}" for one in Installation.objects.all()}
     found = {file.key for file in storage.listing(OWNERS)}

@@ -32,7 +32,7 @@ class StoredFile(NamedTuple):
 
 
 def fingerprint(*parts: Any) -> str:
-    """A short, stable name for whatever JSON can describe."""
+    """A short, stable hash of values that JSON can describe."""
     text = json.dumps(parts, sort_keys=True, default=str)
     return hashlib.sha256(text.encode()).hexdigest()[:24]
 
@@ -44,7 +44,7 @@ def path(key: str) -> Path:
 
 @contextmanager
 def writing(key: str) -> Iterator[Path]:
-    """A temporary path to write to. It becomes the key's file if the block ends well."""
+    """Yield a temporary path, whose file is stored under the key unless the block raises."""
     with scratch_file(PurePosixPath(_checked(key)).suffix) as draft:
         yield draft
         put(draft, key)
@@ -52,7 +52,10 @@ def writing(key: str) -> Iterator[Path]:
 
 @contextmanager
 def scratch_file(suffix: str) -> Iterator[Path]:
-    """A temporary path. It is deleted unless it is `put`; on failure, so is any of its stem."""
+    """Yield a temporary path, whose file is deleted afterwards unless it was `put`.
+
+    If the block raises, other files with the same stem are deleted too.
+    """
     draft = temporary_folder() / f"{uuid.uuid4().hex}{suffix}"
     _check_room(draft.parent)
     try:
@@ -69,6 +72,7 @@ def scratch_file(suffix: str) -> Iterator[Path]:
 
 
 def put(draft: Path, key: str) -> None:
+    """Move a finished temporary file into the storage, in one atomic step."""
     _backend().put(draft, _checked(key))
 
 
@@ -154,7 +158,7 @@ class _Folder:
 
 
 class _Bucket(_Folder):
-    """A bucket with a local folder of copies. boto3 takes its address and keys from AWS_*."""
+    """A bucket with a local folder of copies. boto3 reads its URL and keys from AWS_*."""
 
     def __init__(self, copies: Path, bucket: str, prefix: str) -> None:
         import boto3  # slow to import

@@ -1,4 +1,4 @@
-"""Guards for pages."""
+"""Decorators that restrict who may open a page."""
 
 from collections.abc import Callable
 from functools import wraps

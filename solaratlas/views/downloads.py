@@ -1,4 +1,4 @@
-"""Sending files and tables, with users' text kept as text."""
+"""Responses that download a file under a name that is safe in a header and on any disk."""
 
 import re
 from pathlib import Path

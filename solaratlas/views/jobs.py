@@ -1,3 +1,5 @@
+"""The pages that list, show, cancel and retry jobs."""
+
 from django.contrib.auth.decorators import login_required
 from django.core.exceptions import PermissionDenied
 from django.core.paginator import Paginator

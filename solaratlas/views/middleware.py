@@ -1,3 +1,5 @@
+"""The site's middleware: response headers, compression, error pages and the audit log's user."""
+
 import math
 from collections.abc import Callable
 from typing import Any
@@ -14,13 +16,16 @@ from rest_framework.exceptions import Throttled
 from solaratlas.errors import DISK_FULL, InputError, is_disk_full
 from solaratlas.services import audit
 
-# Addresses that GIS programs and other sites read. They get only what a visitor would: a browser
+# URLs that GIS programs and other sites read. They get only what a visitor would: a browser
 # sends no cookie to an origin of "*".
 _OPEN_TO_OTHER_SITES = ("/api/", "/stac/", "/layers/", "/wmts/")
 
 
 class NoBodyForHead(MiddlewareMixin):
-    """waitress would send one, and GDAL takes it for the start of the next answer."""
+    """Strip the body from a response to HEAD.
+
+    waitress would send it, and GDAL would take it for the start of the next response.
+    """
 
     def process_response(self, request: HttpRequest, response: Any) -> Any:
         if request.method == "HEAD":
@@ -91,7 +96,7 @@ class ExplainInputErrors(MiddlewareMixin):
 
 
 class RememberRequest:
-    """Middleware that lets a change know who asked for it."""
+    """Make the current request available to the audit log, which records its user."""
 
     def __init__(self, respond: Callable[[HttpRequest], HttpResponse]) -> None:
         self.respond = respond

@@ -33,6 +33,6 @@ def client_ip(request: HttpRequest) -> str:
 
 
 def costly(request: HttpRequest) -> None:
-    """Call before work that takes a visitor more than a moment."""
+    """Count an expensive request against a visitor's limit. Signed-in users have no limit."""
     if not request.user.is_authenticated:
         count("costly", client_ip(request), settings.COSTLY_REQUESTS_A_MINUTE, 60)

@@ -30,7 +30,7 @@ def plan_stations(job: Job) -> list[int]:
 
 
 def compare_station(job: Job, station_id: int) -> dict[str, Any] | None:
-    """A station's monthly means, measured and estimated over the same days."""
+    """A station's monthly means, measured and estimated over the same days; None if it has none."""
     atlas = draft.draft_of(job)
     station = Station.objects.filter(pk=station_id).first()
     if not station or (measured := measurements.load(station)).empty:
@@ -53,6 +53,10 @@ def compare_station(job: Job, station_id: int) -> dict[str, Any] | None:
 
 
 def plan(job: Job) -> list[Any]:
+    """Fit the adaptation if one was asked for, and list the batches of layer sets to correct.
+
+    Without an adaptation, the estimates become the draft's layers as they are.
+    """
     atlas = draft.draft_of(job)
     if atlas.is_adapted and not atlas.is_automatic:
         _fit(job, atlas, [station for station in job.results("compare") if station])
@@ -89,7 +93,7 @@ def run(job: Job, batch: list[dict[str, Any]]) -> None:
 
 
 def _store_multiplied(raw: LayerSet, factor: np.ndarray, adapted: LayerSet) -> None:
-    """One factor for every component keeps them closed."""
+    """Store `raw` times `factor`. GHI, DNI and DHI share the factor, so they stay consistent."""
     if not raw.key:
         layer_writer.save(adapted, {})
         return
@@ -106,6 +110,7 @@ def _store_multiplied(raw: LayerSet, factor: np.ndarray, adapted: LayerSet) -> N
 
 
 def _fit(job: Job, atlas: Atlas, stations: list[dict[str, Any]]) -> None:
+    """Fit and store the adaptation, record it on the draft, and log how well it does."""
     atlas.adaptation = {"stations": {str(one["id"]): one["data_version"] for one in stations}}
     if len(stations) < 2:
         job.log(

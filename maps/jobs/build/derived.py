@@ -1,7 +1,8 @@
-"""The stages that make the derived layers.
+"""The two stages that make the derived layers.
 
-Workers first share the tiles, and leave each in a file. One piece a layer then joins them into a
-layer set for each calendar month and one for the year.
+In the first, workers compute the tiles in parallel and save each in a temporary file. In the
+second, one piece for each layer joins its tiles into thirteen layer sets: one for each calendar
+month and one for the year.
 """
 
 from contextlib import ExitStack, suppress
@@ -31,6 +32,7 @@ _FORMAT = 2  # of a tile's file
 
 
 def plan_tiles(job: Job) -> list[Any]:
+    """A piece for each tile of each layer that must be made: its window, then the layer's name."""
     atlas = draft.draft_of(job)
     return [
         [*tile.flatten(), name]
@@ -54,6 +56,7 @@ def plan(job: Job) -> list[str]:
 
 
 def run(job: Job, name: str) -> None:
+    """Join one derived layer's tiles into its thirteen layer sets."""
     atlas, layer = draft.draft_of(job), DERIVED_LAYERS[name]
     months = long_term.calendar_months(atlas)
     provenance = layer_sets.merge_provenance(month.origin for same in months for month in same)
@@ -71,7 +74,7 @@ def run(job: Job, name: str) -> None:
 
 
 def _due(job: Job, atlas: Atlas) -> list[str]:
-    """The layers that must be made. Those that exist with the same inputs join the draft."""
+    """The names of the layers that must be made. Stored ones that are current join the draft."""
     if kept_from_the_same_day(atlas):
         return []
     atlas.air_temperature = long_term.air_temperature(atlas.region)
@@ -87,7 +90,7 @@ def _due(job: Job, atlas: Atlas) -> list[str]:
 
 
 def _specs(name: str, atlas: Atlas, months: CalendarMonths) -> list[LayerSpec]:
-    """The calendar months, then the year."""
+    """A layer's sets: the twelve calendar months, then the year."""
     whole = sorted((month for same in months for month in same), key=lambda month: month.start)
     periods = [
         *((Step.CALENDAR_MONTH, *each) for each in zip(CALENDAR_MONTHS, months, strict=True)),
@@ -117,7 +120,7 @@ def _tile_key(name: str, atlas: Atlas, months: CalendarMonths, tile: Window) -> 
 
 
 def _taken(name: str, atlas: Atlas, months: CalendarMonths, tile: Window) -> Fields:
-    """A tile's maps from its file, which is then deleted, or afresh if there is none."""
+    """A tile's maps, read from its file, which is then deleted, or computed if there is no file."""
     key = _tile_key(name, atlas, months, tile)
     with suppress(FileNotFoundError):
         with np.load(storage.path(key)) as file:
@@ -147,7 +150,7 @@ def _computed(name: str, atlas: Atlas, months: CalendarMonths, tile: Window) -> 
 
 
 def _by_period(maps: Fields) -> list[Fields]:
-    """The calendar months, then the year."""
+    """Split a tile's maps into those of each calendar month, then those of the year."""
     monthly = {name: values for name, values in maps.items() if values.ndim == 3}
     year = maps | {name: averaging.year_from_months(values) for name, values in monthly.items()}
     return [*({name: values[n] for name, values in monthly.items()} for n in range(12)), year]

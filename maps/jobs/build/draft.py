@@ -1,4 +1,4 @@
-"""The unpublished version that a build fills, and what its stages share."""
+"""The draft, the unpublished version that a build fills, and the helpers that its stages share."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
@@ -35,6 +35,7 @@ class LayerSpec:
 
 
 def new_set(atlas: Atlas, spec: dict[str, Any], provenance: dict[str, list[Any]]) -> LayerSet:
+    """An unsaved layer set for a `LayerSpec` in its JSON form."""
     return LayerSet(
         region=atlas.region,
         step=spec["step"],
@@ -99,10 +100,10 @@ def begin(job: Job, piece: None) -> None:
 
 
 def version_of_the_same_day(atlas: Atlas) -> Atlas | None:
-    """The published version, if this is a live update that only adds scenes to its last day.
+    """The published version, if the draft is a live update that changes only its last day.
 
-    What takes the whole archive to work out (validation, the long term, warnings) is then kept from
-    it, and waits for the first scene of the next day.
+    Such an update copies what needs the whole archive (validation, long-term layers and warnings)
+    from that version. They are computed again with the first scene of the next day.
     """
     published = atlas.region.atlases.published().first()
     if not (atlas.is_automatic and atlas.step == Step.HOUR and published):
@@ -112,26 +113,34 @@ def version_of_the_same_day(atlas: Atlas) -> Atlas | None:
 
 
 def reuse(job: Job, specs: Sequence[LayerSpec], into: Any) -> list[LayerSpec]:
-    """Add the wanted sets that exist to a relation of the draft, and return the others."""
+    """Add the sets that are already stored to `into`, and return the specs that remain to be made.
+
+    `into` is the draft's `sets` or `estimates`. A full build reuses nothing.
+    """
     found: dict[tuple[str, str], int] = {}
     if not job.params["full"]:
         stored = LayerSet.objects.filter(region=job.params["region"])
         for some in batched(sorted({one.fingerprint for one in specs}), 500):
             rows = stored.filter(fingerprint__in=some).values_list("step", "fingerprint", "id")
             found |= {(step, name): number for step, name, number in rows}
-    # A day's hours are stored under its fingerprint, and before it.
+    # A day's hours share its fingerprint and are stored first, so a stored day brings them along.
     names = {one.fingerprint for one in specs if (one.step, one.fingerprint) in found}
     add(into, [number for (_, name), number in found.items() if name in names])
     return [one for one in specs if one.fingerprint not in names]
 
 
 def add(relation: Any, ids: Iterable[int]) -> None:
+    """Add rows to a many-to-many relation, in batches that keep within SQLite's limits."""
     for some in batched(list(ids), 500):
         relation.add(*some)
 
 
 def pieces(atlas: Atlas, specs: Sequence[LayerSpec]) -> list[list[dict[str, Any]]]:
-    """Batches large enough to be worth a piece, and small enough to share and to lose."""
+    """Group specs into the batches that workers take.
+
+    A batch is large enough to outweigh a piece's overhead, and small enough that several workers
+    share the stage and a crash loses little.
+    """
     size = min(max(_CELLS_IN_A_PIECE // atlas.region.grid.size, 1), _MOST_IN_A_PIECE)
     return batched([one.to_json() for one in specs], size)
 

@@ -1,4 +1,4 @@
-"""The stage that makes the finest layers: which days or months are due, and running them."""
+"""The stages that estimate the finest layers from satellite data, a day or a month at a time."""
 
 from datetime import date, timedelta
 from typing import Any
@@ -19,7 +19,7 @@ from solaratlas.models import Job
 
 def plan_preparations(job: Job) -> list[Any]:
     atlas = draft.draft_of(job)
-    # A live update needs few of them, and makes those as it goes.
+    # A live update needs few clear-sky backgrounds, and makes those as it goes.
     is_update = atlas.is_automatic and atlas.region.atlases.filter(is_published=True).exists()
     return [] if is_update else draft.estimator_of(atlas).preparations()
 
@@ -29,6 +29,7 @@ def prepare(job: Job, item: Any) -> None:
 
 
 def plan(job: Job) -> list[Any]:
+    """Batches of the days or months whose inputs have changed. The others are reused."""
     atlas = draft.draft_of(job)
     published = atlas.region.atlases.filter(is_published=True).first()
     names, start, end = _periods(atlas)
@@ -39,7 +40,7 @@ def plan(job: Job) -> list[Any]:
         _keep_the_rest(atlas, published, first, last)
     inputs = draft.estimator_of(atlas).fingerprints(start[is_asked], end[is_asked])
     if atlas.step == Step.HOUR:
-        # Polar night has no images, and is known all the same.
+        # A day of polar night has no images, but is known to be zero.
         grid = atlas.region.grid
         edges = grid.latitudes[[0, -1]], grid.longitudes.mean()
         ghi_extra = sun.mean_extraterrestrial(start[is_asked, None], end[is_asked, None], *edges)
@@ -89,6 +90,7 @@ def run(job: Job, batch: list[dict[str, Any]]) -> None:
 
 
 def origin_of(estimator: Estimator) -> dict[str, list[Any]]:
+    """The provenance of an estimator's layers, as `LayerSet.origin` stores it."""
     model = estimator.model
     return {
         "methods": [estimator.method],
@@ -118,6 +120,7 @@ def _periods(atlas: Atlas) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
 
 
 def _span(job: Job, atlas: Atlas, published: Atlas | None) -> tuple[date, date]:
+    """The first and last day to estimate: as asked, or from the day before the new scenes."""
     first, last = (
         job.params[name] and date.fromisoformat(job.params[name]) for name in ("from", "to")
     )
@@ -130,6 +133,7 @@ def _span(job: Job, atlas: Atlas, published: Atlas | None) -> tuple[date, date]:
 
 
 def _keep_the_rest(atlas: Atlas, published: Atlas, first: date, last: date) -> None:
+    """Give the draft the published estimates outside the span that is being rebuilt."""
     if (published.step, published.utc_offset) != (atlas.step, atlas.utc_offset):
         raise InputError(
             "The published atlas has another time step or offset from UTC, so one period of it "

@@ -54,7 +54,7 @@ def run_year(job: Job, spec: dict[str, Any]) -> None:
 
 
 def plan_long_term(job: Job) -> list[list[dict[str, Any]]]:
-    """One piece, because the year is made from the months as they are written."""
+    """At most one piece, because the long-term year is made from the months as they are written."""
     atlas = draft.draft_of(job)
     months = list(atlas.filled_sets(Step.MONTH))
     if earlier := kept_from_the_same_day(atlas):
@@ -100,7 +100,10 @@ def run_long_term(job: Job, specs: list[dict[str, Any]]) -> None:
 
 
 def kept_from_the_same_day(atlas: Atlas) -> Atlas | None:
-    """The version whose long term a live update keeps, unless it lacks a calendar month."""
+    """The published version, if a live update can keep its long-term and derived layers.
+
+    It can within the same day, unless a calendar month has just got its first data.
+    """
     earlier = draft.version_of_the_same_day(atlas)
     if not earlier:
         return None
@@ -117,6 +120,7 @@ def _spec(step: Step, name: str, months: Sequence[LayerSet], *context: Any) -> L
 
 
 def _year(months: list[Fields], days: np.ndarray) -> Fields:
+    """The mean of twelve months' maps, weighted by their days."""
     year = {
         name: averaging.year_from_months(np.stack([month[name] for month in months]), days)
         for name in _MEANS
@@ -128,6 +132,7 @@ def _year(months: list[Fields], days: np.ndarray) -> Fields:
 
 
 def _calendar_month(same: list[LayerSet], strip: Window, station_error: float | None) -> Fields:
+    """The long-term maps of one calendar month, from that month of each year."""
     years = [layer_sets.read(month, _READ, strip) for month in same]
     means = {
         name: averaging.mean_across_years(month[name] for month in years if name in month)
@@ -138,12 +143,15 @@ def _calendar_month(same: list[LayerSet], strip: Window, station_error: float | 
 
 
 def _spread(years: list[Fields], station_error: float | None) -> Fields:
-    """Variability and uncertainty in %. The second adds the stations' error to the mean's own."""
+    """Variability between years, and the uncertainty of the long-term mean, both in %.
+
+    The uncertainty adds, in quadrature, the stations' error and the standard error of the mean.
+    """
     if not years:
         return {}
     mean, deviation, count = averaging.across_years(year["ghi"] for year in years)
     fields = {"variability": 100 * ratio(deviation, mean)}
     if station_error is not None:
-        # With one year the shortness of the record is unknown, and so is the uncertainty.
+        # With one year the variability is NaN, and so is the uncertainty.
         fields["uncertainty"] = np.sqrt(station_error**2 + ratio(fields["variability"] ** 2, count))
     return fields

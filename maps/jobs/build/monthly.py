@@ -1,4 +1,8 @@
-"""Months from days, with each month's mean day and the time-major copy of its hours."""
+"""The stage that averages days into months.
+
+From hourly data it also stores each month's mean day, and a copy of its hours ordered for reading
+at one point (`maps.store.point_series`).
+"""
 
 from collections import defaultdict
 from contextlib import ExitStack
@@ -95,7 +99,7 @@ def _extraterrestrial(layer_set: LayerSet, grid: Grid) -> np.ndarray:
 
 
 def _pass_over_hours(month: LayerSet, days: list[LayerSet], keep_copy: bool) -> None:
-    """One reading of the days' hours, tile by tile, gives both the mean day and the copy."""
+    """Write the month's mean day and, with `keep_copy`, its point series, in one pass."""
     with ExitStack() as files:
         stored = [files.enter_context(layer_sets.opened(day)) for day in days]
         hours = sorted({hour for stack in stored for hour in stack.hours})
@@ -116,7 +120,10 @@ def _pass_over_hours(month: LayerSet, days: list[LayerSet], keep_copy: bool) -> 
 def _read_tile(
     days: list[layer_sets.Stack], hours: list[int], tile: Window
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The packed hours in the order of `by_point`, and GHI and DHI's means over the whole days."""
+    """A tile's packed hours as `point_series` orders them, and its mean GHI and DHI by hour.
+
+    The means are in W/m², over the days on which the cell has every hour.
+    """
     block = np.empty(
         (tile.height, len(point_series.NAMES), len(days), len(hours), tile.width), "uint16"
     )

@@ -57,6 +57,7 @@ def _warnings(atlas: Atlas) -> list[str]:
 
 
 def _summary(atlas: Atlas, sets: Sequence[LayerSet]) -> dict[str, Any]:
+    """The value of `Atlas.summary`: colour scales, provenance, span and counts of layers."""
     ranges: dict[tuple[str, str], tuple[float, float]] = {}
     offered = set()
     for one in sets:

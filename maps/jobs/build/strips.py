@@ -1,4 +1,4 @@
-"""One day's or month's maps from the estimator, strip by strip."""
+"""Estimating and storing one day or month, a strip of rows at a time to bound memory."""
 
 import numpy as np
 from rasterio.windows import Window
@@ -20,6 +20,7 @@ _STEP = np.timedelta64(300, "s")
 
 
 def store_day_of_hours(estimator: Estimator, hours: LayerSet, day: LayerSet) -> None:
+    """Estimate a day's hours, and store them and the day's totals."""
     lit = lit_hours(day.region.grid, naive(day.start))
     start = naive(day.start) + np.array(lit) * HOUR
     # The hours are stored first, since a day that exists is taken to have them.
@@ -34,6 +35,7 @@ def store_day_of_hours(estimator: Estimator, hours: LayerSet, day: LayerSet) -> 
 
 
 def store_whole_period(estimator: Estimator, layer_set: LayerSet) -> None:
+    """Estimate and store a day or a month from data that has no finer step."""
     start, end = (np.array([naive(moment)]) for moment in (layer_set.start, layer_set.end))
     with layer_writer.writing(layer_set) as writer:
         for strip in tiling.strips(layer_set.region.grid):
@@ -57,7 +59,10 @@ def split_if_needed(month: LayerSet, strip: Window, fields: Fields) -> dict[str,
 
 
 def lit_hours(grid: Grid, midnight: np.datetime64) -> list[int]:
-    """The hours of a day in which the sun may be up somewhere on the grid. Polar night has noon."""
+    """The hours from `midnight` in which the sun may be up somewhere on the grid.
+
+    In polar night it gives noon alone, since a file needs at least one band.
+    """
     times = (midnight + _STEP // 2 + np.arange(288) * _STEP)[:, None]
     nearest_noon = grid.longitudes[sun.cos_zenith(times, 0.0, grid.longitudes).argmax(axis=1)]
     highest = sun.cos_zenith(times, grid.latitudes, nearest_noon[:, None]).reshape(24, -1)
@@ -67,7 +72,7 @@ def lit_hours(grid: Grid, midnight: np.datetime64) -> list[int]:
 def _estimate(
     estimator: Estimator, start: np.ndarray, end: np.ndarray, strip: Window
 ) -> tuple[Fields, np.ndarray, np.ndarray]:
-    """Sunlight by name, the extraterrestrial mean and the observed share."""
+    """Irradiance by variable, extraterrestrial irradiance, and the share that was observed."""
     found = estimator.estimate(start, end, tiling.cells_of(strip))
     shape = len(start), strip.height, strip.width
     named = {"ghi": found.ghi, "dni": found.dni, "dhi": found.dhi}
@@ -79,7 +84,10 @@ def _estimate(
 def _filled_hours(
     estimator: Estimator, start: np.ndarray, strip: Window
 ) -> tuple[Fields, np.ndarray]:
-    """A strip is estimated with the rows beside it, from which its holes may be filled."""
+    """A strip's hours with missing cells filled, and their extraterrestrial irradiance.
+
+    The rows beside the strip are estimated too, because filling takes values from neighbours.
+    """
     first = max(strip.row_off - REACH, 0)
     last = min(strip.row_off + strip.height + REACH, estimator.source.region.height)
     wider = Window(0, first, strip.width, last - first)

@@ -1,1 +1,1 @@
-"""Files for people to take away. Each states its units, time convention and credit."""
+"""Files for download. Each states its units, time convention and credit."""

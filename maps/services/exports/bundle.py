@@ -41,7 +41,7 @@ def monthly_atlas(layers: Sequence[Layer]) -> bytes:
 
 
 def qgis_style(layer: Layer) -> str:
-    """QGIS applies it by itself to a GeoTIFF of the same name."""
+    """A QML style file, which QGIS applies by itself to a GeoTIFF of the same name."""
     stops = colormaps.stops(layer.variable)
     low, high = layer.scale
     items = [

@@ -1,3 +1,5 @@
+"""One layer as a Cloud-Optimized GeoTIFF, whole or cut to an area."""
+
 import numpy as np
 from django.utils.translation import gettext as _
 from rasterio.io import MemoryFile

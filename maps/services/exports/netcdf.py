@@ -29,7 +29,10 @@ _lock = Lock()  # the netCDF library is not safe across threads
 
 
 def write_cube(path: Path, atlas: Atlas, step: str, name: str, span: tuple[str, str]) -> None:
-    """`span` is the first and last date; a period counts if it has a day in the span."""
+    """Write a variable's layers of one step to a netCDF file.
+
+    `span` is the first and last date. A period is included if any of its days is in the span.
+    """
     import netCDF4  # slow to import
 
     length = {Step.YEAR: 4, Step.MONTH: 7}.get(Step(step))

@@ -43,6 +43,8 @@ def as_csv(site: SiteSeries, step: str) -> str:
 
 @dataclass(frozen=True)
 class WeatherYear:
+    """A year of hourly irradiance at a site, with no gaps, to be written as a weather file."""
+
     site: SiteSeries
     hours: pd.DataFrame  # indexed by each hour's start in local standard time
     title: str
@@ -89,6 +91,7 @@ class WeatherYear:
         )
 
     def as_sam(self) -> str:
+        """The year as a CSV file for NREL's System Advisor Model."""
         location = _location(self.site)
         index = self.hours.index
         rows = pd.DataFrame(
@@ -112,7 +115,7 @@ class WeatherYear:
         return head + rows.to_csv(index=False, lineterminator="\n")
 
     def as_epw(self) -> str:
-        """Fields that an atlas cannot give hold EnergyPlus's marks for a missing value."""
+        """The year as an EnergyPlus file, with missing-value codes for what an atlas lacks."""
         site, index = self.site, self.hours.index
         start = (index - timedelta(hours=site.atlas.utc_offset)).to_numpy()
         end = start + HOUR
@@ -144,6 +147,7 @@ _WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday",
 
 
 def _calendar_year(site: SiteSeries, year: int) -> pd.DataFrame:
+    """Every hour of a year. A missing one gets the mean of that hour on the month's other days."""
     since, until = (datetime(y, 1, 1, tzinfo=UTC) for y in (year, year + 1))
     margin = timedelta(days=1)
     found = _local(site, site.series(Step.HOUR, since=since - margin, until=until + margin))
@@ -172,6 +176,7 @@ def _local(site: SiteSeries, hours: pd.DataFrame) -> pd.DataFrame:
 
 
 def _location(site: SiteSeries) -> tuple[float, float, int, int]:
+    """Latitude, longitude, hours from UTC and altitude in m, as weather files list them."""
     longitude = round((site.longitude + 180) % 360 - 180, 5)
     altitude = int(elevation.altitude(site.latitude, site.longitude))
     return round(site.latitude, 5), longitude, site.atlas.utc_offset, altitude
@@ -194,5 +199,5 @@ def _what_was_modelled(site: SiteSeries) -> str:
 
 
 def _one_cell(text: str) -> str:
-    """Text that stays in one cell of one line in files that know no quoting."""
+    """Text without separators, quotes or line breaks, for formats that have no quoting."""
     return " ".join(text.translate(str.maketrans(',;"', "   ")).split())

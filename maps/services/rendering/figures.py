@@ -28,7 +28,7 @@ _lock = Lock()
 
 @contextmanager
 def drawing() -> Iterator[None]:
-    """Our style, for one thread at a time: matplotlib's settings are global."""
+    """Apply the site's style, in one thread at a time because matplotlib's settings are global."""
     import matplotlib  # slow to import
 
     with _lock, matplotlib.rc_context(_STYLE):

@@ -32,6 +32,7 @@ _KM_A_DEGREE = math.radians(EARTH_RADIUS)
 
 
 def single(layer: Layer, kind: str) -> bytes:
+    """One layer with its title, legend, scale bar and credit. `kind` is "png" or "pdf"."""
     region = layer.atlas.region
     with drawing():
         figure = Figure(figsize=(8.27, min(7 * _aspect(region), 8.5) + 2.6), layout="constrained")
@@ -93,7 +94,7 @@ def _aspect(region: Region) -> float:
 
 
 def _shrink(region: Region) -> float:
-    """How much shorter a degree of longitude is than one of latitude, in the middle."""
+    """The length of a degree of longitude over that of one of latitude, at the region's middle."""
     return max(math.cos(math.radians(region.grid.latitudes.mean())), 0.1)
 
 

@@ -28,7 +28,7 @@ _CENTRES = (np.arange(SIZE) + 0.5) / SIZE
 
 
 def own_range(layer: Layer) -> tuple[float, float]:
-    """Round ends for a scale fitted to this one map."""
+    """Round ends for a colour scale that fits this layer alone, not every period of its step."""
     values = cache.values_of(layer)
     if not np.isfinite(values).any():
         return layer.scale
@@ -62,7 +62,10 @@ def draw(layer: Layer, z: int, x: int, y: int, *, fit: bool = False, clip: bool 
 
 
 def _cells(grid: Grid, z: int, x: int, y: int) -> tuple[np.ndarray, np.ndarray]:
-    """The grid row of each row of pixels, and likewise columns. One past the end is outside."""
+    """The grid row under each row of a tile's pixels, and the grid column under each column.
+
+    Pixels off the grid get the index just past the last row or column.
+    """
     rows = np.floor((grid.north - tile_latitude(z, y + _CENTRES)) / grid.resolution)
     longitude = (x + _CENTRES) / 2**z * 360 - 180
     columns = (longitude - grid.west) % 360 // grid.resolution
@@ -71,6 +74,8 @@ def _cells(grid: Grid, z: int, x: int, y: int) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _inside(region: Region, z: int, x: int, y: int) -> np.ndarray:
+    """Whether each pixel of a tile is inside the region's outline."""
+
     def to_pixels(points: np.ndarray) -> np.ndarray:
         northing = np.arcsinh(np.tan(np.radians(points[:, 1].clip(-89.9, 89.9)))) / np.pi
         across, down = (points[:, 0] + 180) / 360, (1 - northing) / 2

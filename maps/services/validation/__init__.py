@@ -1,1 +1,1 @@
-"""An atlas against its stations."""
+"""Validating an atlas against its stations' measurements."""

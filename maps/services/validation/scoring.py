@@ -1,8 +1,9 @@
-"""Stored pairs, and the figures made from them.
+"""Storing the pairs of measured and estimated values, and computing error figures from them.
 
-Figures are in W/m² for hours and kWh/m²/day for days and months. A step's figures are keyed by
-series: "atlas"; "observed", the same without filled values; "cross_validated", where the station
-trained the model; and "references", each scored with the atlas on the intervals that both have.
+Figures are in W/m² for hours, and in kWh/m²/day for days and months. Each step's figures have these
+keys: "atlas"; "observed", the same without filled values; "cross_validated", if the model was
+trained on the station; and "references", where each reference series and the atlas are scored on
+the intervals that both have.
 """
 
 from collections.abc import Iterable, Mapping
@@ -32,7 +33,7 @@ def unit(step: str) -> str:
 
 
 def in_unit(values: Any, step: str) -> Any:
-    """From the mean W/m² that pairs are kept in."""
+    """Convert mean W/m², in which pairs are stored, to the step's `unit`."""
     return values if step == "hour" else values * TO_DAILY
 
 
@@ -57,6 +58,7 @@ def figures(table: pd.DataFrame, column: str, step: str) -> dict[str, Any]:
 
 
 def score(pairs: Pairs) -> dict[str, Any]:
+    """A station's figures by step, as `Validation.scores` stores them."""
     observed = matchups.without_filled(pairs)
     scores: dict[str, Any] = {}
     for step, table in pairs.items():
@@ -78,12 +80,16 @@ def score(pairs: Pairs) -> dict[str, Any]:
 
 
 def fair(scores: Mapping[str, Any], held_out: bool) -> dict[str, Any] | None:
-    """Of one step's figures, those that the station had no part in, if there are any."""
+    """Of one step's scores, those of estimates made without the station's data, or None."""
     return scores["atlas"] if held_out else scores.get("cross_validated")
 
 
 def network(atlas: Atlas) -> dict[str, Any]:
-    """Each step's figures over all stations: "atlas", and "held_out" over those that can be."""
+    """The figures of all stations together, by step, as `Atlas.accuracy` stores them.
+
+    "atlas" scores the published values, and "held_out" only the estimates that were made without
+    the station's data.
+    """
     validations = list(atlas.validations.all())
     loaded = [load_pairs(validation) for validation in validations]
     accuracy = {}
@@ -105,7 +111,7 @@ def network(atlas: Atlas) -> dict[str, Any]:
 
 
 def lasting_errors(atlas: Atlas) -> dict[str, float]:
-    """The RMS over held-out stations of their long-term bias in %, by long-term period."""
+    """The RMS of the held-out stations' long-term biases in %, for each long-term period."""
     biases: dict[str, list[float]] = {}
     for validation in atlas.validations.order_by("station"):
         months = load_pairs(validation)["month"]

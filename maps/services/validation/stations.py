@@ -18,7 +18,7 @@ from stations.services import measurements
 
 
 def outstanding(atlas: Atlas, *, redo: bool = False) -> list[dict[str, Any]]:
-    """Give the atlas the stored validations that still hold, and list those to be made."""
+    """Attach the stored validations that are still current, and list tasks for the others."""
     sets = atlas.filled_sets(atlas.estimation_step)
     basis = list(sets.values_list("fingerprint", "origin"))
     layers = layer_sets.fingerprint_of([name for name, _provenance in basis], atlas.model_id)
@@ -47,6 +47,7 @@ def outstanding(atlas: Atlas, *, redo: bool = False) -> list[dict[str, Any]]:
 
 
 def validate_station(task: dict[str, Any]) -> None:
+    """Carry out one task from `outstanding`: pair, score and store."""
     atlas = Atlas.objects.select_related("region").filter(pk=task["atlas"]).first()
     station = Station.objects.filter(pk=task["station"]).first()
     if not atlas or not station:
@@ -109,5 +110,6 @@ def _attach(atlas: Atlas, validation: Validation) -> None:
 
 
 def pool(atlas: Atlas) -> None:
+    """Compute the atlas's figures over all stations again, and save them."""
     atlas.accuracy = scoring.network(atlas)
     atlas.save(update_fields=["accuracy"])

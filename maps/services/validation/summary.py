@@ -1,4 +1,4 @@
-"""How far an atlas can be trusted, in sentences."""
+"""An atlas's validation figures as sentences for readers."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -12,7 +12,7 @@ from solaratlas.templatetags.figures import figure
 
 
 def at_station(atlas: Atlas, validation: Validation) -> tuple[str, str]:
-    """The errors, and whether the station was held out."""
+    """Two sentences: the errors at a station, and whether it was held out."""
     fair = {
         step: figures
         for step, scores in validation.scores.items()
@@ -36,11 +36,12 @@ def at_station(atlas: Atlas, validation: Validation) -> tuple[str, str]:
 
 
 def of_network(atlas: Atlas) -> str:
-    """Over the stations that can be held out; empty if there are none."""
+    """A sentence on the held-out errors of all stations; empty if there are none."""
     return errors({step: s["held_out"] for step, s in atlas.accuracy.items() if s["held_out"]["n"]})
 
 
 def errors(by_step: Mapping[str, Mapping[str, Any]]) -> str:
+    """A sentence with the relative RMSE at each step, and the bias at the finest."""
     usable = [
         step for step in intervals.STEPS[::-1] if by_step.get(step, {}).get("rrmse") is not None
     ]

@@ -9,7 +9,7 @@ FIGURES = ("n", "mean", "mbe", "rmbe", "rmse", "rrmse", "r")
 
 
 def rows(atlas: Atlas, step: str) -> list[dict[str, Any]]:
-    """One for each station that has pairs at this step, and a last one, "all", if any has."""
+    """A row for each station with pairs at this step, then a row "all" for them together."""
     validations = atlas.validations.select_related("station").order_by("station__code")
     found = [
         _row(one.station.code, one.scores[step]["atlas"], one.held_out)
