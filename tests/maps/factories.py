@@ -1,8 +1,13 @@
 """Regions, stations and atlases in the test database, through the product's own code."""
 
+import numpy as np
+from rasterio.windows import Window
+
 from estimation.services.ingest import submit_ingest
 from estimation.services.regions import add_region
+from maps.periods import LONG_TERM
 from maps.services import layers, submit
+from maps.store import layer_sets, layer_writer
 from solaratlas.jobs.runner import run_to_end
 from stations.models import Station
 from stations.services.uploads import store_file
@@ -33,6 +38,26 @@ def station_with(folder, code, latitude, longitude, table, **fields):
     store_file(station, made_up.write_ground(folder / f"{code}.csv", table))
     station.refresh_from_db()
     return station
+
+
+def store_with_pv_inside(atlas, **more):
+    """Store an atlas's long term as the first release did: PV in the same sets as irradiance.
+
+    `more` gives constant maps to add, for an atlas that is too short to have PV.
+    """
+    grid = atlas.region.grid
+    for one in list(atlas.sets.filter(step__in=LONG_TERM, derived="")):
+        parts = list(atlas.sets.filter(step=one.step, period=one.period))
+        fields = {name: np.full(grid.shape, value) for name, value in more.items()}
+        for part in parts:
+            fields |= layer_sets.read(part)
+        notes = layer_sets.notes_of(parts)
+        notes |= dict.fromkeys(["gti", "pv_yield", "tilt"], "modelled_plane")
+        atlas.sets.remove(*parts)
+        one.pk, one.fingerprint = None, f"old-{one.fingerprint}"
+        with layer_writer.writing(one) as writer:
+            writer.add(Window(0, 0, grid.width, grid.height), fields, notes)
+        atlas.sets.add(one)
 
 
 def values(atlas, period, variable="ghi"):

@@ -131,13 +131,15 @@ def test_nsrdb_at_bondville(command, real_data):
     )
     station.refresh_from_db()
     measured, nsrdb = measurements.load(station), measurements.references(station)["NSRDB"]
-    place = matchups.Location(station.latitude, station.longitude, -6)
+    location = matchups.Location(station.latitude, station.longitude, -6)
 
     # The data's own rule: zenith under 80°, GHI above 0, and all twelve values of an hour.
-    is_high = sun.position(measured["start"].to_numpy(), place.latitude, place.longitude)[0] < 80
+    is_high = (
+        sun.position(measured["start"].to_numpy(), location.latitude, location.longitude)[0] < 80
+    )
     kept = measured[is_high & (measured["ghi"] > 0)]
     kept = kept[kept.groupby(kept["start"].dt.floor("h"))["ghi"].transform("size") == 12]
-    hours = place.by_step(kept, "hour")
-    rrmse = metrics.score(place.mean_over(nsrdb, hours), hours["ghi"]).rrmse
+    hours = location.by_step(kept, "hour")
+    rrmse = metrics.score(location.mean_over(nsrdb, hours), hours["ghi"]).rrmse
     print(f"NSRDB scores {rrmse:.2f} % over {len(hours)} hours")
     assert rrmse == pytest.approx(15.5, abs=0.15)

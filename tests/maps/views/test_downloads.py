@@ -1,4 +1,7 @@
-"""Files, tiles and the API, on one made-up year of hours."""
+"""A year of hours as files, pages, API answers and exports.
+
+They are tested in one module because they share one atlas, which is slow to build.
+"""
 
 import io
 import math

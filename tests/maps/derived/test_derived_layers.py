@@ -1,6 +1,7 @@
 """The derived layers' seam, with PV and with a layer that the test declares on a finer grid."""
 
 import io
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -11,11 +12,23 @@ from rasterio.io import MemoryFile
 from maps import tiling
 from maps.derived import DERIVED_LAYERS
 from maps.derived.base import DerivedLayer
-from maps.services import layers
+from maps.models import LayerSet
+from maps.services import layers, submit, versions
+from maps.store import cache
 from maps.variable import Variable
 from maps.variables import NOTES, VARIABLES
+from solaratlas.jobs import runner
+from solaratlas.store import storage
 from tests import made_up
-from tests.maps.factories import build, ingest, region_in, station_with, values
+from tests.maps.factories import (
+    build,
+    finished,
+    ingest,
+    region_in,
+    station_with,
+    store_with_pv_inside,
+    values,
+)
 
 BOUNDS = (10.0, 45.0, 10.6, 45.5)  # 10 rows and 12 columns
 POINT = "lat=45.495&lon=10.045"  # the north-east ninth of the first cell
@@ -56,8 +69,8 @@ def test_a_layer_on_a_finer_grid_is_built_and_served_everywhere(region, finer, c
     assert not layers.listing(atlas, "calendar_month", "northing")
     assert atlas.summary["counts"]["calendar_month"] == 12
 
-    address, api = "/layers/land/published/shaded/annual", "/api/v1/regions/land"
-    with MemoryFile(client.get(f"{address}.tif").content) as file, file.open() as raster:
+    url, api = "/layers/land/published/shaded/annual", "/api/v1/regions/land"
+    with MemoryFile(client.get(f"{url}.tif").content) as file, file.open() as raster:
         assert raster.shape == (30, 36) and raster.tags()["note"] == "Made up."
         assert raster.bounds == pytest.approx(BOUNDS)
     point = client.get(f"{api}/point/?{POINT}&period=annual").json()["values"]
@@ -68,14 +81,17 @@ def test_a_layer_on_a_finer_grid_is_built_and_served_everywhere(region, finer, c
     assert pd.read_csv(io.BytesIO(table))["mean"].iloc[-1] == pytest.approx(
         expected.mean(), rel=2e-3
     )
-    block = np.frombuffer(client.get(f"{address}/values/0/0.f32").content, "<f4")
+    block = np.frombuffer(client.get(f"{url}/values/0/0.f32").content, "<f4")
     np.testing.assert_allclose(block.reshape(30, 36), expected, rtol=1e-5)
     assert {"shaded", "pv_yield", "ghi"} < set(
         client.get("/stac/land/items/annual.json").json()["assets"]
     )
-    for path in (f"{address}/8/135/91.png?fit=1", f"{address}.png"):
+    for path in (f"{url}/8/135/91.png?fit=1", f"{url}.png"):
         assert client.get(path).status_code == 200
     assert client.get("/layers/land/published/shaded/months.zip").status_code == 200
+    # Zoom 10 is the first at which a cell of 0.05° / 3 is eight pixels wide.
+    capabilities = client.get("/wmts/land/WMTSCapabilities.xml").content.decode()
+    assert max(map(int, re.findall(r"<MatrixWidth>(\d+)<", capabilities))) == 2**10
 
 
 def test_a_layer_is_made_again_only_when_its_own_inputs_or_version_change(
@@ -88,12 +104,70 @@ def test_a_layer_is_made_again_only_when_its_own_inputs_or_version_change(
     before = build(region)
     assert made(before) == ["shade"] and before.job.results("long_term") == []
 
-    days = made_up.hours("2023-01-01", "2024-01-01", 24)
-    hot = made_up.ground(days, 24 * made_up.HOUR, 45.2, 10.2).assign(temp_air=35.0)
-    station_with(tmp_path, "hot", 45.2, 10.2, hot)
+    add_hot_station(tmp_path)
     after = build(region)
     assert made(after) == ["pv"]
     assert (values(after, "annual", "pv_yield") < 0.96 * values(before, "annual", "pv_yield")).all()
+
+
+def test_a_temperature_that_arrives_during_a_build_is_used(region, tmp_path):
+    before = build(region)
+    job = submit.build(region)
+    while not job.pieces.filter(stage="long_term").exists():
+        assert runner.run_piece(job.pk)
+    add_hot_station(tmp_path)
+    finished(job)
+    after = region.atlases.first()
+    assert after.air_temperature == [35.0] * 12
+    assert len(layers.listing(after, "calendar_month", "pv_yield")) == 12
+    assert (values(after, "annual", "pv_yield") < 0.96 * values(before, "annual", "pv_yield")).all()
+
+
+def test_pv_inside_the_long_term_sets_is_served_alike_compared_and_pruned(region, admin_client):
+    api = "/api/v1/regions/land"
+    urls = [
+        *(f"{api}/{query}&{POINT}" for query in ("site/?size=2", "point/?period=month-06")),
+        f"{api}/series/?step=calendar_month&{POINT}",
+        f"{api}/layers/?variable=pv_yield",
+        "/stac/land/items/annual.json",
+        "/wmts/land/WMTSCapabilities.xml",
+        f"/regions/land/site/panel/?variable=gti&{POINT}",
+    ]
+
+    def answers():
+        cache.forget_all()
+        responses = [admin_client.get(url) for url in urls]
+        assert all(response.status_code == 200 for response in responses)
+        return [response.content for response in responses]
+
+    old = build(region)
+    expected, tilt = answers(), values(old, "annual", "tilt")
+    store_with_pv_inside(old)
+    assert not old.sets.exclude(derived="")
+    assert answers() == expected
+
+    new = build(region, draft=True)
+    assert len(layers.listing(new, "annual", "tilt")) == 1
+    np.testing.assert_array_equal(values(new, "annual", "tilt"), tilt)
+    assert admin_client.get("/regions/land/atlas/2/").context["change"].maximum == 0
+
+    old_keys = [one.key for one in old.filled_sets("calendar_month")]
+    versions.publish(new)
+    finished(submit.prune(region, keep=0))
+    assert not any(map(storage.exists, old_keys))
+    assert set(LayerSet.objects.all()) == set(new.sets.all())
+    np.testing.assert_array_equal(values(new, "annual", "tilt"), tilt)
+
+
+def test_a_variable_has_a_total_if_it_is_an_amount_a_day():
+    assert Variable("bifacial", "Bifacial yield", "kWh/kWp/day").has_total
+    assert not Variable("tilt", "Tilt", "°").has_total
+
+
+def add_hot_station(folder):
+    days = made_up.hours("2023-01-01", "2024-01-01", 24)
+    hot = made_up.ground(days, 24 * made_up.HOUR, 45.2, 10.2).assign(temp_air=35.0)
+    station_with(folder, "hot", 45.2, 10.2, hot)
 
 
 def made(atlas):
