@@ -51,7 +51,8 @@ def summarise(site: SiteSeries) -> SiteSummary:
     days = DAYS_IN_MONTH.sum()
     return SiteSummary(
         latitude=site.latitude,
-        longitude=(site.longitude + 180) % 360 - 180,
+        # Rounded, or the arithmetic's error could move a link's point into the next cell.
+        longitude=round((site.longitude + 180) % 360 - 180, 9),
         annual=annual,
         yearly_totals={name: annual[name] * days for name in annual if VARIABLES[name].has_total},
         nearest=_nearest(site),

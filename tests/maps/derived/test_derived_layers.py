@@ -3,6 +3,7 @@
 import io
 import re
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -14,6 +15,7 @@ from maps.derived import DERIVED_LAYERS
 from maps.derived.base import DerivedLayer
 from maps.models import LayerSet
 from maps.services import layers, submit, versions
+from maps.services.derived_inputs import INPUTS
 from maps.store import cache
 from maps.variable import Variable
 from maps.variables import NOTES, VARIABLES
@@ -162,6 +164,16 @@ def test_pv_inside_the_long_term_sets_is_served_alike_compared_and_pruned(region
 def test_a_variable_has_a_total_if_it_is_an_amount_a_day():
     assert Variable("bifacial", "Bifacial yield", "kWh/kWp/day").has_total
     assert not Variable("tilt", "Tilt", "°").has_total
+
+
+def test_the_example_in_the_docs_computes_its_variable():
+    page = (Path(__file__).parents[3] / "docs" / "layers.md").read_text()
+    example = {}
+    exec(re.search(r"```python\n(# maps/derived/.*?)```", page, re.S)[1], example)
+    layer, ghi = example["LAYER"], np.full((12, 2), 5.0)
+    assert set(layer.inputs) <= set(INPUTS)
+    found = layer.compute(latitude=np.zeros(2), longitude=np.zeros(2), ghi=ghi, dhi=ghi / 4)
+    assert found[layer.variables[0].name] == pytest.approx([0.25, 0.25])
 
 
 def add_hot_station(folder):

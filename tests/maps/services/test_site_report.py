@@ -28,4 +28,5 @@ def test_what_an_atlas_lacks_is_empty_and_not_an_error(db, tmp_path, client, pro
         assert bool(site[part]) == (months == 12)
     page = client.get(f"/regions/land/site/?{POINT}")
     assert page.status_code == 200 and (b"yearly-kwh" in page.content) == (months == 12)
+    assert b'point=45.125,10.075"' in page.content  # the link back to the map
     assert client.get(f"/regions/land/site/panel/?{POINT}").status_code == 200
