@@ -3,6 +3,7 @@
 import shutil
 from pathlib import Path
 
+import shapely
 from django.conf import settings
 from django.utils.translation import gettext_noop as _
 
@@ -34,8 +35,6 @@ def _folder() -> Path:
 
 
 def _add_region() -> Region:
-    import shapely  # slow to import
-
     from estimation.services.regions import add_region  # slow to import
     from maps import simulation  # slow to import
 

@@ -66,3 +66,14 @@ def values(atlas, period, variable="ghi"):
 
 def log_of(atlas):
     return "\n".join(line.text for line in atlas.job.lines.all())
+
+
+def everything(atlas):
+    """Every map of an atlas but its hours, by period and variable."""
+    return {
+        (layer.period.name, name): layer.values()
+        for name in atlas.summary["layers"]
+        for step in layers.steps_of(atlas, name)
+        if step != "hour"
+        for layer in layers.listing(atlas, step, name)
+    }

@@ -3,6 +3,7 @@
 import numpy as np
 from rasterio.windows import Window
 
+from estimation.decomposition import split
 from estimation.grid import Grid
 from estimation.services.estimators import Estimator
 from estimation.store import scenes
@@ -104,8 +105,6 @@ def _split_hours(
     estimator: Estimator, start: np.ndarray, strip: Window, fields: Fields, ghi_extra: np.ndarray
 ) -> dict[str, str]:
     """Give hours that lack them their DNI and DHI, and return the notes that say so."""
-    from estimation.decomposition import split  # slow to import
-
     if "dni" in fields and "dhi" in fields:
         return {}
     sites = scenes.sites(estimator.source.region, tiling.cells_of(strip))

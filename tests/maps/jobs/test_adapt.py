@@ -1,27 +1,12 @@
 import numpy as np
 import pytest
 
-from maps.services import layers, versions
+from maps.services import versions
 from tests import made_up
 from tests.made_up import HOUR, hours, write_months, write_product
-from tests.maps.factories import build, ingest, log_of, region_in, station_with, values
+from tests.maps.factories import build, everything, ingest, log_of, station_with, values
 
 pytestmark = pytest.mark.django_db
-
-
-@pytest.fixture
-def region(tmp_path):
-    return region_in(tmp_path)
-
-
-def everything(atlas):
-    return {
-        (layer.period.name, name): layer.values()
-        for name in atlas.summary["layers"]
-        for step in layers.steps_of(atlas, name)
-        if step != "hour"
-        for layer in layers.listing(atlas, step, name)
-    }
 
 
 def test_adaptation_is_validated_with_each_station_left_out(region, tmp_path):

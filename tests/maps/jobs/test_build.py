@@ -8,24 +8,9 @@ from solaratlas import sun
 from solaratlas.errors import InputError
 from solaratlas.jobs import runner
 from tests.made_up import HOUR, hours, write_months, write_product
-from tests.maps.factories import build, ingest, log_of, region_in, values
+from tests.maps.factories import build, everything, ingest, log_of, region_in, values
 
 pytestmark = pytest.mark.django_db
-
-
-@pytest.fixture
-def region(tmp_path):
-    return region_in(tmp_path)
-
-
-def everything(atlas):
-    return {
-        (layer.period.name, name): layer.values()
-        for name in atlas.summary["layers"]
-        for step in layers.steps_of(atlas, name)
-        if step != "hour"
-        for layer in layers.listing(atlas, step, name)
-    }
 
 
 @pytest.mark.parametrize(

@@ -6,14 +6,9 @@ from maps.services import layers, versions
 from solaratlas import sun
 from tests import made_up
 from tests.made_up import HOUR, hours, write_product
-from tests.maps.factories import ingest, region_in, station_with, store_with_pv_inside, values
+from tests.maps.factories import ingest, station_with, store_with_pv_inside, values
 
 pytestmark = pytest.mark.django_db
-
-
-@pytest.fixture
-def region(tmp_path):
-    return region_in(tmp_path)
 
 
 def test_new_scenes_reach_the_latest_map_by_themselves(region, tmp_path, work):

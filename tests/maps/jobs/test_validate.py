@@ -6,14 +6,9 @@ from solaratlas.errors import InputError
 from stations.models import Station
 from tests import made_up
 from tests.made_up import HOUR, hours, write_months
-from tests.maps.factories import build, ingest, region_in, station_with
+from tests.maps.factories import build, ingest, station_with
 
 pytestmark = pytest.mark.django_db
-
-
-@pytest.fixture
-def region(tmp_path):
-    return region_in(tmp_path)
 
 
 def test_figures_follow_a_station_that_comes_after_the_build(region, tmp_path, work, command):

@@ -8,24 +8,9 @@ from solaratlas.services import queue
 from solaratlas.services.storage_owner import needed_keys
 from solaratlas.store import storage
 from tests.made_up import write_months
-from tests.maps.factories import build, finished, ingest, region_in
+from tests.maps.factories import build, everything, finished, ingest
 
 pytestmark = pytest.mark.django_db
-
-
-@pytest.fixture
-def region(tmp_path):
-    return region_in(tmp_path)
-
-
-def everything(atlas):
-    return {
-        (layer.period.name, name): layer.values()
-        for name in atlas.summary["layers"]
-        for step in layers.steps_of(atlas, name)
-        if step != "hour"
-        for layer in layers.listing(atlas, step, name)
-    }
 
 
 def test_the_old_version_is_served_until_the_new_one_is_whole(region, tmp_path):
