@@ -485,20 +485,20 @@ def fitted(name, study, **options):
     return evaluation.fit(untrained(name, study, **options), study)
 
 
-def applied(method, record):
-    return method.estimate_intervals(record.scenes(method.background), *record.bounds)
+def applied(method, station):
+    return method.estimate_intervals(station.scenes(method.background), *station.bounds)
 
 
-def rrmse(method, record):
-    return score(applied(method, record).ghi[:, 0], record.ground["ghi"]).rrmse
+def rrmse(method, station):
+    return score(applied(method, station).ghi[:, 0], station.ground["ghi"]).rrmse
 
 
-def with_components(record):
-    ground, (start, end) = record.ground, record.bounds
-    ghi_extra = sun.mean_extraterrestrial(start, end, record.latitude, record.longitude)
+def with_components(station):
+    ground, (start, end) = station.ground, station.bounds
+    ghi_extra = sun.mean_extraterrestrial(start, end, station.latitude, station.longitude)
     beam = ground["ghi"] * np.clip(ground["ghi"] / np.maximum(ghi_extra, 1), 0, 0.9)
     dni = beam * normal_irradiance(start, end) / np.maximum(ghi_extra, 1)
-    return record.with_ground(ground.assign(dni=dni, dhi=ground["ghi"] - beam))
+    return station.with_ground(ground.assign(dni=dni, dhi=ground["ghi"] - beam))
 
 
 def write_scenes(path, times):

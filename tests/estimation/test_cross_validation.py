@@ -11,8 +11,8 @@ TWO = [made.station("a", 14), made.station("b", 14, seed=1)]
 YEARS = [made.monthly_station(number) for number in range(5)]
 
 
-def rows_of(records):
-    return [(record.code, start) for record in records for start in record.bounds[0]]
+def rows_of(stations):
+    return [(station.code, start) for station in stations for start in station.bounds[0]]
 
 
 @pytest.mark.parametrize(

@@ -51,11 +51,11 @@ def parsed(change):
     ],
 )  # fmt: skip
 def test_a_study_reads_the_same_however_it_was_saved(change):
-    (record,) = parsed(change)
-    assert (record.code, record.latitude, record.longitude) == ("Lomé", 6.17, 1.25)
-    assert str(record.bounds[0][0]) == "2021-03-14T12:00:00"
-    np.testing.assert_array_equal(record.ground["ghi"], [712.5, np.nan])
-    np.testing.assert_array_equal(record.observations.channels["refl_0_64"][:, 0], [0.25, np.nan])
+    (station,) = parsed(change)
+    assert (station.code, station.latitude, station.longitude) == ("Lomé", 6.17, 1.25)
+    assert str(station.bounds[0][0]) == "2021-03-14T12:00:00"
+    np.testing.assert_array_equal(station.ground["ghi"], [712.5, np.nan])
+    np.testing.assert_array_equal(station.observations.channels["refl_0_64"][:, 0], [0.25, np.nan])
 
 
 @pytest.mark.parametrize(
@@ -77,13 +77,13 @@ def test_a_fault_in_a_study_is_pointed_at(old, new, sentence):
 
 
 def test_a_written_study_reads_back_from_a_folder_or_a_zip(folder, tmp_path):
-    record = type(ONE[0])("=cmd", ONE[0].observations, ONE[0].ground)
-    path = folder("study", [record])
+    station = type(ONE[0])("=cmd", ONE[0].observations, ONE[0].ground)
+    path = folder("study", [station])
     assert "\n'=cmd," in (path / "ground.csv").read_text()
     (tmp_path / "study.zip").write_bytes(study_folders.to_zip(study_folders.files_at(path)))
     for (read,) in (read_study(path), read_study(tmp_path / "study.zip")):
         assert read.code == "=cmd" and read.observations.satellite_longitude == 0
-        np.testing.assert_allclose(read.ground["ghi"], record.ground["ghi"], rtol=1e-6)
+        np.testing.assert_allclose(read.ground["ghi"], station.ground["ghi"], rtol=1e-6)
     (path / "ground.csv").unlink()
     for bad, sentence in ((path, "lacks ground.csv"), (path / "stations.csv", "neither a study")):
         with pytest.raises(InputError, match=sentence):

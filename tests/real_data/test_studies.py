@@ -87,14 +87,14 @@ def test_ckdes_table_agrees_with_a_direct_evaluation(real_data, name):
 
 @pytest.mark.parametrize("name", ["desert_rock", "bangkok"])
 def test_the_splines_agree_with_mgcv(real_data, name, tmp_path):
-    (record,) = read_study(real_data / "studies" / name)
-    seen = record.observations
+    (station,) = read_study(real_data / "studies" / name)
+    seen = station.observations
     hour = seen.time.astype("datetime64[h]").astype("datetime64[s]")
     channels = [channel for channel in seen.channels if "mean" not in channel]
     table = pd.DataFrame({n: seen.channels[n][:, 0] for n in channels}, dtype=float).assign(
         sun=seen.cos_zenith[:, 0].astype(float),
         day=(seen.time - seen.time[0]) // (24 * HOUR),
-        ghi=record.ground.set_index("start")["ghi"].reindex(hour).to_numpy(),
+        ghi=station.ground.set_index("start")["ghi"].reindex(hour).to_numpy(),
     )
     *columns, ghi = table.dropna()[::3].to_numpy().T
     assert mgcv_error(columns, ghi, tmp_path) < 0.005

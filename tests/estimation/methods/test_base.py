@@ -10,12 +10,12 @@ from tests.estimation import factories as made
 
 
 def test_a_stack_of_indices_is_integrated_as_each_is_alone():
-    record = made.station(days=3)
-    stack = np.random.default_rng(0).uniform(size=(3, *record.observations.shape))
+    station = made.station(days=3)
+    stack = np.random.default_rng(0).uniform(size=(3, *station.observations.shape))
     stack[:, 66:80] = stack[:, 20:22] = np.nan
-    together = integrate(record.observations, stack, *record.bounds, index="clear_sky").irradiance
+    together = integrate(station.observations, stack, *station.bounds, index="clear_sky").irradiance
     for layer, found in zip(stack, together, strict=True):
-        alone = integrate(record.observations, layer, *record.bounds, index="clear_sky")
+        alone = integrate(station.observations, layer, *station.bounds, index="clear_sky")
         np.testing.assert_array_equal(found, alone.irradiance)
     assert np.isnan(together[:, 36]).all() and np.isfinite(together[:, 10]).all()
 

@@ -27,6 +27,6 @@ def test_the_gams_targets_on_thermal_channels_close(options):
 
 
 def test_the_three_channel_model_keeps_its_three_when_the_sky_is_split():
-    record = made.station(days=40, thermal=True)
-    terms = fitted("gam", [record], inputs="three", sky="split").state["terms"]
+    station = made.station(days=40, thermal=True)
+    terms = fitted("gam", [station], inputs="three", sky="split").state["terms"]
     assert [name for name in terms if name.startswith("bt_")] == ["bt_3_9", "bt_6_2", "bt_10_8"]

@@ -39,24 +39,24 @@ def test_a_method_follows_unseen_weather_and_is_repeatable_and_survives_its_file
 
 @pytest.mark.parametrize("name", FOR_IMAGES)
 def test_night_is_zero_a_long_gap_is_missing_and_a_lone_scene_has_an_estimate(name):
-    method, record = fitted(name, IMAGES), made.station(seed=1)
-    seen = record.scenes(method.background)
+    method, station = fitted(name, IMAGES), made.station(seed=1)
+    seen = station.scenes(method.background)
     kept = (seen.time < FIRST + 33 * HOUR) | (seen.time > FIRST + 39 * HOUR)
-    ghi = method.estimate_intervals(seen.at_times(kept), *record.bounds).ghi[:, 0]
+    ghi = method.estimate_intervals(seen.at_times(kept), *station.bounds).ghi[:, 0]
     assert ghi[2] == 0 and ghi[12] > 0 and np.isnan(ghi[36])
     assert 0 < method.estimate(seen.at_times(slice(24, 25))).clearness[0, 0] < 1
     night = method.estimate_intervals(
-        seen.at_times(slice(0, 2)), *(times[:24] for times in record.bounds)
+        seen.at_times(slice(0, 2)), *(times[:24] for times in station.bounds)
     ).ghi
     assert night[0, 0] == 0 and np.isnan(night[12, 0])
 
 
 @pytest.mark.parametrize("name", ["gam", "ann", "ensemble"])
 def test_a_scene_without_a_lesser_channel_is_still_estimated(name):
-    record = made.station(seed=1)
-    lacking = np.full(record.observations.shape, np.nan, "float32")
-    seen = record.observations.with_channels({"refl_0_64_std25": lacking})
-    assert rrmse(fitted(name, IMAGES), type(record)("b", seen, record.ground)) < 12
+    station = made.station(seed=1)
+    lacking = np.full(station.observations.shape, np.nan, "float32")
+    seen = station.observations.with_channels({"refl_0_64_std25": lacking})
+    assert rrmse(fitted(name, IMAGES), type(station)("b", seen, station.ground)) < 12
 
 
 @pytest.mark.parametrize(

@@ -49,10 +49,10 @@ def test_osisaf_flags_each_case_and_estimates_only_the_valid():
 
 
 def test_osisaf_finds_the_constants_that_made_the_ground_data():
-    record = made.station()
+    station = made.station()
     truth = osisaf.OsiSaf(["refl_0_64"], {"calibrate": "no"}, {"visibility": 8.0, "gain": 0.7})
-    ground = record.ground.assign(ghi=made.applied(truth, record).ghi[:, 0])
-    state = made.fitted("osisaf", [record.with_ground(ground)], calibrate="yes").state
+    ground = station.ground.assign(ghi=made.applied(truth, station).ghi[:, 0])
+    state = made.fitted("osisaf", [station.with_ground(ground)], calibrate="yes").state
     assert state["visibility"] == pytest.approx(8, rel=0.15)
     assert state["gain"] == pytest.approx(0.7, rel=0.07)
 

@@ -61,10 +61,10 @@ def test_a_map_at_a_station_is_what_evaluation_scores_whatever_the_blocks(
 ):
     estimator = Estimator.restore(made.trained_estimator(region, method).describe())
     whole = estimator.estimate(HOURS, HOURS + HOUR)
-    record = studies.study_of(estimator.source)[0]
-    cell = region.grid.cell_at(record.latitude, record.longitude)
+    station = studies.study_of(estimator.source)[0]
+    cell = region.grid.cell_at(station.latitude, station.longitude)
     scored = estimator.fitted.estimate_intervals(
-        record.scenes(estimator.fitted.background), HOURS, HOURS + HOUR
+        station.scenes(estimator.fitted.background), HOURS, HOURS + HOUR
     )
     np.testing.assert_allclose(whole.ghi[:, cell], scored.ghi[:, 0], atol=4)
     assert whole.ghi.shape == (24, 16) and whole.ghi.dtype == "float32" and whole.ghi[12].min() > 50

@@ -14,18 +14,18 @@ MONTHS = [made.monthly_station(number) for number in (0, 2, 4, 6)]
 )
 def test_about_four_in_five_measurements_lie_between_the_ensembles_quantiles(study, unseen):
     method, inside = fitted("ensemble", study), []
-    for record in unseen:
-        found, ghi = applied(method, record), record.ground["ghi"].to_numpy()[:, None]
+    for station in unseen:
+        found, ghi = applied(method, station), station.ground["ghi"].to_numpy()[:, None]
         assert np.all((found.p10 <= found.ghi) & (found.ghi <= found.p90))
         inside += list(((ghi >= found.p10) & (ghi <= found.p90))[ghi > 20])
     assert 0.7 < np.mean(inside) < 0.92
 
 
 def test_the_ensembles_day_is_the_mean_of_its_hours():
-    method, record = fitted("ensemble", IMAGES), IMAGES[0]
+    method, station = fitted("ensemble", IMAGES), IMAGES[0]
     start = np.array([FIRST + 24 * HOUR])
-    day = method.estimate_intervals(record.scenes(method.background), start, start + 24 * HOUR)
-    assert day.ghi[0, 0] == pytest.approx(applied(method, record).ghi[24:48].mean(), rel=1e-4)
+    day = method.estimate_intervals(station.scenes(method.background), start, start + 24 * HOUR)
+    assert day.ghi[0, 0] == pytest.approx(applied(method, station).ghi[24:48].mean(), rel=1e-4)
 
 
 def test_the_ensemble_shrugs_off_bad_ground_values():
