@@ -1,18 +1,16 @@
-"""Direct and diffuse irradiance from global, by Maxwell's (1987) DISC model."""
-
-from typing import Any
+"""Direct and diffuse irradiance from global."""
 
 import numpy as np
 
+from estimation.kernels.disc import dni_and_dhi
 from estimation.observations import Sites
 from solaratlas import sun
 from solaratlas.atmosphere import relative_pressure
 from solaratlas.intervals import midpoint
-from solaratlas.kernels import as_float32, compiled, fast_exp, inlined
+from solaratlas.kernels import as_float32
+from solaratlas.kernels.shapes import check_dimensions, check_shape, common_shape
 
-__all__ = ["split"]
-
-_f = np.float32  # a bare number would raise a whole expression to double precision
+__all__ = ["disc", "split"]
 
 
 def split(
@@ -22,72 +20,82 @@ def split(
     sites: Sites,
     extraterrestrial: np.ndarray | None = None,
 ) -> tuple[np.ndarray, np.ndarray]:
-    """DNI and DHI in W/m² from mean GHI over intervals of about an hour, (intervals, sites).
+    """DNI and DHI from GHI by the default decomposition model, which is `disc`.
 
-    They close: GHI = DNI cos θ + DHI, where cos θ is the interval's mean with the night counted
-    as 0. Pass the mean `extraterrestrial` irradiance if it is at hand; it is most of the work.
+    Parameters
+    ----------
+    ghi, start, end, sites, extraterrestrial
+        As for `disc`: mean GHI in W/m² over intervals of about an hour, (intervals, sites).
+
+    Returns
+    -------
+    dni, dhi : numpy.ndarray
+        Means in W/m², shaped like `ghi`.
     """
+    return disc(ghi, start, end, sites, extraterrestrial)
+
+
+def disc(
+    ghi: np.ndarray,
+    start: np.ndarray,
+    end: np.ndarray,
+    sites: Sites,
+    extraterrestrial: np.ndarray | None = None,
+) -> tuple[np.ndarray, np.ndarray]:
+    """DNI and DHI from GHI by Maxwell's DISC model.
+
+    Parameters
+    ----------
+    ghi : numpy.ndarray
+        Mean global horizontal irradiance in W/m², shaped (N, S), and NaN where missing.
+    start, end : numpy.ndarray
+        The bounds of N intervals of about an hour, as UTC `datetime64` shaped (N,).
+    sites : Sites
+        S places. Their altitude gives the pressure, by the standard atmosphere.
+    extraterrestrial : numpy.ndarray, optional
+        Mean horizontal irradiance above the atmosphere in W/m², shaped like `ghi`. Pass it if it is
+        at hand, since computing it is most of the work.
+
+    Returns
+    -------
+    dni, dhi : numpy.ndarray
+        Mean direct normal and diffuse horizontal irradiance in W/m², shaped like `ghi`. They add
+        up: GHI = DNI cos θ + DHI, where cos θ is the interval's mean with the night counted as 0.
+
+    Raises
+    ------
+    ShapeError
+        If the shapes do not go together. It is an `InputError` and a `ValueError`.
+
+    Notes
+    -----
+    Unlike `pvlib.irradiance.disc`, it takes the interval's mean cos θ and Young's (1994) air mass,
+    and never gives more direct light than global.
+
+    References
+    ----------
+    Maxwell (1987), A quasi-physical model for converting hourly global horizontal to direct normal
+    insolation, SERI/TR-215-3087.
+    """
+    places = common_shape(
+        latitude=sites.latitude, longitude=sites.longitude, altitude=sites.altitude
+    )
+    check_dimensions("sites.altitude", sites.altitude, 1)
+    check_shape("sites.altitude", sites.altitude, places)
+    shape = common_shape(start=start, end=end) + places
+    check_dimensions("ghi", ghi, 2)
+    check_shape("ghi", ghi, shape)
     if extraterrestrial is None:
+        latitude = np.broadcast_to(sites.latitude, places)
         extraterrestrial = sun.mean_extraterrestrial(
-            start[:, None], end[:, None], sites.latitude, sites.longitude
+            start[:, None], end[:, None], latitude, sites.longitude
         )
-    dni, dhi = np.empty(ghi.shape, "float32"), np.empty(ghi.shape, "float32")
+    check_shape("extraterrestrial", extraterrestrial, shape)
+    dni_extra = as_float32(normal_irradiance(start, end))
     pressure = relative_pressure(as_float32(sites.altitude))
-    normals = as_float32(normal_irradiance(start, end))
-    _disc(as_float32(ghi), as_float32(extraterrestrial), normals, pressure, dni, dhi)
-    return dni, dhi
+    return dni_and_dhi(as_float32(ghi), as_float32(extraterrestrial), dni_extra, pressure)
 
 
 def normal_irradiance(start: np.ndarray, end: np.ndarray) -> np.ndarray:
     """W/m² on a plane that faces the sun above the atmosphere, in the middle of each interval."""
     return sun.SOLAR_CONSTANT * sun.eccentricity(midpoint(start, end))
-
-
-@compiled
-def _disc(
-    ghi: np.ndarray,
-    top: np.ndarray,
-    normals: np.ndarray,
-    pressure: np.ndarray,
-    dni: np.ndarray,
-    dhi: np.ndarray,
-) -> None:
-    for interval, normal in enumerate(normals):
-        totals, tops, direct, diffuse = ghi[interval], top[interval], dni[interval], dhi[interval]
-        for site in range(len(totals)):
-            total, cosine = totals[site], tops[site] / normal
-            share = _transmittance(total / tops[site], cosine, pressure[site])
-            direct[site] = share if (total > 0) & (cosine >= _f(0.02)) else _f(0) * total
-        for site in range(len(totals)):
-            share, total = direct[site], totals[site]
-            rest = total - share * tops[site]
-            direct[site], diffuse[site] = (
-                share * normal,
-                _f(0) if (rest < 0) & (share > 0) else rest,
-            )
-
-
-@inlined
-def _transmittance(k: Any, cosine: Any, pressure: Any) -> Any:
-    """DNI over the extraterrestrial normal irradiance, from the clearness index `k`."""
-    k = k if k < 1 else _f(1)
-    # Young's (1994) air mass, which needs no inverse cosine.
-    mass = _cubic(cosine, 0.0096467, 0.148386, 1.002432, 0.0) * pressure
-    mass /= _cubic(cosine, 0.000303978, 0.0102963, 0.149864, 1.0)
-    mass = mass if mass < 12 else _f(12)
-    if k <= _f(0.6):
-        a = _cubic(k, 0.512, -1.56, 2.286, -2.222)
-        b = _cubic(k, 0.37, 0.962, 0.0, 0.0)
-        c = _cubic(k, -0.28, 0.932, -2.048, 0.0)
-    else:
-        a = _cubic(k, -5.743, 21.77, -27.49, 11.56)
-        b = _cubic(k, 41.4, -118.5, 66.05, 31.9)
-        c = _cubic(k, -47.01, 184.2, -222.0, 73.81)
-    clear = _f(0.866) + mass * _cubic(mass, -0.122, 0.0121, -0.000653, 1.4e-5)
-    share = clear - a - b * fast_exp(-c * mass)
-    return (share if share < k else k) if share > 0 else _f(0)
-
-
-@inlined
-def _cubic(x: Any, a: float, b: float, c: float, d: float) -> Any:
-    return _f(a) + x * (_f(b) + x * (_f(c) + x * _f(d)))

@@ -3,19 +3,23 @@
 Pillot et al. (2015), sections 3.3 and 3.4: the index is interpolated, never the irradiance, and
 multiplied by extraterrestrial irradiance in short steps from sunrise to sunset.
 
-A gap is filled whole or not at all. Between two scenes it is filled if it is at most
-`LONGEST_GAP` long. The first and last values of a day are held to sunrise and sunset if that
-covers at most `LONGEST_GAP` of sun above 15°; lower sun, which no method sees well, is free.
+The rules for gaps are our own. A gap between two scenes is filled if it is at most `LONGEST_GAP`
+long. The first and last values of a day are held to sunrise and sunset if that covers at most
+`LONGEST_GAP` of sun above 15°; lower sun, which no method sees well, does not count. Any other gap
+is missing, except within `OBSERVED_WITHIN` of a scene, which gives its own value.
 """
 
+from dataclasses import replace
 from typing import Literal, NamedTuple
 
 import numpy as np
 
 from estimation.kernels import time_integration
-from estimation.observations import Observations
+from estimation.observations import Observations, Sites
 from solaratlas import sun
+from solaratlas.atmosphere import haurwitz
 from solaratlas.kernels import as_float32
+from solaratlas.kernels.shapes import broadcast_to, check_dimensions, check_shape
 
 __all__ = ["LONGEST_GAP", "OBSERVED_WITHIN", "Integrated", "integrate"]
 
@@ -28,11 +32,22 @@ _STEP = 300  # seconds
 
 
 class Integrated(NamedTuple):
-    """Arrays shaped (intervals, sites)."""
+    """Means over intervals, each shaped (intervals, sites).
 
-    irradiance: np.ndarray  # mean W/m² on the horizontal; 0 at night, NaN in an unfilled gap
-    observed: np.ndarray  # share of the extraterrestrial energy that was observed; 1 at night
-    extraterrestrial: np.ndarray  # mean W/m²
+    Attributes
+    ----------
+    irradiance : numpy.ndarray
+        On the horizontal, in W/m². It is 0 at night, and NaN if a gap is not filled. A stack of
+        indices gives a stack of these.
+    observed : numpy.ndarray
+        The share of the extraterrestrial energy that fell near a valid scene; 1 at night.
+    extraterrestrial : numpy.ndarray
+        On the horizontal above the atmosphere, in W/m².
+    """
+
+    irradiance: np.ndarray
+    observed: np.ndarray
+    extraterrestrial: np.ndarray
 
 
 def integrate(
@@ -45,42 +60,89 @@ def integrate(
     longest_gap: float = LONGEST_GAP,
     observed_within: float = OBSERVED_WITHIN,
 ) -> Integrated:
-    """Integrate `clearness`, shaped like the observations and NaN where invalid, over intervals.
+    """Mean irradiance over intervals, from the clearness index of each scene.
 
-    With `index="clear_sky"` the interpolated quantity is the clearness index over that of a
-    cloudless sky, so that it falls towards the horizon as it does in nature. A scene that is a
-    mean over a period keeps its clearness index throughout that period.
+    Parameters
+    ----------
+    observations : Observations
+        T scenes at S sites. Only their times, scan offsets and sites are read. A scene that is a
+        mean over a period keeps its clearness index throughout that period.
+    clearness : numpy.ndarray
+        Irradiance over extraterrestrial irradiance, shaped (T, S), and NaN where invalid. It may be
+        a stack, (layers, T, S), of indices that are valid in the same places, such as an estimate
+        and its quantiles.
+    start, end : numpy.ndarray
+        The bounds of N intervals, as UTC `datetime64` shaped (N,).
+    index : {"clearness", "clear_sky"}
+        What is interpolated between instants. "clear_sky" is the clearness index over that of
+        Haurwitz's (1945) clear sky, so that kₜ falls towards the horizon as it does in nature.
+    longest_gap : float
+        The longest gap that is filled, in seconds.
+    observed_within : float
+        A moment counts as observed within this many seconds of a valid scene.
 
-    A stack of indices that are valid in the same places, such as an estimate and its quantiles,
-    shares the geometry and gives a stack of irradiances.
+    Returns
+    -------
+    Integrated
+        Mean irradiance in W/m², the share observed, and mean extraterrestrial irradiance in W/m².
+
+    Raises
+    ------
+    ShapeError
+        If the shapes do not go together. It is an `InputError` and a `ValueError`.
+
+    References
+    ----------
+    Pillot et al. (2015), sections 3.3 and 3.4, eqs 5, 15 and 16.
     """
+    check_dimensions("observations.start", observations.start, 1)
+    broadcast_to("observations.end", observations.end, np.shape(observations.start))
+    sites = _site_angles(observations.sites)
     follows_clear_sky = index == "clear_sky" and observations.are_instants
-    zeros = np.zeros(observations.shape, "float32")
-    scenes = time_integration.Scenes(
-        sun.unix_seconds(observations.time),
-        as_float32(sun.unix_seconds(observations.end) - sun.unix_seconds(observations.start)) / 2,
-        zeros if observations.scan_offset is None else as_float32(observations.scan_offset),
-        as_float32(observations.cos_zenith) if follows_clear_sky else zeros,
-        as_float32(clearness if clearness.ndim == 3 else clearness[None]),
-    )
-    sites = observations.sites
-    sums = np.zeros((2 + len(scenes.values), len(start), len(sites)), "float32")
-    time_integration.accumulate(
-        scenes,
-        _steps(start, end),
-        np.radians(sites.latitude, dtype=float),
-        np.radians(sites.longitude, dtype=float),
-        time_integration.Rules(
-            follows_clear_sky, np.float32(longest_gap), np.float32(observed_within)
-        ),
-        sums,
-    )
-    seen, top = sums[:2]
-    observed = np.divide(seen, top, out=np.ones_like(top), where=top > 0)
-    return Integrated(sums[2:] if clearness.ndim == 3 else sums[2], observed, top)
+    scenes = _scene_indices(observations, clearness, follows_clear_sky)
+    steps = _time_steps(start, end)
+    shape = len(start), len(observations.sites)
+    ghi = np.zeros((len(scenes.indices), *shape), "float32")
+    ghi_extra, seen = np.zeros(shape, "float32"), np.zeros(shape, "float32")
+    rules = time_integration.GapRules(follows_clear_sky, float(longest_gap), float(observed_within))
+    time_integration.add_steps(scenes, steps, sites, rules, ghi, ghi_extra, seen)
+    observed = np.divide(seen, ghi_extra, out=np.ones_like(seen), where=ghi_extra > 0)
+    return Integrated(ghi if np.ndim(clearness) == 3 else ghi[0], observed, ghi_extra)
 
 
-def _steps(start: np.ndarray, end: np.ndarray) -> time_integration.Steps:
+def _site_angles(sites: Sites) -> time_integration.SiteAngles:
+    check_dimensions("sites.latitude", sites.latitude, 1)
+    check_shape("sites.longitude", sites.longitude, (len(sites),))
+    latitude, longitude = as_float32(np.radians([sites.latitude, sites.longitude], dtype=float))
+    return time_integration.SiteAngles(
+        longitude, np.sin(latitude), np.abs(np.cos(latitude)), np.sin(longitude), np.cos(longitude)
+    )
+
+
+def _scene_indices(
+    observations: Observations, clearness: np.ndarray, follows_clear_sky: bool
+) -> time_integration.SceneIndices:
+    shape = observations.shape
+    stack_shape = (max(len(clearness), 1),) if np.ndim(clearness) == 3 else ()
+    check_shape("clearness", clearness, stack_shape + shape)
+    given = observations.scan_offset
+    offsets = np.zeros(shape, "float32") if given is None else as_float32(given)
+    check_shape("scan_offset", offsets, shape)
+    if not np.isfinite(offsets).all():  # a place with no scan time takes the scene's
+        offsets = np.nan_to_num(offsets, posinf=0, neginf=0)
+        observations = replace(observations, scan_offset=offsets)
+    indices = as_float32(clearness if stack_shape else [clearness])
+    if follows_clear_sky:
+        indices = as_float32(indices / haurwitz(observations.cos_zenith))
+    half_widths = (sun.unix_seconds(observations.end) - sun.unix_seconds(observations.start)) / 2
+    times = sun.unix_seconds(observations.time)
+    return time_integration.SceneIndices(times, half_widths, offsets, indices)
+
+
+def _time_steps(start: np.ndarray, end: np.ndarray) -> time_integration.TimeSteps:
+    """Each interval is cut into equal steps of at most `_STEP`."""
+    check_dimensions("start", start, 1)
+    end = broadcast_to("end", end, np.shape(start))
     first, last = sun.unix_seconds(start), sun.unix_seconds(end)
     counts = np.maximum(np.ceil((last - first) / _STEP), 1).astype(np.int64)
     interval = np.repeat(np.arange(len(first)), counts)
@@ -89,12 +151,7 @@ def _steps(start: np.ndarray, end: np.ndarray) -> time_integration.Steps:
     order = np.argsort(times, kind="stable")
     interval, times = interval[order], times[order]
     declination, hour_angle, eccentricity = sun.ephemeris(times)
-    geometry = (
-        np.sin(declination),
-        np.cos(declination),
-        hour_angle % (2 * np.pi),
-        np.cos(declination) * np.cos(hour_angle),
-        np.cos(declination) * np.sin(hour_angle),
-        sun.SOLAR_CONSTANT * eccentricity / counts[interval],
+    dni_extra = as_float32(sun.SOLAR_CONSTANT * eccentricity / counts[interval])
+    return time_integration.TimeSteps(
+        times, interval, declination, hour_angle % (2 * np.pi), dni_extra
     )
-    return time_integration.Steps(times, interval, *map(as_float32, geometry))

@@ -2,7 +2,8 @@
 
 Times are UTC `datetime64`, angles are degrees, north and east are positive, and all arguments
 broadcast. The sun's coordinates are worked out once for each time, so pass times shaped (T, 1)
-against sites shaped (S,). Zenith angles are geometric: there is no refraction.
+against sites shaped (S,). Shapes that do not broadcast raise a `ShapeError`, which is an
+`InputError` and a `ValueError`. Zenith angles are geometric: there is no refraction.
 """
 
 from typing import NamedTuple
@@ -58,18 +59,50 @@ def ephemeris(seconds: ArrayLike) -> Ephemeris:
 
 
 def eccentricity(times: ArrayLike) -> np.ndarray:
-    """The sun-earth distance factor, (mean distance / distance)²."""
+    """The factor by which the sun-earth distance scales the solar constant.
+
+    Parameters
+    ----------
+    times : array_like of datetime64
+        UTC.
+
+    Returns
+    -------
+    numpy.ndarray
+        (mean distance / distance)², from about 0.967 to 1.034.
+
+    References
+    ----------
+    Michalsky (1988), the Astronomical Almanac's algorithm.
+    """
     return ephemeris(unix_seconds(times)).eccentricity
 
 
 def cos_zenith(
     times: ArrayLike, latitude: ArrayLike, longitude: ArrayLike, delay: ArrayLike | None = None
 ) -> np.ndarray:
-    """Cosine of the solar zenith, negative at night (Pillot et al. 2015, eq. 16).
+    """Cosine of the solar zenith angle.
 
-    `delay` adds a few minutes to `times`, in seconds, such as each pixel's scan offset. If it is
-    in single precision, so is the work, which is then many times faster.
+    Parameters
+    ----------
+    times : array_like of datetime64
+        UTC.
+    latitude, longitude : array_like
+        Degrees north and east.
+    delay : array_like, optional
+        Seconds after `times`, up to some minutes, such as each pixel's scan offset.
+        If it is a float32 array, so is the result, which then comes many times faster.
+
+    Returns
+    -------
+    numpy.ndarray
+        From −1 to 1; negative at night.
+
+    References
+    ----------
+    Pillot et al. (2015), eq. 16, with the sun's coordinates from Michalsky (1988).
     """
+    _check_shapes(times=times, latitude=latitude, longitude=longitude, delay=delay)
     sun = ephemeris(unix_seconds(times))
     lat, lon = np.radians(latitude), np.radians(longitude)
     if getattr(delay, "dtype", None) == np.float32:
@@ -85,7 +118,27 @@ def cos_zenith(
 def position(
     times: ArrayLike, latitude: ArrayLike, longitude: ArrayLike, delay: ArrayLike = 0.0
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Solar zenith, and azimuth clockwise from north."""
+    """The sun's zenith and azimuth angles.
+
+    Parameters
+    ----------
+    times : array_like of datetime64
+        UTC.
+    latitude, longitude : array_like
+        Degrees north and east.
+    delay : array_like, optional
+        Seconds after `times`, up to some minutes, such as each pixel's scan offset.
+
+    Returns
+    -------
+    zenith, azimuth : numpy.ndarray
+        Degrees. The azimuth runs clockwise from north.
+
+    References
+    ----------
+    Michalsky (1988), the Astronomical Almanac's algorithm.
+    """
+    _check_shapes(times=times, latitude=latitude, longitude=longitude, delay=delay)
     sun = ephemeris(unix_seconds(times))
     east, north, up = _direction(
         np.radians(latitude), sun.declination, _local_hour_angle(sun, longitude, delay)
@@ -94,14 +147,51 @@ def position(
 
 
 def solar_time(times: ArrayLike, longitude: ArrayLike, delay: ArrayLike = 0.0) -> np.ndarray:
-    """True solar time in hours, from 0 to 24."""
+    """True solar time, which is 12 when the sun crosses the meridian.
+
+    Parameters
+    ----------
+    times : array_like of datetime64
+        UTC.
+    longitude : array_like
+        Degrees east.
+    delay : array_like, optional
+        Seconds after `times`, up to some minutes, such as each pixel's scan offset.
+
+    Returns
+    -------
+    numpy.ndarray
+        Hours, from 0 to 24.
+
+    References
+    ----------
+    Michalsky (1988), the Astronomical Almanac's algorithm.
+    """
+    _check_shapes(times=times, longitude=longitude, delay=delay)
     hour_angle = _local_hour_angle(ephemeris(unix_seconds(times)), longitude, delay)
     days = hour_angle / (2 * np.pi) + 0.5
     return 24 * (days - np.floor(days))
 
 
 def extraterrestrial(times: ArrayLike, latitude: ArrayLike, longitude: ArrayLike) -> np.ndarray:
-    """Horizontal irradiance above the atmosphere in W/m² (Pillot et al. 2015, eq. 5)."""
+    """Irradiance on a horizontal plane above the atmosphere, at instants.
+
+    Parameters
+    ----------
+    times : array_like of datetime64
+        UTC.
+    latitude, longitude : array_like
+        Degrees north and east.
+
+    Returns
+    -------
+    numpy.ndarray
+        W/m²; 0 at night.
+
+    References
+    ----------
+    Pillot et al. (2015), eq. 5.
+    """
     cosine = np.maximum(cos_zenith(times, latitude, longitude), 0)
     return SOLAR_CONSTANT * eccentricity(times) * cosine
 
@@ -109,11 +199,25 @@ def extraterrestrial(times: ArrayLike, latitude: ArrayLike, longitude: ArrayLike
 def mean_extraterrestrial(
     start: ArrayLike, end: ArrayLike, latitude: ArrayLike, longitude: ArrayLike
 ) -> np.ndarray:
-    """Mean horizontal irradiance above the atmosphere in W/m², over intervals of any length.
+    """Mean irradiance on a horizontal plane above the atmosphere, over intervals of any length.
 
-    The integral is analytic within parts of at most six hours. An interval of no length gets
-    the value at its instant.
+    Parameters
+    ----------
+    start, end : array_like of datetime64
+        UTC. An interval of no length gets the value at its instant.
+    latitude, longitude : array_like
+        Degrees north and east.
+
+    Returns
+    -------
+    numpy.ndarray
+        W/m², with the night counted as 0.
+
+    References
+    ----------
+    Pillot et al. (2015), eqs 5 and 16, integrated analytically in parts of at most six hours.
     """
+    _check_shapes(start=start, end=end, latitude=latitude, longitude=longitude)
     first, last = np.broadcast_arrays(unix_seconds(start), unix_seconds(end))
     length = np.maximum(last - first, 1.0)
     parts = np.ceil(length / (_DAY / 4))
@@ -132,11 +236,26 @@ def mean_extraterrestrial(
 def sunrise_sunset(
     dates: ArrayLike, latitude: ArrayLike, longitude: ArrayLike
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Sunrise and sunset in hours from 00:00 UTC of each date (Pillot et al. 2015, eqs 17–20).
+    """The times of sunrise and sunset, when the sun's zenith is 90.8333° to allow for refraction.
 
-    They may lie outside 0 to 24. In polar night both are solar noon; in polar day they are twelve
-    hours either side of it.
+    Parameters
+    ----------
+    dates : array_like of datetime64
+        The days.
+    latitude, longitude : array_like
+        Degrees north and east.
+
+    Returns
+    -------
+    sunrise, sunset : numpy.ndarray
+        Hours from 00:00 UTC of each date, which may lie outside 0 to 24. In polar night both are
+        solar noon; in polar day they are twelve hours either side of it.
+
+    References
+    ----------
+    Pillot et al. (2015), eqs 17–20.
     """
+    _check_shapes(dates=dates, latitude=latitude, longitude=longitude)
     mean_noon = 12 - np.asarray(longitude) / 15
     sun = ephemeris(unix_seconds(np.asarray(dates, dtype="datetime64[D]")) + mean_noon * 3600)
     noon = mean_noon - ((_local_hour_angle(sun, longitude) + np.pi) % (2 * np.pi) - np.pi) * (
@@ -151,10 +270,33 @@ def sunrise_sunset(
 def satellite_position(
     latitude: ArrayLike, longitude: ArrayLike, satellite_longitude: ArrayLike
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Zenith, and azimuth clockwise from north, of a geostationary satellite."""
+    """The zenith and azimuth angles of a geostationary satellite, seen from a spherical earth.
+
+    Parameters
+    ----------
+    latitude, longitude : array_like
+        Degrees north and east.
+    satellite_longitude : array_like
+        The longitude of the point below the satellite, in degrees east.
+
+    Returns
+    -------
+    zenith, azimuth : numpy.ndarray
+        Degrees. The azimuth runs clockwise from north.
+    """
+    _check_shapes(latitude=latitude, longitude=longitude, satellite_longitude=satellite_longitude)
     apart = np.radians(np.asarray(longitude) - np.asarray(satellite_longitude))
     east, north, up = _direction(np.radians(latitude), np.zeros(()), apart)
     return _zenith_azimuth(east, north, up - EARTH_RADIUS / GEOSTATIONARY_RADIUS)
+
+
+def _check_shapes(**arrays: ArrayLike | None) -> None:
+    try:
+        np.broadcast_shapes(*(np.shape(each) for each in arrays.values() if each is not None))
+    except ValueError:
+        from solaratlas.kernels.shapes import mismatch  # its package imports numba, which is slow
+
+        raise mismatch(arrays) from None
 
 
 def _single_cos_zenith(
@@ -168,14 +310,13 @@ def _single_cos_zenith(
     found = np.empty(shape, "float32")
     is_table = delay.ndim == 2 and greenwich.shape == (len(delay), 1)
     if is_table and lat.shape == lon.shape == delay.shape[1:]:
-        from solaratlas import kernels
-        from solaratlas.kernels import sun_loop
+        from solaratlas.kernels import as_float32, sun_loop  # numba is slow to import
 
         scenes, cells = (
             np.array([np.sin(north), np.cos(north), east / (2 * np.pi)]).reshape(3, len(north))
             for north, east in ((declination, greenwich), (lat, lon))
         )
-        sun_loop.fill(found, scenes, cells, kernels.as_float32(delay))
+        sun_loop.fill(found, scenes, cells, as_float32(delay))
         return found
     np.multiply(delay, 2 * np.pi / _DAY, out=found)
     found += lon

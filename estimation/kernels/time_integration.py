@@ -1,290 +1,234 @@
-"""The compiled sums behind `integration.integrate`, which states the rules.
+"""The loop behind `estimation.integration.integrate`, which states the rules and checks the shapes.
 
-Sites are taken `_LANES` at a time, in single precision and without branches, so that the processor
-works on many at once. The tests hold it equal to the rules followed one step at a time.
+It follows Pillot et al. (2015), sections 3.3 and 3.4. At each short step of time, every site gets
+
+1. its extraterrestrial irradiance G₀ (eqs 5 and 16),
+2. its clearness index kₜ, on the line between the valid scenes before and after (fig. 3), and
+3. G = kₜ G₀ (eq. 15), which is added to the mean of the step's interval (section 3.4.2).
+
+Each part is a short loop over the sites, so that the compiler can vectorise it.
 """
 
-import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from solaratlas.atmosphere import HAURWITZ_EXTINCTION, LOWEST_COS_ZENITH
-from solaratlas.kernels import compiled, helper, inlined, workspace
+from solaratlas.kernels import compiled, fast_exp, inlined
 
 _f = np.float32  # a bare number would raise a whole expression to double precision
-_LOW_SUN = _f(np.sin(np.radians(15)))
-_RADIANS_A_SECOND = _f(2 * np.pi / 86400)
-_PI = _f(np.pi)
-_LANES = 256
-
-# Arrays of one record are known not to overlap, without which no loop would be vectorised.
-_PLACE = ("sin_lat", "cos_lat", "longitude", "east", "west", "cloudless")
-_GAP = ("behind", "ahead", "ends")  # seconds from the scene that closes it
-_SUMS = ("top", "seen", "before", "after", "unsettled")
-_STATE = np.dtype(
-    [*((name, "f4", _LANES) for name in (*_PLACE, *_GAP, *_SUMS)), ("next_step", "i4", _LANES)]
-)
+_HIGH_SUN = np.sin(np.radians(15))  # the cosine of the zenith when the sun is 15° high
+_RADIANS_A_SECOND = 2 * np.pi / 86400
 
 
-class Scenes(NamedTuple):
+class SceneIndices(NamedTuple):
+    """T scenes, in time order, at S sites."""
+
     times: np.ndarray  # (T,) Unix seconds
-    half_widths: np.ndarray  # (T,) seconds
-    offsets: np.ndarray  # (T, S) seconds
-    cos_zenith: np.ndarray  # (T, S); read only if the index follows the clear sky
-    values: np.ndarray  # (layers, T, S)
+    half_widths: np.ndarray  # (T,) seconds: half of a mean's period, or 0 for an instant
+    scan_offsets: np.ndarray  # (T, S) seconds
+    indices: np.ndarray  # (layers, T, S); a scene is valid where the first layer is finite
 
 
-class Steps(NamedTuple):
-    """In time order."""
+class TimeSteps(NamedTuple):
+    """The sun in the middle of each step, in time order."""
 
     times: np.ndarray  # Unix seconds
-    interval: np.ndarray
-    sin_declination: np.ndarray
-    cos_declination: np.ndarray
-    hour_angle: np.ndarray  # at Greenwich, within one turn
-    towards_greenwich: np.ndarray
-    towards_west: np.ndarray
-    normal: np.ndarray  # W/m² above the atmosphere, over the number of steps in the interval
+    interval: np.ndarray  # the number of the interval that the step is part of
+    declination: np.ndarray  # radians
+    hour_angle: np.ndarray  # radians at Greenwich
+    dni_extra: np.ndarray  # W/m², over the number of steps in the interval, so that sums are means
 
 
-class Rules(NamedTuple):
-    follows_clear_sky: bool
-    longest_gap: np.float32
-    observed_within: np.float32
+class SiteAngles(NamedTuple):
+    longitude: np.ndarray  # radians
+    sin_lat: np.ndarray
+    cos_lat: np.ndarray
+    sin_lon: np.ndarray
+    cos_lon: np.ndarray
 
 
-def accumulate(
-    scenes: Scenes,
-    steps: Steps,
-    latitudes: np.ndarray,
-    longitudes: np.ndarray,
-    rules: Rules,
-    sums: np.ndarray,
-) -> None:
-    """Add to `sums` the observed and the whole extraterrestrial mean, then each layer's mean."""
-    layers, count, sites = scenes.values.shape
-    # Of the first valid scene from each on: its scan time, its half width, then its values.
-    shape = count + 1, 2 + layers, min(sites, _LANES)
-    coming, passed = workspace(math.prod(shape)).reshape(shape), np.empty(shape[1:], _f)
-    state = workspace(1, _STATE)
-    _accumulate(scenes, steps, latitudes, longitudes, rules, sums, state, coming, passed)
+class GapRules(NamedTuple):
+    follows_clear_sky: bool  # the indices were divided by Haurwitz's factor; each step restores it
+    longest_gap: float  # seconds
+    observed_within: float  # seconds
+
+
+class _Gaps(NamedTuple):
+    """At each site, the valid scenes before and after the present step."""
+
+    scene_before: np.ndarray  # its number; −1 if there is none
+    scene_after: np.ndarray  # T if there is none
+    start: np.ndarray  # Unix seconds at which the scene before ends; −∞ if there is none
+    end: np.ndarray  # at which the scene after begins; +∞ if there is none
+    next_scan: np.ndarray  # the middle of the scene after
 
 
 @compiled
-def _accumulate(
-    scenes: Scenes,
-    steps: Steps,
-    latitudes: np.ndarray,
-    longitudes: np.ndarray,
-    rules: Rules,
-    sums: np.ndarray,
-    state: np.ndarray,
-    coming: np.ndarray,
-    passed: np.ndarray,
+def add_steps(
+    scenes: SceneIndices,
+    steps: TimeSteps,
+    sites: SiteAngles,
+    rules: GapRules,
+    mean_ghi: np.ndarray,
+    mean_extra: np.ndarray,
+    mean_observed: np.ndarray,
 ) -> None:
-    lanes, count, sites = state[0], len(scenes.times), len(latitudes)
-    for first in range(0, sites, _LANES):
-        n = min(_LANES, sites - first)
-        _begin(lanes, latitudes[first:], longitudes[first:], passed, n)
-        _look_ahead(lanes, scenes, rules.follows_clear_sky, coming, first, n)
-        step = np.int64(0)  # or each helper is compiled again for the constant
-        for gap in range(count + 1):
-            origin = scenes.times[min(gap, count - 1)] if count else 0.0
-            ends = _open_gap(lanes, scenes, gap, passed, coming[gap], first, n)
-            while step < len(steps.times) and _f(steps.times[step] - origin) < ends:
-                _add_step(lanes, steps, step, _f(steps.times[step] - origin), rules, n)
-                interval = steps.interval[step]
-                step += 1
-                if step == len(steps.times) or steps.interval[step] != interval:
-                    _flush(lanes, passed, coming[gap], sums, interval, first, n)
-            if step:
-                _flush(lanes, passed, coming[gap], sums, steps.interval[step - 1], first, n)
-            if gap < count:
-                step = _pass_scene(lanes, scenes, gap, passed, coming[gap], first, n)
+    """Add every step to the means of G, of G₀ and of the G₀ that was observed, in W/m².
+
+    The means are shaped (intervals, S), and `mean_ghi` is a stack of them, one for each layer.
+    """
+    layers, _, count = scenes.indices.shape
+    none, never = np.full(count, -1), np.full(count, -np.inf)
+    gaps, next_scan = _Gaps(none, none.copy(), never, never.copy(), never.copy()), -np.inf
+    before, after = np.zeros((layers, count), _f), np.zeros((layers, count), _f)
+    cos_zenith, ghi_extra, share = np.empty(count, _f), np.empty(count, _f), np.empty(count, _f)
+    for step, now in enumerate(steps.times):
+        interval, dni_extra = steps.interval[step], steps.dni_extra[step]
+        declination, hour_angle = steps.declination[step], steps.hour_angle[step]
+
+        # 1. G₀
+        _cos_zenith(sites, declination, hour_angle, cos_zenith)
+        for site in range(count):
+            ghi_extra[site] = dni_extra * cos_zenith[site]
+            mean_extra[interval, site] += ghi_extra[site]
+
+        # 2. The indices before and after, and the share of kₜ that the later one gives.
+        if now >= next_scan:
+            next_scan = _pass_scenes(scenes, now, gaps)
+            _take(scenes.indices, gaps.scene_before, before)
+            _take(scenes.indices, gaps.scene_after, after)
+        has_gaps = _find_shares(gaps, now, rules, ghi_extra, share, mean_observed[interval])
+        if has_gaps:
+            share = _hold_to_horizon(sites, gaps, now, declination, hour_angle, rules, share)
+
+        # 3. G = kₜ G₀. The clear sky's factor is part of kₜ, but is put on G₀ once for all layers.
+        if rules.follows_clear_sky:
+            for site in range(count):
+                ghi_extra[site] *= _haurwitz(cos_zenith[site])
+        for layer in range(layers):
+            for site in range(count):
+                index = _between(before[layer, site], after[layer, site], share[site])
+                ghi = index * ghi_extra[site] if ghi_extra[site] > 0 else _f(0)
+                mean_ghi[layer, interval, site] += ghi
+
+
+@compiled
+def _cos_zenith(sites: SiteAngles, declination: float, hour_angle: float, out: np.ndarray) -> None:
+    """Eq. 16, with 0 at night. The local hour angle is the sum of Greenwich's and the longitude."""
+    sin_declination, cos_declination = _f(np.sin(declination)), _f(np.cos(declination))
+    sin_greenwich, cos_greenwich = _f(np.sin(hour_angle)), _f(np.cos(hour_angle))
+    for site in range(len(out)):
+        cos_hour = cos_greenwich * sites.cos_lon[site] - sin_greenwich * sites.sin_lon[site]
+        cosine = sites.sin_lat[site] * sin_declination
+        cosine += sites.cos_lat[site] * cos_declination * cos_hour
+        out[site] = cosine if cosine > 0 else _f(0)
+
+
+@compiled
+def _pass_scenes(scenes: SceneIndices, now: float, gaps: _Gaps) -> float:
+    """Where the scene after has been scanned, move on to the next gap. Returns the next scan."""
+    _, count, sites = scenes.indices.shape
+    soonest = np.inf
+    for site in range(sites):
+        while gaps.next_scan[site] <= now:
+            scene = gaps.scene_before[site] = gaps.scene_after[site]
+            if scene >= 0:
+                gaps.start[site] = gaps.next_scan[site] + scenes.half_widths[scene]
+            scene += 1
+            while scene < count and not np.isfinite(scenes.indices[0, scene, site]):
+                scene += 1
+            gaps.scene_after[site] = scene
+            if scene < count:
+                gaps.next_scan[site] = scenes.times[scene] + scenes.scan_offsets[scene, site]
+                gaps.end[site] = gaps.next_scan[site] - scenes.half_widths[scene]
+            else:
+                gaps.next_scan[site] = gaps.end[site] = np.inf
+        soonest = min(soonest, gaps.next_scan[site])
+    return soonest
+
+
+@compiled
+def _take(indices: np.ndarray, scenes: np.ndarray, out: np.ndarray) -> None:
+    """Each layer's index in each site's own scene, or NaN where there is no such scene."""
+    layers, count, sites = indices.shape
+    for layer in range(layers):
+        for site in range(sites):
+            scene = np.uintp(scenes[site])  # unsigned, so that −1 is beyond the last
+            out[layer, site] = indices[layer, scene, site] if scene < count else _f(np.nan)
+
+
+@compiled
+def _find_shares(
+    gaps: _Gaps,
+    now: float,
+    rules: GapRules,
+    ghi_extra: np.ndarray,
+    share: np.ndarray,
+    observed: np.ndarray,
+) -> bool:
+    """Fill `share`, and add to `observed`. Returns whether any sunlit site is left with NaN."""
+    unfilled = False
+    for site in range(len(share)):
+        since, until = now - gaps.start[site], gaps.end[site] - now
+        is_observed = min(since, until) <= rules.observed_within
+        observed[site] += ghi_extra[site] if is_observed else _f(0)
+        is_short = (since > 0) & (until > 0) & (since + until <= rules.longest_gap)
+        is_unfilled = (ghi_extra[site] > 0) & ~is_short & ~is_observed
+        linear, nearest = _f(since) / _f(since + until), _f(since > until)
+        share[site] = _f(np.nan) if is_unfilled else linear if is_short else nearest
+        unfilled |= is_unfilled
+    return unfilled
+
+
+@compiled
+def _hold_to_horizon(
+    sites: SiteAngles,
+    gaps: _Gaps,
+    now: float,
+    declination: float,
+    greenwich: float,
+    rules: GapRules,
+    share: np.ndarray,
+) -> np.ndarray:
+    """The shares with a day's first scene held to sunrise and its last to sunset, where allowed."""
+    longest = rules.longest_gap * _RADIANS_A_SECOND
+    high_sun, filled = _high_sun_angles(sites, declination), np.empty_like(share)
+    for site in range(len(share)):
+        # The hour angles of now and of both scenes. The solar day runs from −π to π.
+        hour_angle = greenwich + sites.longitude[site]
+        hour_angle -= 2 * np.pi * np.rint(hour_angle * (0.5 / np.pi))
+        before = hour_angle - (now - gaps.start[site]) * _RADIANS_A_SECOND
+        after = hour_angle + (gaps.end[site] - now) * _RADIANS_A_SECOND
+        seen_earlier, seen_later = before > -np.pi, after < np.pi
+        unseen = high_sun[site] - before if seen_earlier else after + high_sun[site]
+        is_held = (seen_earlier != seen_later) & (min(unseen, 2 * high_sun[site]) <= longest)
+        held = _f(seen_later) if is_held else _f(np.nan)
+        filled[site] = held if np.isnan(share[site]) else share[site]
+    return filled
+
+
+@compiled
+def _high_sun_angles(sites: SiteAngles, declination: float) -> np.ndarray:
+    """The hour angle at which the sun sinks to 15° at each site (eq. 18, for that height)."""
+    angles = np.empty(len(sites.sin_lat), _f)
+    sin_lat = angle = _f(np.nan)
+    for site in range(len(angles)):
+        if sites.sin_lat[site] != sin_lat:  # a row of a map has one latitude
+            sin_lat, cos_lat = sites.sin_lat[site], sites.cos_lat[site]
+            cosine = (_HIGH_SUN - sin_lat * np.sin(declination)) / (cos_lat * np.cos(declination))
+            angle = _f(np.arccos(min(max(cosine, -1.0), 1.0)))
+        angles[site] = angle
+    return angles
 
 
 @inlined
-def _clear_sky_shape(cosine: Any) -> Any:
-    """`integration.clear_sky_shape` by a Padé approximant, since no exponential is vectorised."""
-    x = _f(HAURWITZ_EXTINCTION) / (
-        cosine if cosine > _f(LOWEST_COS_ZENITH) else _f(LOWEST_COS_ZENITH)
-    )
-    even = _f(1680) + x * x * (_f(180) + x * x)
-    odd = x * (_f(840) + _f(20) * x * x)
-    return (even - odd) / (even + odd)
-
-
-@helper
-def _begin(
-    lanes: Any, latitudes: np.ndarray, longitudes: np.ndarray, passed: np.ndarray, n: int
-) -> None:
-    for i in range(n):
-        latitude, longitude = _f(latitudes[i]), _f(longitudes[i])
-        lanes.sin_lat[i], lanes.cos_lat[i] = np.sin(latitude), np.cos(latitude)
-        lanes.east[i] = lanes.cos_lat[i] * np.cos(longitude)
-        lanes.west[i] = lanes.cos_lat[i] * np.sin(longitude)
-        lanes.longitude[i], lanes.next_step[i] = longitude, 0
-    _no_scene(passed, -np.inf, n)
-
-
-@helper
-def _no_scene(neighbour: np.ndarray, time: float, n: int) -> None:
-    for row in range(len(neighbour)):
-        for i in range(n):
-            neighbour[row, i] = 0 if row else time
-
-
-@helper
-def _look_ahead(
-    lanes: Any, scenes: Scenes, follows_clear_sky: bool, coming: np.ndarray, first: int, n: int
-) -> None:
-    count = len(scenes.times)
-    _no_scene(coming[count], np.inf, n)
-    for scene in range(count - 1, -1, -1):
-        own, later, main = coming[scene], coming[scene + 1], scenes.values[0, scene, first:]
-        apart = _f(scenes.times[min(scene + 1, count - 1)] - scenes.times[scene])
-        offsets, half = scenes.offsets[scene, first:], scenes.half_widths[scene]
-        for i in range(n):
-            offset, scan = offsets[i], later[0, i] + apart
-            own[0, i] = (offset if np.isfinite(offset) else _f(0)) if np.isfinite(main[i]) else scan
-        for i in range(n):
-            other = later[1, i]
-            own[1, i] = half if np.isfinite(main[i]) else other
-        cosine = scenes.cos_zenith[scene, first:]
-        for i in range(n):
-            lanes.cloudless[i] = _clear_sky_shape(cosine[i]) if follows_clear_sky else _f(1)
-        for layer in range(len(scenes.values)):
-            values = scenes.values[layer, scene, first:]
-            into, others = own[2 + layer], later[2 + layer]
-            for i in range(n):
-                value, other = values[i] / lanes.cloudless[i], others[i]
-                into[i] = value if np.isfinite(main[i]) else other
-
-
-@helper
-def _open_gap(
-    lanes: Any, scenes: Scenes, gap: int, passed: np.ndarray, coming: np.ndarray, first: int, n: int
-) -> Any:
-    """Set each site's neighbours for the time up to a scene, and return when the last is over."""
-    for i in range(n):
-        lanes.behind[i] = passed[0, i] + passed[1, i]
-    for i in range(n):
-        lanes.ahead[i] = coming[0, i] - coming[1, i]
-    if gap == len(scenes.times):
-        for i in range(n):
-            lanes.ends[i] = np.inf
-        return _f(np.inf)
-    offsets = scenes.offsets[gap, first:]
-    for i in range(n):
-        # An invalid scene parts gaps too, which keeps the sites in step and changes no sum.
-        offset, scan = offsets[i], coming[0, i]
-        lanes.ends[i] = offset if offset < scan else scan
-    last = _f(-np.inf)
-    for i in range(n):
-        last = max(last, lanes.ends[i])
-    return last
-
-
-@helper
-def _pass_scene(
-    lanes: Any, scenes: Scenes, gap: int, passed: np.ndarray, coming: np.ndarray, first: int, n: int
-) -> int:
-    """Put a scene behind the sites where it is valid, and return the first step still to take."""
-    main = scenes.values[0, gap, first:]
-    for row in range(len(passed)):
-        into, values = passed[row], coming[row]
-        for i in range(n):
-            old, new = into[i], values[i]
-            into[i] = (new if np.isfinite(main[i]) else old) + _f(0)  # not a masked store
-    apart = _f(scenes.times[min(gap + 1, len(scenes.times) - 1)] - scenes.times[gap])
-    step = lanes.next_step[0]
-    for i in range(n):
-        passed[0, i] -= apart
-    for i in range(n):
-        step = min(step, lanes.next_step[i])
-    return step
-
-
-@helper
-def _add_step(lanes: Any, steps: Steps, step: int, now: Any, rules: Rules, n: int) -> None:
-    """Between two scenes the sum is linear in their values, so only their weights are summed."""
-    up, normal = steps.sin_declination[step], steps.normal[step]
-    towards_greenwich, towards_west = steps.towards_greenwich[step], steps.towards_west[step]
-    number, following, unsettled = np.int32(step), np.int32(step + 1), np.int32(0)
-    for i in range(n):
-        waiting_for = lanes.next_step[i]
-        is_due = (number >= waiting_for) & (now < lanes.ends[i])
-        lanes.next_step[i] = max(waiting_for, following if is_due else np.int32(0))
-        cosine = lanes.sin_lat[i] * up + lanes.east[i] * towards_greenwich
-        cosine -= lanes.west[i] * towards_west
-        top = normal * cosine if is_due & (cosine > 0) else _f(0)
-        weight = top * (_clear_sky_shape(cosine) if rules.follows_clear_sky else _f(1))
-        since, until = now - lanes.behind[i], lanes.ahead[i] - now
-        is_observed = (since <= rules.observed_within) | (until <= rules.observed_within)
-        is_bridged = (since > 0) & (until > 0) & (since + until <= rules.longest_gap)
-        share = since / (since + until) if is_bridged else (_f(0) if since <= until else _f(1))
-        settled = weight if is_observed | is_bridged else _f(0)
-        lanes.top[i] += top
-        lanes.seen[i] += top if is_observed else _f(0)
-        lanes.before[i] += settled * (_f(1) - share)
-        lanes.after[i] += settled * share
-        lanes.unsettled[i] = weight - settled
-        unsettled = np.int32(unsettled | np.int32(weight > settled))
-    if unsettled:
-        _hold(lanes, steps, step, now, rules.longest_gap * _RADIANS_A_SECOND, n)
-
-
-@helper
-def _hold(lanes: Any, steps: Steps, step: int, now: Any, longest: Any, n: int) -> None:
-    """Give what is unsettled to the day's first or last scene where it may be held, else NaN."""
-    up, level = steps.sin_declination[step], steps.cos_declination[step]
-    greenwich = steps.hour_angle[step]
-    for i in range(n):
-        angle = greenwich + lanes.longitude[i]
-        angle -= _f(2) * _PI * np.floor(angle / (_f(2) * _PI) + _f(0.5))
-        previous = angle - (now - lanes.behind[i]) * _RADIANS_A_SECOND
-        following = angle + (lanes.ahead[i] - now) * _RADIANS_A_SECOND
-        seen_earlier, seen_later = previous > -_PI, following < _PI
-        high_sun = _arccos((_LOW_SUN - lanes.sin_lat[i] * up) / abs(lanes.cos_lat[i] * level))
-        unseen = high_sun - previous if seen_earlier else following + high_sun
-        is_short = (unseen <= longest) | (_f(2) * high_sun <= longest)
-        weight = lanes.unsettled[i]
-        if (weight > 0) & ((seen_earlier == seen_later) | (not is_short)):
-            weight = _f(np.nan)
-        lanes.before[i] += weight if seen_earlier else _f(0)
-        lanes.after[i] += _f(0) if seen_earlier else weight
+def _haurwitz(cos_zenith: np.float32) -> np.float32:
+    """`atmosphere.haurwitz` of one value."""
+    return fast_exp(_f(HAURWITZ_EXTINCTION) / max(cos_zenith, _f(LOWEST_COS_ZENITH)))
 
 
 @inlined
-def _arccos(x: Any) -> Any:
-    """To 7e-5 radians, or a second of time (Abramowitz and Stegun 1964, eq. 4.4.45)."""
-    size = abs(x) if abs(x) < 1 else _f(1)
-    series = _f(1.5707288) + size * (_f(-0.2121144) + size * (_f(0.074261) - _f(0.0187293) * size))
-    angle = np.sqrt(_f(1) - size) * series
-    return angle if x >= 0 else _PI - angle
-
-
-@helper
-def _flush(
-    lanes: Any,
-    passed: np.ndarray,
-    coming: np.ndarray,
-    sums: np.ndarray,
-    interval: int,
-    first: int,
-    n: int,
-) -> None:
-    seen, top = sums[0, interval, first:], sums[1, interval, first:]
-    for i in range(n):
-        seen[i] += lanes.seen[i]
-    for i in range(n):
-        top[i] += lanes.top[i]
-    for row in range(2, len(sums)):
-        into, earlier, later = sums[row, interval, first:], passed[row], coming[row]
-        for i in range(n):
-            before, after = lanes.before[i], lanes.after[i]
-            left, right = before * earlier[i], after * later[i]
-            into[i] += (left if before != 0 else before) + (right if after != 0 else after)
-    for i in range(n):
-        lanes.seen[i] = lanes.top[i] = lanes.before[i] = lanes.after[i] = 0
+def _between(before: np.float32, after: np.float32, share: np.float32) -> np.float32:
+    """The point at `share` of the way from one to the other. One that has no share may be NaN."""
+    return before if share == 0 else after if share == 1 else before + (after - before) * share

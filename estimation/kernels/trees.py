@@ -1,6 +1,6 @@
 """LightGBM's regression trees applied to many rows, about ten times faster than by LightGBM.
 
-It walks one row at a time. Here each split is put to a block of rows, without a branch.
+LightGBM walks down a tree one row at a time. Here each split is tested on a block of rows at once.
 """
 
 from functools import lru_cache
@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solaratlas.kernels import compiled, inlined, workspace
+from solaratlas.kernels import compiled
+from solaratlas.kernels.shapes import check_shape
 
 _ROWS = 256  # at once, so that all their columns stay in the nearest cache
 
@@ -26,13 +27,22 @@ class _Forest(NamedTuple):
 
 
 def predict(trees: str, x: np.ndarray) -> np.ndarray:
-    """From LightGBM's text of trees with numerical splits, and rows without NaN."""
-    forest, columns = _parsed(trees), np.ascontiguousarray(x.T)
-    # Rounded down, a threshold parts single-precision values exactly as it did.
+    """The sum of the trees for each row of `x`, which is (rows, features) and has no NaN.
+
+    `trees` is LightGBM's text of a model whose splits are all numerical.
+    """
+    features, forest = _feature_count(trees), _parsed(trees)
+    check_shape("x", x, (*x.shape[:1], features))
+    columns = np.ascontiguousarray(x.T)
+    # Rounded down to the rows' precision, a threshold still sends every value the same way.
     thresholds = forest.thresholds.astype(x.dtype)
     np.nextafter(thresholds, -np.inf, out=thresholds, where=thresholds > forest.thresholds)
-    work = workspace(len(columns) * _ROWS, x.dtype), workspace(_ROWS, "int32")
-    return _summed(columns, *forest._replace(thresholds=thresholds), *work)
+    return _summed(columns, *forest._replace(thresholds=thresholds))
+
+
+def _feature_count(trees: str) -> int:
+    start = trees.index("max_feature_idx=") + len("max_feature_idx=")
+    return int(trees[start : trees.index("\n", start)]) + 1
 
 
 @lru_cache(maxsize=8)
@@ -64,34 +74,27 @@ def _summed(
     left: np.ndarray,
     right: np.ndarray,
     leaves: np.ndarray,
-    block: np.ndarray,
-    nodes: np.ndarray,
 ) -> np.ndarray:
     found = np.zeros(x.shape[1])
+    block, nodes = np.zeros((len(x), _ROWS), x.dtype), np.zeros(_ROWS, np.int32)
     for start in range(0, len(found), _ROWS):
         sums = found[start : start + _ROWS]
         for column in range(len(x)):
-            values, into = x[column, start:], block[column * _ROWS :]
+            values = x[column, start:]
             for row in range(len(sums)):
-                into[row] = values[row]
+                block[column, row] = values[row]
         for tree in range(len(first_splits) - 1):
             first, last = first_splits[tree], first_splits[tree + 1]
             for row in range(_ROWS):
                 nodes[row] = 0 if last > first else ~0
             for split in range(first, last):
-                own, values = np.int32(split - first), block[columns[split] * _ROWS :]
-                _descend(nodes, own, values, thresholds[split], left[split], right[split])
+                # The rows that have reached this split move on to one of its children.
+                own, column, threshold = np.int32(split - first), columns[split], thresholds[split]
+                to_left, to_right = np.int32(left[split] - own), np.int32(right[split] - own)
+                for row in range(_ROWS):
+                    move = to_left if block[column, row] <= threshold else to_right
+                    nodes[row] += move if nodes[row] == own else np.int32(0)
             own_leaves = leaves[first_leaves[tree] :]
             for row in range(len(sums)):
                 sums[row] += own_leaves[np.uint32(~nodes[row])]
     return found
-
-
-@inlined
-def _descend(
-    nodes: np.ndarray, own: int, values: np.ndarray, threshold: float, below: int, above: int
-) -> None:
-    to_below, to_above = np.int32(below - own), np.int32(above - own)
-    for row in range(_ROWS):
-        move = to_below if values[row] <= threshold else to_above
-        nodes[row] += move if nodes[row] == own else np.int32(0)

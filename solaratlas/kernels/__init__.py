@@ -1,5 +1,7 @@
 """How loops are compiled with numba. Each has a plain version in the tests that it must equal.
 
+A compiled loop does not check its indices, so its caller checks the shapes first: see `shapes`.
+
 numba keeps compiled code until the function's own file changes. After changing this file, delete
 the `__pycache__` folders.
 
@@ -11,33 +13,26 @@ from typing import Any
 
 import numba
 import numpy as np
-from numpy.typing import ArrayLike, DTypeLike
+from numpy.typing import ArrayLike
+
+from solaratlas.kernels.shapes import ShapeError
+
+__all__ = ["ShapeError", "as_float32", "compiled", "fast_exp", "inlined"]
 
 # Division by zero gives inf or NaN as in numpy: a check for it would stop vectorisation.
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract"}}
 
 compiled: Any = numba.njit(cache=True, nogil=True, **_OPTIONS)
-# For what only compiled code calls. It cannot make arrays, and so counts no references to them.
-_CALLED = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False, **_OPTIONS}
-helper: Any = numba.njit(**_CALLED)
 # For a function of single values, which as a call would keep its loop from being vectorised.
-inlined: Any = numba.njit(forceinline=True, **_CALLED)
+inlined: Any = numba.njit(forceinline=True, **_OPTIONS)
 
 _f = np.float32
 _SERIES = tuple(_f(np.log(2) ** n / np.prod(np.arange(1, n + 1))) for n in range(7))
 
 
 def as_float32(values: ArrayLike) -> np.ndarray:
-    """The one type of array that loops take, so that each is compiled once."""
+    """A contiguous, writable float32 array. numba compiles a loop again for any other kind."""
     return np.require(values, "float32", ["C", "W"])
-
-
-def workspace(count: int, dtype: DTypeLike = "float32") -> np.ndarray:
-    """Zeros that begin on a cache line, so that no vector of them lies across two."""
-    size = count * np.dtype(dtype).itemsize
-    raw = np.zeros(size + 64, "uint8")
-    first = -raw.ctypes.data % 64
-    return raw[first : first + size].view(dtype)
 
 
 @inlined

@@ -7,7 +7,8 @@ from scipy import linalg
 
 from estimation.methods.base import SEED
 from estimation.methods.ensemble.blending import huber, matern, squared_distances
-from solaratlas.kernels import as_float32, compiled, fast_exp, helper, inlined, workspace
+from solaratlas.kernels import as_float32, compiled, fast_exp, inlined
+from solaratlas.kernels.shapes import check_shape
 
 _CENTRES = 320
 _REACH = 0.25  # the mean squared distance between rows is twice this
@@ -49,16 +50,21 @@ class KernelRidge(NamedTuple):
         return cls._make([*arrays, float(10 * found[-1] + bias)])
 
     def predict(self, x: np.ndarray) -> np.ndarray:
+        """The regression's value for each row of `x`, which is (rows, features)."""
         count, columns = self.centres.shape
-        # With two more columns, one product gives three times the squared distances. Zeros fill
-        # the table to fours both ways, and change no sum.
+        check_shape("x", x, (*x.shape[:1], columns))
+        check_shape("weights", self.weights, (count,))
+        for name in ("centre", "scale", "slopes"):
+            check_shape(name, getattr(self, name), (columns,))
+        # The Matérn kernel needs 3|z − c|² = 3(−2c, 1, |c|²) · (z, |z|², 1): one matrix product.
+        # Zeros pad the table's rows and columns to multiples of four, and change no sum.
         table = np.zeros((-(-count // 4) * 4, -(-(columns + 2) // 4) * 4), "float32")
         squares = (self.centres**2).sum(axis=1)
         table[:count, : columns + 2] = 3 * np.c_[-2 * self.centres, np.ones(count), squares]
         weights = np.pad(self.weights, (0, len(table) - count))
         found = np.full(len(x), self.intercept, "float32")
         scaling = as_float32([self.centre, self.scale, self.slopes])
-        work = workspace((4 + table.shape[1]) * _ROWS)
+        work = np.zeros((4 + table.shape[1]) * _ROWS, "float32")
         _predict(as_float32(x.T), scaling, table, as_float32(weights), work, found)
         return found
 
@@ -92,7 +98,7 @@ def _predict(
                     sums[row] += weight * fast_exp(distance) * (np.float32(1) + distance)
 
 
-@helper
+@compiled
 def _scale(x: np.ndarray, first: int, scaling: np.ndarray, z: np.ndarray, sums: np.ndarray) -> None:
     """Fill `z` with the scaled columns, their sum of squares and ones, and add the linear part."""
     squares, ones = z[len(x) * _ROWS :], z[(len(x) + 1) * _ROWS :]

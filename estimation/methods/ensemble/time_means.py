@@ -1,6 +1,7 @@
 """Means over windows of time of values that are seen at each site's own scan times.
 
-A line is drawn through a site's valid values, and held level across long gaps and at both ends.
+A site's valid values are interpolated linearly. Across a long gap, and before the first or after
+the last, the nearest value is held.
 """
 
 from collections.abc import Sequence
@@ -9,7 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from estimation.integration import LONGEST_GAP
-from solaratlas.kernels import as_float32, compiled, helper
+from solaratlas.kernels import as_float32, compiled
+from solaratlas.kernels.shapes import check_dimensions, check_shape
 
 Window = tuple[np.ndarray, np.ndarray]  # the starts and ends of N intervals, in Unix seconds
 
@@ -26,14 +28,20 @@ class _Windows(NamedTuple):
 def time_means(scans: np.ndarray, wanted: Sequence[tuple[np.ndarray, Window]]) -> np.ndarray:
     """Each series' mean over its windows, (wanted, N, S); NaN at a site that has no value.
 
-    `scans` and each series are (T, S). The series must be NaN in the same places, since they share
-    the line's corners.
+    `scans`, in Unix seconds, and each series are (T, S). The series must be NaN in the same places,
+    since the valid scenes are found once for all of them.
     """
+    check_dimensions("scans", scans, 2)
+    for values, window in wanted:
+        check_shape("values", values, scans.shape)
+        for edge in window:
+            check_shape("window", edge, (np.size(wanted[0][1][0]),))
     series = {id(values): values for values, _window in wanted}
     numbers = np.array([list(series).index(id(values)) for values, _window in wanted])
     edges = np.array([window for _values, window in wanted])
     moments, places = np.unique(edges, return_inverse=True)
-    windows = _Windows(moments, places.reshape(edges.shape), 1 / (edges[:, 1] - edges[:, 0]))
+    places = places.reshape(edges.shape).astype(np.uintp)
+    windows = _Windows(moments, places, 1 / (edges[:, 1] - edges[:, 0]))
     found = np.empty((len(wanted), edges.shape[2], scans.shape[1]), "float32")
     by_site, stacked = np.array(scans.T, float, order="C"), as_float32([*series.values()])
     for first in range(0, len(series), _SERIES):
@@ -57,22 +65,21 @@ def _means(
         last = _trace(scans[site], heights[:, 0], times, scenes)
         if last:
             _integrate(times, scenes, last, heights, windows.moments, so_far, areas)
-        for row, number in enumerate(numbers):
+        for row in range(len(numbers)):
+            number = numbers[row]
             if 0 <= number < len(series):
-                starts, ends = windows.places[row, 0], windows.places[row, 1]
-                own, per_second, into = (
-                    areas[:, number],
-                    windows.per_second[row],
-                    found[row, :, site],
-                )
-                for i in range(len(starts)):
-                    area = own[np.uintp(ends[i])] - own[np.uintp(starts[i])]
-                    into[i] = area * per_second[i] if last else np.nan
+                for i in range(found.shape[1]):
+                    start, end = windows.places[row, 0, i], windows.places[row, 1, i]
+                    area = areas[end, number] - areas[start, number]
+                    found[row, i, site] = area * windows.per_second[row, i] if last else np.nan
 
 
-@helper
+@compiled
 def _trace(scans: np.ndarray, values: np.ndarray, times: np.ndarray, scenes: np.ndarray) -> int:
-    """Write each corner's time and scene. Returns the last one's number, or 0 if there is none."""
+    """Fill `times` and `scenes` with the corners of a site's piecewise linear curve.
+
+    Returns the number of the last corner, or 0 if the site has no valid value.
+    """
     count = 1
     for scene in range(len(scans)):
         now = scans[scene]
@@ -90,7 +97,7 @@ def _trace(scans: np.ndarray, values: np.ndarray, times: np.ndarray, scenes: np.
     return count if count > 1 else 0
 
 
-@helper
+@compiled
 def _integrate(
     times: np.ndarray,
     scenes: np.ndarray,
@@ -104,17 +111,17 @@ def _integrate(
     for number in range(len(so_far)):
         so_far[number] = 0
     corner = 0
-    for place, now in enumerate(moments):
-        left, right = heights[scenes[corner]], heights[scenes[corner + 1]]
-        width = times[corner + 1] - times[corner]
+    for place in range(len(moments)):
+        now = moments[place]
         while corner < last - 1 and times[corner + 1] <= now:
+            left, right = scenes[corner], scenes[corner + 1]
+            half_width = (times[corner + 1] - times[corner]) / 2
             for number in range(len(so_far)):
-                so_far[number] += (left[number] + right[number]) * (width / 2)
+                so_far[number] += (heights[left, number] + heights[right, number]) * half_width
             corner += 1
-            left, right = right, heights[scenes[corner + 1]]
-            width = times[corner + 1] - times[corner]
-        past = now - times[corner]
-        on_right = past * past / (2 * width)
-        on_left, into = past - on_right, areas[place]
+        left, right, past = scenes[corner], scenes[corner + 1], now - times[corner]
+        on_right = past * past / (2 * (times[corner + 1] - times[corner]))
+        on_left = past - on_right
         for number in range(len(so_far)):
-            into[number] = so_far[number] + on_left * left[number] + on_right * right[number]
+            part = on_left * heights[left, number] + on_right * heights[right, number]
+            areas[place, number] = so_far[number] + part
