@@ -155,8 +155,8 @@ def _add_station(region: Region, place: int, days: int) -> None:
     start = FIRST_DAY - region.utc_offset * HOUR + np.arange(days * 24) * HOUR
     seen = [_sky()["refl_0_64"][*(_drift(hour + HOUR // 2) + place) % _SKY] for hour in start]
     noise = np.random.default_rng(place).normal(1, 0.06, len(start))
-    top = sun.mean_extraterrestrial(start, start + HOUR, latitude, longitude)
-    ghi = top * 0.76 * np.exp(-60 / top.clip(min=60)) * (1.1 - np.array(seen)) * noise
+    ghi_extra = sun.mean_extraterrestrial(start, start + HOUR, latitude, longitude)
+    ghi = ghi_extra * 0.76 * np.exp(-60 / ghi_extra.clip(min=60)) * (1.1 - np.array(seen)) * noise
     station = Station.objects.create(
         code=f"{region.slug}-{place}", latitude=latitude, longitude=longitude, is_simulated=True
     )

@@ -38,8 +38,8 @@ def build(region: Region, days: int, scratch: Path) -> dict[str, dict[str, np.nd
         for date in dates[dates.astype("datetime64[M]") == month]:
             hours = _hours(region, date - np.timedelta64(region.utc_offset, "h"), state)
             day = hours[["ghi", "dni", "dhi"]].sum("time", skipna=False) / 1000
-            day["clearness"] = day["ghi"] / hours["top"].sum("time", skipna=False) * 1000
-            whole = (hours.drop_vars("top") * 20).round().fillna(65535).astype("uint16")
+            day["clearness"] = day["ghi"] / hours["ghi_extra"].sum("time", skipna=False) * 1000
+            whole = (hours.drop_vars("ghi_extra") * 20).round().fillna(65535).astype("uint16")
             _write(folder / f"{date}-hours.tif", whole, grid)
             _write(folder / f"{date}.tif", day, grid)
             daily.append(day)
@@ -49,7 +49,7 @@ def build(region: Region, days: int, scratch: Path) -> dict[str, dict[str, np.nd
         series = xr.concat(packed, "time")
         chunks = {name: {"chunks": (series.sizes["time"], 32, 32)} for name in series}
         series.to_zarr(folder / f"{month}.zarr", encoding=chunks, consolidated=False)
-    last = {"hour": hours.drop_vars("top"), "day": day}
+    last = {"hour": hours.drop_vars("ghi_extra"), "day": day}
     if len(daily) == ((month + np.timedelta64(1, "M")).astype("datetime64[D]") - month).astype(int):
         last["month"] = mean
     return {step: {str(name): maps[name].values for name in maps} for step, maps in last.items()}
@@ -90,11 +90,11 @@ def _hours(region: Region, midnight: np.datetime64, state: Mapping[str, Any]) ->
     cosine = _cos_zenith(steps, grid).clip(min=0)
     is_lit = cosine.values.reshape(24, -1).any(axis=1)
     cosine = cosine.isel(time=np.repeat(is_lit, 12))
-    normal = np.float32(sun.SOLAR_CONSTANT * sun.eccentricity(steps[144]))
-    weight = normal * cosine * air_mass_factor(cosine)
+    dni_extra = np.float32(sun.SOLAR_CONSTANT * sun.eccentricity(steps[144]))
+    weight = dni_extra * cosine * air_mass_factor(cosine)
     earliest = is_valid.argmax("time")
     latest = len(times) - 1 - is_valid[::-1].argmax("time")
-    parts = {"top": normal * cosine.coarsen(time=12).reduce(np.mean)}
+    parts = {"ghi_extra": dni_extra * cosine.coarsen(time=12).reduce(np.mean)}
     for level, name in enumerate(_LEVELS):
         index = mean.copy(data=clearness(state, mean.values, deviation.values, level))
         dawn, dusk = (index.isel(time=end).drop_vars("time") for end in (earliest, latest))
@@ -105,7 +105,7 @@ def _hours(region: Region, midnight: np.datetime64, state: Mapping[str, Any]) ->
         parts[name] = (fine * weight).coarsen(time=12).reduce(np.mean).astype("float32")
     hours = xr.Dataset(parts)
 
-    height = (hours["top"] / normal).values
+    height = (hours["ghi_extra"] / dni_extra).values
     pressure = pvlib.atmosphere.alt2pres(seen.sites.altitude).reshape(grid.shape)
     dni = pvlib.irradiance.disc(
         hours["ghi"].values,

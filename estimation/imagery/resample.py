@@ -28,7 +28,7 @@ _Sums = Callable[[list[np.ndarray]], list[np.ndarray]]
 
 
 class _Weights(NamedTuple):
-    """Of one strip."""
+    """How the pixels of one strip of rows are shared among the cells."""
 
     cells: np.ndarray  # the numbers of those that it touches
     sums_of: _Sums  # for each field: over the pixels, its value times the share of the cell
@@ -45,7 +45,7 @@ def regrid(values: np.ndarray, pixels: Pixels, grid: Grid) -> np.ndarray:
 def regrid_fields(
     fields_in: Callable[[slice], dict[str, np.ndarray]], pixels: Pixels, grid: Grid
 ) -> dict[str, np.ndarray]:
-    """The same for named fields, which are asked for only in the rows that reach the grid."""
+    """`regrid` for named fields, which are asked for only in the rows that reach the grid."""
     sums: dict[str, np.ndarray] = defaultdict(lambda: np.zeros(grid.size, "float32"))
     gaps: dict[str, np.ndarray] = defaultdict(lambda: np.zeros(grid.size, "float32"))
     covered = np.zeros(grid.size, "float32")

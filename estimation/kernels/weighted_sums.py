@@ -1,6 +1,6 @@
 """A sparse matrix of cells by pixels, times several fields at once.
 
-scipy goes cell by cell, and so leaps between an image's rows. Here the weights are kept in runs of
+scipy goes cell by cell, and so jumps between an image's rows. Here the weights are kept in runs of
 neighbouring pixels, in the image's order: memory is read straight through, and no pixel's number
 need be stored.
 """
@@ -9,11 +9,14 @@ import numpy as np
 from scipy import sparse
 
 from solaratlas.kernels import compiled
+from solaratlas.kernels.shapes import check_shape
 
 _AT_ONCE = 6  # a visible channel and its five statistics
 
 
 class Runs:
+    """A matrix of cells by pixels, kept as runs of consecutive pixels that lie in one cell."""
+
     def __init__(self, shares: sparse.csr_array) -> None:
         self._cells, self._pixels = shares.shape
         begins = np.diff(shares.indices, prepend=-2) != 1
@@ -29,8 +32,8 @@ class Runs:
 
     def times(self, fields: list[np.ndarray]) -> list[np.ndarray]:
         """`shares @ values` for each of the fields."""
-        if any(values.shape != (self._pixels,) for values in fields):
-            raise ValueError(f"The values do not fit {self._pixels} pixels.")
+        for values in fields:
+            check_shape("values", values, (self._pixels,))
         sums: list[np.ndarray] = []
         for first in range(0, len(fields), _AT_ONCE):
             some = fields[first : first + _AT_ONCE]

@@ -48,6 +48,7 @@ _KINDS = {
     "DSR": Kind.PRODUCT,
 }
 _KINDS |= {"LST": Kind.SURFACE, "LST2KM": Kind.SURFACE}
+_ROWS_A_STRIP = 32
 _EPOCH = np.datetime64("2000-01-01T12:00:00")
 
 
@@ -83,7 +84,7 @@ def read(paths: list[Path], request: Request) -> Iterator[Image]:
             ", ".join(f"{n['product']} {n['band'] or ''}".strip() for n in names.values())
         )
     bands = {channel: band for part in parts for channel, band in part.bands.items()}
-    platform = _origin(kind, parts[-1].longitude)
+    platform = _platform(kind, parts[-1].longitude)
     yield Image(platform, start, start, bands, parts[0].scan, derive=kind == Kind.IMAGES)
 
 
@@ -133,8 +134,8 @@ def _chosen(names: dict[Path, re.Match[str]]) -> dict[Path, dict[str, str]]:
 _LEVEL_2 = {"ACM": ("cloud_mask", "BCM"), "DSR": ("ghi", "DSR"), "LST": ("lst", "LST")}
 
 
-def _origin(kind: str, longitude: float) -> Platform:
-    """A source follows an orbital slot, so that it lives on when the satellite is replaced."""
+def _platform(kind: str, longitude: float) -> Platform:
+    """Named after the orbital slot, so that a source continues when its satellite is replaced."""
     slot = "East" if longitude > -80 else "West" if longitude < -130 else f"{-longitude:.0f}W"
     suffix = {Kind.IMAGES: "", Kind.PRODUCT: " DSR", Kind.SURFACE: " LST"}[Kind(kind)]
     name = f"GOES-{slot} ABI{suffix}"
@@ -164,8 +165,6 @@ def _unpacked_axis(variable: Any) -> np.ndarray:
 
 
 def _values(dataset: Any, name: str, channel: str, window: Window) -> np.ndarray:
-    from estimation.kernels.lookup import looked_up  # numba is slow to import
-
     variable = dataset[name]
     if variable.dtype.kind == "f":
         values = _calibrated(dataset, name, channel, floats(variable[window]))
@@ -177,14 +176,26 @@ def _values(dataset: Any, name: str, channel: str, window: Window) -> np.ndarray
         fill = np.asarray(getattr(variable, "_FillValue", -1)).astype(counts.dtype)
         table[table == fill] = np.nan
         table = table * getattr(variable, "scale_factor", 1) + getattr(variable, "add_offset", 0)
-        values = looked_up(_calibrated(dataset, name, channel, table).astype("float32"), counts)
+        values = _looked_up(_calibrated(dataset, name, channel, table).astype("float32"), counts)
     if channel == "ghi":
         values[floats(dataset["DQF"][window]) != 0] = np.nan
     return values
 
 
+def _looked_up(table: np.ndarray, counts: np.ndarray) -> np.ndarray:
+    """`table[counts]`, in strips, since numpy first copies the counts to 64 bits."""
+    values = np.empty(counts.shape, table.dtype)
+    for first in range(0, len(counts), _ROWS_A_STRIP):
+        rows = slice(first, first + _ROWS_A_STRIP)
+        table.take(counts[rows], out=values[rows], mode="clip")
+    return values
+
+
 def _calibrated(dataset: Any, name: str, channel: str, values: np.ndarray) -> np.ndarray:
-    """The GOES-R Product User's Guide, volume 3. `kappa0` holds the sun-earth distance."""
+    """Radiances as reflectances or as brightness temperatures in K; other variables unchanged.
+
+    By the GOES-R Product User's Guide, volume 3. `kappa0` includes the sun-earth distance.
+    """
     if name != "Rad":
         return values
     if channel.startswith("refl"):
@@ -196,7 +207,7 @@ def _calibrated(dataset: Any, name: str, channel: str, values: np.ndarray) -> np
 
 
 def _scan(dataset: Any, axes: Axes, pixels: Axes, start: np.datetime64) -> Band:
-    """The sector's swaths follow each other evenly from north to south."""
+    """Seconds from `start` to each pixel's scan, which runs evenly from north to south."""
     first, last = floats(dataset["time_bounds"][:], "float64") - (start - _EPOCH).astype(int)
     top, foot = axes.y.max(), axes.y.min()
     if axes.crs and "y_image_bounds" in dataset.variables:  # the sector's, also in a cut-out

@@ -28,7 +28,7 @@ _STORED = (
 
 
 class Writer:
-    """Takes the same variables for each of the grid's `blocks.strips` or `blocks.tiles`."""
+    """Takes the same variables for each of the grid's `tiling.strips` or `tiling.tiles`."""
 
     def __init__(self, layer_set: LayerSet, hours: Sequence[int] | None, files: ExitStack) -> None:
         self._set, self._hours = layer_set, hours
@@ -134,16 +134,23 @@ def _creating(
 
 
 def _write(raster: Any, window: Window, fields: Fields, is_hourly: bool) -> Fields:
-    """Returns maps that hold each variable's extremes."""
+    """Write a window's maps. Returns maps whose lowest and highest values are each variable's."""
     if not is_hourly:
         raster.write(np.array(list(fields.values()), "float32"), window=window)
         return fields
-    from maps.store.packing import pack
-
     packed = np.empty((len(fields), *fields["ghi"].shape), "uint16")
-    extremes = {
-        name: pack(values, layer_sets.hourly_scale(name), bands)
-        for (name, values), bands in zip(fields.items(), packed, strict=True)
-    }
+    for (name, hours), bands in zip(fields.items(), packed, strict=True):
+        for values, band in zip(hours, bands, strict=True):
+            band[...] = _packed(values, layer_sets.hourly_scale(name))
     raster.write(packed.reshape(-1, window.height, window.width), window=window)
-    return extremes
+    return {
+        name: np.array([np.fmin.reduce(hours), np.fmax.reduce(hours)], "float32")
+        for name, hours in fields.items()
+    }
+
+
+def _packed(values: np.ndarray, scale: float) -> np.ndarray:
+    """Whole multiples of `scale` that fit in 16 bits, with `PACKED_NODATA` for NaN."""
+    steps = np.multiply(values, 1 / scale, dtype="float32")
+    np.rint(steps, out=steps).clip(0, cog.PACKED_NODATA - 1, out=steps)
+    return np.fmin(steps, cog.PACKED_NODATA, out=steps)

@@ -1,4 +1,4 @@
-"""`sun.cos_zenith` for scenes by cells, in one pass. Apart, because numba is slow to import."""
+"""`sun.cos_zenith` for scenes by cells, in one pass. `sun` imports it late, since numba is slow."""
 
 import math
 
@@ -16,8 +16,9 @@ _SERIES = tuple(
 
 @compiled
 def fill(found: np.ndarray, scenes: np.ndarray, cells: np.ndarray, delay: np.ndarray) -> None:
-    """The rows of `scenes` are the declination's sine and cosine, and the hour angle in turns.
+    """Fill `found`, (T, S), with the cosine of the zenith `delay` seconds after each scene.
 
+    The rows of `scenes` are the declination's sine and cosine, and Greenwich's hour angle in turns.
     Those of `cells` are the latitude's sine and cosine, and the longitude in turns.
     """
     c = _SERIES

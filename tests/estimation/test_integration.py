@@ -5,6 +5,7 @@ from estimation.integration import LONGEST_GAP, OBSERVED_WITHIN, integrate
 from estimation.observations import Observations, Sites
 from solaratlas import sun
 from solaratlas.atmosphere import haurwitz
+from solaratlas.kernels import ShapeError
 
 HOUR = np.timedelta64(3600, "s")
 
@@ -111,7 +112,7 @@ def step_by_step(observations, clearness, start, site):
     values = (clearness / haurwitz(observations.cos_zenith))[is_valid, site]
     steps = (start[:, None] + np.arange(150, 3600, 300)).ravel()
     cosine = sun.cos_zenith(steps, latitude, longitude)
-    top = sun.extraterrestrial(steps, latitude, longitude)
+    ghi_extra = sun.extraterrestrial(steps, latitude, longitude)
     index, is_observed = np.zeros(len(steps)), np.zeros(len(steps))
     for step in np.flatnonzero(cosine > 0):
         now = sun.unix_seconds(steps[step])
@@ -129,13 +130,17 @@ def step_by_step(observations, clearness, start, site):
             a, b = np.sin(lat) * np.sin(declination), np.cos(lat) * np.cos(declination)
             nearest = passed + held(angle, a, b, since, until)
         index[step] = values[int(nearest)] if np.isfinite(nearest) else np.nan
-    parts = top * haurwitz(cosine) * index, top * is_observed, top
-    irradiance, seen, top = (part.reshape(-1, 12).mean(axis=1) for part in parts)
-    return irradiance, np.divide(seen, top, out=np.ones_like(top), where=top > 0), top
+    parts = ghi_extra * haurwitz(cosine) * index, ghi_extra * is_observed, ghi_extra
+    irradiance, seen, ghi_extra = (part.reshape(-1, 12).mean(axis=1) for part in parts)
+    return (
+        irradiance,
+        np.divide(seen, ghi_extra, out=np.ones_like(ghi_extra), where=ghi_extra > 0),
+        ghi_extra,
+    )
 
 
 def test_the_compiled_sums_match_the_plain_rules_through_gaps():
-    random, count = np.random.default_rng(0), 300  # more than are summed at once
+    random, count = np.random.default_rng(0), 300
     times, start = at(np.arange(-3, 27, 0.5), "2024-05-02"), at(np.arange(24), "2024-05-02")
     place = random.uniform(-85, 85, count), random.uniform(-180, 190, count)
     offsets = random.uniform(0, 600, (len(times), count)).astype("float32")
@@ -150,3 +155,65 @@ def test_the_compiled_sums_match_the_plain_rules_through_gaps():
     )
     assert 0.05 < np.isnan(plain[0]).mean() < 0.5
     np.testing.assert_allclose(found, plain, rtol=1e-5, atol=1e-3)
+
+
+def test_intervals_may_overlap_and_come_in_any_order():
+    observations = scenes(at(np.arange(7, 17.5, 0.5)))
+    clearness = np.random.default_rng(3).uniform(0.1, 0.8, observations.shape)
+    hours = hourly(observations, clearness[:, 0]).irradiance
+    found = integrate(observations, clearness, at([12, 0, 9]), at([13, 24, 13])).irradiance[:, 0]
+    assert found == pytest.approx([hours[12], hours.mean(), hours[9:13].mean()], rel=1e-5)
+
+
+def test_each_layer_of_a_stack_is_integrated_as_it_is_alone():
+    observations, start = scenes(at([7, 8, 9, 14, 15, 16, 17])), at(np.arange(24))
+    stack = np.random.default_rng(4).uniform(0.1, 0.8, (3, *observations.shape))
+    stack[:, 1] = stack[2, 4] = np.nan
+    together = integrate(observations, stack, start, start + HOUR).irradiance
+    alone = [integrate(observations, each, start, start + HOUR).irradiance for each in stack[:2]]
+    np.testing.assert_array_equal(together[:2], alone)
+    assert np.flatnonzero(np.isnan(together[2]) > np.isnan(together[0])).tolist() == [14, 15]
+
+
+def test_scenes_closer_together_than_the_steps_are_all_passed():
+    minutes = np.arange(7 * 60, 17 * 60)
+    every = hourly(scenes(at(minutes / 60)), minutes / 2000).irradiance
+    few = hourly(scenes(at(minutes[::30] / 60)), minutes[::30] / 2000).irradiance
+    assert every[7:16] == pytest.approx(few[7:16], rel=1e-4)
+
+
+def test_without_scenes_the_day_is_missing_and_the_night_is_dark():
+    result = hourly(scenes(at([])), 0.5)
+    np.testing.assert_array_equal(np.isnan(result.irradiance), result.extraterrestrial > 0)
+    assert result.irradiance[0] == result.observed[12] == 0
+
+
+@pytest.mark.parametrize("index", ["clearness", "clear_sky"])
+def test_an_unknown_scan_offset_is_the_time_of_the_scene(index):
+    times = at(np.arange(8, 17))
+    unknown = scenes(times, scan_offset=np.full((9, 1), np.nan))
+    expected = hourly(scenes(times), 0.5, index=index)
+    np.testing.assert_allclose(hourly(unknown, 0.5, index=index), expected, rtol=1e-5)
+
+
+@pytest.mark.parametrize("index", ["clearness", "clear_sky"])
+@pytest.mark.parametrize(
+    ("name", "shape"),
+    [
+        *(("clearness", shape) for shape in [(4, 1), (4, 5), (2, 3), (4,), (2, 3, 4), (0, 4, 3)]),
+        *(("scan_offset", shape) for shape in [(4, 1), (1, 3), (3,), (3, 4)]),
+        *(("longitude", shape) for shape in [(1,), (2,), (4,)]),
+        ("latitude", (3, 1)),
+        ("start", (2, 1)),
+        ("end", (3,)),
+    ],
+)
+def test_a_wrong_shape_is_named(name, shape, index):
+    shapes = {"clearness": (4, 3), "scan_offset": (4, 3), "latitude": 3, "longitude": 3}
+    shapes |= {"start": 2, "end": 2, name: shape}
+    clearness, offsets, latitude, longitude, start, end = map(np.zeros, shapes.values())
+    times, sites = at([9, 10, 11, 12]), Sites(latitude, longitude, np.zeros(3), np.ones(3, bool))
+    observations = Observations(times, times, sites, {}, offsets)
+    with pytest.raises(ShapeError) as error:
+        integrate(observations, clearness, at(start), at(end + 1), index=index)
+    assert f"{name} has the shape {shape}" in str(error.value)

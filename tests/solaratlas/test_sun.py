@@ -4,6 +4,7 @@ import pvlib
 import pytest
 
 from solaratlas import sun
+from solaratlas.kernels import ShapeError
 
 TIMES = pd.date_range("1995-01-01", "2040-01-01", periods=3001, tz="UTC").floor("s")
 NAIVE = TIMES.tz_localize(None).to_numpy()
@@ -80,3 +81,34 @@ def test_single_precision_scan_offsets_give_the_same_sun():
     # Only scenes by cells are compiled; any other shape is worked out by numpy.
     by_cells = sun.cos_zenith(times.T, *(values[:, None] for values in place), delay.T)
     np.testing.assert_allclose(by_cells.T, exact, rtol=0, atol=1e-6)
+
+
+@pytest.mark.parametrize("dtype", ["float32", "float64"])
+@pytest.mark.parametrize(("sites", "delays"), [(2, (4, 3)), (3, (4, 2)), (3, (5, 3))])
+def test_shapes_that_do_not_broadcast_are_named(sites, delays, dtype):
+    with pytest.raises(ShapeError) as error:
+        sun.cos_zenith(NAIVE[:4, None], np.zeros(3), np.zeros(sites), np.zeros(delays, dtype))
+    assert f"times (4, 1), latitude (3,), longitude ({sites},), delay {delays}" in str(error.value)
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        sun.position,
+        sun.extraterrestrial,
+        sun.solar_time,
+        sun.sunrise_sunset,
+        lambda times, *place: sun.mean_extraterrestrial(times, times, *place),
+        lambda times, *place: sun.satellite_position(*place, 0),
+    ],
+)
+def test_every_function_checks_its_shapes(call):
+    with pytest.raises(ShapeError, match=r"\(3,\).*\(2,\)"):
+        call(NAIVE[:4, None], np.zeros(3), np.zeros(2))
+
+
+@pytest.mark.parametrize(("sites", "delays"), [(3, (4, 1)), (3, (1, 3)), (3, (3,)), (1, (4, 3))])
+def test_single_precision_delays_broadcast(sites, delays):
+    place, delay = np.full((2, sites), 20.0), np.full(delays, 300, "float32")
+    expected = np.tile(sun.cos_zenith(NAIVE[:4, None], 20, 20, 300), 3)
+    np.testing.assert_allclose(sun.cos_zenith(NAIVE[:4, None], *place, delay), expected, atol=1e-6)

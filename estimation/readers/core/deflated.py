@@ -2,7 +2,7 @@
 
 netCDF4 parses every variable's header when it opens a file, and inflates with zlib. Here h5py
 finds only what is asked for, and libdeflate inflates it, which together take a third of the time.
-The classes answer as netCDF4's do, or raise: whatever they cannot read is for netCDF4.
+The classes imitate netCDF4's. They raise on any other layout, and the caller then uses netCDF4.
 """
 
 from itertools import product
@@ -30,7 +30,7 @@ class Dataset:
 
 
 class DeflatedVariable:
-    """On h5py's low-level calls, which take half the time for such small things."""
+    """A variable, read by h5py's low-level calls, which take half the time for small values."""
 
     def __init__(self, stored: h5d.DatasetID) -> None:
         self._stored, self.dtype, self._is_masked = stored, stored.dtype, True

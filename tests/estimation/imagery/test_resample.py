@@ -1,15 +1,11 @@
 import numpy as np
 import pytest
 import shapely
-from scipy import ndimage, sparse
 
 from estimation.grid import Grid
-from estimation.imagery import resample, scene_format
+from estimation.imagery import resample
 from estimation.imagery.pixels import Axes, Swath, nearest, pixel_under
 from estimation.imagery.resample import regrid, regrid_fields
-from estimation.imagery.texture import Windows
-from estimation.kernels.weighted_sums import Runs
-from solaratlas.errors import InputError, NewerFormatError
 from solaratlas.geodesy import distance
 
 GRID = Grid(west=4.0, north=61.0, resolution=0.25, width=6, height=5)
@@ -68,21 +64,6 @@ def test_compiled_sums_of_strips_equal_scipys_of_the_whole(pixels, monkeypatch):
     assert 0 < np.isnan(whole[0]).sum() < GRID.size
 
 
-@pytest.mark.parametrize("density", [0.02, 0.5, 1])
-def test_runs_of_weights_give_the_sparse_product(density):
-    random = np.random.default_rng(4)
-    shares = random.random((9, 40), "f4") * (random.random((9, 40)) < density)
-    shares[[0, 4, 8]] = 0
-    # One cell ends on the pixel before the next begins: they are two runs.
-    shares[1, 20:] = shares[2, :20] = 0
-    shares[1, 19] = shares[2, 20] = 0.5
-    fields = random.random((8, 40), "f4")
-    runs = Runs(sparse.csr_array(shares))
-    np.testing.assert_allclose(runs.times(list(fields)), fields @ shares.T, rtol=1e-5)
-    with pytest.raises(ValueError, match="40 pixels"):
-        runs.times([fields[0, :39]])
-
-
 def test_the_pixel_under_another_is_found_across_strips(monkeypatch):
     monkeypatch.setattr("estimation.imagery.pixels._NEAREST_SEARCH", 200)
     coarse, fine = rotated(0.31), rotated(0.043)
@@ -133,46 +114,3 @@ def test_the_nearest_pixel_is_none_off_the_image():
     pixels = Axes(np.arange(5.0), np.arange(3.0))
     assert nearest(pixels, 1.2, 3.4) == (1, 3)
     assert nearest(pixels, 1.2, 5.4) is None
-
-
-@pytest.mark.parametrize("holes", [0, 0.1])
-@pytest.mark.parametrize(
-    ("shape", "rows"), [((31, 40), slice(None)), ((2, 4), slice(None)), ((40, 9), slice(14, 30))]
-)
-@pytest.mark.filterwarnings("ignore::RuntimeWarning")
-def test_window_statistics_equal_the_plain_version(holes, shape, rows):
-    random = np.random.default_rng(3)
-    values = random.normal(290, 0.3, shape).astype("f4")
-    values[random.random(shape) < holes] = np.nan
-    windows = Windows(values, rows)
-    found = *windows.mean_and_deviation_3(), windows.mean_5(), *windows.mean_and_deviation_25()
-    plain = (np.nanmean, 3), (np.nanstd, 3), (np.nanmean, 5), (np.nanmean, 25), (np.nanstd, 25)
-    for ours, how in zip(found, plain, strict=True):
-        expected = ndimage.generic_filter(values.astype(float), *how, mode="constant", cval=np.nan)
-        expected[np.isnan(values)] = np.nan
-        np.testing.assert_allclose(ours, expected[rows], atol=1e-4)
-
-
-def test_a_scene_file_gives_back_any_cells(tmp_path):
-    ghi = np.array([0, np.nan, 1013.7, 250.25], "f4")
-    first, second = tmp_path / "a", tmp_path / "b"
-    first.write_bytes(
-        scene_format.encode({"ghi": ghi, "dni": np.full(4, 5.0), "dhi": ghi * np.nan})
-    )
-    second.write_bytes(scene_format.encode({"ghi": ghi[::-1]}))
-    found = scene_format.read_many([first, second], ["ghi", "dni", "lst"], np.array([3, 0, 1]))
-    np.testing.assert_allclose(found["ghi"], [[250.25, 0, np.nan], [0, 250.25, 1013.7]], atol=0.01)
-    np.testing.assert_equal(found["dni"], [[5, 5, 5], [np.nan] * 3])
-    assert "lst" not in found
-    assert np.isnan(scene_format.read(first)["dhi"]).all()
-
-
-def test_a_scene_file_that_is_newer_or_cut_off_is_refused(tmp_path):
-    content, path = scene_format.encode({"ghi": np.arange(9.0)}), tmp_path / "scene"
-    path.write_bytes(content[:8] + b"\x63" + content[9:])
-    with pytest.raises(NewerFormatError):
-        scene_format.read(path)
-    for length in (0, 20, len(content) - 2):
-        path.write_bytes(content[:length])
-        with pytest.raises(InputError, match="damaged"):
-            scene_format.read(path)

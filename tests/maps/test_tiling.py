@@ -1,21 +1,15 @@
 """A grid built in many strips and tiles gives what it gives in one."""
 
-import multiprocessing
-import os
-import resource
-
 import numpy as np
 import pandas as pd
 import pytest
-from rasterio.errors import RasterioIOError
 from rio_cogeo.cogeo import cog_validate
 
 from estimation.grid import Grid
-from maps import cog, tiling
+from maps import tiling
 from maps.jobs.build.strips import lit_hours
 from maps.services import series
 from maps.store import layer_sets, point_series
-from maps.store.packing import pack
 from solaratlas import sun
 from solaratlas.errors import NewerFormatError
 from solaratlas.store import storage
@@ -120,48 +114,3 @@ def test_strips_cover_the_grid_and_stay_small(shape):
     cells = [tiling.cells_of(strip) for strip in tiling.strips(grid)]
     assert [0, *(part.stop for part in cells)] == [*(part.start for part in cells), grid.size]
     assert max(part.stop - part.start for part in cells) < 600_000
-
-
-@pytest.mark.parametrize("room", [0.3, 0.999])
-def test_a_file_that_the_disk_cuts_short_is_an_error(tmp_path, room):
-    grid, bands = Grid(0, 50, 0.05, 200, 200), np.random.default_rng(0).random((2, 200, 200), "f4")
-
-    def write(path):
-        with cog.creating_stack(path, grid, ["a", "b"], ["1", "1"], {}) as raster:
-            raster.write(bands)
-        return path.stat().st_size
-
-    def write_cut_short(size):
-        resource.setrlimit(resource.RLIMIT_FSIZE, (size, size))
-        try:
-            write(tmp_path / "cut.tif")
-        except OSError:
-            os._exit(7)
-
-    size = int(write(tmp_path / "whole.tif") * room)
-    child = multiprocessing.get_context("fork").Process(target=write_cut_short, args=[size])
-    child.start()
-    child.join()
-    assert child.exitcode == 7
-
-
-def test_packing_rounds_clips_and_marks_as_numpy_would():
-    values = np.random.default_rng(0).uniform(-50, 3500, (3, 9, 40)).astype("float32")
-    values[0, 1], values[:, 2] = np.nan, np.nan
-    packed = np.empty(values.shape, "uint16")
-    extremes = pack(values, 0.05, packed)
-    np.testing.assert_equal(packed, np.fmin(np.rint(values * 20).clip(0, 65534), 65535))
-    np.testing.assert_equal(extremes, np.array([np.fmin.reduce(values), np.fmax.reduce(values)]))
-
-
-@pytest.mark.parametrize("side", [40, 600], ids=["written once", "with overviews"])
-def test_a_disk_that_fills_while_gdal_writes_is_named(monkeypatch, side):
-    grid = Grid(0, 50, 0.05, side, side)
-    with (
-        pytest.raises(OSError, match="No space"),
-        storage.writing("a.tif") as path,
-        cog.creating_stack(path, grid, ["a"], ["1"], {}),
-    ):
-        monkeypatch.setattr(storage, "HEADROOM", 2**62)
-        raise RasterioIOError("Write failed.")
-    assert not list(storage.temporary_folder().iterdir())
