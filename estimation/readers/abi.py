@@ -48,7 +48,7 @@ _KINDS = {
     "DSR": Kind.PRODUCT,
 }
 _KINDS |= {"LST": Kind.SURFACE, "LST2KM": Kind.SURFACE}
-_ROWS_A_STRIP = 32
+_ROWS_A_STRIP = 256
 _EPOCH = np.datetime64("2000-01-01T12:00:00")
 
 
@@ -187,7 +187,7 @@ def _looked_up(table: np.ndarray, counts: np.ndarray) -> np.ndarray:
     values = np.empty(counts.shape, table.dtype)
     for first in range(0, len(counts), _ROWS_A_STRIP):
         rows = slice(first, first + _ROWS_A_STRIP)
-        table.take(counts[rows], out=values[rows], mode="clip")
+        table.take(counts[rows], out=values[rows], mode="wrap")  # the quickest; none wraps
     return values
 
 
