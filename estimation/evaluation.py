@@ -21,7 +21,7 @@ from estimation.matchups import LONGEST_ROW
 from estimation.methods.base import Method
 from estimation.observations import Observations
 from estimation.study import StationData, Study
-from estimation.study_folders import stamps
+from estimation.study_folders import iso_timestamps
 from solaratlas.csv_export import to_csv
 from solaratlas.errors import InputError
 from solaratlas.i18n import gettext as _
@@ -153,7 +153,9 @@ def in_order(tables: list[pd.DataFrame]) -> pd.DataFrame:
 def estimates_as_csv(table: pd.DataFrame) -> str:
     """CSV text with the columns `station`, `start`, `end`, `ghi` and any quantiles."""
     columns = ["station", "start", "end", *table.columns.intersection(["ghi", "p10", "p90"])]
-    stamped = table.assign(**{name: stamps(table[name].to_numpy()) for name in ("start", "end")})
+    stamped = table.assign(
+        **{name: iso_timestamps(table[name].to_numpy()) for name in ("start", "end")}
+    )
     return to_csv([columns, *stamped[columns].itertuples(index=False)], digits=2)
 
 

@@ -90,6 +90,18 @@ def short_rows(station: StationData) -> tuple[pd.DataFrame, np.ndarray]:
     return ground[plausible], ghi_extra[plausible]
 
 
+def complete_means(
+    series: pd.DataFrame, timing: str, latitude: float, longitude: float, utc_offset: int
+) -> pd.DataFrame:
+    """A station's complete means, at the finest step that it shares with scenes of a timing."""
+    series = series[["start", "end", *IRRADIANCE]]
+    if timing not in ("day", "month") and len(hours := hourly_means(series, latitude, longitude)):
+        return hours
+    if timing != "month" and len(days := by_step(series, "day", latitude, longitude, utc_offset)):
+        return days
+    return by_step(series, "month", latitude, longitude, utc_offset)
+
+
 def hourly_means(ground: pd.DataFrame, latitude: float, longitude: float) -> pd.DataFrame:
     hours = by_step(ground, "hour", latitude, longitude, 0)
     for name in IRRADIANCE[1:]:

@@ -205,7 +205,7 @@ def to_files(study: Study, is_simulated: bool = False) -> Files:
     }
 
 
-def stamps(times: np.ndarray) -> np.ndarray:
+def iso_timestamps(times: np.ndarray) -> np.ndarray:
     """Format times as ISO 8601 timestamps in UTC."""
     return np.datetime_as_string(times.astype("datetime64[s]"), timezone="UTC")
 
@@ -217,7 +217,9 @@ def _whole_or_none(number: float) -> int | None:
 def _with_timestamps(
     code: str, start: np.ndarray, end: np.ndarray, values: pd.DataFrame
 ) -> pd.DataFrame:
-    keys = pd.DataFrame({"station": code, "start": stamps(start), "end": stamps(end)})
+    keys = pd.DataFrame(
+        {"station": code, "start": iso_timestamps(start), "end": iso_timestamps(end)}
+    )
     return keys.join(values.reset_index(drop=True))
 
 

@@ -92,7 +92,7 @@ def hours_of(start: Any, end: Any) -> np.ndarray:
     return (end - start) / HOUR
 
 
-def midpoint(start: np.ndarray, end: np.ndarray) -> np.ndarray:
+def midpoint(start: Any, end: Any) -> np.ndarray:
     return start + (end - start) // 2
 
 

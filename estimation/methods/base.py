@@ -18,6 +18,7 @@ from solaratlas import sun
 from solaratlas.errors import InputError
 from solaratlas.i18n import gettext as _
 from solaratlas.intervals import is_subdaily, timing_of
+from solaratlas.kernels.shapes import broadcast_to
 
 __all__ = ["Estimate", "IntervalEstimate", "Method", "Setting"]
 
@@ -133,7 +134,7 @@ class Method:
         Raise it when the same state starts to give other estimates, so that maps are rebuilt.
     """
 
-    name: ClassVar[str]
+    name: ClassVar[str] = "base"
     title: ClassVar[str]
     settings: ClassVar[Mapping[str, Setting]] = {}
     needs_stations: ClassVar[bool] = True
@@ -347,11 +348,16 @@ class Method:
     on, over, learn = for_inputs, estimate_intervals, _fit
 
     def _prepared(self, observations: Observations) -> Observations:
-        """Check that the observations have the method's channels, and add a missing background."""
+        """Check the channels and their shapes, and add a missing background."""
         if lacking := [name for name in self.channels if name not in observations.channels]:
             timing = timing_of(observations.start, observations.end)
             given = AvailableInputs(frozenset(observations.channels), timing)
             raise self.lacks(", ".join(lacking), given)
+        shape = observations.shape
+        if others := {n: v for n, v in observations.channels.items() if np.shape(v) != shape}:
+            read = others.keys() & {*self.channels, ground_reflectance.CHANNEL}
+            whole = {name: np.array(broadcast_to(name, others[name], shape)) for name in read}
+            observations = observations.with_channels(whole)
         brightness = self.background
         if brightness is None or ground_reflectance.CHANNEL in observations.channels:
             return observations

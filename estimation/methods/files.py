@@ -2,8 +2,10 @@
 
 import io
 import json
+import zlib
 from collections.abc import Iterator
 from typing import Any
+from zipfile import BadZipFile
 
 import numpy as np
 
@@ -82,11 +84,14 @@ def from_bytes(content: bytes) -> Method:
     InputError
         If no class or several classes have the saved name, or a newer release wrote the file.
     """
-    with np.load(io.BytesIO(content), allow_pickle=False) as file:
-        description = json.loads(
-            file["description"].tobytes(),
-            object_hook=lambda item: file[item["$array"]] if "$array" in item else item,
-        )
+    try:
+        with np.load(io.BytesIO(content), allow_pickle=False) as file:
+            description = json.loads(
+                file["description"].tobytes(),
+                object_hook=lambda item: file[item["$array"]] if "$array" in item else item,
+            )
+    except (ValueError, KeyError, EOFError, TypeError, BadZipFile, zlib.error):
+        raise InputError(_("This is not a saved model, or it is damaged.")) from None
     check_format(description["format"], FORMAT, "This model")
     method_class = _class_named(description["method"])
     return method_class(description["channels"], description["options"], description["state"])

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 from django.utils.translation import gettext as _
 
-from estimation.matchups import hourly_means
+from estimation.matchups import complete_means
 from estimation.models import Scene, Source
 from estimation.observations import Observations
 from estimation.services.inputs import Inputs, bounds_of_scenes
@@ -20,9 +20,7 @@ from estimation.store import scenes as stored_scenes
 from estimation.study import StationData
 from solaratlas.errors import InputError
 from solaratlas.intervals import aware, middle
-from solaratlas.quantities import IRRADIANCE
 from solaratlas.store import storage
-from stations.aggregation import by_step
 from stations.models import Station
 from stations.services import measurements
 
@@ -36,7 +34,12 @@ def study_of(source: Source, auxiliary: Collection[str] = ()) -> list[StationDat
     """
     stations = _stations(source)
     utc_offset = source.region.utc_offset
-    ground = [_ground(station, source.timing, utc_offset) for station in stations]
+    ground = [
+        complete_means(
+            measurements.load(one), source.timing, one.latitude, one.longitude, utc_offset
+        )
+        for one in stations
+    ]
     parts = [sample(source, month, auxiliary) for month in _months(source, ground)]
     if not parts:
         raise _nothing_in_common(source)
@@ -120,17 +123,6 @@ def _months(source: Source, ground: list[pd.DataFrame]) -> list[str]:
     wanted = {str(month + step) for own in measured for month in own for step in beside}
     stored = Scene.objects.filter(source=source).datetimes("start", "month", tzinfo=UTC)
     return [month for time in stored if (month := f"{time:%Y-%m}") in wanted]
-
-
-def _ground(station: Station, timing: str, utc_offset: int) -> pd.DataFrame:
-    """A station's complete means, at the finest step that both it and the source have."""
-    series = measurements.load(station)[["start", "end", *IRRADIANCE]]
-    place = station.latitude, station.longitude
-    if timing not in ("day", "month") and len(hours := hourly_means(series, *place)):
-        return hours
-    if timing != "month" and len(days := by_step(series, "day", *place, utc_offset)):
-        return days
-    return by_step(series, "month", *place, utc_offset)
 
 
 def _seen(rows: pd.DataFrame, observations: Observations) -> pd.DataFrame:

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from rasterio.windows import Window
 
-from maps import cog
+from maps import cog, layer_format
 from maps.models import LayerSet
 from maps.science.areas import Range
 from maps.science.averaging import Fields
@@ -60,7 +60,7 @@ class Writer:
         self._open.close()
         if self._hours and len(self._hours) < 24:
             for name, found in self._ranges.items():
-                found.add(np.array([layer_sets.at_night(name)]), np.array([True]))
+                found.add(np.array([layer_format.at_night(name)]), np.array([True]))
         layer_set = self._set
         ranges = {name: found for name, found in self._ranges.items() if not found.is_empty}
         if self._is_worth_storing(ranges):
@@ -104,7 +104,7 @@ def writing_profile(month: LayerSet) -> Iterator[Any]:
 
     The file becomes the month's `profile_key`, so it comes before the month itself is stored.
     """
-    key, hours = layer_sets.file_key(month, "mean-day.tif"), layer_sets.ALL_HOURS
+    key, hours = layer_sets.file_key(month, "mean-day.tif"), layer_format.ALL_HOURS
     with storage.writing(key) as path, _creating(path, month, layer_sets.PROFILE, hours) as raster:
         yield lambda tile, profile: _write(
             raster, tile, dict(zip(layer_sets.PROFILE, profile, strict=True)), is_hourly=True
@@ -129,7 +129,7 @@ def _creating(
         [f"{name} from {start}" for name in names for start in starts],
         [unit for unit in units for _ in hours],
         tags | {"hours": " ".join(map(str, hours))},
-        [layer_sets.hourly_scale(name) for name in names for _ in hours],
+        [layer_format.hourly_scale(name) for name in names for _ in hours],
     )
 
 
@@ -141,7 +141,7 @@ def _write(raster: Any, window: Window, fields: Fields, is_hourly: bool) -> Fiel
     packed = np.empty((len(fields), *fields["ghi"].shape), "uint16")
     for (name, hours), bands in zip(fields.items(), packed, strict=True):
         for values, band in zip(hours, bands, strict=True):
-            band[...] = _packed(values, layer_sets.hourly_scale(name))
+            band[...] = _packed(values, layer_format.hourly_scale(name))
     raster.write(packed.reshape(-1, window.height, window.width), window=window)
     return {
         name: np.array([np.fmin.reduce(hours), np.fmax.reduce(hours)], "float32")

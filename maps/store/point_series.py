@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from maps import cog, tiling
+from maps import cog, layer_format, tiling
 from maps.models import LayerSet
 from maps.periods import Period, iso
 from maps.store import layer_sets
@@ -38,7 +38,7 @@ def writing(
     about = layer_sets.tags_of(month) | {
         "format_version": FORMAT_VERSION,
         "variables": NAMES,
-        "scales": [layer_sets.hourly_scale(name) for name in NAMES],
+        "scales": [layer_format.hourly_scale(name) for name in NAMES],
         "first_hour": iso(month.start),
         "days": days,
         "hours": hours,
@@ -55,7 +55,7 @@ def read_point(month: LayerSet, row: int, column: int) -> dict[str, np.ndarray]:
     """Each variable at one cell for every hour of the month, NaN where missing."""
     read = _from_zarr if month.series_key.endswith(".zip") else _from_arrow
     return {
-        name: cog.unpack(values, layer_sets.hourly_scale(name))
+        name: cog.unpack(values, layer_format.hourly_scale(name))
         for name, values in zip(NAMES, read(month, row, column), strict=True)
     }
 
@@ -71,7 +71,7 @@ def _from_arrow(month: LayerSet, row: int, column: int) -> np.ndarray:
     stored = cells.reshape(len(NAMES), len(days), len(hours), -1)[..., column % side]
     shape = len(NAMES), int(Period.parse(month.period).days), 24
     packed = np.full(shape, cog.PACKED_NODATA, "uint16")
-    packed[:, days] = layer_sets.packed_night(NAMES)[:, None, None]
+    packed[:, days] = layer_format.packed_night(NAMES)[:, None, None]
     packed[:, days[:, None], hours] = stored
     return packed.reshape(len(NAMES), -1)
 

@@ -12,6 +12,7 @@ import numpy as np
 from scipy import linalg, optimize, sparse
 
 from solaratlas.kernels import as_float32, compiled
+from solaratlas.kernels.shapes import check_shape
 
 KNOTS = 10
 
@@ -38,6 +39,7 @@ class Additive(NamedTuple):
         """The model's value, given an array for each input. They have one shape and no NaN."""
         total = np.full(columns[0].shape, self.intercept, "float32")
         for term, (low, high), table in zip(self.terms, self.spans, self.tables, strict=True):
+            check_shape(f"Input {term}", columns[term], total.shape)
             values = as_float32(columns[term]).ravel()
             _add_term(values, as_float32([low, high]), as_float32(table), total.reshape(-1))
         return total

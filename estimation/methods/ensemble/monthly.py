@@ -30,7 +30,7 @@ _TAIL = 0.085  # under 0.1, because errors in later years are larger than in cro
 _PAIRS_AT_ONCE = 200_000
 
 
-class Inputs(NamedTuple):
+class MonthlyPredictors(NamedTuple):
     """A row for each place and month."""
 
     scaled: np.ndarray  # the inputs of Bolat and Şahin
@@ -38,8 +38,8 @@ class Inputs(NamedTuple):
     place: np.ndarray  # in degrees, with 300 m of height as one
     month: np.ndarray  # since 1970
 
-    def take(self, rows: np.ndarray | slice) -> "Inputs":
-        return Inputs(*(column[rows] for column in self))
+    def take(self, rows: np.ndarray | slice) -> "MonthlyPredictors":
+        return MonthlyPredictors(*(column[rows] for column in self))
 
     @property
     def flat(self) -> np.ndarray:
@@ -101,12 +101,12 @@ class MonthlyEnsemble(Monthly):
 
     def _inputs(
         self, state: State, x: np.ndarray, month: np.ndarray, ghi_extra: np.ndarray
-    ) -> Inputs:
+    ) -> MonthlyPredictors:
         scaling = Scaling(*state["scaling"])
         scaled, (centre, spread) = scaling(x), state["weather"]
         weather = np.clip((self._weather(scaled, scaling, ghi_extra) - centre) / spread, -5, 5)
         place = (x[:, 2:5] - scaling.centre[2:5]) / (300, 1, 1)
-        return Inputs(scaled, weather, place, month.astype(int))
+        return MonthlyPredictors(scaled, weather, place, month.astype(int))
 
     def _weather(self, scaled: np.ndarray, scaling: Scaling, ghi_extra: np.ndarray) -> np.ndarray:
         """Temperatures, their day-night range and dryness. Clear months have a wider range."""
@@ -128,7 +128,7 @@ def _saturation(kelvin: np.ndarray) -> np.ndarray:
     return saturation_vapour_pressure(kelvin - 273.15)
 
 
-def _covariance(a: Inputs, b: Inputs) -> np.ndarray:
+def _covariance(a: MonthlyPredictors, b: MonthlyPredictors) -> np.ndarray:
     season = squared_distances(a.scaled[:, :2], b.scaled[:, :2]).astype("float32")
     weather = (squared_distances(a.weather, b.weather) / a.weather.shape[1]).astype("float32")
     place = squared_distances(a.place, b.place).astype("float32")
@@ -142,7 +142,9 @@ def _covariance(a: Inputs, b: Inputs) -> np.ndarray:
     )
 
 
-def _fit(inputs: Inputs, covariance: np.ndarray, y: np.ndarray, weights: np.ndarray) -> State:
+def _fit(
+    inputs: MonthlyPredictors, covariance: np.ndarray, y: np.ndarray, weights: np.ndarray
+) -> State:
     mean, trust = float(np.average(y, weights=weights)), np.ones(len(y))
     for _round in range(3):
         system = covariance + np.diag(_NOISE / (weights * trust))
@@ -156,12 +158,12 @@ def _fit(inputs: Inputs, covariance: np.ndarray, y: np.ndarray, weights: np.ndar
     }
 
 
-def _predict(members: State, inputs: Inputs) -> dict[str, np.ndarray]:
+def _predict(members: State, inputs: MonthlyPredictors) -> dict[str, np.ndarray]:
     known, dual, mean = members["process"]
     vectors, weights, bias = members["nusvr"]
     block = _PAIRS_AT_ONCE // len(dual)
     process = [
-        _covariance(inputs.take(slice(first, first + block)), Inputs(*known)) @ dual
+        _covariance(inputs.take(slice(first, first + block)), MonthlyPredictors(*known)) @ dual
         for first in range(0, len(inputs.month), block)
     ]
     return {
@@ -171,9 +173,9 @@ def _predict(members: State, inputs: Inputs) -> dict[str, np.ndarray]:
     }
 
 
-def _for_bands(members: State, inputs: Inputs) -> np.ndarray:
+def _for_bands(members: State, inputs: MonthlyPredictors) -> np.ndarray:
     """The inputs that predict the error's size: season, weather and distance to a station."""
-    stations = np.unique(Inputs(*members["process"][0]).place, axis=0)
+    stations = np.unique(MonthlyPredictors(*members["process"][0]).place, axis=0)
     nearest = squared_distances(inputs.place, stations).min(axis=1)
     return np.column_stack([inputs.scaled[:, :2], inputs.weather, np.log(nearest + 1e-3)])
 

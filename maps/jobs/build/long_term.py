@@ -53,28 +53,21 @@ def run_year(job: Job, spec: dict[str, Any]) -> None:
     atlas.sets.add(year)
 
 
-def plan_long_term(job: Job) -> list[list[dict[str, Any]]]:
+def plan_long_term(job: Job) -> list[None]:
     """At most one piece, because the long-term year is made from the months as they are written."""
     atlas = draft.draft_of(job)
-    months = list(atlas.filled_sets(Step.MONTH))
     if earlier := kept_from_the_same_day(atlas):
         atlas.sets.add(*earlier.sets.filter(step__in=LONG_TERM))
         atlas.air_temperature = earlier.air_temperature
         atlas.save(update_fields=["air_temperature"])
         return []
-    context = [month.fingerprint for month in months], scoring.lasting_errors(atlas)
-    specs = [
-        _spec(Step.CALENDAR_MONTH, name, same, context)
-        for name, same in zip(CALENDAR_MONTHS, long_term.calendar_months(atlas), strict=True)
-        if same
-    ]
-    if len(specs) == 12:
-        specs.append(_spec(Step.ANNUAL, "annual", months, context))
-    return [[one.to_json() for one in specs]] if draft.reuse(job, specs, atlas.sets) else []
+    return [None] if draft.reuse(job, _long_term_specs(atlas), atlas.sets) else []
 
 
-def run_long_term(job: Job, specs: list[dict[str, Any]]) -> None:
+def run_long_term(job: Job, piece: Any) -> None:
     atlas = draft.draft_of(job)
+    # Not from the piece: one that an earlier release planned names sets that also hold PV.
+    specs = [one.to_json() for one in _long_term_specs(atlas)]
     months = {month.pk: month for month in atlas.filled_sets(Step.MONTH)}
     inputs = [[months[number] for number in one["inputs"]] for one in specs]
     errors, years = scoring.lasting_errors(atlas), list(atlas.filled_sets(Step.YEAR))
@@ -97,6 +90,18 @@ def run_long_term(job: Job, specs: list[dict[str, Any]]) -> None:
             for writer, same, fields in zip(writers, inputs, maps, strict=True):
                 writer.add(strip, fields, layer_sets.notes_of(same) | _NOTES)
     atlas.sets.add(*sets)
+
+
+def _long_term_specs(atlas: Atlas) -> list[LayerSpec]:
+    """The calendar months that have data, then the year if all twelve do."""
+    months = list(atlas.filled_sets(Step.MONTH))
+    context = [month.fingerprint for month in months], scoring.lasting_errors(atlas)
+    specs = [
+        _spec(Step.CALENDAR_MONTH, name, same, context)
+        for name, same in zip(CALENDAR_MONTHS, long_term.calendar_months(atlas), strict=True)
+        if same
+    ]
+    return [*specs, _spec(Step.ANNUAL, "annual", months, context)] if len(specs) == 12 else specs
 
 
 def kept_from_the_same_day(atlas: Atlas) -> Atlas | None:

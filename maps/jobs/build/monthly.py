@@ -12,7 +12,7 @@ import numpy as np
 from rasterio.windows import Window
 
 from estimation.grid import Grid
-from maps import cog, tiling
+from maps import cog, layer_format, tiling
 from maps.jobs.build import draft
 from maps.jobs.build.draft import LayerSpec
 from maps.jobs.build.strips import split_if_needed
@@ -118,7 +118,7 @@ def _pass_over_hours(month: LayerSet, days: list[LayerSet], keep_copy: bool) -> 
 
 
 def _read_tile(
-    days: list[layer_sets.Stack], hours: list[int], tile: Window
+    days: list[layer_format.Stack], hours: list[int], tile: Window
 ) -> tuple[np.ndarray, np.ndarray]:
     """A tile's packed hours as `point_series` orders them, and its mean GHI and DHI by hour.
 
@@ -136,4 +136,4 @@ def _read_tile(
         is_whole = irradiance.max(axis=(0, 1)) != cog.PACKED_NODATA
         total += irradiance if is_whole.all() else irradiance * is_whole
         count += is_whole
-    return block, averaging.ratio(total * np.float32(layer_sets.hourly_scale("ghi")), count)
+    return block, averaging.ratio(total * np.float32(layer_format.hourly_scale("ghi")), count)

@@ -109,3 +109,9 @@ def test_a_name_that_no_class_or_two_classes_have_is_refused(monkeypatch):
         monkeypatch.setattr(method_class, "name", "other")
     with pytest.raises(InputError, match=sentence):
         files.from_bytes(content)
+
+
+@pytest.mark.parametrize("content", [b"", b"not a model", b"PK\x03\x04 cut off"])
+def test_other_bytes_are_refused(content):
+    with pytest.raises(InputError, match="not a saved model"):
+        files.from_bytes(content)

@@ -86,3 +86,11 @@ def test_what_is_lacking_is_named(name, study, options, sentence):
 ])  # fmt: skip
 def test_the_least_data_that_is_accepted_does_train(name, study):
     assert rrmse(fitted(name, study), study[0]) < 12
+
+
+@pytest.mark.parametrize("name", ["heliosat", "osisaf", "ckde", "gam"])
+def test_a_channel_for_more_sites_than_there_are_is_refused(name):
+    method, seen = made.fitted(name, IMAGES), IMAGES[0].observations
+    wide = {channel: np.tile(values, 3) for channel, values in seen.channels.items()}
+    with pytest.raises(ValueError, match=r"has the shape \(1344, 3\)"):
+        method.estimate(seen.with_channels(wide))

@@ -25,7 +25,6 @@ from maps.services import layers
 from maps.services.exports import weather_files
 from maps.services.rendering import tiles
 from maps.services.site_report import SiteSeries, report
-from maps.store import layer_sets
 from maps.variables import VARIABLES
 from solaratlas.errors import InputError
 from solaratlas.store import storage
@@ -98,7 +97,7 @@ def test_large_layers_are_valid_cogs_with_overviews(tmp_path):
 
 
 def test_a_layer_from_a_newer_release_is_refused(atlas, monkeypatch):
-    monkeypatch.setattr(layer_sets, "FORMAT_VERSION", 0)
+    monkeypatch.setattr("maps.layer_format.FORMAT_VERSION", 0)
     with pytest.raises(InputError, match="newer"):
         values(atlas, "annual")
 
