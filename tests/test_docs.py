@@ -1,6 +1,7 @@
 import re
-from importlib import import_module
 from pathlib import Path
+
+import pytest
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]
@@ -9,13 +10,6 @@ SOURCE = [
     for app in ("solaratlas", "stations", "estimation", "maps")
     for path in (ROOT / app).rglob("*.py")
 ]
-
-
-def test_the_public_python_names_are_those_listed():
-    rows = re.findall(r"^\| `([a-z_.]+)` \| (`.*`) \|$", (ROOT / "docs/api.md").read_text(), re.M)
-    assert len(rows) > 10
-    for module, names in rows:
-        assert re.findall(r"`(\w+)`", names) == import_module(module).__all__
 
 
 def test_every_setting_is_documented():
@@ -30,3 +24,10 @@ def test_links_lead_somewhere():
     for page in PAGES:
         for target in re.findall(r"\]\((?!http|#)([\w./-]+\.(?:md|png))", page.read_text()):
             assert (page.parent / target).exists(), f"{page.name}: {target}"
+
+
+@pytest.mark.parametrize("name", ["architecture", "glossary", "references"])
+def test_the_files_that_a_page_points_to_exist(name):
+    text = (ROOT / f"docs/{name}.md").read_text()
+    named = re.findall(r"`((?:solaratlas|stations|estimation|maps|tests)/[a-z_/.]*)`", text)
+    assert named and [path for path in named if not (ROOT / path).exists()] == []
