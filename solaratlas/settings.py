@@ -143,7 +143,7 @@ TEMPLATES = [
 ]
 FORM_RENDERER = "solaratlas.forms.Renderer"
 STATIC_URL = "/static/"
-STATICFILES_DIRS = [_ASSETS / "static", ("uplot", env.package_folder("uplot") / "static")]
+STATICFILES_DIRS = [_ASSETS / "static"]
 WHITENOISE_USE_FINDERS = True  # no collectstatic step
 WHITENOISE_AUTOREFRESH = DEBUG
 WHITENOISE_MAX_AGE = 0 if DEBUG else 600

@@ -8,7 +8,7 @@ if (response.ok) {
   const chart = timeChart(element, data, labels.map((label, i) => ({ label, show: i < 2 })), { unit: element.dataset.unit });
   const [times] = data;
   const most = element.clientWidth / 4;
-  if (times.length > 4 * most) chart.setScale("x", { min: times.at(-most), max: times.at(-1) });
+  if (times.length > 4 * most) chart.zoom(times.at(-most), times.at(-1));
 } else {
   element.textContent = gettext("This could not be loaded. Try again in a minute.");
 }

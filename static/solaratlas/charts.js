@@ -1,38 +1,141 @@
-// Zoomable time series on uPlot. Include "solaratlas/uplot.html" in the page.
+// Zoomable time series, with a legend that reads the values under the pointer. The page needs charts.css.
+import { indexFrom, MARGIN, plot } from "./plot.js";
+import { formatNumber, formatTime } from "./ticks.js";
 
 // From Okabe and Ito's palette, which colour-blind readers can tell apart.
 export const COLOURS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#14263b"];
 
-const language = document.documentElement.lang;
-const utc = (seconds, parts) => new Date(seconds * 1000).toLocaleString(language, { timeZone: "UTC", hourCycle: "h23", ...parts });
+const LINE = { width: 1.5, dash: [], joined: true, points: true, show: true };
+const SHORTEST_ZOOM = 60; // seconds
 
-function tickParts(seconds) {
-  if (seconds >= 360 * 86400) return { year: "numeric" };
-  if (seconds >= 28 * 86400) return { month: "short", year: "numeric" };
-  if (seconds >= 86400) return { day: "numeric", month: "short" };
-  return { day: "numeric", month: "short", hour: "2-digit", minute: "2-digit" };
+function add(parent, tag, properties = {}) {
+  return parent.appendChild(Object.assign(document.createElement(tag), properties));
 }
 
 /**
- * Draw `data`, [Unix seconds, values, values…] with null for a gap. `series` holds uPlot's options
- * for each line. Dragging zooms and a double click zooms out; `onZoom(from, to)` hears of both.
+ * Draw `data`, [Unix seconds, values, values…] with null for a gap.
+ *
+ * `series` has for each line its `label`, and may have `colour`, `width`, `dash`, `joined` (false
+ * for dots alone), `points` (false for no rings on sparse values), `show` (false to start hidden)
+ * and `describe(index)`, which gives words to follow a value in the legend.
+ *
+ * Dragging zooms and calls `onZoom(from, to)`. A double click zooms out and calls `onReset()`.
+ * The result has `setData(data)` and `zoom(from, to)`, which call neither.
  */
-export function timeChart(element, data, series, { unit = "W/m²", height = 280, onZoom } = {}) {
-  const axis = { stroke: "#556374", grid: { stroke: "#edf0f3", width: 1 }, ticks: { show: false } };
-  const chart = new uPlot({
-    width: element.clientWidth,
-    height,
-    tzDate: (seconds) => uPlot.tzDate(new Date(seconds * 1000), "Etc/UTC"),
-    axes: [
-      { ...axis, space: 100, values: (_chart, ticks, _axis, _space, step) => ticks.map((tick) => utc(tick, tickParts(step))) },
-      { ...axis, label: unit, labelFont: "12px sans-serif", labelSize: 16, size: 46 },
-    ],
-    series: [
-      { label: "UTC", value: (_chart, seconds) => (seconds == null ? "–" : utc(seconds, { dateStyle: "medium", timeStyle: "short" })) },
-      ...series.map((options, i) => ({ stroke: COLOURS[i % COLOURS.length], width: 1.5, ...options })),
-    ],
-    hooks: { setScale: [(plot, key) => key === "x" && onZoom?.(plot.scales.x.min, plot.scales.x.max)] },
-  }, data, element);
-  new ResizeObserver(() => chart.setSize({ width: element.clientWidth, height })).observe(element);
-  return chart;
+export function timeChart(element, data, series, { unit = "W/m²", height = 280, onZoom, onReset } = {}) {
+  const frame = add(element, "div", { className: "chart-frame" });
+  frame.style.height = `${height}px`;
+  const canvas = add(frame, "canvas");
+  const area = add(frame, "div", { className: "chart-area" });
+  for (const [side, size] of Object.entries(MARGIN)) area.style[side] = `${size}px`;
+  const cursor = add(area, "div", { className: "chart-cursor", hidden: true });
+  const legend = add(element, "div", { className: "chart-legend" });
+  const clock = addReading(add(legend, "span"), "UTC");
+  const lines = series.map((options, i) => addLine({ ...LINE, colour: COLOURS[i % COLOURS.length], ...options }));
+  let from, to, scales;
+
+  function addLine(line) {
+    const button = add(legend, "button", { type: "button" });
+    button.setAttribute("aria-pressed", line.show);
+    button.addEventListener("click", () => {
+      line.show = !line.show;
+      button.setAttribute("aria-pressed", line.show);
+      draw();
+    });
+    add(button, "span", { className: "chart-key" }).style.color = line.colour;
+    line.reading = addReading(button, line.label);
+    line.marker = add(cursor, "div", { className: "chart-marker" });
+    line.marker.style.color = line.colour;
+    return line;
+  }
+
+  function draw() {
+    const shown = lines.map((line, i) => ({ ...line, values: data[i + 1] })).filter((line) => line.show);
+    scales = plot(canvas, { times: data[0], lines: shown, from, to, unit, width: element.clientWidth, height });
+    read(null);
+  }
+
+  function zoom(start = data[0][0] ?? 0, end = data[0].at(-1) ?? 0) {
+    const missing = Math.max(SHORTEST_ZOOM - (end - start), 0);
+    [from, to] = [start - missing / 2, end + missing / 2];
+    draw();
+  }
+
+  /** Show the values at `index` in the legend, or none for null. */
+  function read(index) {
+    const time = data[0][index];
+    cursor.hidden = time == null || time < from || time > to;
+    clock.textContent = cursor.hidden ? "–" : formatTime(time, { dateStyle: "medium", timeStyle: "short" });
+    if (!cursor.hidden) cursor.style.left = `${scales.x(time)}px`;
+    lines.forEach(({ show, reading, marker, describe }, i) => {
+      const value = show && !cursor.hidden ? data[i + 1][index] : null;
+      reading.textContent = value == null ? "–" : `${formatNumber(value)} ${describe?.(index) ?? ""}`.trim();
+      marker.hidden = value == null;
+      if (value != null) marker.style.top = `${scales.y(value)}px`;
+    });
+  }
+
+  const timeAt = (share) => from + share * (to - from);
+  followPointer(area, {
+    onPoint: (share) => read(share === null ? null : nearest(data[0], timeAt(share))),
+    onDrag(left, right) {
+      zoom(timeAt(left), timeAt(right));
+      onZoom?.(from, to);
+    },
+  });
+  area.addEventListener("dblclick", () => {
+    zoom();
+    onReset?.();
+  });
+  zoom();
+  new ResizeObserver(() => frame.clientWidth && draw()).observe(frame);
+  return {
+    zoom,
+    setData(next) {
+      data = next;
+      zoom();
+    },
+  };
+}
+
+function addReading(parent, label) {
+  add(parent, "b", { textContent: label });
+  return add(parent, "span", { className: "chart-reading" });
+}
+
+function nearest(times, time) {
+  const after = Math.min(indexFrom(times, time), times.length - 1);
+  return after > 0 && time - times[after - 1] < times[after] - time ? after - 1 : after;
+}
+
+/** Report a mouse or a finger in shares of the area's width. `onPoint` gets null when a mouse leaves. */
+function followPointer(area, { onPoint, onDrag }) {
+  const selection = add(area, "div", { className: "chart-selection", hidden: true });
+  const shareAt = (event) => Math.min(Math.max((event.clientX - area.getBoundingClientRect().left) / area.clientWidth, 0), 1);
+  const ends = (event) => [start, shareAt(event)].sort((a, b) => a - b);
+  let start = null;
+
+  area.addEventListener("pointerdown", (event) => {
+    if (event.button !== 0) return;
+    area.setPointerCapture(event.pointerId);
+    start = shareAt(event);
+    onPoint(start);
+  });
+  area.addEventListener("pointermove", (event) => {
+    onPoint(shareAt(event));
+    if (start === null) return;
+    const [left, right] = ends(event);
+    selection.hidden = false;
+    Object.assign(selection.style, { left: `${100 * left}%`, width: `${100 * (right - left)}%` });
+  });
+  area.addEventListener("pointerup", (event) => {
+    if (start === null) return;
+    const [left, right] = ends(event);
+    if ((right - left) * area.clientWidth > 4) onDrag(left, right); // less is an unsteady click
+  });
+  area.addEventListener("lostpointercapture", () => {
+    start = null;
+    selection.hidden = true;
+  });
+  area.addEventListener("pointerleave", (event) => event.pointerType === "mouse" && onPoint(null));
 }

@@ -26,13 +26,7 @@ async function show(from, to) {
   shown = series;
   const describe = (index) => shown.flags[index].split(" ").map((name) => meanings[name]).filter(Boolean).join(", ");
   if (chart) chart.setData(columns(series));
-  else {
-    chart = ghiChart(element, series, { describe, height: 300 });
-    (chart.hooks.setSelect ??= []).push(({ select }) => {
-      if (select.width > 2) zoom(chart.posToVal(select.left, "x"), chart.posToVal(select.left + select.width, "x"));
-    });
-    element.addEventListener("dblclick", () => show());
-  }
+  else chart = ghiChart(element, series, { describe, height: 300, onZoom: zoom, onReset: show });
   [dates[0].value, dates[1].value] = [series.time[0], series.time.at(-1)].map((seconds) => iso(seconds).slice(0, 10));
 }
 

@@ -23,10 +23,9 @@ export const columns = (series) => [series.time, series.clear, series.ghi, serie
 
 /** Usable and flagged GHI against clear sky. `describe(index)` says why a value is flagged. */
 export function ghiChart(element, series, { describe, ...options } = {}) {
-  const flagged = (_chart, value, _series, index) => (value == null ? "–" : `${value} ${describe?.(index) ?? ""}`);
   return timeChart(element, columns(series), [
-    { label: gettext("Clear sky"), stroke: "#8794a4", width: 1, dash: [4, 3], points: { show: false } },
-    { label: "GHI", stroke: COLOURS[0], width: series.time.length > 800 ? 1 : 1.5 },
-    { label: gettext("Flagged"), stroke: COLOURS[1], paths: () => null, points: { show: true, size: 5, fill: COLOURS[1] }, value: flagged },
+    { label: gettext("Clear sky"), colour: "#8794a4", width: 1, dash: [4, 3], points: false },
+    { label: "GHI", colour: COLOURS[0], width: series.time.length > 800 ? 1 : 1.5 },
+    { label: gettext("Flagged"), colour: COLOURS[1], joined: false, describe },
   ], options);
 }

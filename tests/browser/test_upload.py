@@ -37,7 +37,7 @@ def test_a_wrong_zone_is_caught_corrected_and_remembered(installation, visit, tm
         expect(page.locator(".figures")).to_contain_text("480 / 480")
         expect(page.locator("#series-status")).to_have_text("One value every 60 min.")
 
-        chart = page.locator("#series .u-over").bounding_box()
+        chart = page.locator("#series .chart-area").bounding_box()
         page.mouse.move(chart["x"] + chart["width"] * 0.3, chart["y"] + 50)
         page.mouse.down()
         page.mouse.move(chart["x"] + chart["width"] * 0.5, chart["y"] + 50, steps=4)
