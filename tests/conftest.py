@@ -88,6 +88,15 @@ def work(db):
     return run
 
 
+@pytest.fixture(scope="session")
+def migrated(tmp_path_factory):
+    """An empty installation with its tables made. Take a `copy`, which saves migrating again."""
+    site = Installation(tmp_path_factory.mktemp("migrated"))
+    site.set_up()
+    return site
+
+
 @pytest.fixture
 def installation(tmp_path):
+    """An installation that has no data folder yet."""
     return Installation(tmp_path / "installation")

@@ -2,6 +2,7 @@
 
 import os
 import re
+import shutil
 import signal
 import socket
 import subprocess
@@ -55,6 +56,21 @@ class Installation:
         assert done.returncode == status, done.stderr
         assert "Traceback" not in done.stderr, done.stderr
         return done
+
+    def set_up(self, *commands):
+        """Run several commands in one process, which saves starting Django for each."""
+        script = (
+            "from django.core.management import call_command\n"
+            f"for command in {[list(map(str, command)) for command in commands]!r}:\n"
+            "    call_command(*command)"
+        )
+        self.run("shell", "-c", script)
+
+    def copy(self, folder, **environment):
+        """Another installation with the same data. Nothing may be running in this one."""
+        copy = Installation(folder, **environment)
+        shutil.copytree(self.data, copy.data)
+        return copy
 
     def start(self, *arguments):
         """Start a command. Its output is added to `self.log`."""

@@ -1,7 +1,7 @@
 """The Dutch atlas in a real browser, on a real server and workers: each person's way to their goal.
 
 The tests share one site and run in order, the admin's first. The technician's own pages are
-followed in test_upload.py.
+followed in test_adding_data.py.
 """
 
 import re
@@ -20,15 +20,15 @@ from rio_cogeo.cogeo import cog_validate
 
 from tests.browser.visits import PHONE, WIDE
 from tests.estimation.local_bucket import local_buckets
-from tests.installation import PASSWORD, Installation, wait_until
+from tests.installation import PASSWORD, wait_until
 from tests.processes.sites import fetch
 
 expect.set_options(timeout=120_000)
 
 
 @pytest.fixture(scope="module")
-def site(tmp_path_factory, real_data):
-    site = Installation(
+def site(migrated, tmp_path_factory, real_data):
+    site = migrated.copy(
         tmp_path_factory.mktemp("dutch"), SOLARATLAS_COSTLY_REQUESTS_A_MINUTE="9999"
     )
     with local_buckets() as buckets:  # so that no feed that a test makes can reach for NOAA's

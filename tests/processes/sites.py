@@ -6,23 +6,24 @@ import urllib.request
 import psutil
 
 from tests import made_up
-from tests.installation import Installation, wait_until
+from tests.installation import wait_until
 
 QUICK_LEASE = {"SOLARATLAS_JOB_LEASE_SECONDS": "6"}
 PERIODS = ("2024-03", "2024-04", "2024-05", "2024-03-17", "2024-05-30", "2024-04-09T11")
 
 
-def stocked(folder, **environment):
-    """An installation with a region, three months of scenes and a station, not yet built."""
-    site = Installation(folder, **environment)
+def stock(site):
+    """Give an installation a region, three months of scenes and a station, but build nothing."""
+    folder = site.folder
     times = made_up.hours("2024-03-01", "2024-06-01")
-    site.run("add_region", "land", "--outline", made_up.write_outline(folder / "land.geojson"))
-    site.run("ingest", "land", made_up.write_product(folder / "product.nc", times[::3]))
     (folder / "stations.csv").write_text("station,latitude,longitude\ns1,45.125,10.125\n")
-    site.run("add_stations", folder / "stations.csv")
     measured = made_up.ground(times, made_up.HOUR, 45.125, 10.125, factor=1.03)
-    site.run("upload", "s1", made_up.write_ground(folder / "ground.csv", measured))
-    return site
+    site.set_up(
+        ("add_region", "land", "--outline", made_up.write_outline(folder / "land.geojson")),
+        ("ingest", "land", made_up.write_product(folder / "product.nc", times[::3])),
+        ("add_stations", folder / "stations.csv"),
+        ("upload", "s1", made_up.write_ground(folder / "ground.csv", measured)),
+    )
 
 
 def fetch(url, token=None, data=None):

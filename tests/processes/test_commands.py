@@ -72,7 +72,8 @@ def test_serve_starts_everything_and_ctrl_c_stops_it(installation):
     assert (installation.data / "secret_key").stat().st_mode & 0o077 == 0
 
 
-def test_data_from_a_newer_release_is_refused(installation):
+def test_data_from_a_newer_release_is_refused(migrated, tmp_path):
+    installation = migrated.copy(tmp_path)
     installation.run("migrate")
     with sqlite3.connect(installation.data / "solaratlas.sqlite3") as database:
         database.execute(

@@ -20,7 +20,7 @@ from tests.processes.sites import (
     fetch,
     last_build,
     outcome,
-    stocked,
+    stock,
     wait_for_the_end,
     wait_for_the_middle,
 )
@@ -30,26 +30,28 @@ TWO_WORKERS = {"SOLARATLAS_WORKERS": "2", **QUICK_LEASE}
 
 
 @pytest.fixture(scope="module")
-def unbuilt(tmp_path_factory):
-    site = stocked(tmp_path_factory.mktemp("unbuilt"))
+def unbuilt(migrated, tmp_path_factory):
+    site = migrated.copy(tmp_path_factory.mktemp("unbuilt"))
+    stock(site)
     site.token = site.add_user("admin", admin=True)
     site.run("backup", site.folder / "backup.zip")
     return site
 
 
 @pytest.fixture(scope="module")
+def queued(unbuilt, tmp_path_factory):
+    site = unbuilt.copy(tmp_path_factory.mktemp("queued"))
+    site.run("build", "land", "--queue")
+    return site
+
+
+@pytest.fixture(scope="module")
 def undisturbed(unbuilt, tmp_path_factory):
-    site = copy_of(unbuilt, tmp_path_factory.mktemp("undisturbed"))
+    site = unbuilt.copy(tmp_path_factory.mktemp("undisturbed"))
     site.run("build", "land")
     with site.serving("--web-only") as url:
         site.outcome = outcome(url)
     return site
-
-
-def copy_of(site, folder, **environment):
-    copy = Installation(folder, **environment)
-    shutil.copytree(site.data, copy.data)
-    return copy
 
 
 def log_of_build(url, token):
@@ -57,9 +59,8 @@ def log_of_build(url, token):
     return " ".join(line["text"] for line in lines)
 
 
-def test_killed_workers(unbuilt, undisturbed, tmp_path):
-    site = copy_of(unbuilt, tmp_path, **TWO_WORKERS)
-    site.run("build", "land", "--queue")
+def test_killed_workers(unbuilt, queued, undisturbed, tmp_path):
+    site = queued.copy(tmp_path, **TWO_WORKERS)
     with site.serving() as url:
         wait_for_the_middle(url)
         for worker in children(site, "worker", "long"):
@@ -69,9 +70,8 @@ def test_killed_workers(unbuilt, undisturbed, tmp_path):
         assert outcome(url) == undisturbed.outcome
 
 
-def test_a_killed_server(unbuilt, undisturbed, tmp_path):
-    site = copy_of(unbuilt, tmp_path, **TWO_WORKERS)
-    site.run("build", "land", "--queue")
+def test_a_killed_server(queued, undisturbed, tmp_path):
+    site = queued.copy(tmp_path, **TWO_WORKERS)
     with site.serving() as url:
         wait_for_the_middle(url)
         orphans = children(site)
@@ -139,7 +139,7 @@ def test_production_with_two_workers_and_a_restarted_broker(unbuilt, undisturbed
 
 
 def test_fifty_clients_browse_during_a_build_and_an_upload(undisturbed, unbuilt, tmp_path):
-    site = copy_of(undisturbed, tmp_path, SOLARATLAS_WORKERS="2")
+    site = undisturbed.copy(tmp_path, SOLARATLAS_WORKERS="2")
     june = made_up.ground(made_up.hours("2024-06-01", "2024-07-01"), made_up.HOUR, 45.125, 10.125)
     answers = Counter()
     stop = threading.Event()
@@ -186,7 +186,7 @@ def test_fifty_clients_browse_during_a_build_and_an_upload(undisturbed, unbuilt,
 
 
 def test_doctor_says_what_to_do(undisturbed, tmp_path):
-    site = copy_of(undisturbed, tmp_path)
+    site = undisturbed.copy(tmp_path)
     next((site.data / "files" / "layers").rglob("*.tif")).unlink()
     found = site.run("doctor", status=1).stdout
     assert "ok       database" in found and "Run `solaratlas serve`" in found

@@ -24,7 +24,8 @@ def installed(folder, source):
     subprocess.run([*PIP, "install", *OFFLINE, "--target", packages, source], check=True)
     # A path in a .pth file is not searched for more of them, so the checkout stays out of sight.
     (packages / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
-    return Installation(folder / "elsewhere", python=folder / "env" / "bin" / "python")
+    python = folder / "env" / "bin" / "python"
+    return Installation(folder / "elsewhere", python=python, PYTHONPATH="")
 
 
 def check_pages(url):

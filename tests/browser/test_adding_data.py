@@ -1,0 +1,114 @@
+"""An admin adds scenes and a technician ground data, on one real server and its workers."""
+
+from datetime import datetime
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.estimation import factories as made
+from tests.estimation.local_bucket import local_buckets
+from tests.stations.factories import TUCSON, logged, series
+
+expect.set_options(timeout=90_000)
+
+
+@pytest.fixture(scope="module")
+def site(migrated, tmp_path_factory):
+    site = migrated.copy(tmp_path_factory.mktemp("adding"), SOLARATLAS_WORKERS="1")
+    with local_buckets() as site.buckets:
+        site.environment["SOLARATLAS_NOAA_ENDPOINT"] = site.buckets.url
+        with site.serving() as site.url:
+            yield site
+
+
+def test_a_wrong_zone_is_caught_corrected_and_remembered(site, visit, tmp_path):
+    site.add_user("tess")
+    names = "Time (UTC),GHI (W/m2)"  # but the logger keeps Arizona's time
+    for name, start in (("march.csv", "2021-03-01 07:00"), ("april.csv", "2021-04-01 07:00")):
+        (tmp_path / name).write_text(logged(series(start=start, days=20), -7, names=names))
+
+    page = visit(site.url).sign_in("tess").page
+    page.goto("/stations/")
+    page.get_by_role("link", name="Add a station").click()
+    page.locator("#picker.leaflet-container").click()
+    expect(page.locator("[name=latitude]")).not_to_have_value("")
+    page.fill("[name=latitude]", str(TUCSON.latitude))
+    page.fill("[name=longitude]", str(TUCSON.longitude))
+    page.fill("[name=code]", "tucson")
+    page.get_by_role("button", name="Add the station").click()
+
+    page.set_input_files("#files", tmp_path / "march.csv")
+    page.get_by_role("button", name="Upload and preview").click()
+    expect(page.get_by_role("alert")).to_contain_text("The sun disagrees with UTC")
+    expect(page.locator("#heat-map")).to_be_visible()
+    expect(page.locator(".clear-day canvas")).to_have_count(3)
+
+    page.get_by_role("button", name="Use UTC-7").click()
+    expect(page.locator("#confirm")).to_have_text("Confirm")
+    expect(page.get_by_role("alert")).to_have_count(0)
+    page.click("#confirm")
+    expect(page.locator(".figures")).to_contain_text("480 / 480")
+    expect(page.locator("#series-status")).to_have_text("One value every 60 min.")
+
+    chart = page.locator("#series .chart-area").bounding_box()
+    page.mouse.move(chart["x"] + chart["width"] * 0.3, chart["y"] + 50)
+    page.mouse.down()
+    page.mouse.move(chart["x"] + chart["width"] * 0.5, chart["y"] + 50, steps=4)
+    page.mouse.up()
+    expect(page.locator("#shown-from")).to_have_value("2021-03-07")
+    page.fill("[name=reason]", "Dust on the dome")
+    page.get_by_role("button", name="Exclude the period").click()
+    expect(page.get_by_role("row", name="Excluded by a user")).to_be_visible()
+
+    page.get_by_role("link", name="Upload", exact=True).click()
+    page.set_input_files("#files", tmp_path / "april.csv")
+    page.get_by_role("button", name="Upload and preview").click()
+    expect(page.locator("#confirm")).to_have_text("Confirm")
+    expect(page.locator("#settings")).to_contain_text("as for the last file")
+
+
+def test_an_admin_goes_from_nothing_to_scenes(site, visit, tmp_path):
+    site.add_user("admin", admin=True)
+    time = datetime(2024, 1, 3, 17, 0, 20)
+    site.buckets.put(made.abi(tmp_path, time, (-12, -77), 0.1, size=30), time)
+
+    page = visit(site.url).sign_in("admin").page
+    page.goto("/regions/")
+    page.click("text=New region")
+    page.wait_for_selector("#draw-map.leaflet-container")  # the buttons work from here on
+    page.click("text=Draw an outline")
+    for x, y in ((100, 200), (260, 200), (260, 330), (100, 200)):
+        page.hover("#draw-map", position={"x": x, "y": y})
+        page.click("#draw-map", position={"x": x, "y": y}, delay=60)
+        # leaflet.draw ignores clicks until a timer of its own, which runs before this one.
+        page.evaluate("new Promise((done) => setTimeout(done, 150))")
+    page.wait_for_selector("text=Its grid will have")
+    page.fill("[name=name]", "Drawn")
+    page.fill("[name=resolution]", "1")
+    page.click("text=Add the region")
+    page.wait_for_url("**/regions/drawn/add/")
+
+    page.goto("/regions/new/")
+    page.fill("[name=name]", "Lima")
+    page.set_input_files("[name=file]", made.outline(tmp_path, -77.1, -12.1, -76.9, -11.9))
+    page.click("text=Add the region")
+    (tmp_path / "notes.txt").write_text("hello")
+    files = [tmp_path / made.abi_name(time), tmp_path / "notes.txt"]
+    page.set_input_files("[name=uploads]", files)
+    page.click("text=Add the files")
+    page.wait_for_selector(".badge.done")
+    page.goto("/regions/lima/")
+    page.select_option("#channel", "refl_0_64_std25")
+    page.click("#quick-look button:text('Show')")
+    page.wait_for_selector(".scene-picture[src*=std25]")
+    page.click("text=Not a satellite file")
+    page.wait_for_selector("text=notes.txt")
+
+    page.goto("/regions/lima/add/")
+    for name in ("first_day", "last_day"):
+        page.fill(f"[name={name}]", "2024-01-03")
+    page.click("text=Work out the size")
+    page.wait_for_selector("text=scenes from GOES-16")
+    page.click("text=Start fetching")
+    page.click("button:text('Pause')")
+    page.wait_for_selector("text=Paused")
