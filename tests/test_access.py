@@ -90,7 +90,7 @@ RULES = {
         maps:compare maps:publish:POST maps:difference
     """,
 }
-# Guarded by a secret instead of a role; see tests/core/test_site.py.
+# Guarded by a secret instead of a role; see tests/solaratlas/views/test_accounts.py.
 WITHOUT_A_ROLE = {"setup"}
 
 SECRET = "Hidden Land"

@@ -178,7 +178,7 @@ def _rows(validation: Validation, step: str) -> list[tuple[str, dict[str, Any]]]
 
 
 def _lines(pairs: Any, names: list[str], step: str) -> dict[str, Any]:
-    """The pairs as series for uPlot, with a null in each gap so that no line crosses it."""
+    """The pairs as series for the chart, with a null in each gap so that no line crosses it."""
     seconds = middle(pairs).astype("int64")
     usual = {"hour": 3600, "day": SECONDS_A_DAY, "month": 31 * SECONDS_A_DAY}[step]
     gaps = np.flatnonzero(np.diff(seconds) > 1.5 * usual) + 1

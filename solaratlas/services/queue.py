@@ -32,17 +32,17 @@ def submit(
 ) -> Job:
     """Queue a job, or return the same one if it is waiting already.
 
-    With `join_running` a twin that is running also counts, so that two clicks make one job. Leave
-    it off when new data is the reason: the running twin may not have seen it.
+    With `join_running` a duplicate that is running also counts, so that two clicks make one job.
+    Leave it off when new data is the reason: the running duplicate may not have seen it.
     """
     signature = fingerprint(kind, params, lock)
     states = [JobState.QUEUED, JobState.RUNNING] if join_running else [JobState.QUEUED]
-    twins = Job.objects.filter(signature=signature, state__in=states)
+    duplicates = Job.objects.filter(signature=signature, state__in=states)
     while True:
         try:
             with transaction.atomic():
-                if twin := twins.first():
-                    return twin
+                if duplicate := duplicates.first():
+                    return duplicate
                 job = Job.objects.create(
                     kind=kind,
                     title=title[:300],
@@ -55,7 +55,7 @@ def submit(
                     requested_by=user if user and user.is_authenticated else None,
                 )
             break
-        except IntegrityError:  # someone queued the twin in the same instant
+        except IntegrityError:  # someone queued the duplicate in the same instant
             if not Job.objects.filter(signature=signature).exists():
                 raise
     if user:
