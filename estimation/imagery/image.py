@@ -1,6 +1,6 @@
 """A scene on its sensor's own pixels, as every reader gives it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
@@ -37,6 +37,12 @@ class Image:
     scan: Band | None = None  # seconds from `start` to each pixel's scan, where known
     derive: bool = False  # whether window statistics and cloud tests are to be added
     remark: str = ""  # what the user should know, such as an assumption made
+    # Of a gridded file: for each channel, the file's name for it and the unit that it was read in.
+    variables: dict[str, tuple[str, str]] = field(default_factory=dict)
+    dropped: int = 0  # how many of its values were impossible, and are now missing
+    # "annual" or "month-01" to "month-12" for a long-term mean, which has no date. Its `start` and
+    # `end` are then those of that period in the year 2001, which serve only for the sun.
+    long_term: str = ""
 
     @cached_property
     def mean_scan_offset(self) -> float | None:

@@ -6,9 +6,11 @@ import uuid
 from collections.abc import Callable
 from datetime import timedelta
 
+from django.apps import apps
 from django.conf import settings
 from django.db import connection
 from django.utils import timezone
+from django.utils.module_loading import import_string
 
 from solaratlas.celery import ANSWER, LONG, SHORT, app
 from solaratlas.errors import InputError
@@ -126,5 +128,10 @@ CHECKS: dict[str, Callable[[], str]] = {
     "space": disk_space,
     "files": stored_files,
     "clean-up": clean_up,
+}
+CHECKS |= {
+    name: import_string(path)
+    for config in apps.get_app_configs()
+    for name, path in getattr(config, "doctor_checks", {}).items()
 }
 VITAL = ("database", "storage")  # the checks after them need them

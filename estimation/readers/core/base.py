@@ -34,6 +34,7 @@ class Request:
     daylight_only: bool = False
     unit: str = ""
     timing: str = ""
+    variable: str = ""  # the variable to read: NAME for GHI, or CHANNEL=NAME
     untrusted: bool = False  # True for uploads, which may not refer to other files
 
     def window(self, pixels: Pixels, margin: int = 0) -> Window:
