@@ -2,15 +2,19 @@
 
 import numpy as np
 
-from estimation.kernels.disc import dni_and_dhi
+from estimation.kernels.disc import LOWEST_BEAM, dni_and_dhi
 from estimation.observations import Sites
 from solaratlas import sun
 from solaratlas.atmosphere import relative_pressure
-from solaratlas.intervals import midpoint
+from solaratlas.intervals import hours_of, midpoint
 from solaratlas.kernels import as_float32
 from solaratlas.kernels.shapes import check_dimensions, check_shape, common_shape
 
 __all__ = ["disc", "split"]
+
+# The highest mean extraterrestrial irradiance in W/m², for each hour of its length, of an interval
+# in which the sun rises or sets: it climbs at most 15° an hour.
+_BRIGHTEST_DAWN = 190
 
 
 def split(
@@ -61,6 +65,7 @@ def disc(
     dni, dhi : numpy.ndarray
         Mean direct normal and diffuse horizontal irradiance in W/m², shaped like `ghi`. They add
         up: GHI = DNI cos θ + DHI, where cos θ is the interval's mean with the night counted as 0.
+        DNI too is a mean over the whole interval, and is 0 while the sun is down.
 
     Raises
     ------
@@ -69,8 +74,8 @@ def disc(
 
     Notes
     -----
-    Unlike `pvlib.irradiance.disc`, it takes the interval's mean cos θ and Young's (1994) air mass,
-    and never gives more direct light than global.
+    Unlike `pvlib.irradiance.disc`, it takes the mean cos θ while the sun is up and Young's (1994)
+    air mass, and never gives more direct light than global.
 
     References
     ----------
@@ -93,7 +98,62 @@ def disc(
     check_shape("extraterrestrial", extraterrestrial, shape)
     dni_extra = as_float32(normal_irradiance(start, end))
     pressure = relative_pressure(as_float32(sites.altitude))
-    return dni_and_dhi(as_float32(ghi), as_float32(extraterrestrial), dni_extra, pressure)
+    ghi_extra = as_float32(extraterrestrial)
+    sunlit = sunlit_share(start, end, sites, ghi_extra)
+    return dni_and_dhi(as_float32(ghi), ghi_extra, dni_extra, pressure, sunlit)
+
+
+def dni_from_beam(
+    beam: np.ndarray, start: np.ndarray, end: np.ndarray, sites: Sites, ghi_extra: np.ndarray
+) -> np.ndarray:
+    """Mean DNI from the mean direct irradiance on the horizontal, in W/m², (intervals, sites).
+
+    DNI is taken as steady while the sun is up, and as 0 where the sun stays under about 1°.
+    """
+    sunlit = sunlit_share(start, end, sites, ghi_extra)
+    dni_extra = as_float32(normal_irradiance(start, end))[:, None]
+    cos_zenith = ghi_extra / (dni_extra * np.where(sunlit > 0, sunlit, 1))
+    beam = np.clip(beam, 0, ghi_extra) * (cos_zenith >= LOWEST_BEAM)
+    return beam / np.maximum(cos_zenith, LOWEST_BEAM)
+
+
+def closed(
+    ghi: np.ndarray,
+    dni: np.ndarray,
+    start: np.ndarray,
+    end: np.ndarray,
+    sites: Sites,
+    ghi_extra: np.ndarray,
+) -> tuple[np.ndarray, np.ndarray]:
+    """DNI and DHI that add up to GHI as those of `disc` do, in W/m², (intervals, sites).
+
+    `dni` is lowered where it would give more light than GHI, and modelled where it is missing.
+    """
+    dni = np.minimum(dni, dni_from_beam(ghi, start, end, sites, ghi_extra))
+    if (is_missing := np.isnan(dni) & ~np.isnan(ghi)).any():
+        dni = np.where(is_missing, split(ghi, start, end, sites, ghi_extra)[0], dni)
+    cos_zenith = ghi_extra / as_float32(normal_irradiance(start, end))[:, None]
+    return dni, np.maximum(ghi - dni * cos_zenith, 0)
+
+
+def sunlit_share(
+    start: np.ndarray, end: np.ndarray, sites: Sites, ghi_extra: np.ndarray
+) -> np.ndarray:
+    """The share of each interval with the sun up, shaped like its mean `ghi_extra` in W/m²."""
+    share = (ghi_extra > 0).astype("float32")
+    start, end = np.broadcast_arrays(start, end)
+    latitude, longitude, _ = np.broadcast_arrays(sites.latitude, sites.longitude, sites.altitude)
+    # Few values have a sunrise or sunset, and only those are worth the time.
+    is_low = (ghi_extra > 0) & (ghi_extra < _BRIGHTEST_DAWN * hours_of(start, end)[:, None])
+    if len(start) > len(latitude):
+        rows, columns = np.nonzero(is_low)
+        place = latitude[columns], longitude[columns]
+        share[is_low] = sun.sunlit_share(start[rows], end[rows], *place)
+        return share
+    for row in np.flatnonzero(is_low.any(axis=1)):  # on a map, a row's sites share the sun's place
+        place = latitude[is_low[row]], longitude[is_low[row]]
+        share[row, is_low[row]] = sun.sunlit_share(start[row], end[row], *place)
+    return share
 
 
 def normal_irradiance(start: np.ndarray, end: np.ndarray) -> np.ndarray:

@@ -96,6 +96,16 @@ def midpoint(start: Any, end: Any) -> np.ndarray:
     return start + (end - start) // 2
 
 
+def subdivided(
+    start: np.ndarray, end: np.ndarray, counts: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Cut intervals into equal parts: their starts and ends, and each interval's first part."""
+    first, interval = np.cumsum(counts) - counts, np.repeat(np.arange(len(counts)), counts)
+    width = ((end - start) // counts)[interval]
+    begins = start[interval] + (np.arange(len(interval)) - first[interval]) * width
+    return begins, begins + width, first
+
+
 def bounds_of(table: Any) -> Bounds:
     """The columns `start` and `end` of a pandas table, in whole seconds."""
     return table["start"].to_numpy("datetime64[s]"), table["end"].to_numpy("datetime64[s]")

@@ -233,6 +233,24 @@ def mean_extraterrestrial(
     return SOLAR_CONSTANT * np.where(total > 1e-7, total, 0)  # night is 0, not rounding error
 
 
+def sunlit_share(
+    start: ArrayLike, end: ArrayLike, latitude: ArrayLike, longitude: ArrayLike
+) -> np.ndarray:
+    """The share of each interval, of a day at most, during which the sun is above the horizon."""
+    first, last = unix_seconds(start), unix_seconds(end)
+    sun, lat = ephemeris((first + last) / 2), np.radians(latitude)
+    setting = _setting_angle(
+        np.sin(lat) * np.sin(sun.declination), np.cos(lat) * np.cos(sun.declination)
+    )
+
+    def daylight_until(hour_angle: np.ndarray) -> np.ndarray:
+        days = np.round(hour_angle / (2 * np.pi))
+        return 2 * days * setting + np.clip(hour_angle - 2 * np.pi * days, -setting, setting)
+
+    middle, half = _local_hour_angle(sun, longitude), np.pi * np.maximum(last - first, 1) / _DAY
+    return (daylight_until(middle + half) - daylight_until(middle - half)) / (2 * half)
+
+
 def sunrise_sunset(
     dates: ArrayLike, latitude: ArrayLike, longitude: ArrayLike
 ) -> tuple[np.ndarray, np.ndarray]:

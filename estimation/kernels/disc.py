@@ -7,22 +7,30 @@ import numpy as np
 from solaratlas.kernels import compiled, fast_exp, inlined
 
 _f = np.float32  # a bare number would raise a whole expression to double precision
-_LOWEST_COS_ZENITH = _f(0.02)  # with a lower sun, all light is taken to be diffuse
+LOWEST_BEAM = _f(0.02)  # cos z; with a lower sun, all light is taken to be diffuse
 
 
 @compiled
 def dni_and_dhi(
-    ghi: np.ndarray, ghi_extra: np.ndarray, dni_extra: np.ndarray, pressure: np.ndarray
+    ghi: np.ndarray,
+    ghi_extra: np.ndarray,
+    dni_extra: np.ndarray,
+    pressure: np.ndarray,
+    sunlit: np.ndarray,
 ) -> tuple[np.ndarray, np.ndarray]:
-    """In W/m², (intervals, sites). `dni_extra` is by interval, and relative `pressure` by site."""
+    """In W/m², (intervals, sites). `dni_extra` is by interval, and relative `pressure` by site.
+
+    `sunlit` is the share of each interval with the sun up.
+    """
     intervals, sites = ghi.shape
     dni, dhi, kn = np.empty_like(ghi), np.empty_like(ghi), np.empty(sites, _f)
     for interval in range(intervals):
         total, extra, normal_extra = ghi[interval], ghi_extra[interval], dni_extra[interval]
         for site in range(sites):
-            cos_zenith = extra[site] / normal_extra
+            cos_zenith = extra[site] / (normal_extra * sunlit[interval, site])
             share = _transmittance(total[site] / extra[site], cos_zenith, pressure[site])
-            has_beam = (total[site] > 0) & (cos_zenith >= _LOWEST_COS_ZENITH)
+            has_beam = (total[site] > 0) & (cos_zenith >= LOWEST_BEAM)
+            share *= sunlit[interval, site]
             kn[site] = share if has_beam else _f(0) * total[site]  # NaN stays NaN
         for site in range(sites):
             rest = total[site] - kn[site] * extra[site]

@@ -8,7 +8,7 @@ from typing import Any, ClassVar, NamedTuple, Self
 import numpy as np
 
 from estimation import ground_reflectance
-from estimation.decomposition import normal_irradiance, split
+from estimation.decomposition import closed, dni_from_beam, normal_irradiance
 from estimation.ground_reflectance import Brightness
 from estimation.integration import Index, integrate
 from estimation.observations import Observations
@@ -17,12 +17,14 @@ from estimation.study import AvailableInputs, Study
 from solaratlas import sun
 from solaratlas.errors import InputError
 from solaratlas.i18n import gettext as _
-from solaratlas.intervals import is_subdaily, timing_of
+from solaratlas.intervals import hours_of, is_subdaily, subdivided, timing_of
+from solaratlas.kernels import as_float32
 from solaratlas.kernels.shapes import broadcast_to
 
 __all__ = ["Estimate", "IntervalEstimate", "Method", "Setting"]
 
 SEED = 0
+_LONGEST_CLOSED = np.timedelta64(3, "h")  # beyond it, GHI = DNI cos z + DHI fails for the means
 # Each member of Method that has an earlier name, which programs may use.
 _SYNONYMS = (("for_inputs", "on"), ("estimate_intervals", "over"), ("_fit", "learn"))
 Options = Mapping[str, str]
@@ -328,24 +330,34 @@ class Method:
         else:
             ghi, observed, ghi_extra = mean(estimate.clearness)
             p10, p90 = (None if share is None else mean(share)[0] for share in estimate[1:3])
-        beam, dhi = (None if share is None else mean(share)[0] for share in estimate[3:])
-        if beam is None and dhi is None:
-            return IntervalEstimate(ghi, observed, ghi_extra, p10=p10, p90=p90)
-        dni_extra = normal_irradiance(start, end).astype("float32")[:, None]
-        per_beam = np.divide(
-            dni_extra, ghi_extra, out=np.zeros_like(ghi_extra), where=ghi_extra > 0
-        )
-        if np.any(end - start > np.timedelta64(3, "h")):
-            # GHI = DNI cos z + DHI does not hold for means over such long intervals.
-            dni = None if beam is None else beam * per_beam
-        else:
-            beam = np.clip(ghi - dhi if beam is None else beam, 0, ghi)
-            modelled, _diffuse = split(ghi, start, end, observations.sites, ghi_extra)
-            beam = np.where(np.isnan(beam), modelled * ghi_extra / dni_extra, beam)
-            dni, dhi = beam * per_beam, np.maximum(ghi - beam, 0)
+        dni, dhi = None, None if estimate.diffuse is None else mean(estimate.diffuse)[0]
+        where = start, end, observations.sites, ghi_extra
+        is_short = np.all(end - start <= _LONGEST_CLOSED)
+        if estimate.direct is None:
+            dni = dni_from_beam(ghi - dhi, *where) if is_short and dhi is not None else None
+        elif scenes is None and is_subdaily(observations.start, observations.end).all():
+            dni = self._mean_dni(observations, estimate.direct, start, end)
+        elif is_subdaily(start, end).all():
+            dni = dni_from_beam(mean(estimate.direct)[0], *where)
+        else:  # the share of a day or a month is of its whole length, nights included
+            beam = mean(estimate.direct)[0] * as_float32(normal_irradiance(start, end))[:, None]
+            dni = np.divide(beam, ghi_extra, out=np.zeros_like(beam), where=ghi_extra > 0)
+        if is_short and dni is not None:
+            dni, dhi = closed(ghi, dni, *where)
         return IntervalEstimate(ghi, observed, ghi_extra, dni, dhi, p10, p90)
 
     on, over, learn = for_inputs, estimate_intervals, _fit
+
+    def _mean_dni(
+        self, observations: Observations, direct: np.ndarray, start: np.ndarray, end: np.ndarray
+    ) -> np.ndarray:
+        """From short parts: over a longer time, the beam on the ground favours the higher sun."""
+        part = np.clip(hours_of(observations.start, observations.end).max(initial=0), 0.25, 1)
+        counts = np.maximum(np.ceil(hours_of(start, end) / part), 1).astype(int)
+        begins, ends, first = subdivided(start, end, counts)
+        beam, _observed, ghi_extra = integrate(observations, direct, begins, ends, index=self.index)
+        dni = dni_from_beam(beam, begins, ends, observations.sites, ghi_extra)
+        return (np.add.reduceat(dni, first) / counts[:, None]).astype("float32")
 
     def _prepared(self, observations: Observations) -> Observations:
         """Check the channels and their shapes, and add a missing background."""

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from estimation.decomposition import normal_irradiance
+from estimation.decomposition import normal_irradiance, sunlit_share
 from estimation.methods.base import Estimate, Method, Options
 from estimation.observations import Observations
 from estimation.study import AvailableInputs
@@ -21,6 +21,11 @@ class Product(Method):
     needs_stations = False
     index = "clearness"
 
+    @property
+    def version(self) -> int:  # type: ignore[override]
+        """Raised only where it changes something, so that other atlases are not made again."""
+        return 1 if self.channels == ["ghi"] else 2
+
     @classmethod
     def inputs(cls, offer: AvailableInputs, options: Options) -> list[str]:
         if "ghi" not in offer.channels:
@@ -35,6 +40,10 @@ class Product(Method):
         )
         is_short = is_subdaily(observations.start, observations.end).all()
         dni_extra = normal_irradiance(observations.start, observations.end)[:, None]
+        if is_short and "dni" in self.channels and not observations.are_instants:
+            # A mean counts the time before sunrise as 0, and the estimate is of the sunlit part.
+            period = observations.start, observations.end
+            dni_extra = dni_extra * sunlit_share(*period, observations.sites, ghi_extra)
 
         def share(name: str, whole: np.ndarray) -> np.ndarray | None:
             if name not in self.channels:

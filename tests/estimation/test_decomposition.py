@@ -3,8 +3,9 @@ import pandas as pd
 import pvlib
 import pytest
 
-from estimation.decomposition import disc, normal_irradiance, split
-from estimation.observations import Sites
+from estimation.decomposition import disc, normal_irradiance, split, sunlit_share
+from estimation.methods.product import Product
+from estimation.observations import Observations, Sites
 from solaratlas import sun
 from solaratlas.errors import InputError
 from solaratlas.intervals import HOUR
@@ -66,3 +67,56 @@ def test_a_wrong_shape_is_named(wrong, message):
 def test_sites_may_share_a_latitude_or_a_longitude(place):
     given = np.full((2, 3), 600.0), START, START + HOUR
     np.testing.assert_array_equal(split(*given, place), split(*given, sites()))
+
+
+def by_minute(latitude, days=(5, 100, 200)):
+    """A made-up clear sky, as GHI, DNI and DHI shaped (hours, minutes), with the hours' starts."""
+    hours = np.concatenate([24 * day + np.arange(24) for day in days])
+    start = np.datetime64("2024-01-01T00", "s") + hours * HOUR
+    times = start[:, None] + np.timedelta64(30, "s") + np.arange(60) * np.timedelta64(60, "s")
+    cosine = np.maximum(sun.cos_zenith(times, latitude, 5.0), 0)
+    dni, dhi = 900 * np.exp(-0.1 / (cosine + 0.03)) * (cosine > 0), 120 * np.sqrt(cosine)
+    return start, {"ghi": dni * cosine + dhi, "dni": dni, "dhi": dhi}, cosine
+
+
+@pytest.mark.parametrize("latitude", [0.0, 52.0, 68.0, -35.0])
+def test_modelled_dni_shines_only_while_the_sun_is_up(latitude):
+    start, minutes, cosine = by_minute(latitude)
+    site, sunlit = Sites(*np.array([[latitude], [5], [0], [1]])), (cosine > 0).mean(axis=1)
+    ghi_extra = sun.mean_extraterrestrial(start, start + HOUR, latitude, 5.0)[:, None]
+    found = sunlit_share(start, start + HOUR, site, ghi_extra)[:, 0]
+    np.testing.assert_allclose(found, sunlit, atol=1 / 60)
+    dni = split(minutes["ghi"].mean(axis=1)[:, None], start, start + HOUR, site)[0][:, 0]
+    assert (dni <= 1000 * sunlit).all()
+
+
+@pytest.mark.parametrize("channels", [("ghi", "dni"), ("ghi", "dhi"), ("ghi", "dni", "dhi")])
+@pytest.mark.parametrize("minutes_each", [0, 30, 60])
+def test_a_products_hours_keep_its_dni_through_dawn_and_dusk(channels, minutes_each):
+    start, minutes, cosine = by_minute(52.0, days=range(0, 365, 30))
+    size = minutes_each or 10
+    first = (start[:, None] + np.arange(0, 60, size) * np.timedelta64(60, "s")).ravel()
+    if minutes_each:
+        last = first + np.timedelta64(60 * size, "s")
+        values = {name: minutes[name].reshape(-1, size).mean(axis=1) for name in channels}
+    else:
+        first = last = first + np.timedelta64(30, "s")
+        values = {name: minutes[name][:, ::size].ravel() for name in channels}
+    site = Sites(*np.array([[52.0], [5], [0], [1]]))
+    scenes = Observations(
+        first, last, site, {n: v[:, None].astype("f4") for n, v in values.items()}
+    )
+    method = Product(list(channels), {})
+    found = method.estimate_intervals(scenes, start, start + HOUR)
+    ghi, dni, dhi = (each[:, 0] for each in (found.ghi, found.dni, found.dhi))
+
+    true = minutes["dni"].mean(axis=1)
+    if "dni" not in channels:  # all that GHI and DHI tell: the beam over the mean cos z by day
+        while_up = cosine.sum(axis=1) / np.maximum((cosine > 0).sum(axis=1), 1)
+        true = (minutes["dni"] * cosine).mean(axis=1) / np.maximum(while_up, 1e-9)
+    assert dni.sum() == pytest.approx(true.sum(), rel=0.005)
+    assert (dni <= 900 * (cosine > 0).mean(axis=1)).all()
+    np.testing.assert_allclose(dni * cosine.mean(axis=1) + dhi, ghi, atol=0.5)
+    if "dni" in channels:
+        days = method.estimate_intervals(scenes, start[::24], start[::24] + 24 * HOUR).dni[:, 0]
+        np.testing.assert_allclose(days, dni.reshape(-1, 24).mean(axis=1), rtol=2e-3)

@@ -15,6 +15,7 @@ from maps.services import layers
 from maps.store import cache
 from solaratlas import metrics, sun
 from solaratlas.errors import InputError
+from solaratlas.quantities import IRRADIANCE
 from stations.models import Station
 from stations.services import measurements
 from tests.maps.factories import values
@@ -88,6 +89,8 @@ def test_a_half_hourly_sarah_day_with_a_missing_slot(make):
     cell = atlas.region.grid.cell_at(*HERWIJNEN)
     assert 0.775 < values(atlas, "2015-01-01").ravel()[cell] < 0.830
     assert layers.find(atlas, "dni", "2015-01-01").note == ""  # the product's own
+    ghi, dni, dhi = (values(atlas, "2015-01-01T07", name).ravel()[cell] for name in IRRADIANCE)
+    assert 0 < ghi == dhi < 2 and dni == 0  # ten minutes of sun, at most 1° high
 
 
 def test_argentina_from_goes_13_images(make):

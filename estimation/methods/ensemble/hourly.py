@@ -25,7 +25,7 @@ from estimation.observations import Observations
 from estimation.panels import density_of
 from estimation.study import AvailableInputs, StationData, Study
 from solaratlas.i18n import gettext as _
-from solaratlas.intervals import hours_of
+from solaratlas.intervals import hours_of, subdivided
 
 _USUAL_SHARES = {"kernel": 0.55, "gam": 0.25, "trees": 0.2}
 _NEEDED_HOURS = 100
@@ -143,10 +143,8 @@ class HourlyEnsemble(Method):
 
         The hours' P10 and P90 are averaged too, which makes the band wider than it need be.
         """
-        first, interval = np.cumsum(parts) - parts, np.repeat(np.arange(len(parts)), parts)
-        width = ((end - start) // parts)[interval]
-        begins = start[interval] + (np.arange(len(interval)) - first[interval]) * width
-        hours = self.estimate_intervals(observations, begins, begins + width)
+        begins, ends, first = subdivided(start, end, parts)
+        hours = self.estimate_intervals(observations, begins, ends)
         hours = hours._replace(observed=hours.observed * hours.extraterrestrial)
         ghi, seen, ghi_extra, p10, p90 = (
             (np.add.reduceat(values, first) / parts[:, None]).astype("float32")
