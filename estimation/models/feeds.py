@@ -1,10 +1,16 @@
+from collections.abc import Iterable
+from datetime import date, datetime, timedelta
+
 from django.db import models
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from estimation.models.regions import Region
 from estimation.sources import SERVICES, service_named
+from solaratlas.errors import check_format
 from solaratlas.models import Job
+
+FORMAT_VERSION = 1  # of `Feed.gaps`
 
 
 def service_choices() -> dict[str, str]:
@@ -40,6 +46,9 @@ class Feed(models.Model):
     done_until = models.DateTimeField(
         null=True, editable=False, help_text="Every earlier scene has been fetched."
     )
+    gaps = models.JSONField(
+        default=dict, editable=False, help_text="The periods for which its service had no files."
+    )
     polled = models.DateTimeField(null=True, editable=False)
     next_poll = models.DateTimeField(default=timezone.now, editable=False)
     failures = models.PositiveIntegerField(default=0, editable=False)
@@ -53,3 +62,25 @@ class Feed(models.Model):
 
     def __str__(self) -> str:
         return self.folder or self.get_kind_display()
+
+    @property
+    def empty_periods(self) -> list[datetime]:
+        """The start of each period that was still empty when its files were long overdue."""
+        check_format(self.gaps.get("format_version", 1), FORMAT_VERSION, "This feed")
+        return [datetime.fromisoformat(start) for start in self.gaps.get("starts", [])]
+
+    def set_empty_periods(self, starts: Iterable[datetime]) -> None:
+        texts = [start.isoformat(timespec="minutes") for start in sorted(starts)]
+        self.gaps = {"format_version": FORMAT_VERSION, "starts": texts}
+
+    @property
+    def empty_spans(self) -> list[tuple[date, date, int]]:
+        """Each run of UTC days with empty periods: its first and last day, and its empty hours."""
+        hours = (service_named(self.kind).period or timedelta(0)) // timedelta(hours=1)
+        spans: list[tuple[date, date, int]] = []
+        for start in self.empty_periods:
+            first, count = start.date(), 0
+            if spans and (start.date() - spans[-1][1]).days <= 1:
+                first, _last, count = spans.pop()
+            spans.append((first, start.date(), count + hours))
+        return spans

@@ -19,6 +19,8 @@ from estimation.imagery.pixels import Axes, Window
 from estimation.readers.core import deflated, netcdf
 from estimation.readers.core.base import WINDOW_MARGIN, Request, Skipped, lacks_channel
 from estimation.readers.core.netcdf import floats
+from solaratlas import sun
+from solaratlas.i18n import gettext as _
 from solaratlas.quantities import Kind
 
 # In order of preference: band 14 stands for 10.8 µm, or 13 if it is missing.
@@ -51,6 +53,16 @@ _KINDS |= {"LST": Kind.SURFACE, "LST2KM": Kind.SURFACE}
 _ROWS_A_STRIP = 256
 _EPOCH = np.datetime64("2000-01-01T12:00:00")
 
+# When each satellite's band 2 was recalibrated, and the factor that brings earlier values into
+# line with later ones (NOAA OSPO's notice of 25 April 2019; CIMSS for GOES-17's time).
+_BAND_2_STEPS = {
+    "16": (np.datetime64("2019-04-23T11:10"), 1 - 0.0692),
+    "17": (np.datetime64("2019-04-27T15:40"), 1 - 0.0620),
+}
+# NOAA flags DSR where the sun or the satellite is over 70° from the zenith. One degree less allows
+# for its geometry differing from ours.
+_DEGRADED_ZENITH = 69.0
+
 
 class _Part(NamedTuple):
     """What one file of a scene gives."""
@@ -58,6 +70,7 @@ class _Part(NamedTuple):
     bands: dict[str, Band]
     scan: Band
     longitude: float
+    is_degraded: bool  # whether it has irradiance that was kept in spite of NOAA's flag
 
 
 def scene_of(name: str) -> str | None:
@@ -84,8 +97,18 @@ def read(paths: list[Path], request: Request) -> Iterator[Image]:
             ", ".join(f"{n['product']} {n['band'] or ''}".strip() for n in names.values())
         )
     bands = {channel: band for part in parts for channel, band in part.bands.items()}
-    platform = _platform(kind, parts[-1].longitude)
-    yield Image(platform, start, start, bands, parts[0].scan, derive=kind == Kind.IMAGES)
+    remark = ""
+    step, factor = _BAND_2_STEPS.get(name["satellite"], (start, 1.0))
+    if start < step and "refl_0_64" in bands:
+        bands["refl_0_64"].values[...] *= factor
+        remark = _("Band 2 is scaled to match its calibration since April 2019.")
+    if any(part.is_degraded for part in parts):
+        remark = _(
+            "NOAA flags some of its values as degraded, where the sun or the satellite is over "
+            "70° from the zenith. They are kept, and are less accurate."
+        )
+    platform, scan = _platform(kind, parts[-1].longitude), parts[0].scan
+    yield Image(platform, start, start, bands, scan, derive=kind == Kind.IMAGES, remark=remark)
 
 
 def _read_file(path: Path, read_part: Callable[[Any], _Part]) -> _Part:
@@ -110,7 +133,26 @@ def _part(
         for channel, variable in wanted.items()
     }
     longitude = round(float(dataset["nominal_satellite_subpoint_lon"][...]), 1)
-    return _Part(bands, _scan(dataset, axes, pixels.coarsened(16), start), longitude)
+    is_degraded = False
+    if "ghi" in bands:
+        ghi, flags = bands["ghi"].values, floats(dataset["DQF"][window])
+        # Flag 1 is "degraded or invalid". Dropping it all would lose every morning and evening.
+        is_kept = (flags == 1) & np.isfinite(ghi)
+        if is_kept.any():
+            is_kept &= _is_oblique(dataset, pixels, longitude)
+        ghi[(flags != 0) & ~is_kept] = np.nan
+        is_degraded = bool(is_kept.any())
+    scan = _scan(dataset, axes, pixels.coarsened(16), start)
+    return _Part(bands, scan, longitude, is_degraded)
+
+
+def _is_oblique(dataset: Any, pixels: Axes, satellite_longitude: float) -> np.ndarray:
+    """Whether the sun, during the scan, or the satellite is low enough for NOAA to flag DSR."""
+    latitude, longitude = pixels.centres()
+    is_low = sun.satellite_position(latitude, longitude, satellite_longitude)[0] > _DEGRADED_ZENITH
+    for time in _EPOCH + floats(dataset["time_bounds"][:], "float64").astype("timedelta64[s]"):
+        is_low |= sun.cos_zenith(time, latitude, longitude) < np.cos(np.radians(_DEGRADED_ZENITH))
+    return is_low
 
 
 def _chosen(names: dict[Path, re.Match[str]]) -> dict[Path, dict[str, str]]:
@@ -125,7 +167,7 @@ def _chosen(names: dict[Path, re.Match[str]]) -> dict[Path, dict[str, str]]:
         elif level_2 := _LEVEL_2.get(product[:3]):
             offers.append((False, product == "LST", level_2[0], path, level_2[1]))
     chosen: dict[Path, dict[str, str]] = {}
-    for _, _, channel, path, variable in sorted(offers):
+    for *_rank, channel, path, variable in sorted(offers):
         if not any(channel in taken for taken in chosen.values()):
             chosen.setdefault(path, {})[channel] = variable
     return chosen
@@ -177,8 +219,6 @@ def _values(dataset: Any, name: str, channel: str, window: Window) -> np.ndarray
         table[table == fill] = np.nan
         table = table * getattr(variable, "scale_factor", 1) + getattr(variable, "add_offset", 0)
         values = _looked_up(_calibrated(dataset, name, channel, table).astype("float32"), counts)
-    if channel == "ghi":
-        values[floats(dataset["DQF"][window]) != 0] = np.nan
     return values
 
 

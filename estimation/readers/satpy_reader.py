@@ -12,6 +12,7 @@ import numpy as np
 
 from estimation.imagery.image import Band, Image, Platform
 from estimation.imagery.pixels import Axes, Pixels, Swath, Window
+from estimation.readers import ahi_names
 from estimation.readers.core import netcdf
 from estimation.readers.core.base import WINDOW_MARGIN, Request, Skipped, damaged, lacks_channel
 from estimation.readers.imagers import IMAGERS, Imager
@@ -25,6 +26,9 @@ _SECOND = np.timedelta64(1, "s")
 
 def read(reader: str, paths: list[Path], request: Request) -> Iterator[Image]:
     imager = IMAGERS[reader]
+    if reader == "ahi_hsd":  # satpy would stack a band's resolutions as if they were its segments
+        chosen = ahi_names.finest(path.name for path in paths)
+        paths = [path for path in paths if path.name in chosen]
     for path in paths:
         _refuse_if_cut_off(path)
     _refuse_if_incomplete(reader, imager, paths)

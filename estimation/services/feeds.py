@@ -120,6 +120,7 @@ def poll(feed: Feed) -> Job | None:
         polled=now,
         next_poll=now + pause,
         done_until=feed.done_until,
+        gaps=feed.gaps,
     )
     return job
 
@@ -143,31 +144,42 @@ def _new_in_listing(feed: Feed, service: Service) -> SceneFiles:
 def _new_in_archive(feed: Feed, service: Service) -> SceneFiles:
     """The scenes that the region lacks: the latest ones, then the next part of the backlog.
 
-    It advances `feed.done_until` past the periods that have nothing left to fetch.
+    It advances `feed.done_until` past the periods that have nothing left to fetch, and notes in
+    `feed.gaps` those that never had anything.
     """
     assert service.period
     now, query = timezone.now(), _query(feed, service)
     start, end = feed.done_until or _midnight(feed.first_day or now.date()), min(_end(feed), now)
     settled = min(service.period_holding(now - service.latency), end)
 
+    empty = set(feed.empty_periods)
+
     def new(period: datetime) -> SceneFiles:
-        return unread(feed.region, service.list(query, period))
+        files = list(service.list(query, period))
+        if files:
+            empty.discard(period)
+        elif period < settled:
+            empty.add(period)
+        return unread(feed.region, files)
 
     latest = service.periods(query, max(start, settled), end) if settled < end else ()
     recent = [group for period in latest for group in new(period)]
     backlog: SceneFiles = []
     deadline = time.monotonic() + _SECONDS_A_POLL
-    for period in service.periods(query, start, settled):
-        if not backlog:
-            feed.done_until = period
-        backlog += new(period)
-        if len(backlog) >= _SCENES_A_JOB or time.monotonic() > deadline:
+    try:
+        for period in service.periods(query, start, settled):
             if not backlog:
-                feed.done_until = period + service.period
-            break
-    else:
-        if not backlog:
-            feed.done_until = max(start, settled)
+                feed.done_until = period
+            backlog += new(period)
+            if len(backlog) >= _SCENES_A_JOB or time.monotonic() > deadline:
+                if not backlog:
+                    feed.done_until = period + service.period
+                break
+        else:
+            if not backlog:
+                feed.done_until = max(start, settled)
+    finally:  # a listing that fails also leaves `done_until` past the earlier periods
+        feed.set_empty_periods(empty)
     return _whole(recent + backlog, service)
 
 

@@ -1,6 +1,5 @@
 """Which of the files in NOAA's open GOES and Himawari buckets a region needs."""
 
-import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, timedelta
@@ -11,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from estimation.imagery.pixels import Axes, Bounds
-from estimation.readers import abi
+from estimation.readers import abi, ahi_names
 from estimation.readers.core.base import WINDOW_MARGIN, Request
 from estimation.sources import s3
 from estimation.sources.base import FeedOption, FeedQuery, Service, SourceFile
@@ -42,7 +41,6 @@ SATELLITES = (
 
 _ABI_BANDS = {"visible": {2}, "all": set(abi.BANDS) - {13}}
 _AHI_BANDS = {"visible": {3}, "all": {1, 3, 4, 5, 7, 8, 10, 11, 14, 15}}
-_AHI_NAME = re.compile(r"_\d{8}_\d\d(?P<minute>\d\d)_B(?P<band>\d\d)_FLDK_R\d\d_S(\d\d)(\d\d)\.")
 _DISC_PIXELS, _PIXEL_METRES = 5500, 2000.0  # of a full disc's thermal bands
 _CHUNK_PIXELS = 226  # ABI files are compressed in squares of this side
 _LATE = 180  # seconds that a scan's last file may take to follow the others
@@ -91,12 +89,12 @@ class Selection:
 
     def files(self, hour: datetime, now: datetime) -> list[SourceFile]:
         """The files to take for an hour. A scan whose files are still arriving is left for now."""
-        scans = self._scans(hour)
-        whole = len(self._bands(hour)) * (len(self._segments) if self._is_ahi(hour) else 1)
+        scans, whole = self._scans(hour), len(self._bands(hour))
         return [
             file
             for files in scans
-            if len(files) >= whole or max(f.modified for f in files) < now.timestamp() - _LATE
+            if round(sum(map(self._share_of_band, files)), 6) >= whole
+            or max(one.modified for one in files) < now.timestamp() - _LATE
             for file in files
         ]
 
@@ -121,9 +119,22 @@ class Selection:
 
     def _scans(self, hour: datetime) -> list[list[SourceFile]]:
         """For each daylight step of `minutes` in the hour, the files of its first scan."""
-        satellite = self.satellite(hour.date())
-        if not satellite:
+        listings = (self._listed(one, hour) for one in self._with_sisters(hour.date()))
+        scans: dict[int, list[SourceFile]] = next(filter(None, listings), {})
+        is_lit = self._daylight_scans(hour)
+        firsts = {minute // self.minutes: minute for minute in sorted(scans, reverse=True)}
+        return [scans[firsts[part]] for part in sorted(firsts) if is_lit[part]]
+
+    def _with_sisters(self, day: date) -> list[Satellite]:
+        """The working satellite, then the others at its longitude, which stand in when it fails."""
+        working = self.satellite(day)
+        if not working:
             return []
+        slot = [one for one in SATELLITES if one.longitude == working.longitude]
+        return sorted(slot, key=lambda one: one != working)
+
+    def _listed(self, satellite: Satellite, hour: datetime) -> dict[int, list[SourceFile]]:
+        """The wanted files of a satellite's scans in the hour, by the minute that each began."""
         is_ahi = self._is_ahi(hour)
         prefix = f"AHI-L1b-FLDK/{hour:%Y/%m/%d/%H}" if is_ahi else f"ABI-L1b-RadF/{hour:%Y/%j/%H}/"
         scans: dict[int, list[SourceFile]] = {}
@@ -131,17 +142,24 @@ class Selection:
             minute = self._minute_if_wanted(PurePosixPath(file.address).name, self._bands(hour))
             if minute is not None:
                 scans.setdefault(minute, []).append(file)
-        is_lit = self._daylight_scans(hour)
-        firsts = {minute // self.minutes: minute for minute in sorted(scans, reverse=True)}
-        return [scans[firsts[part]] for part in sorted(firsts) if is_lit[part]]
+        if is_ahi:
+            for files in scans.values():
+                chosen = ahi_names.finest(file.address for file in files)
+                files[:] = [file for file in files if file.address in chosen]
+        return scans
 
     def _minute_if_wanted(self, name: str, bands: set[int]) -> int | None:
         if found := abi.NAME.search(name):
             return int(found["minute"][-2:]) if int(found["band"] or 0) in bands else None
-        if (found := _AHI_NAME.search(name)) and int(found["band"]) in bands:
-            is_needed = found[4] == "01" or int(found[3]) in self._segments
+        if (found := ahi_names.NAME.search(name)) and int(found["band"]) in bands:
+            is_needed = found["segments"] == "01" or int(found["segment"]) in self._segments
             return int(found["minute"]) if is_needed else None
         return None
+
+    def _share_of_band(self, file: SourceFile) -> float:
+        """1 for a file of the whole disc, and less for one of several segments that are needed."""
+        found = ahi_names.NAME.search(file.address)
+        return 1 / len(self._segments) if found and found["segments"] != "01" else 1
 
     def _daylight_scans(self, start: datetime, hours: int = 1) -> np.ndarray:
         first = np.datetime64(start.replace(tzinfo=None), "s")

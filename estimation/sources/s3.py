@@ -2,6 +2,7 @@
 
 import io
 import os
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
@@ -19,6 +20,7 @@ KEYS_A_PAGE = 1000
 
 _BLOCK = 256 * 2**10
 _LISTING_ATTEMPTS, _FETCHING_ATTEMPTS = 2, 6  # a poll must be quick; a job can afford to wait
+_FIRST_PAUSE = 0.1  # seconds before a cut-off block is asked for again; it doubles each time
 
 
 def listing(bucket: str, prefix: str) -> Iterator[SourceFile]:
@@ -73,14 +75,32 @@ class _Remote(io.RawIOBase):
 
     def _block(self, number: int) -> bytes:
         if number not in self.blocks:
-            part = f"bytes={number * _BLOCK}-{(number + 1) * _BLOCK - 1}"
+            first = number * _BLOCK
             try:
-                answer = _client(_FETCHING_ATTEMPTS).get_object(Range=part, **self.address)
-                self.blocks[number] = answer["Body"].read()
+                self.blocks[number] = self._range(first, min(_BLOCK, self.size - first))
             except Exception as error:
                 self.error = error
                 raise
         return self.blocks[number]
+
+    def _range(self, first: int, length: int) -> bytes:
+        """Some bytes of the object. botocore retries a request, but not a body cut off."""
+        from botocore.exceptions import BotoCoreError, IncompleteReadError  # slow to import
+
+        part = f"bytes={first}-{first + length - 1}"
+        for attempt in range(_FETCHING_ATTEMPTS):
+            if attempt:
+                time.sleep(_FIRST_PAUSE * 2 ** (attempt - 1))
+            body = _client(_FETCHING_ATTEMPTS).get_object(Range=part, **self.address)["Body"]
+            try:
+                content = body.read()
+            except BotoCoreError as error:
+                failure = error
+                continue
+            if len(content) == length:
+                return content
+            failure = IncompleteReadError(actual_bytes=len(content), expected_bytes=length)
+        raise failure
 
 
 @contextmanager

@@ -144,6 +144,55 @@ def test_abi_irradiance_on_a_latitude_grid_is_placed_by_its_coordinates(pixel, t
     assert pixel(-12, -71)["ghi"] is None
 
 
+@pytest.mark.parametrize(
+    ("satellite", "day", "product", "band", "factor"),
+    [
+        (16, 22, "L1b-RadF", 2, 0.9308),
+        (16, 22, "L2-CMIPF", 2, 0.9308),
+        (16, 22, "L1b-RadF", 1, 1),
+        (16, 23, "L1b-RadF", 2, 1),
+        (17, 26, "L1b-RadF", 2, 0.938),
+        (17, 27, "L1b-RadF", 2, 1),
+    ],
+)
+def test_abi_band_2_has_no_step_in_april_2019(tmp_path, satellite, day, product, band, factor):
+    time, options = datetime(2019, 4, day, 19), {"satellite": satellite, "product": product}
+    path = made.abi(tmp_path, time, (10, -105), 0.5, band, size=30, **options)
+    [image] = abi.read([path], Request((-105.1, 9.9, -104.9, 10.1)))
+    assert image.bands[abi.BANDS[band]].values == pytest.approx(0.5 * factor, abs=1e-4)
+    assert bool(image.remark) == (factor < 1)
+
+
+@pytest.mark.parametrize(
+    ("place", "hour", "flag", "ghi", "is_remarked"),
+    [
+        (LIMA, 12, 1, 150, True),  # a low sun
+        (LIMA, 12, 0, 150, False),
+        (LIMA, 12, 2, np.nan, False),
+        (LIMA, 17, 1, np.nan, False),  # nothing explains the flag, so it means invalid
+        ((-12, -10), 12, 1, 150, True),  # a low satellite
+    ],
+)
+def test_flagged_dsr_is_kept_where_only_the_angle_is_at_fault(
+    tmp_path, place, hour, flag, ghi, is_remarked
+):
+    path = made.abi(tmp_path, NOON.replace(hour=hour), place, 150, 0, size=30, product="L2-DSRF")
+    with h5py.File(path, "r+") as file:
+        file["DQF"][...] = flag
+    lat, lon = place
+    [image] = abi.read([path], Request((lon - 0.1, lat - 0.1, lon + 0.1, lat + 0.1)))
+    np.testing.assert_allclose(image.bands["ghi"].values, ghi, rtol=1e-6)
+    assert ("degraded" in image.remark) == is_remarked
+
+
+def test_himawari_in_several_resolutions_is_read_at_the_finest(pixel, tmp_path):
+    time = datetime(2016, 1, 3, 3, 0)
+    for layout, value in (("R20_S0101", 0.1), ("R10_S0810", 0.2), ("R05_S0810", 0.4)):
+        path = made.ahi(tmp_path, time, 8, value, satellite=8)
+        path.rename(path.with_name(path.name.replace("R05_S0810", layout)))
+    assert pixel(-23.7, 133.9)["refl_0_64"] == pytest.approx(0.4 / 1.034, rel=2e-3)
+
+
 def test_himawari_with_distance_and_line_time(pixel, tmp_path):
     time = datetime(2024, 1, 3, 3, 0)
     for segment in (7, 8):

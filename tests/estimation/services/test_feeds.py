@@ -1,3 +1,4 @@
+import io
 import json
 import urllib.error
 import urllib.request
@@ -5,9 +6,12 @@ from datetime import UTC, date, datetime, timedelta
 
 import numpy as np
 import pytest
+from botocore.response import StreamingBody
 from django.utils import timezone
 
+from estimation.grid import Grid
 from estimation.models import Feed, Scene, Source
+from estimation.readers.core.base import Request
 from estimation.services import feeds
 from estimation.services.regions import add_region
 from estimation.signals import scenes_arrived
@@ -118,6 +122,68 @@ def test_himawari_takes_the_regions_segments(db, tmp_path, buckets):
     assert [file.name[21:] for file in region.files.all()] == ["B03_FLDK_R05_S0810.DAT.bz2"]
     seen = load_observations(Source.objects.get(), list(Scene.objects.all()))
     assert seen.channels["refl_0_64"] == pytest.approx(0.29, abs=1e-3)
+
+
+def test_an_early_himawari_scan_is_fetched_in_one_resolution(buckets, tmp_path):
+    time = datetime(2016, 4, 21, 3, tzinfo=UTC)
+    for resolution in ("20", "05", "10"):
+        path = tmp_path / f"HS_H08_20160421_0300_B03_FLDK_R{resolution}_S0101.DAT.bz2"
+        path.write_bytes(b"only listed")
+        buckets.put(path, time)
+    two_segments = noaa.Selection((133, -24, 134, -15))
+    [file] = two_segments.files(time, timezone.now())
+    assert file.address.endswith("B03_FLDK_R05_S0101.DAT.bz2")
+
+
+def test_the_sister_satellite_stands_in_only_for_an_empty_hour(region, publish):
+    publish(16)
+    for hour in (16, 17):
+        publish(hour, satellite=19)
+    feeds.add_feed(region, kind="noaa", first_day=DAY, last_day=DAY)
+    poll()
+    assert sorted(file.name[22:35] for file in region.files.all()) == [
+        "G16_s20240031",
+        "G19_s20240031",
+    ]
+    assert times() == ["03 16:00", "03 17:00"] and Source.objects.count() == 1
+
+
+def test_hours_that_stay_empty_are_reported(region, publish, admin_client):
+    publish(17)
+    feeds.add_feed(region, kind="noaa", first_day=DAY, last_day=DAY)
+    poll()
+    publish(18)  # late, but before the feed has moved on
+    assert poll() and poll() is None
+    feed = Feed.objects.get()
+    assert [start.hour for start in feed.empty_periods] == [*range(11, 17), *range(19, 24)]
+    assert feed.empty_spans == [(DAY, DAY, 11)]
+    page = admin_client.get("/regions/lima/").text
+    assert "3 Jan 2024 · 11 h" in page and "complete until" not in page
+
+
+@pytest.mark.parametrize("is_length_stated", [True, False])
+def test_a_range_that_is_cut_off_is_read_again(publish, tmp_path, monkeypatch, is_length_stated):
+    path, client, cuts = publish(17), s3._client(s3._FETCHING_ATTEMPTS), [True, True]
+    [file] = s3.listing("noaa-goes16", "")
+    get_object = client.get_object
+
+    def cut_off(**asked):
+        content = get_object(**asked)["Body"].read()
+        sent = content[:100] if cuts and cuts.pop() else content
+        return {"Body": StreamingBody(io.BytesIO(sent), len(content) if is_length_stated else None)}
+
+    monkeypatch.setattr(client, "get_object", cut_off)
+    monkeypatch.setattr(s3, "WHOLE_BELOW", 0)
+    monkeypatch.setattr(s3, "_FIRST_PAUSE", 0)
+    copy = s3.fetch(file, tmp_path, Request(BOX))
+    [scene], [expected] = (
+        made.scenes_in(one, Grid(-77.1, -11.9, 0.1, 2, 2)) for one in (copy, path)
+    )
+    np.testing.assert_equal(scene.channels["refl_0_64"], expected.channels["refl_0_64"])
+    assert not cuts
+    cuts += [True] * 99
+    with pytest.raises(Unreachable, match="could not be read"):
+        s3.fetch(file, tmp_path, Request(BOX))
 
 
 def test_the_size_is_told_before_a_backfill(region, publish, command):
