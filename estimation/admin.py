@@ -11,11 +11,11 @@ from django.utils.translation import gettext_lazy as _
 
 from estimation.models import Feed, Region, SatelliteFile, Scene, Source, TrainedModel
 from estimation.services import feeds, regions
-from solaratlas.admin import ReadOnlyAdmin
+from solaratlas.admin import EditableAdmin, ReadOnlyAdmin
 from solaratlas.errors import InputError
 
 
-class _DeletedWhole(admin.ModelAdmin):
+class _DeletedWhole(EditableAdmin):
     """Deletes an object with all that belongs to it.
 
     By default Django would list every related scene and layer, and check permission for each.

@@ -4,7 +4,7 @@ from django.urls import path, register_converter
 from django.urls.converters import StringConverter
 
 from maps.services import access
-from maps.views import atlases, downloads, map, sites, stac, validation, wmts
+from maps.views import acceptance, atlases, downloads, map, sites, stac, validation, wmts
 
 app_name = "maps"
 
@@ -51,6 +51,7 @@ urlpatterns = [
     path("validation/", validation.network_page, name="network"),
     path(_REGION + "validation/<scored:step>.csv", validation.network_table, name="network_csv"),
     path(_STATION, validation.station_page, name="station"),
+    path(_STATION + "acceptance/", acceptance.review, name="acceptance"),
     path(
         _STATION + "validation/<scored:step>.<table:kind>", validation.station_pairs, name="pairs"
     ),

@@ -5,13 +5,14 @@ from django.db.models import QuerySet
 from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 
+from solaratlas.admin import EditableAdmin
 from solaratlas.errors import InputError
 from stations.models import Exclusion, Station, Upload
 from stations.options import Options
 from stations.services import uploads
 
 
-class DeletesOneByOne(admin.ModelAdmin):
+class DeletesOneByOne(EditableAdmin):
     """Calls each row's `delete`, which a bulk delete skips, so that changes are announced."""
 
     def delete_queryset(self, request: HttpRequest, queryset: QuerySet[Any]) -> None:
@@ -22,7 +23,7 @@ class DeletesOneByOne(admin.ModelAdmin):
 @admin.register(Station)
 class StationAdmin(DeletesOneByOne):
     list_display = ["code", "name", "latitude", "longitude", "measurements_public", "is_simulated"]
-    list_filter = ["measurements_public", "is_simulated"]
+    list_filter = ["measurements_public", "is_simulated", "needs_acceptance"]
     search_fields = ["code", "name"]
     filter_horizontal = ["managers"]
 

@@ -6,6 +6,8 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from solaratlas.errors import InputError
+from solaratlas.forms import KeepsUnseenChanges
+from solaratlas.permissions import Person, is_admin
 from stations import options, units
 from stations.models import Exclusion, Station
 from stations.models.stations import users_named
@@ -42,15 +44,17 @@ class StationForm(forms.ModelForm):
         }
 
 
-class SettingsForm(StationForm):
+class SettingsForm(KeepsUnseenChanges, StationForm):
     manager_names = forms.CharField(
         label=_("Managers"),
         required=False,
         help_text=_("The user names, with commas between, of those who may change it and upload."),
     )
+    leaves = forms.BooleanField(label=_("Yes, remove me from its managers"), required=False)
 
-    def __init__(self, *args: Any, **kwargs: Any) -> None:
+    def __init__(self, *args: Any, user: Person = None, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
+        self.user, self.is_leaving = user, False
         self.fields["code"].disabled = True  # URLs and loggers rely on it
         self.fields["code"].help_text = ""
         names = (user.get_username() for user in self.instance.managers.all())
@@ -58,6 +62,18 @@ class SettingsForm(StationForm):
 
     def clean_manager_names(self) -> list[Any]:
         return users_named(self.cleaned_data["manager_names"].replace(",", " ").split()[:100])
+
+    def clean(self) -> dict[str, Any]:
+        super().clean()
+        managers = self.cleaned_data.get("manager_names", [self.user])
+        self.is_leaving = bool(self.user) and not is_admin(self.user) and self.user not in managers
+        if self.is_leaving and not self.cleaned_data["leaves"]:
+            warning = _(
+                "You are not among these managers. You could no longer change this station or "
+                "upload to it, and could not undo that yourself."
+            )
+            self.add_error("manager_names", warning)
+        return self.cleaned_data
 
     def save(self, commit: bool = True) -> Station:
         station = super().save(commit)
@@ -76,8 +92,13 @@ class ExclusionForm(forms.ModelForm):
         labels = {"start": _("From (UTC)"), "end": _("Until (UTC)")}
         widgets = {edge: forms.TextInput({"type": "datetime-local"}) for edge in ("start", "end")}
 
+    def full_clean(self) -> None:
+        super().full_clean()
+        for name in self.errors.keys() & self.fields.keys():  # the form is at the foot of its page
+            self.fields[name].widget.attrs["autofocus"] = True
 
-class OptionsForm(forms.Form):
+
+class OptionsForm(KeepsUnseenChanges, forms.Form):
     """A field for each reading option. Empty fields show the value that was found automatically."""
 
     def __init__(self, *args: Any, report: Report | None = None, **kwargs: Any) -> None:

@@ -73,6 +73,7 @@ RULES = {
         api:upload-read:POST api:upload-withdraw:POST api:exclusion-detail:DELETE
     """,
     "admin": """
+        maps:acceptance maps:acceptance:POST api:station-acceptance api:station-accept:POST
         stations:delete:POST api:station-detail:DELETE
         job_cancel:POST job_retry:POST api:job-cancel:POST api:job-retry:POST api:job-log
         api:region-list:POST api:region-detail:PUT api:region-detail:PATCH api:region-detail:DELETE

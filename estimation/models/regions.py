@@ -12,6 +12,7 @@ from solaratlas.models import Job
 from solaratlas.permissions import Person, is_admin
 from solaratlas.services import queue
 from stations.models import Station
+from stations.options import Site
 
 
 class RegionQuerySet(models.QuerySet["Region"]):
@@ -80,13 +81,21 @@ class Region(models.Model):
         return f"region:{self.slug}"
 
     def stations(self) -> list[Station]:
-        """The stations on its grid. Simulated and real ones never serve each other's regions."""
-        grid = self.grid
-        _, south, _, north = grid.bounds
-        near = Station.objects.filter(
-            latitude__range=(south, north), is_simulated=self.is_simulated
-        )
-        return [s for s in near if grid.cell_at(s.latitude, s.longitude) is not None]
+        """The stations that count for it: those on its grid that do not wait for an admin."""
+        _, south, _, north = self.grid.bounds
+        near = Station.objects.filter(latitude__range=(south, north))
+        return [station for station in near if self._has(station) and not self.awaits(station)]
+
+    def awaits(self, station: Station) -> bool:
+        """Whether a contributor added or moved the station here, and no admin has accepted it."""
+        return self._has(station) and not self._covers(station.accepted_place)
+
+    def _has(self, station: Station) -> bool:
+        """Simulated and real stations never serve each other's regions."""
+        return station.is_simulated == self.is_simulated and self._covers(station.place)
+
+    def _covers(self, place: Site | None) -> bool:
+        return place is not None and self.grid.cell_at(place.latitude, place.longitude) is not None
 
     def submit(self, kind: str, title: str, params: dict[str, Any], **options: Any) -> Job:
         """Queue a job on this region, whose id it gets as `params["region"]`."""

@@ -6,6 +6,7 @@ from typing import Any
 
 from django.contrib import messages
 from django.core.paginator import Paginator
+from django.db import transaction
 from django.forms import BaseForm
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
@@ -28,8 +29,11 @@ from estimation.services.ingest import submit_given
 from estimation.sources import SERVICES
 from estimation.views.region_pages import active_jobs, render_region, visible_region
 from solaratlas.errors import InputError
+from solaratlas.forms import keeping_unseen_changes
 from solaratlas.services.import_roots import import_folders
 from solaratlas.views.decorators import admin_required
+
+_SettingsForm = keeping_unseen_changes(RegionSettingsForm)
 
 
 def _sent(request: HttpRequest, *actions: str) -> tuple[Any, Any]:
@@ -146,9 +150,7 @@ def delete_source(request: HttpRequest, slug: str, source: str) -> HttpResponse:
 def region_settings(request: HttpRequest, slug: str) -> HttpResponse:
     region = visible_region(request, slug)
     action = request.POST.get("action")
-    # The form changes its own copy, so that the page's heading survives a refused name.
-    copy = Region.objects.get(pk=region.pk)
-    form = RegionSettingsForm(*_sent(request, "save"), instance=copy)
+    form = _saved_settings(request, region) if action == "save" else _SettingsForm(instance=region)
     terrain = TerrainForm(*_sent(request, "terrain"))
     if action == "delete":
         regions.delete_region(region)
@@ -157,12 +159,21 @@ def region_settings(request: HttpRequest, slug: str) -> HttpResponse:
     if terrain.is_valid():
         file = terrain.cleaned_data["terrain"]
         return redirect(elevation.submit_terrain(region, file, user=request.user))
-    if form.is_valid():
-        form.save()
-    elif action == "no_terrain":
+    if action == "no_terrain":
         elevation.set_terrain(region, None)
-    else:
+    elif not form.is_valid():
         status = 400 if form.errors or terrain.errors else 200
         return render_region(request, "region_settings", region, status, form=form, terrain=terrain)
     messages.success(request, _("The settings were saved."))
     return redirect("estimation:region_settings", slug)
+
+
+@transaction.atomic
+def _saved_settings(request: HttpRequest, region: Region) -> BaseForm:
+    """The settings form as it was sent, and saved if it is valid."""
+    # The form changes its own copy, so that the page's heading survives a refused name.
+    copy = get_object_or_404(Region.objects.select_for_update(), pk=region.pk)
+    form = _SettingsForm(request.POST, instance=copy)
+    if form.is_valid():
+        form.save()
+    return form

@@ -2,7 +2,7 @@
 
 from rest_framework import routers
 
-from maps.api import atlases, published
+from maps.api import acceptance, atlases, published
 
 _REGION = r"regions/(?P<slug>[-a-zA-Z0-9_]+)"
 
@@ -10,3 +10,4 @@ router = routers.SimpleRouter()
 router.register(f"{_REGION}/atlases", atlases.AtlasViewSet, basename="atlas")
 router.register(_REGION, published.PublishedViewSet, basename="published")
 router.register(_REGION, atlases.ManagingViewSet, basename="managing")
+router.register("stations", acceptance.AcceptanceViewSet, basename="station")

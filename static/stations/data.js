@@ -41,4 +41,5 @@ document.getElementById("period").addEventListener("submit", (event) => {
 });
 document.getElementById("show-all").addEventListener("click", () => show());
 drawCalendar(document.getElementById("calendar"), days, utcOffset, zoom);
-show();
+// The chart pushes down a refused exclusion, which the browser had scrolled to.
+show().then(() => document.querySelector("[autofocus]")?.scrollIntoView({ block: "center" }));

@@ -1,6 +1,7 @@
 import math
 from typing import Any
 
+from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 from solaratlas.errors import InputError
@@ -9,6 +10,7 @@ from stations.models import Exclusion, Station, Upload
 from stations.models.stations import managed_by, users_named
 from stations.quality.flags import VARIABLES
 from stations.report import Basis
+from stations.services import overviews
 
 
 class StationSerializer(serializers.ModelSerializer):
@@ -25,7 +27,7 @@ class StationSerializer(serializers.ModelSerializer):
         fields = [
             *("code", "name", "latitude", "longitude", "altitude", "utc_offset"),
             *("instrument", "owner", "licence", "credit", "measurements_public"),
-            *("is_simulated", "data_version", "managers"),
+            *("is_simulated", "data_version", "needs_acceptance", "managers"),
         ]
         read_only_fields = ["is_simulated"]
 
@@ -172,7 +174,7 @@ class ReadingReportSerializer(serializers.Serializer):
 class UploadSerializer(serializers.ModelSerializer):
     station = serializers.CharField(source="station.code")
     options = serializers.DictField(child=serializers.CharField())
-    report = ReadingReportSerializer(allow_null=True)
+    report = serializers.SerializerMethodField()
 
     class Meta:
         model = Upload
@@ -180,6 +182,11 @@ class UploadSerializer(serializers.ModelSerializer):
             *("id", "station", "name", "size", "sha256", "created", "job", "state", "error"),
             *("counted_since", "options", "report"),
         ]
+
+    @extend_schema_field(ReadingReportSerializer(allow_null=True))
+    def get_report(self, upload: Upload) -> Any:
+        report = overviews.report_of(upload)
+        return report and ReadingReportSerializer(report).data
 
 
 class HeatMapSerializer(serializers.Serializer):
@@ -196,6 +203,7 @@ class ClearDaySerializer(GroundChartSerializer):
 
 class UploadPreviewSerializer(serializers.Serializer):
     rows = MeasurementSerializer(many=True)
+    has_moved = serializers.BooleanField(help_text="The station has moved since the reading.")
     heat_map = HeatMapSerializer(allow_null=True)
     clearest_days = ClearDaySerializer(many=True)
     series = GroundChartSerializer(allow_null=True)

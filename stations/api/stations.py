@@ -21,7 +21,14 @@ from stations.api.uploads import AnyAccept, confirmation
 from stations.models import Station
 from stations.models.stations import CODE_PATTERN
 from stations.options import Options
-from stations.services import downloads, import_stations, measurements, overviews, uploads
+from stations.services import (
+    acceptance,
+    downloads,
+    import_stations,
+    measurements,
+    overviews,
+    uploads,
+)
 
 
 class ManagersWrite(IsAuthenticatedOrReadOnly):
@@ -44,12 +51,20 @@ class StationViewSet(viewsets.ModelViewSet):
     search_fields = ["code", "name"]
     filterset_fields = {
         "is_simulated": ["exact"],
+        "needs_acceptance": ["exact"],
         "latitude": ["gte", "lte"],
         "longitude": ["gte", "lte"],
     }
 
     def perform_create(self, serializer: Any) -> None:
-        serializer.save().managers.add(self.request.user)
+        with acceptance.changes_by(self.request.user):
+            serializer.save().managers.add(self.request.user)
+        serializer.instance.refresh_from_db()
+
+    def perform_update(self, serializer: Any) -> None:
+        with acceptance.changes_by(self.request.user):
+            serializer.save()
+        serializer.instance.refresh_from_db()
 
     @extend_schema(responses=serializers.StationCollectionSerializer, filters=True)
     @action(detail=False)
@@ -75,7 +90,10 @@ class StationViewSet(viewsets.ModelViewSet):
     def import_table(self, request: Request) -> Response:
         """Add or update stations from a table: all of its rows, or none."""
         sent = _valid(serializers.StationTableSerializer(data=request.data))
-        outcome = import_stations.add_stations(sent["file"], request.user, sent.get("encoding", ""))
+        with acceptance.changes_by(request.user):
+            outcome = import_stations.add_stations(
+                sent["file"], request.user, sent.get("encoding", "")
+            )
         return Response(asdict(outcome))
 
     @extend_schema(request=serializers.NewUploadSerializer, responses={202: JobSerializer})

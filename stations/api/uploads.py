@@ -17,7 +17,7 @@ from stations.api import serializers
 from stations.models import Exclusion, Upload
 from stations.models.stations import managed_by, showing_measurements_to
 from stations.options import Options
-from stations.services import downloads, overviews, uploads
+from stations.services import downloads, exclusions, overviews, uploads
 
 
 class AnyAccept(DefaultContentNegotiation):
@@ -104,7 +104,9 @@ class ExclusionViewSet(
         return Exclusion.objects.filter(station__in=shown).select_related("station")
 
     def perform_create(self, serializer: Any) -> None:
-        serializer.save(created_by=self.request.user)
+        serializer.instance = exclusions.exclude(
+            user=self.request.user, **serializer.validated_data
+        )
 
     def perform_destroy(self, instance: Exclusion) -> None:
         if not instance.station.is_managed_by(self.request.user):

@@ -15,6 +15,7 @@ from stations.signals import data_changed
 CODE_PATTERN = r"[A-Za-z0-9][A-Za-z0-9_.-]*"
 # Words used in URLs under /stations/ and in the API, and the last row of `validate`.
 RESERVED_CODES = ("new", "import", "geojson", "all")
+_SET_BY_SERVICES = ("remembered", "needs_acceptance", "accepted_latitude", "accepted_longitude")
 
 
 def validate_code(code: str) -> None:
@@ -56,6 +57,15 @@ class Station(models.Model):
         default=0, editable=False, help_text="Grows whenever its place or usable data changes."
     )
 
+    needs_acceptance = models.BooleanField(
+        default=False,
+        db_default=False,
+        editable=False,
+        help_text="A contributor added or moved it, and no admin has accepted it since.",
+    )
+    accepted_latitude = models.FloatField(null=True, editable=False, help_text="Before that move.")
+    accepted_longitude = models.FloatField(null=True, editable=False, help_text="Before that move.")
+
     class Meta:
         ordering = ["code"]
 
@@ -64,8 +74,10 @@ class Station(models.Model):
 
     def save(self, *args: Any, **kwargs: Any) -> None:
         stored = Station.objects.filter(pk=self.pk).first() if self.pk else None
-        if stored:  # a copy loaded before an upload must not turn the version back
+        if stored:  # a copy loaded before an upload or an acceptance must not undo it
             self.data_version = max(self.data_version, stored.data_version)
+            for name in _SET_BY_SERVICES:
+                setattr(self, name, getattr(stored, name))
         super().save(*args, **kwargs)
         if stored and stored.place != self.place:
             self.announce_change()
@@ -81,6 +93,15 @@ class Station(models.Model):
     @property
     def place(self) -> Site:
         return Site(self.latitude, self.longitude, self.altitude)
+
+    @property
+    def accepted_place(self) -> Site | None:
+        """Its place, or its last accepted one if a contributor moved it. None if it is new."""
+        if not self.needs_acceptance:
+            return self.place
+        if self.accepted_latitude is None or self.accepted_longitude is None:
+            return None
+        return Site(self.accepted_latitude, self.accepted_longitude)
 
     @property
     def utc_offset(self) -> int:

@@ -1,15 +1,19 @@
 """A station's series as the other apps use it, with its excluded periods applied."""
 
-from datetime import datetime
+from datetime import UTC, datetime
 
 import numpy as np
 import pandas as pd
 
-from solaratlas import quantities
+from solaratlas import quantities, sun
+from solaratlas.intervals import SECONDS_A_DAY
 from solaratlas.store import storage
 from stations.models import SeriesKind, Station
+from stations.options import SHORTEST_DAY_SECONDS
 from stations.quality import flags
 from stations.store import merged
+
+_LARGEST_OFFSET = 14 * 3600  # seconds between UTC and any time zone
 
 
 def load(station: Station) -> pd.DataFrame:
@@ -63,3 +67,26 @@ def within(table: pd.DataFrame, start: datetime | None, end: datetime | None) ->
     seconds = table["start"].to_numpy().astype("int64")
     first = np.searchsorted(seconds, start.timestamp()) if start else 0
     return table.iloc[first : np.searchsorted(seconds, end.timestamp()) if end else None]
+
+
+def on_own_days(
+    table: pd.DataFrame, utc_offset: int, start: datetime, end: datetime
+) -> tuple[datetime, datetime]:
+    """Move a period of whole UTC days onto the same dates of a daily or monthly series.
+
+    Such a series has its own midnight, so that a UTC day would cut two of its values. Any other
+    period, and an edge among finer values, stays as it is.
+    """
+    if start.timestamp() % SECONDS_A_DAY or end.timestamp() % SECONDS_A_DAY:
+        return start, end
+    first, last = (sun.unix_seconds(table[name].to_numpy()) for name in ("start", "end"))
+    is_coarse = last - first >= SHORTEST_DAY_SECONDS
+
+    def moved(edge: datetime) -> datetime:
+        utc = edge.timestamp()
+        is_cut = is_coarse & (first < utc) & (utc < last)
+        bounds = [b for b in (*first[is_cut], *last[is_cut]) if abs(b - utc) <= _LARGEST_OFFSET]
+        nearest = min(bounds, key=lambda bound: abs(bound + utc_offset * 3600 - utc), default=utc)
+        return edge if nearest == utc else datetime.fromtimestamp(float(nearest), UTC)
+
+    return moved(start), moved(end)

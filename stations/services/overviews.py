@@ -2,7 +2,8 @@
 
 import json
 from collections.abc import Callable
-from dataclasses import asdict
+from contextlib import suppress
+from dataclasses import asdict, replace
 from datetime import datetime
 from typing import Any
 
@@ -14,6 +15,7 @@ from solaratlas.store import storage
 from stations import chart_data, export, merge
 from stations.models import Station, Upload
 from stations.quality import clear_sky, drift, flags
+from stations.report import Report
 from stations.services import measurements
 from stations.store import series_file
 
@@ -31,7 +33,17 @@ def of_upload(upload: Upload) -> dict[str, Any] | None:
     """The first rows and the charts of an upload's latest reading. None if it has none."""
     if not upload.table_key:
         return None
-    return _cached(["upload", upload.table_key], lambda: _upload(upload))
+    return _cached(["upload", upload.table_key, upload.station.place], lambda: _upload(upload))
+
+
+def report_of(upload: Upload) -> Report | None:
+    """An upload's latest report, with its counts for where the station is now."""
+    if not (report := upload.report):
+        return None
+    with suppress(series_file.LostSeriesError):  # then the counts as it was read are all there is
+        name = ["counts", upload.table_key, upload.station.place]
+        return replace(report, **_cached(name, lambda: _counts(upload)))
+    return report
 
 
 def series(station: Station, start: datetime | None, end: datetime | None) -> dict[str, Any]:
@@ -46,18 +58,21 @@ def series(station: Station, start: datetime | None, end: datetime | None) -> di
         daily = daily[daily["start"] < end.timestamp()]
     if len(daily) * SECONDS_A_DAY > _LONGEST_IN_DETAIL and overview["step"] < SECONDS_A_DAY:
         return chart_data.daily_series(daily)
-    rows = measurements.within(measurements.with_flags(station), start, end)
+    table = measurements.with_flags(station)
+    if start and end:
+        start, end = measurements.on_own_days(table, station.utc_offset, start, end)
+    rows = measurements.within(table, start, end)
     if rows.empty:
         return nothing
     most = 40_000 if overview["step"] >= SECONDS_A_DAY else 3000
     return chart_data.series(rows, station.place, most) or chart_data.daily_series(daily)
 
 
-def _cached(name: list[str], make: Callable[[], Any]) -> Any:
+def _cached(name: list[Any], make: Callable[[], Any]) -> Any:
     key = f"derived/stations/{storage.fingerprint(_VERSION, name)}.json"
     try:
         return json.loads(storage.read_bytes(key))
-    except FileNotFoundError:
+    except (FileNotFoundError, ValueError):
         made = make()
     if made is not None:
         storage.write_bytes(key, json.dumps(made).encode())
@@ -89,13 +104,25 @@ def _station(station: Station) -> dict[str, Any] | None:
     }
 
 
+def _checked(upload: Upload) -> tuple[pd.DataFrame, bool]:
+    site, is_measured = upload.station.place, not upload.findings["reference"]
+    return series_file.read_at(upload.table_key, site, upload.name, is_measured=is_measured)
+
+
+def _counts(upload: Upload) -> dict[str, Any]:
+    table, _has_moved = _checked(upload)
+    flagged = flags.counts(table["ghi_flags"].to_numpy())
+    return {"usable": int(merge.usable(table).sum()), "flagged": flagged}
+
+
 def _upload(upload: Upload) -> dict[str, Any]:
-    table, site = series_file.read(upload.table_key)
+    (table, has_moved), site = _checked(upload), upload.station.place
     heat_map = chart_data.heat_map(table, site)
     sunny = int(np.argmax(table["ghi"].to_numpy() > 50))
     shown = sorted({*range(_ROWS_SHOWN // 2), *range(sunny, sunny + _ROWS_SHOWN)})[:_ROWS_SHOWN]
     return {
         "rows": export.records(table.iloc[[row for row in shown if row < len(table)]]),
+        "has_moved": has_moved,
         "heat_map": heat_map,
         "clearest_days": chart_data.clearest_days(table, site) if heat_map else [],
         "series": None if heat_map else chart_data.series(table, site, most=40_000),

@@ -9,6 +9,7 @@ import io
 import shutil
 import uuid
 from collections.abc import Sequence
+from contextlib import suppress
 from datetime import datetime
 from enum import StrEnum
 from pathlib import Path
@@ -29,7 +30,7 @@ from stations import limits, report_text
 from stations.models import Station, Upload, UploadState
 from stations.models.uploads import original_key
 from stations.options import Options
-from stations.report import sentence
+from stations.report import Basis, Report, sentence
 
 if TYPE_CHECKING:
     from stations.reading import Reading
@@ -41,6 +42,7 @@ class Confirm(StrEnum):
     """When a file is accepted automatically, without a person having seen its preview."""
 
     NEVER = "never"
+    IF_UNTROUBLED = "if_untroubled"  # no doubt, dispute or warning
     IF_SURE = "if_sure"
     DESPITE_DOUBTS = "despite_doubts"
 
@@ -50,7 +52,9 @@ def store_file(station: Station, path: Path | str, **reading_options: Any) -> Up
     upload = receive_path(station, Path(path))
     if mark_for_reading(upload, Options(**reading_options)):
         read(upload, Confirm.DESPITE_DOUBTS)
-        station.refresh_from_db()
+    else:
+        restore(upload)
+    station.refresh_from_db()
     if upload.state != UploadState.ACCEPTED:
         raise InputError(obstacle(upload))
     return upload
@@ -122,6 +126,7 @@ def accept(upload: Upload) -> None:
             raise InputError(_("{name} has not been read, so it cannot count.").format(name=upload))
         if report.questions:
             raise InputError(" ".join(str(each.evidence) for each in report.questions))
+        was_measured = bool(upload.counted_key) and not upload.reference
         upload.state, upload.counted_since = UploadState.ACCEPTED, timezone.now()
         upload.counted_key = upload.table_key
         upload.kind, upload.reference = report.kind, report.reference
@@ -130,16 +135,37 @@ def accept(upload: Upload) -> None:
         if not report.reference:
             remembered = {**station.remembered, report.format: report.to_remember()}
             Station.objects.filter(pk=station.pk).update(remembered=remembered)
+        elif was_measured:
+            _remember_afresh(station)
     upload.station.announce_change()
 
 
 def withdraw(upload: Upload) -> None:
-    """Stop using a file. It is kept, and can be confirmed again."""
-    counted = upload.counted_key
-    upload.state, upload.counted_key, upload.counted_since = UploadState.WITHDRAWN, "", None
-    upload.save(update_fields=["state", "counted_key", "counted_since"])
+    """Stop using a file and its settings. It is kept, and can be confirmed again."""
+    with transaction.atomic():
+        station = Station.objects.select_for_update().get(pk=upload.station_id)
+        counted = station.uploads.counted().filter(pk=upload.pk).exists()
+        upload.state, upload.counted_key, upload.counted_since = UploadState.WITHDRAWN, "", None
+        upload.save(update_fields=["state", "counted_key", "counted_since"])
+        if counted:
+            _remember_afresh(station)
     if counted:
         upload.station.announce_change()
+
+
+def _remember_afresh(station: Station) -> None:
+    """Remember only what the files in use say, and nothing that they took from a withdrawn one."""
+    remembered: dict[str, dict[str, str]] = {}
+    in_use = station.uploads.filter(state=UploadState.ACCEPTED, reference="")
+    for upload in in_use.order_by("counted_since", "id").iterator():
+        if report := upload.report:
+            earlier, settings = remembered.get(report.format, {}), report.to_remember()
+            for each in report.assumptions:
+                if each.basis == Basis.REMEMBERED and earlier.get(each.option) != each.value:
+                    settings.pop(each.option, None)
+                    settings.pop(f"instead_of_{each.option}", None)
+            remembered[report.format] = settings
+    Station.objects.filter(pk=station.pk).update(remembered=remembered)
 
 
 def mark_for_reading(upload: Upload, options: Options, afresh: bool = False) -> bool:
@@ -167,15 +193,14 @@ def read(upload: Upload, confirm: Confirm) -> None:
     site = station.place
     changes: dict[str, Any]
     try:
-        content = storage.read_bytes(upload.original_key)
+        content = _original(upload)
         result = reading.read_bytes(content, Options(**upload.options), site, station.remembered)
     except InputError as error:
         changes = {"state": UploadState.FAILED, "error": str(error).replace("\0", "")}
         changes |= {"table_key": "", "findings": {}}
     else:
         _report_overlaps(upload, result)
-        key = f"uploads/series/{uuid.uuid4().hex}.parquet"
-        series_file.write(key, result.table, site)
+        series_file.write(key := _new_key(), result.table, site)
         changes = {"state": UploadState.WAITING, "table_key": key}
         changes |= {"findings": result.report.to_json()}
     # Meanwhile it may have been withdrawn, or given other options.
@@ -184,28 +209,102 @@ def read(upload: Upload, confirm: Confirm) -> None:
         return
     upload.refresh_from_db()
     report = upload.report
-    if not report or report.questions or confirm == Confirm.NEVER:
-        return
-    if confirm == Confirm.DESPITE_DOUBTS or not report.needs_person:
+    if report and not report.questions and _may_count(report, confirm):
         accept(upload)
 
 
+def _may_count(report: Report, confirm: Confirm) -> bool:
+    return {
+        Confirm.NEVER: False,
+        Confirm.IF_UNTROUBLED: report.is_untroubled,
+        Confirm.IF_SURE: not report.needs_person,
+        Confirm.DESPITE_DOUBTS: True,
+    }[confirm]
+
+
+def is_lost(upload: Upload) -> bool:
+    """Whether the series of an upload's latest reading is missing or damaged."""
+    from stations.store import series_file  # loads pandas and pyarrow
+
+    try:
+        if upload.table_key:
+            series_file.read(upload.table_key)
+    except series_file.LostSeriesError:
+        return True
+    return False
+
+
+def restore(upload: Upload) -> bool:
+    """Make a lost series again from the original, with the settings that it was read with.
+
+    Returns whether it was lost. The upload keeps its state, and its rank where files overlap.
+    """
+    # Imported here, so that commands which read no file start without pandas and pyarrow.
+    from stations import reading
+    from stations.store import series_file
+
+    if not (report := upload.report) or not is_lost(upload):
+        return False
+    site, lost = upload.station.place, upload.table_key
+    then = {report.format: report.to_remember()}
+    table, now = reading.read_bytes(_original(upload), Options(**upload.options), site, then)
+    if _essence(now) != _essence(report):
+        message = _("{name} no longer reads as it did. Read it again on its page, and confirm it.")
+        raise InputError(message.format(name=upload))
+    series_file.write(key := _new_key(), table, site)
+    row = Upload.objects.filter(pk=upload.pk)
+    row.filter(table_key=lost).update(table_key=key)
+    if row.filter(counted_key=lost).update(counted_key=key):
+        upload.station.announce_change()
+    upload.refresh_from_db()
+    return True
+
+
+def _essence(report: Report) -> tuple[Any, ...]:
+    """What two readings of one file share if they gave the same values."""
+    unit = report.assumption("unit")
+    return report.start, report.end, report.rows, report.column, report.kind, unit and unit.value
+
+
+def _original(upload: Upload) -> bytes:
+    with suppress(FileNotFoundError):
+        content = storage.read_bytes(upload.original_key)
+        if hashlib.sha256(content).hexdigest() == upload.sha256:
+            return content
+    raise InputError(_("The stored file is lost or damaged. Upload the same file again."))
+
+
+def _new_key() -> str:
+    return f"uploads/series/{uuid.uuid4().hex}.parquet"
+
+
 def _report_overlaps(upload: Upload, result: "Reading") -> None:
-    """Add a warning for accepted files whose values overlap those just read."""
+    """Add a warning for the files, in use or still to confirm, whose values overlap these."""
     # Imported here, so that commands which read no file start without pandas and pyarrow.
     from stations import merge
     from stations.store import series_file
 
     report = result.report
-    others = upload.station.uploads.counted().exclude(pk=upload.pk)
-    others = others.filter(kind=report.kind, reference=report.reference)
-    for other in others.filter(start__lte=report.end, end__gte=report.start)[:_OVERLAPS_NAMED]:
-        if shared := merge.count_shared(result.table, series_file.read(other.counted_key)[0]):
+    others = upload.station.uploads.exclude(pk=upload.pk)
+    counted = others.counted().filter(
+        kind=report.kind, reference=report.reference, start__lte=report.end, end__gte=report.start
+    )
+    candidates = list(counted.values_list("name", "counted_key")[:_OVERLAPS_NAMED])
+    for other in others.filter(state=UploadState.WAITING, counted_key=""):
+        found = other.report
+        is_alike = found and (found.kind, found.reference) == (report.kind, report.reference)
+        if found and is_alike and found.start < report.end and found.end > report.start:
+            candidates.append((other.name, other.table_key))
+    for name, key in candidates[:_OVERLAPS_NAMED]:
+        shared = 0
+        with suppress(series_file.LostSeriesError):  # that is no fault of this file
+            shared = merge.count_shared(result.table, series_file.read(key)[0])
+        if shared:
             text = gettext_noop(
                 "{count} values overlap {name}. The finer step is used; at equal steps, the file "
                 "confirmed last."
             )
-            report.warnings.append(sentence(text, count=shared, name=other.name))
+            report.warnings.append(sentence(text, count=shared, name=name))
 
 
 def obstacle(upload: Upload) -> str:

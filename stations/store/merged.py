@@ -23,6 +23,7 @@ _FILES_WORTH_A_CACHE = 3
 
 class _File(NamedTuple):
     key: str
+    name: str
     # Unix seconds between which all of its rows' spans lie.
     earliest: float
     latest: float
@@ -56,13 +57,10 @@ def load(station: Station, reference: str = "") -> pd.DataFrame:
 
     @cache
     def read(file: _File) -> pd.DataFrame:
-        table, checked_at = series_file.read(file.key)
-        if checked_at[:2] == site[:2]:
-            return table
-        from stations.quality.checks import check  # loads SciPy; only a moved station needs it
-
-        moved.add(file)
-        return check(table, site, is_measured=not reference).table
+        table, has_moved = series_file.read_at(file.key, site, file.name, is_measured=not reference)
+        if has_moved:
+            moved.add(file)
+        return table
 
     if done:
         merged = _patched(merged, files, files[done:], read, site)
@@ -82,12 +80,14 @@ def _kind(reference: str) -> SeriesKind:
 
 def _files(station: Station, reference: str) -> list[_File]:
     counted = station.uploads.counted().filter(kind=_kind(reference), reference=reference)
-    rows = counted.order_by("counted_since", "id").values_list("counted_key", "start", "end")
+    rows = counted.order_by("counted_since", "id").values_list(
+        "counted_key", "name", "start", "end"
+    )
     files = []
-    for key, start, end in rows:
+    for key, name, start, end in rows:
         first, last = (start.timestamp(), end.timestamp()) if start and end else (-np.inf, np.inf)
         margin = (last - first) / 2 + 1  # an instant stands for up to half the gap to the next
-        files.append(_File(key, first - margin, last + margin))
+        files.append(_File(key, name, first - margin, last + margin))
     return files
 
 
@@ -96,7 +96,7 @@ def _cached(stored: list[str], cache_key: Callable[[int], str]) -> tuple[int, pd
     for key in stored:
         count = key.rpartition("/")[2].partition("-")[0]
         if count.isdecimal() and key == cache_key(int(count)):
-            with suppress(FileNotFoundError):  # another process has just replaced it
+            with suppress(series_file.LostSeriesError):  # damaged, or just replaced by another
                 return int(count), series_file.read(key)[0]
     return 0, series_file.empty()
 

@@ -63,17 +63,6 @@ def option_title(option: str) -> str:
 
 
 @register.filter
-def for_browser(message: str) -> str:
-    """Replace command-line options such as --tz in a message by the titles of the form's fields."""
-
-    def title(found: re.Match[str]) -> str:
-        option = found[1].replace("-", "_")
-        return f"“{option_title(option)}”" if option in DESCRIPTIONS else found[0]
-
-    return re.sub(r"--([a-z-]+)", title, message)
-
-
-@register.filter
 def last_moment(end: datetime) -> datetime:
     """One second before `end`, so that a period ending at midnight shows its last whole day."""
     return end - timedelta(seconds=1)

@@ -11,10 +11,10 @@ from django.views.decorators.http import require_POST, require_safe
 
 from solaratlas.views import throttling
 from stations.forms import ExclusionForm
-from stations.models import Exclusion, SeriesKind, Station, UploadState
+from stations.models import SeriesKind, Station, UploadState
 from stations.quality.flags import MEANINGS
 from stations.report import Sentence
-from stations.services import downloads, overviews
+from stations.services import downloads, exclusions, overviews
 from stations.views.tabs import managed, tab
 
 
@@ -36,11 +36,10 @@ def download(request: HttpRequest, code: str) -> HttpResponseBase:
 @require_POST
 def exclude(request: HttpRequest, code: str) -> HttpResponse:
     station = managed(request, code)
-    period = Exclusion(station=station, created_by_id=request.user.pk)
-    form = ExclusionForm(request.POST, instance=period)
+    form = ExclusionForm(request.POST)
     if not form.is_valid():
         return _page(request, station, form)
-    form.save()
+    exclusions.exclude(station, user=request.user, **form.cleaned_data)
     messages.success(request, _("The period is excluded from training and validation."))
     return redirect("stations:data", code)
 

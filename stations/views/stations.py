@@ -16,7 +16,7 @@ from solaratlas.errors import InputError
 from stations.forms import ImportForm, SettingsForm, StationForm
 from stations.models import SeriesKind, Station
 from stations.models.stations import managed_by
-from stations.services import import_stations
+from stations.services import acceptance, import_stations
 from stations.views.tabs import managed, tab
 
 
@@ -42,8 +42,9 @@ def new(request: HttpRequest) -> HttpResponse:
     user: Any = request.user
     form = StationForm(request.POST if request.method == "POST" else None)
     if form.is_valid():
-        station = form.save()
-        station.managers.add(user)
+        with acceptance.changes_by(user):
+            station = form.save()
+            station.managers.add(user)
         messages.success(request, _("The station is added. Now upload its data."))
         return redirect("stations:upload", station.code)
     others = list(Station.objects.values_list("latitude", "longitude")[:500])
@@ -55,7 +56,8 @@ def import_table(request: HttpRequest) -> HttpResponse:
     form = ImportForm(request.POST, request.FILES) if request.method == "POST" else ImportForm()
     if form.is_valid():
         try:
-            outcome = import_stations.add_stations(form.cleaned_data["file"], request.user)
+            with acceptance.changes_by(request.user):
+                outcome = import_stations.add_stations(form.cleaned_data["file"], request.user)
         except InputError as error:
             form.add_error("file", str(error))
         else:
@@ -67,12 +69,16 @@ def import_table(request: HttpRequest) -> HttpResponse:
 @login_required
 def edit(request: HttpRequest, code: str) -> HttpResponse:
     station = managed(request, code)
-    copy = Station.objects.get(pk=station.pk)  # the header must not show what was mistyped
-    form = SettingsForm(request.POST if request.method == "POST" else None, instance=copy)
-    if form.is_valid():
-        form.save()
-        messages.success(request, _("The station is saved."))
-        return redirect("stations:data", code)
+    form = SettingsForm(instance=station, user=request.user)
+    if request.method == "POST":
+        with acceptance.changes_by(request.user):
+            # A copy, since the header must not show what was mistyped.
+            copy = Station.objects.select_for_update().get(pk=station.pk)
+            form = SettingsForm(request.POST, instance=copy, user=request.user)
+            if form.is_valid():
+                form.save()
+                messages.success(request, _("The station is saved."))
+                return redirect("stations:data", code)
     return tab(
         request, station, "edit", form=form, may_delete=station.may_be_deleted_by(request.user)
     )

@@ -17,6 +17,7 @@ from stations.forms import OptionsForm
 from stations.models import Upload, UploadState
 from stations.options import Options, fixed_zone, zone_name
 from stations.services import downloads, overviews, uploads
+from stations.store.series_file import LostSeriesError
 from stations.views.tabs import managed, tab
 
 _ALWAYS_SHOWN = ("tz", "label", "unit", "column", "reference")
@@ -31,9 +32,15 @@ def upload_list(request: HttpRequest, code: str) -> HttpResponse:
         if not files:
             raise InputError(_("Choose at least one file."))
         received = [uploads.receive(station, file.name or "", file, request.user) for file in files]
-        if any(each.state in (UploadState.ACCEPTED, UploadState.WITHDRAWN) for each in received):
+        job = uploads.submit(received, Options(), user=request.user)
+        old = [
+            one for one in received if one.state in (UploadState.ACCEPTED, UploadState.WITHDRAWN)
+        ]
+        if any(map(uploads.is_lost, old)):
+            messages.info(request, _("A lost or damaged series is being restored from the file."))
+            return redirect(job)
+        if old:
             messages.info(request, _("A file that was uploaded before is left as it is."))
-        uploads.submit(received, Options(), user=request.user)
         return redirect(received[0]) if len(received) == 1 else redirect("stations:upload", code)
     listed = station.uploads.select_related("job", "uploaded_by")
     page = Paginator(listed, 30).get_page(request.GET.get("page"))
@@ -65,12 +72,26 @@ def preview(request: HttpRequest, code: str, pk: int) -> HttpResponse:
         return tab(request, upload.station, "reading", upload=upload)
     if request.headers.get("HX-Request"):  # the page that was waiting can now be drawn whole
         return HttpResponse(headers={"HX-Refresh": "true"})
-    report = upload.report if upload.state != UploadState.READING else None
-    posted = request.POST if request.method == "POST" else None
-    form = OptionsForm(posted, initial=upload.options, report=report)
+    form = _options_form(request, upload)
     if form.is_valid():
         uploads.submit([upload], Options.among(form.cleaned_data), user=request.user, afresh=True)
         return redirect(upload)
+    return _preview_page(request, upload, form)
+
+
+def _options_form(request: HttpRequest, upload: Upload) -> OptionsForm:
+    report = upload.report if upload.state != UploadState.READING else None
+    posted = request.POST if request.method == "POST" else None
+    return OptionsForm(posted, initial=upload.options, report=report)
+
+
+def _preview_page(request: HttpRequest, upload: Upload, form: OptionsForm) -> HttpResponse:
+    report = overviews.report_of(upload) if upload.state != UploadState.READING else None
+    drawn = None
+    try:
+        drawn = overviews.of_upload(upload) if report else None
+    except LostSeriesError as error:
+        messages.error(request, str(error))
     settings = [(field, report and report.assumption(field.name)) for field in form]
     is_main = [
         field.name in _ALWAYS_SHOWN
@@ -87,7 +108,8 @@ def preview(request: HttpRequest, code: str, pk: int) -> HttpResponse:
         concerns=[each for each in report.assumptions if each.needs_person or each.is_disputed]
         if report
         else [],
-        preview=overviews.of_upload(upload) if report else None,
+        preview=drawn,
+        form=form,
         main_settings=[each for each, main in zip(settings, is_main, strict=True) if main],
         other_settings=[each for each, main in zip(settings, is_main, strict=True) if not main],
         zones=[
@@ -104,7 +126,21 @@ def preview(request: HttpRequest, code: str, pk: int) -> HttpResponse:
 @login_required
 @require_POST
 def confirm(request: HttpRequest, code: str, pk: int) -> HttpResponse:
-    uploads.accept(_upload(request, code, pk))
+    """Use the file as the page showed it, or with the settings that were corrected there."""
+    upload = _upload(request, code, pk)
+    form = _options_form(request, upload)
+    if request.POST.keys() & form.fields.keys():
+        if not form.is_valid():
+            messages.error(request, _("Nothing was saved. See the marked fields below."))
+            return _preview_page(request, upload, form)
+        if form.has_unseen_changes:
+            messages.warning(request, _("The file has been read again meanwhile. Look again."))
+            return _preview_page(request, upload, form)
+        if (options := Options.among(form.cleaned_data)).given() != upload.options:
+            when = uploads.Confirm.IF_UNTROUBLED
+            uploads.submit([upload], options, when, user=request.user, afresh=True)
+            return redirect(upload)
+    uploads.accept(upload)
     messages.success(request, _("The file is now in use."))
     return redirect("stations:data", code)
 

@@ -57,6 +57,12 @@ def test_a_wrong_zone_is_caught_corrected_and_remembered(site, visit, tmp_path):
     page.mouse.up()
     expect(page.locator("#shown-from")).to_have_value("2021-03-07")
     page.fill("[name=reason]", "Dust on the dome")
+    until = page.input_value("[name=end]")
+    page.fill("[name=end]", "2020-01-01T00:00")
+    page.get_by_role("button", name="Exclude the period").click()
+    expect(page.locator("#series-status")).not_to_be_empty()
+    expect(page.get_by_text("The period must end after it starts.")).to_be_in_viewport()
+    page.fill("[name=end]", until)
     page.get_by_role("button", name="Exclude the period").click()
     expect(page.get_by_role("row", name="Excluded by a user")).to_be_visible()
 
@@ -65,6 +71,11 @@ def test_a_wrong_zone_is_caught_corrected_and_remembered(site, visit, tmp_path):
     page.get_by_role("button", name="Upload and preview").click()
     expect(page.locator("#confirm")).to_have_text("Confirm")
     expect(page.locator("#settings")).to_contain_text("as for the last file")
+    page.fill("[name=reference]", "Model")
+    page.click("#confirm")
+    expect(page.locator("h2.file")).to_contain_text("In use")
+    expect(page.locator("main")).to_contain_text("kept as the reference Model")
+    expect(page.locator("#waits")).to_contain_text("waits for an admin")
 
 
 def test_an_admin_goes_from_nothing_to_scenes(site, visit, tmp_path):

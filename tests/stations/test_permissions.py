@@ -82,7 +82,11 @@ def test_whoever_adds_a_station_manages_it(manager, people):
         "a": [2, 1],
         "b.1": [4, 3],
     }
-    manager.post("/stations/a/edit/", {"latitude": 1, "longitude": 2, "manager_names": "stranger"})
+    handed_over = {"latitude": 1, "longitude": 2, "manager_names": "stranger"}
+    warned = manager.post("/stations/a/edit/", handed_over)
+    assert "You are not among these managers" in warned.text and 'name="leaves"' in warned.text
+    assert people["manager"].stations.filter(code="a").exists()
+    manager.post("/stations/a/edit/", handed_over | {"leaves": "on"})
     assert manager.delete("/api/v1/stations/a/").status_code == 403
     assert manager.delete("/api/v1/stations/b.1/").status_code == 204
 

@@ -2,6 +2,7 @@ import pytest
 from django.contrib.auth.models import User
 
 from solaratlas.services import first_admin
+from tests.solaratlas.pages import inputs
 
 pytestmark = pytest.mark.django_db
 ACCOUNT = {"username": "ada", "password1": "plum-kettle-93", "password2": "plum-kettle-93"}
@@ -31,3 +32,16 @@ def test_a_token_is_shown_once_and_replaces_the_last(admin_client, client):
         for t in (first, second)
     ]
     assert [answer.status_code for answer in answers] == [401, 200]
+
+
+def test_a_reload_keeps_the_token_and_revoking_ends_it(admin_client, client):
+    def status():
+        return client.get("/api/v1/jobs/", headers={"Authorization": f"Token {token}"}).status_code
+
+    sent = inputs(admin_client.get("/account/"))
+    made = admin_client.post("/account/", sent)
+    token = made.context["new_token"]
+    assert token not in admin_client.post("/account/", sent, follow=True).text
+    assert status() == 200
+    admin_client.post("/account/", inputs(made) | {"action": "revoke"})
+    assert status() == 401
