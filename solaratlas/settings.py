@@ -24,7 +24,12 @@ IMPORT_ROOTS = env.words("SOLARATLAS_IMPORT_ROOTS", str(DATA_DIR / "incoming"))
 WORKERS = env.whole_number("SOLARATLAS_WORKERS", min(os.cpu_count() or 1, 4))
 JOB_LEASE_SECONDS = env.whole_number("SOLARATLAS_JOB_LEASE_SECONDS", 60)
 COSTLY_REQUESTS_A_MINUTE = env.whole_number("SOLARATLAS_COSTLY_REQUESTS_A_MINUTE", 60)
+COSTLY_REQUESTS_AT_ONCE = max(env.whole_number("SOLARATLAS_COSTLY_REQUESTS_AT_ONCE", 3), 1)
+COSTLY_REQUESTS_IN_ALL = COSTLY_REQUESTS_AT_ONCE + 13  # with those that wait their turn
 MAX_REQUEST_BYTES = env.whole_number("SOLARATLAS_MAX_REQUEST_MB", 4096) * 2**20
+# Parsing holds up every other request, so only admins may send as much as an outline of 50 MB.
+DATA_UPLOAD_MAX_MEMORY_SIZE = 8 * 2**20
+MAX_ADMIN_JSON_BYTES = 64 * 2**20
 
 # Security
 
@@ -104,6 +109,7 @@ INSTALLED_APPS = [
 ]
 MIDDLEWARE = [
     "solaratlas.views.middleware.NoBodyForHead",
+    "solaratlas.views.https.ExplainRedirectLoop",
     "django.middleware.security.SecurityMiddleware",
     "solaratlas.views.middleware.CompressText",
     "whitenoise.middleware.WhiteNoiseMiddleware",
@@ -111,6 +117,7 @@ MIDDLEWARE = [
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.locale.LocaleMiddleware",
     "django.middleware.common.CommonMiddleware",
+    "solaratlas.views.middleware.ExplainUnreadableForms",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
@@ -118,6 +125,7 @@ MIDDLEWARE = [
     "django_htmx.middleware.HtmxMiddleware",
     "solaratlas.views.middleware.ExplainInputErrors",
     "solaratlas.views.middleware.RememberRequest",
+    "solaratlas.views.throttling.EndTurn",
 ]
 ROOT_URLCONF = "solaratlas.urls"
 TEMPLATES = [
@@ -159,6 +167,11 @@ REST_FRAMEWORK = {
         "rest_framework.authentication.SessionAuthentication",
     ],
     "DEFAULT_PERMISSION_CLASSES": ["solaratlas.api.permissions.AdminOrReadOnly"],
+    "DEFAULT_PARSER_CLASSES": [
+        "solaratlas.api.parsers.BoundedJsonParser",
+        "rest_framework.parsers.FormParser",
+        "rest_framework.parsers.MultiPartParser",
+    ],
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
     "DEFAULT_FILTER_BACKENDS": ["django_filters.rest_framework.DjangoFilterBackend"],
     "DEFAULT_PAGINATION_CLASS": "solaratlas.api.pagination.Pages",

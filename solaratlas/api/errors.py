@@ -12,6 +12,7 @@ from rest_framework.response import Response
 from rest_framework.views import exception_handler
 
 from solaratlas.errors import InputError
+from solaratlas.services import request_limits
 
 
 class ErrorDetailSerializer(serializers.Serializer):
@@ -31,6 +32,7 @@ class ErrorSerializer(serializers.Serializer):
 
 def handle(error: Exception, context: dict[str, Any]) -> Response | None:
     """The REST framework's exception handler, which gives every error the same JSON shape."""
+    error = request_limits.explained(error)
     if isinstance(error, InputError | SuspiciousOperation | RecursionError):
         error = exceptions.ValidationError(str(error))
     response = exception_handler(error, context)

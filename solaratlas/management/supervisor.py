@@ -19,6 +19,7 @@ from solaratlas.jobs import runner
 logger = logging.getLogger(__name__)
 
 _SUPERVISED = "SOLARATLAS_SUPERVISED"
+_QUICK_THREADS = 8  # always left for tiles and pages, however much costly work waits
 
 
 def web_server(host: str, port: int) -> Any:
@@ -29,16 +30,20 @@ def web_server(host: str, port: int) -> Any:
     }
     if not 0 < port < 65536:
         raise InputError(f"The port must be from 1 to 65535, not {port}.")
+    # A quick request gives up Python's lock at every query, and waits this long to get it back from
+    # costly work. The default is 5 ms.
+    sys.setswitchinterval(0.001)
     try:
         return create_server(
             get_wsgi_application(),
             host=host,
             port=port,
-            threads=8,
+            threads=_QUICK_THREADS + settings.COSTLY_REQUESTS_IN_ALL,
             connection_limit=500,
             asyncore_use_poll=True,
             max_request_body_size=settings.MAX_REQUEST_BYTES,
             ident="",
+            clear_untrusted_proxy_headers=False,  # they explain a redirect loop, and nothing else
             **(proxy if settings.TRUSTED_PROXY else {}),
         )
     except (OSError, ValueError) as error:

@@ -6,6 +6,7 @@ from typing import Any
 from urllib.parse import urlsplit
 
 from django.conf import settings
+from django.core.exceptions import RequestDataTooBig, TooManyFieldsSent, TooManyFilesSent
 from django.http import HttpRequest, HttpResponse
 from django.middleware.gzip import GZipMiddleware
 from django.shortcuts import render
@@ -14,7 +15,8 @@ from django.utils.deprecation import MiddlewareMixin
 from rest_framework.exceptions import Throttled
 
 from solaratlas.errors import DISK_FULL, InputError, is_disk_full
-from solaratlas.services import audit
+from solaratlas.services import audit, request_limits
+from solaratlas.views.throttling import BusyError
 
 # URLs that GIS programs and other sites read. They get only what a visitor would: a browser
 # sends no cookie to an origin of "*".
@@ -84,14 +86,29 @@ class ExplainInputErrors(MiddlewareMixin):
     """An InputError that a view lets through becomes a page with its sentence."""
 
     def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
+        error = request_limits.explained(error)
         if isinstance(error, Throttled):
-            response = render(request, "429.html", status=429)
+            reason = error.default_detail if isinstance(error, BusyError) else ""
+            response = render(request, "429.html", {"reason": reason}, status=429)
             response["Retry-After"] = str(math.ceil(getattr(error, "wait", None) or 60))
             return response
         if isinstance(error, InputError):
             return render(request, "400.html", {"reason": str(error)}, status=400)
         if is_disk_full(error):
             return render(request, "400.html", {"reason": DISK_FULL}, status=507)
+        return None
+
+
+class ExplainUnreadableForms(MiddlewareMixin):
+    """Read a form before the CSRF check does, where a limit's error would become a bare 400."""
+
+    def process_view(self, request: HttpRequest, view: Any, *arguments: Any) -> HttpResponse | None:
+        if request.method == "POST" and not getattr(view, "csrf_exempt", False):
+            try:
+                request.POST  # noqa: B018
+            except (RequestDataTooBig, TooManyFieldsSent, TooManyFilesSent) as error:
+                reason = str(request_limits.explained(error))
+                return render(request, "400.html", {"reason": reason}, status=400)
         return None
 
 
