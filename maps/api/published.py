@@ -13,9 +13,10 @@ from shapely.geometry.base import BaseGeometry
 
 from maps.api import serializers as shapes
 from maps.api.serializers import checked
+from maps.api.statistics import AreaTableSerializer
 from maps.models import Atlas
 from maps.results import PvSystem
-from maps.services import descriptions, layers, series, site_report, zonal_stats
+from maps.services import costly, descriptions, drawn_areas, layers, series, site_report
 from maps.services.access import atlas_at
 from maps.services.layers import Layer
 from maps.services.validation import tables
@@ -97,30 +98,29 @@ class PublishedViewSet(viewsets.GenericViewSet):
         site = site_report.SiteSeries(atlas, query.pop("lat"), query.pop("lon"))
         return Response(shapes.SiteSerializer(site_report.report(site, PvSystem(**query))).data)
 
-    @extend_schema(parameters=[shapes.StatisticsQuery], responses=shapes.StatisticsSerializer)
+    @extend_schema(parameters=[shapes.StatisticsQuery], responses=AreaTableSerializer)
     @action(detail=False, url_path="statistics")
     def region_statistics(self, request: Request, slug: str) -> Response:
         """Statistics in the outline, of one period, a year's months or the long-term months."""
         atlas, query = self._ask(shapes.StatisticsQuery)
-        return _statistics(atlas, query)
+        return _statistics(request, atlas, query)
 
-    @extend_schema(request=shapes.AreaSerializer, responses=shapes.StatisticsSerializer)
+    @extend_schema(request=shapes.AreaSerializer, responses=AreaTableSerializer)
     @region_statistics.mapping.post
     def area_statistics(self, request: Request, slug: str) -> Response:
         """Statistics inside any polygon. Nothing is stored."""
-        atlas, query = atlas_at(request, slug), checked(shapes.AreaSerializer, request.data)
-        throttling.costly(request)
-        polygon = zonal_stats.polygon_from_geojson(query["geometry"])
-        return _statistics(atlas, query, polygon)
+        atlas = atlas_at(request, slug)
+        throttling.costly(request)  # reading a detailed polygon is costly already
+        query = checked(shapes.AreaSerializer, request.data)
+        polygon = drawn_areas.polygon_from_geojson(query["geometry"])
+        return _statistics(request, atlas, query, polygon)
 
-    @extend_schema(parameters=[shapes.LayerChoice], responses=shapes.StatisticsSerializer)
+    @extend_schema(parameters=[shapes.LayerChoice], responses=AreaTableSerializer)
     @action(detail=False)
     def districts(self, request: Request, slug: str) -> Response:
         """The region's districts, from the highest mean."""
-        atlas, query = self._ask(shapes.LayerChoice, is_costly=True)
-        return Response(
-            shapes.StatisticsSerializer(zonal_stats.by_district(_layer(atlas, query))).data
-        )
+        atlas, query = self._ask(shapes.LayerChoice)
+        return Response(AreaTableSerializer(costly.by_district(request, _layer(atlas, query))).data)
 
     @extend_schema(
         parameters=[shapes.ValidationQuery], responses=shapes.ValidationSerializer(many=True)
@@ -152,10 +152,10 @@ def _about(atlas: Atlas, names: list[str], step: str | Step) -> dict[str, Any]:
 
 
 def _statistics(
-    atlas: Atlas, query: dict[str, Any], polygon: BaseGeometry | None = None
+    request: Request, atlas: Atlas, query: dict[str, Any], polygon: BaseGeometry | None = None
 ) -> Response:
     if "period" in query:
         found = [_layer(atlas, query)]
     else:
         found = layers.months_and_year(atlas, query["variable"], query.get("year"))
-    return Response(shapes.StatisticsSerializer(zonal_stats.by_period(found, polygon)).data)
+    return Response(AreaTableSerializer(costly.by_period(request, found, polygon)).data)

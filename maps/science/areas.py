@@ -172,8 +172,13 @@ def on_grid(polygon: BaseGeometry, grid: Grid) -> BaseGeometry:
     """The part of a polygon that is on the grid, in the grid's longitudes."""
     frame = shapely.box(*grid.bounds)
     valid = shapely.make_valid(polygon)
-    parts = [affinity.translate(valid, turn).intersection(frame) for turn in (-360, 0, 360)]
-    return shapely.union_all([part for part in shapely.get_parts(parts) if part.area > 0])
+    turned = (affinity.translate(valid, turn).intersection(frame) for turn in (-360, 0, 360))
+    pieces = [
+        shapely.MultiPolygon([part for part in shapely.get_parts(one) if part.area > 0])
+        for one in turned
+        if one.area > 0
+    ]
+    return pieces[0] if len(pieces) == 1 else shapely.union_all(pieces)
 
 
 def window(polygon: BaseGeometry, grid: Grid) -> tuple[slice, slice]:

@@ -19,11 +19,11 @@ def replace(region: Region, file: Any, name_field: str = "") -> tuple[int, int]:
     from estimation.boundaries import outlines  # slow to import
 
     areas = outlines.parse_areas(file.read(outlines.LARGEST_FILE + 1), name_field)
-    inside = {name: on_grid(area, region.grid) for name, area in areas.items()}
+    # Each is kept whole, so that its statistics can say how much of it the atlas covers.
     districts = [
         District(region=region, name=name[:200], outline=GEOSGeometry(memoryview(area.wkb), WGS84))
-        for name, area in inside.items()
-        if not area.is_empty
+        for name, area in areas.items()
+        if not on_grid(area, region.grid).is_empty
     ]
     if not districts:
         raise InputError(_("None of the file's areas lies on the region's grid."))

@@ -2,17 +2,17 @@
 
 import re
 import uuid
-from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
-from django.utils import translation
 from django.utils.cache import get_conditional_response
 from django.utils.translation import gettext as _
 
 from maps.forms import PointForm, SpanForm, YearForm, cleaned
 from maps.models import Atlas
-from maps.services import descriptions, layers, zonal_stats
+from maps.services import descriptions, drawn_areas, layers
+from maps.services.costly import made_once
 from maps.services.exports import geotiff, netcdf, weather_files
 from maps.services.layers import Layer
 from maps.services.rendering import tiles
@@ -28,6 +28,7 @@ from solaratlas.views import throttling
 from solaratlas.views.downloads import attachment, file_attachment
 
 VALUE_BLOCK = 64  # cells square
+_MOST_CACHED_VALUES = 4_000_000  # of a cube; a larger one would push the tiles out of the cache
 
 
 @layer_file
@@ -64,14 +65,15 @@ def periods(request: HttpRequest, atlas: Atlas, variable: str, step: str) -> Jso
 
 @layer_file
 def cog(request: HttpRequest, layer: Layer) -> HttpResponse:
-    area = None
+    def cut() -> bytes:
+        if text == "outline":
+            return geotiff.as_cog(layer, cache.outline_of(layer.atlas.region))
+        return geotiff.as_cog(layer, drawn_areas.polygon_from_text(text or ""))
+
     if text := request.GET.get("area"):
-        throttling.costly(request)
-        region = layer.atlas.region
-        area = (
-            cache.outline_of(region) if text == "outline" else zonal_stats.polygon_from_text(text)
-        )
-    content = geotiff.as_cog(layer, area)
+        content = made_once(request, layer.atlas, ("cut", layer.identity, text), cut)
+    else:
+        content = geotiff.as_cog(layer)
     response = attachment(content, f"{layer.file_stem}.tif", geotiff.MEDIA_TYPE)
     response["ETag"] = f'"{storage.fingerprint(layer.identity, text)}"'
     response["Accept-Ranges"] = "bytes"
@@ -83,7 +85,9 @@ def cog(request: HttpRequest, layer: Layer) -> HttpResponse:
 def printed_map(request: HttpRequest, layer: Layer, kind: str) -> HttpResponse:
     from maps.services.rendering import printed_maps  # slow to import
 
-    content = _drawn(request, layer, kind, lambda: printed_maps.single(layer, kind))
+    content = made_once(
+        request, layer.atlas, (layer.identity, kind), lambda: printed_maps.single(layer, kind)
+    )
     return _worded(attachment(content, f"{layer.file_stem}.{kind}", MEDIA_TYPES[kind]))
 
 
@@ -96,11 +100,11 @@ def monthly_atlas(request: HttpRequest, atlas: Atlas, variable: str, kind: str) 
     found = layers.monthly_atlas(atlas, variable, year)
     name = f"{found[0].file_stem.rsplit('_', 1)[0]}_{year or 'long-term'}_months.{kind}"
     if kind == "zip":
-        content = _drawn(
-            request, found[0], (name, atlas.accuracy), lambda: bundle.monthly_atlas(found)
+        content = made_once(
+            request, atlas, (name, atlas.accuracy), lambda: bundle.monthly_atlas(found)
         )
     else:
-        content = _drawn(request, found[0], name, lambda: printed_maps.sheet(found, kind))
+        content = made_once(request, atlas, name, lambda: printed_maps.sheet(found, kind))
     return _worded(attachment(content, name, MEDIA_TYPES.get(kind, "application/zip")))
 
 
@@ -109,11 +113,20 @@ def cube(request: HttpRequest, atlas: Atlas, variable: str) -> Any:
     step = _step(request, atlas, netcdf.STEPS)
     span = cleaned(SpanForm, request.GET)
     dates = str(span["first_day"] or "1900-01-01"), str(span["last_day"] or "2999-12-31")
-    throttling.costly(request)
+    asked = step, variable_named(variable).name, dates
+    name, media_type = f"{_stem(atlas)}_{variable}_{step}.nc", "application/x-netcdf"
     path = storage.temporary_folder() / f"{uuid.uuid4().hex}.nc"
+
+    def written() -> Path:
+        netcdf.write_cube(path, atlas, *asked)
+        return path
+
     try:
-        netcdf.write_cube(path, atlas, step, variable_named(variable).name, dates)
-        return file_attachment(path, f"{_stem(atlas)}_{variable}_{step}.nc", "application/x-netcdf")
+        if netcdf.value_count(atlas, *asked) <= _MOST_CACHED_VALUES:
+            content = made_once(request, atlas, ("cube", asked), lambda: written().read_bytes())
+            return attachment(content, name, media_type)
+        throttling.costly(request)
+        return file_attachment(written(), name, media_type)
     finally:
         path.unlink(missing_ok=True)  # the open file is still sent
 
@@ -145,18 +158,6 @@ def _step(request: HttpRequest, atlas: Atlas, allowed: tuple[Step, ...]) -> str:
     if step not in offered:
         raise InputError(_("The step must be one of {steps}.").format(steps=", ".join(offered)))
     return step
-
-
-def _drawn(request: HttpRequest, layer: Layer, what: Any, make: Callable[[], bytes]) -> bytes:
-    """A drawing from the cache. Only making a new one counts against the rate limit."""
-
-    def counted() -> bytes:
-        throttling.costly(request)
-        return make()
-
-    atlas = layer.atlas
-    context = atlas.pk, atlas.region.name, translation.get_language()
-    return cache.cached(storage.fingerprint(layer.identity, what, context), counted)
 
 
 def _worded(response: HttpResponse) -> HttpResponse:

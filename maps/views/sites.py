@@ -11,7 +11,7 @@ from maps.models import Atlas
 from maps.periods import CALENDAR_MONTHS, LONG_TERM, Period
 from maps.results import PvSystem, SiteSummary
 from maps.science import photovoltaics
-from maps.services import layers, zonal_stats
+from maps.services import costly, drawn_areas, layers
 from maps.services.layers import Layer
 from maps.services.site_report import SiteSeries, report, summarise
 from maps.variables import VARIABLES
@@ -88,10 +88,8 @@ def area_statistics(request: HttpRequest, atlas: Atlas, shape: str = "page") -> 
     found = layers.months_and_year(atlas, shown.variable.name, year)
     if shown.identity not in {layer.identity for layer in found} and "period" in request.GET:
         found = [shown]
-    if text:
-        throttling.costly(request)
-    polygon = zonal_stats.polygon_from_text(text) if text else None
-    table = zonal_stats.by_period(found or [shown], polygon)
+    polygon = drawn_areas.polygon_from_text(text) if text else None
+    table = costly.by_period(request, found or [shown], polygon)
     if shape == "csv":
         name = f"{shown.file_stem.rsplit('_', 1)[0]}_statistics.csv"
         return attachment(table.as_csv().encode("utf-8-sig"), name, "text/csv; charset=utf-8")
@@ -100,7 +98,7 @@ def area_statistics(request: HttpRequest, atlas: Atlas, shape: str = "page") -> 
         "shown": shown,
         "row": next((row for row in table.rows if row.layer.identity == shown.identity), None),
         "area_text": text,
-        "km2": zonal_stats.area_on(shown, polygon).km2.sum(),
+        "extent": table.rows[0] if table.rows else None,
         "year": year,
     }
     if shape == "page":
@@ -108,7 +106,7 @@ def area_statistics(request: HttpRequest, atlas: Atlas, shape: str = "page") -> 
         context |= {
             "years": sorted({int(month[:4]) for month in months}),
             "variables": [v for name, v in VARIABLES.items() if name in atlas.summary["layers"]],
-            "districts": None if text else zonal_stats.by_district(found[-1] if found else shown),
+            "districts": None if text else costly.by_district(request, (found or [shown])[-1]),
         }
     return render(request, f"maps/statistics_{shape}.html", context)
 
@@ -116,7 +114,7 @@ def area_statistics(request: HttpRequest, atlas: Atlas, shape: str = "page") -> 
 @atlas_file
 def district_table(request: HttpRequest, atlas: Atlas) -> HttpResponse:
     shown = _shown_layer(request, atlas)
-    content = zonal_stats.by_district(shown).as_csv().encode("utf-8-sig")
+    content = costly.by_district(request, shown).as_csv().encode("utf-8-sig")
     return attachment(content, f"{shown.file_stem}_districts.csv", "text/csv; charset=utf-8")
 
 

@@ -6,7 +6,7 @@ from estimation.services.regions import region_named
 from maps.management.arguments import first_day, last_day
 from maps.models import Atlas
 from maps.periods import Period
-from maps.services import layers, zonal_stats
+from maps.services import drawn_areas, layers
 from maps.services.exports import geotiff, netcdf
 from maps.store import cache
 from solaratlas.errors import InputError
@@ -84,6 +84,6 @@ def _write(path: Path, kind: str, atlas: Atlas, options: dict[str, Any]) -> None
             area = (
                 cache.outline_of(atlas.region)
                 if is_outline
-                else zonal_stats.polygon_from_text(area)
+                else drawn_areas.polygon_from_text(area)
             )
         path.write_bytes(geotiff.as_cog(layers.find(atlas, variable, period.name), area))

@@ -35,9 +35,7 @@ def write_cube(path: Path, atlas: Atlas, step: str, name: str, span: tuple[str, 
     """
     import netCDF4  # slow to import
 
-    length = {Step.YEAR: 4, Step.MONTH: 7}.get(Step(step))
-    found = atlas.filled_sets(step).filter(period__range=[date[:length] for date in span])
-    sets = [one for one in found if name in one.names]
+    sets = _sets(atlas, step, name, span)
     grid = atlas.region.grid
     each = 24 if step == Step.HOUR else 1
     if not sets:
@@ -59,6 +57,18 @@ def write_cube(path: Path, atlas: Atlas, step: str, name: str, span: tuple[str, 
                 strip = Window(0, row, grid.width, min(_CHUNK, grid.height - row))
                 for one, values in layer_sets.read(layer_set, names, strip).items():
                     variables[one][times, *strip.toslices()] = values
+
+
+def value_count(atlas: Atlas, step: str, name: str, span: tuple[str, str]) -> int:
+    """How many values of the variable `write_cube` would write."""
+    each = 24 if step == Step.HOUR else 1
+    return len(_sets(atlas, step, name, span)) * each * atlas.region.grid.size
+
+
+def _sets(atlas: Atlas, step: str, name: str, span: tuple[str, str]) -> list[LayerSet]:
+    length = {Step.YEAR: 4, Step.MONTH: 7}.get(Step(step))
+    found = atlas.filled_sets(step).filter(period__range=[date[:length] for date in span])
+    return [one for one in found if name in one.names]
 
 
 def _describe(cube: Any, atlas: Atlas, sets: Sequence[LayerSet]) -> None:
