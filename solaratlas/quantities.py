@@ -62,6 +62,7 @@ _STATISTIC = r"(_(mean|std)\d+)?"
 _KELVIN = r"(°|deg(rees?)?)?(k|kelvins?)"
 _CELSIUS = r"(°|deg(rees?)?)?(c|celsius)"
 _TO_KELVIN: Conversions = {f"|{_KELVIN}": (1, 0), _CELSIUS: (1, 273.15)}
+_TO_CELSIUS: Conversions = {f"|{_CELSIUS}": (1, 0), _KELVIN: (1, -273.15)}
 _TO_FRACTION: Conversions = {"%|cent": (0.01, 0), ".*": (1, 0)}  # "per" is not matched
 _AS_IT_IS: Conversions = {".*": (1, 0)}
 _IRRADIANCE_RANGE = (-20, 1800)
@@ -78,7 +79,11 @@ _TABLE = (
             "surface_downwelling_shortwave_flux",
             "integral_wrt_time_of_surface_downwelling_shortwave_flux_in_air",
         ),
-        aliases=r"ghi|sis|ssi|dsr|rsds|ssrd|swgdn|swdown|dssf(_tot)?|allsky_sfc_sw_dwn",
+        aliases=(
+            r"ghi|sis|ssi|dsr|rsds|swgdn|swdown|dswrf|dssf(_tot)?|allsky_sfc_sw_dwn"
+            r"|ssrd|msdwswrf|avg_sdswrf|surface_solar_radiation_downwards"  # ECMWF
+            r"|((adj|ini)_)?(sfc_(comp_)?sw.down_all|atmos_sw_down_all_surface)_[a-z0-9]+"  # CERES
+        ),
     ),
     Quantity(
         "dni",
@@ -87,7 +92,7 @@ _TABLE = (
         Kind.PRODUCT,
         _IRRADIANCE_RANGE,
         standard_names=("surface_direct_along_beam_shortwave_flux_in_air",),
-        aliases=r"dni|sisdni|bni",
+        aliases=r"dni|sisdni|bni|allsky_sfc_sw_dni",
     ),
     Quantity(
         "dhi",
@@ -96,7 +101,7 @@ _TABLE = (
         Kind.PRODUCT,
         _IRRADIANCE_RANGE,
         standard_names=("surface_diffuse_downwelling_shortwave_flux_in_air",),
-        aliases=r"dhi|dif|sisdif|rsdsdiff",
+        aliases=r"dhi|dif|sisdif|rsdsdiff|allsky_sfc_sw_diff",
     ),
     Quantity(
         "lst_night",
@@ -127,9 +132,107 @@ _TABLE = (
         aliases="vpd",
         conversions={"|kpa": (1, 0), "hpa|mb(ar)?": (0.1, 0), "pa": (1e-3, 0)},
     ),
-    Quantity("temp_air", "Air temperature", "°C", Kind.WEATHER, (-90, 65)),
-    Quantity("relative_humidity", "Relative humidity", "%", Kind.WEATHER, (0, 105)),
-    Quantity("wind_speed", "Wind speed", "m/s", Kind.WEATHER, (0, 100)),
+    Quantity(
+        "temp_air",
+        "Air temperature",
+        "°C",
+        Kind.WEATHER,
+        (-90, 65),
+        standard_names=("air_temperature",),
+        aliases="temp_air|t2m|2t|t2mmean|tas|tair|2m_temperature",
+        conversions=_TO_CELSIUS,
+    ),
+    Quantity(
+        "temp_dew",
+        "Dew-point temperature",
+        "°C",
+        Kind.WEATHER,
+        (-100, 45),
+        standard_names=("dew_point_temperature",),
+        aliases="temp_dew|d2m|2d|t2mdew|tdps|2m_dewpoint_temperature",
+        conversions=_TO_CELSIUS,
+    ),
+    Quantity(
+        "relative_humidity",
+        "Relative humidity",
+        "%",
+        Kind.WEATHER,
+        (0, 105),
+        aliases="relative_humidity|rh2m|hurs",
+        conversions={"|%|cent": (1, 0), "1": (100, 0)},
+    ),
+    Quantity(
+        "wind_speed",
+        "Wind speed",  # at 10 m
+        "m/s",
+        Kind.WEATHER,
+        (0, 100),
+        standard_names=("wind_speed",),
+        aliases="wind_speed|si10|10si|ws10m?|sfcwind",
+        conversions={"|m/s(ec)?|ms-1": (1, 0), "km/h|kmh-1": (1 / 3.6, 0)},
+    ),
+    Quantity(
+        "pressure",
+        "Surface pressure",
+        "Pa",
+        Kind.WEATHER,
+        (30_000, 110_000),
+        standard_names=("surface_air_pressure",),
+        aliases="pressure|sp|ps|psurf|surface_pressure",
+        conversions={"|pa": (1, 0), "hpa|mb(ar)?": (100, 0), "kpa": (1000, 0)},
+    ),
+    Quantity(
+        "precipitable_water",
+        "Precipitable water",
+        "cm",
+        Kind.WEATHER,
+        (0, 12),
+        standard_names=(
+            "lwe_thickness_of_atmosphere_mass_content_of_water_vapor",
+            "atmosphere_mass_content_of_water_vapor",
+        ),
+        aliases="precipitable_water|tcwv|tqv|prw|pwat|pw|total_column_water_vapour",
+        conversions={"|cm": (1, 0), "mm|kg/?m-?2": (0.1, 0)},
+    ),
+    Quantity(
+        "aod550",
+        "Aerosol optical depth at 550 nm",
+        "1",
+        Kind.WEATHER,
+        (0, 15),
+        aliases="aod_?550|aod_55|totexttau|od550aer",
+        conversions=_AS_IT_IS,
+    ),
+    Quantity(
+        "albedo",
+        "Albedo",
+        "1",
+        Kind.WEATHER,
+        (0, 1),
+        standard_names=("surface_albedo",),
+        aliases="albedo|fal|allsky_srf_alb|forecast_albedo",
+        conversions=_TO_FRACTION,
+    ),
+    Quantity(
+        "snow_cover",
+        "Snow cover",
+        "1",
+        Kind.WEATHER,
+        (-0.001, 1.001),  # packing rounds 0 and 100 % to either side
+        standard_names=("surface_snow_area_fraction",),
+        aliases="snow_cover|snowc|frsno|snc",
+        conversions=_TO_FRACTION,
+    ),
+    Quantity(
+        "snow_depth",
+        "Snow depth",  # not ECMWF's `sd`, which is the depth of its water
+        "cm",
+        Kind.WEATHER,
+        (-0.1, 5000),
+        standard_names=("surface_snow_thickness",),
+        aliases="snow_depth|sde|snodp|snd",
+        conversions={"|cm": (1, 0), "m": (100, 0), "mm": (0.1, 0)},
+    ),
     Quantity(
         "refl",
         "Reflectance",
