@@ -7,7 +7,10 @@ from solaratlas import i18n
 class SolarAtlasConfig(AppConfig):
     name = "solaratlas"
     verbose_name = "Solar Atlas"
-    job_kinds = {"clean_up": "solaratlas.jobs.cleanup.STAGES"}
+    job_kinds = {
+        "clean_up": "solaratlas.jobs.cleanup.STAGES",
+        "repair": "solaratlas.jobs.repair.STAGES",
+    }
     periodic_tasks = {"clean_up": ("solaratlas.jobs.cleanup.ask_if_due", 3600)}
 
     def ready(self) -> None:

@@ -31,6 +31,7 @@ Look without storing
 Look after an installation
   createsuperuser add an admin
   doctor          check the database, broker, workers and files
+  repair          make missing and damaged files again
   backup, restore save and bring back everything
 
 `solaratlas COMMAND --help` gives a command's options, and `solaratlas help` lists every command.

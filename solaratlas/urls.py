@@ -28,6 +28,7 @@ urlpatterns = [
     ),
     path("basemap/<int:z>/<int:x>/<int:y>.png", basemap.tile, name="basemap"),
     path("jobs/", jobs.job_list, name="jobs"),
+    path("jobs/repair/", jobs.repair, name="repair"),
     path("jobs/<int:pk>/", jobs.job_detail, name="job"),
     path("jobs/<int:pk>/cancel/", jobs.cancel, name="job_cancel"),
     path("jobs/<int:pk>/retry/", jobs.retry, name="job_retry"),

@@ -75,6 +75,7 @@ RULES = {
     "admin": """
         maps:acceptance maps:acceptance:POST api:station-acceptance api:station-accept:POST
         stations:delete:POST api:station-detail:DELETE
+        repair:POST api:job-repair:POST
         job_cancel:POST job_retry:POST api:job-cancel:POST api:job-retry:POST api:job-log
         api:region-list:POST api:region-detail:PUT api:region-detail:PATCH api:region-detail:DELETE
         api:region-ingest:POST api:region-terrain:PUT api:region-terrain:DELETE

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from django.contrib.gis.geos import GEOSGeometry
-from django.db import IntegrityError, transaction
+from django.db import IntegrityError, OperationalError, transaction
 from django.utils.translation import gettext as _
 
 from estimation.grid import Grid
@@ -14,12 +14,14 @@ from solaratlas.errors import InputError
 from solaratlas.fields import WGS84
 from solaratlas.models import Job
 from solaratlas.services import queue
+from solaratlas.store.storage import fingerprint
 
 MOST_CELLS = 4_000_000
 FINEST, COARSEST = 0.001, 5.0  # degrees
 
 _ROUND_RESOLUTIONS = (0.002, 0.005, 0.01, 0.02, 0.025, 0.05, 0.1, 0.2, 0.25)
 _TAKEN_BY_ROUTES = {"new"}
+_TRIES_TO_DELETE = 10
 
 
 def add_region(
@@ -35,7 +37,8 @@ def add_region(
     from estimation.boundaries.outlines import read_outline  # slow to import
 
     outline = read_outline(Path(outline_path))
-    return create_region(slug, outline, resolution, name=name, is_simulated=is_simulated, **fields)
+    fields["is_simulated"] = is_simulated
+    return create_region(slug, outline, resolution, name=name, exist_ok=True, **fields)
 
 
 def create_region(
@@ -45,9 +48,15 @@ def create_region(
     *,
     name: str | None = None,
     utc_offset: int | None = None,
+    exist_ok: bool = False,
     **fields: Any,
 ) -> Region:
-    """A region from a shapely outline in degrees."""
+    """A region from a shapely outline in degrees.
+
+    A short name that is taken is refused, unless `exist_ok` is set and its region is the same.
+    """
+    if name and not slug:  # as a name without Latin letters leaves it
+        slug = f"region-{fingerprint(name)[:6]}"
     if not re.fullmatch(r"[-\w]{1,50}", slug, re.ASCII) or slug in _TAKEN_BY_ROUTES:
         raise InputError(
             _(
@@ -78,7 +87,7 @@ def create_region(
             )
     except IntegrityError:
         duplicate = Region.objects.get(slug=slug)
-    is_same = duplicate.grid == grid and duplicate.outline.equals_exact(geometry, 1e-9)
+    is_same = exist_ok and duplicate.grid == grid and duplicate.outline.equals_exact(geometry, 1e-9)
     if is_same and all(getattr(duplicate, field) == value for field, value in fields.items()):
         return duplicate
     raise InputError(
@@ -118,9 +127,34 @@ def region_named(slug: str) -> Region:
 
 def delete_region(region: Region) -> None:
     """Stop its jobs and delete all that it has. The files go with the next clean-up."""
-    for job in Job.objects.active().filter(lock=region.lock):
+    _withdraw_jobs(region)
+    for tries_left in reversed(range(_TRIES_TO_DELETE)):
+        try:
+            with transaction.atomic():
+                if current := _locked(region):
+                    _withdraw_jobs(region)  # any that were asked for meanwhile
+                    current.delete()
+            return
+        except (IntegrityError, OperationalError):  # a piece that was under way got in between
+            if not tries_left:
+                raise
+
+
+def _withdraw_jobs(region: Region) -> None:
+    jobs = Job.objects.filter(lock=region.lock, params__region=region.pk)
+    for job in jobs.active():
         queue.cancel(job)
-    region.delete()
+    jobs.update(is_public=False)
+
+
+def _locked(region: Region) -> Region | None:
+    """Lock a region and the rows that refer to it, so that no worker can add to them."""
+    current = Region.objects.select_for_update().filter(pk=region.pk).first()
+    for relation in Region._meta.related_objects:
+        model: Any = relation.related_model
+        rows = model._base_manager.filter(**{relation.field.name: region.pk})
+        list(rows.select_for_update().order_by("pk").values_list("pk"))
+    return current
 
 
 def delete_source(source: Source) -> None:

@@ -7,7 +7,7 @@ from typing import Any
 
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import render
-from django.utils.cache import patch_cache_control
+from django.utils.cache import get_conditional_response, patch_cache_control, set_response_etag
 from django.views.decorators.http import require_safe
 
 from estimation.models import Region
@@ -16,8 +16,6 @@ from maps.services import layers
 from maps.services.access import PUBLISHED, atlas_at, is_public
 from maps.services.layers import Layer
 from maps.store import cache
-
-_PUBLIC_SECONDS = 3600  # also how long a cache may outlive a region's being made private
 
 
 def atlas_file(view: Callable[..., Any]) -> Callable[..., Any]:
@@ -36,7 +34,11 @@ def atlas_file(view: Callable[..., Any]) -> Callable[..., Any]:
         if not is_public(atlas):
             patch_cache_control(response, private=True, no_store=True)
         elif version != PUBLISHED and "Cache-Control" not in response:
-            patch_cache_control(response, public=True, max_age=_PUBLIC_SECONDS)
+            # A cache must ask each time: a region that is made again has the same addresses.
+            patch_cache_control(response, public=True, max_age=0, must_revalidate=True)
+            if response.status_code == 200 and "ETag" not in response:
+                etag = set_response_etag(response).get("ETag")
+                return get_conditional_response(request, etag, response=response) or response
         return response
 
     return serve

@@ -10,9 +10,10 @@ from rest_framework.permissions import IsAuthenticated, IsAuthenticatedOrReadOnl
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from solaratlas.api.permissions import AdminOrReadOnly
 from solaratlas.errors import InputError
 from solaratlas.models import Job, LogLine
-from solaratlas.services import queue
+from solaratlas.services import integrity, queue
 
 
 class JobSerializer(serializers.ModelSerializer):
@@ -70,6 +71,12 @@ class JobViewSet(viewsets.ReadOnlyModelViewSet):
         if not job.can_retry:
             raise InputError("Only a job that failed or was cancelled can be retried.")
         return accepted(queue.retry(job, request.user), request)
+
+    @extend_schema(request=None, responses={202: JobSerializer})
+    @action(detail=False, methods=["post"], permission_classes=[AdminOrReadOnly])
+    def repair(self, request: Request) -> Response:
+        """Make missing and damaged files again. The job's error names those that cannot be."""
+        return accepted(integrity.submit_repair(request.user), request)
 
     def _managed(self) -> Job:
         job = self.get_object()

@@ -65,7 +65,7 @@ def _clean(job: Job, piece: None) -> None:
     for file in storage.listing():
         folder = file.key.split("/")[0]
         # A job writes a file before its row, so a young file may be about to be needed.
-        days = _DERIVED_DAYS if folder == storage_owner.DERIVED else 1
+        days = _DERIVED_DAYS if folder in (storage.DERIVED, storage.DAMAGED) else 1
         is_old = file.modified < now.timestamp() - days * SECONDS_A_DAY
         if is_old and folder != storage_owner.OWNERS and file.key not in needed:
             storage.delete(file.key)

@@ -21,6 +21,7 @@ from solaratlas.errors import DISK_FULL, InputError, is_disk_full
 from solaratlas.jobs.stages import stages_of
 from solaratlas.models import Job, JobState, Piece
 from solaratlas.services import queue
+from solaratlas.store import storage
 
 logger = logging.getLogger(__name__)
 
@@ -40,7 +41,7 @@ def run_piece(job_id: int, *, share: bool = True) -> bool:
         return False
     job, piece = claimed
     try:
-        with _lease_renewed(piece), translation.override("en"):
+        with _lease_renewed(piece), translation.override("en"), storage.batch():
             stages = stages_of(job.kind)
             # By name, since an upgrade may have added a stage while the job was running.
             job.stage = [stage.name for stage in stages].index(piece.stage)
@@ -52,6 +53,9 @@ def run_piece(job_id: int, *, share: bool = True) -> bool:
         _fail(job, str(error))
     except Exception as error:
         _handle_crash(job, piece, error)
+    # If the job has ended meanwhile, the next one with its lock was waiting for this piece.
+    if _held(piece).update(holder="", leased_until=timezone.now()):
+        queue.announce_next(job.lock)
     return True
 
 
@@ -157,6 +161,8 @@ def _advance(job: Job, stage_name: str) -> None:
 
 
 def _handle_crash(job: Job, piece: Piece, error: Exception) -> None:
+    if not Job.objects.active().filter(pk=job.pk).exists():
+        return  # it was cancelled, and what the piece worked on may have been deleted
     if is_disk_full(error):
         _fail(job, DISK_FULL)
         return

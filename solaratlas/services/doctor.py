@@ -15,7 +15,7 @@ from django.utils.module_loading import import_string
 from solaratlas.celery import ANSWER, LONG, SHORT, app
 from solaratlas.errors import InputError
 from solaratlas.models import Heartbeat, Piece
-from solaratlas.services import storage_owner
+from solaratlas.services import integrity, storage_owner
 from solaratlas.services.installation import prepare
 from solaratlas.store import storage
 
@@ -77,10 +77,11 @@ def scheduler() -> str:
 
 
 def file_storage() -> str:
-    key = f"{storage_owner.DERIVED}/doctor/{uuid.uuid4().hex}"
+    folder = f"{storage.DERIVED}/doctor"
+    key = f"{folder}/{uuid.uuid4().hex}"
     try:
         storage.write_bytes(key, b"test")
-        is_stored = storage.exists(key)
+        is_stored = any(file.key == key for file in storage.listing(folder))
         storage.delete(key)
     except Exception as error:  # a folder and a bucket have different errors
         raise InputError(
@@ -110,13 +111,12 @@ def clean_up() -> str:
 
 def stored_files() -> str:
     needed = storage_owner.needed_keys()
-    missing = sorted(needed - {file.key for file in storage.listing() if file.size})
-    if missing:
+    if lost := integrity.still_needed(integrity.faults(needed)):
         raise InputError(
-            f"{len(missing)} of {len(needed)} are missing or empty, such as {missing[0]}. Check "
-            "SOLARATLAS_STORAGE_URL, or restore a backup. `build --full` makes layers again."
+            f"{integrity.summary(lost, len(needed))} Check SOLARATLAS_STORAGE_URL, then run "
+            "`solaratlas repair`."
         )
-    return f"All {len(needed)} are there."
+    return f"All {len(needed)} are there, and sound."
 
 
 CHECKS: dict[str, Callable[[], str]] = {

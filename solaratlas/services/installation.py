@@ -1,20 +1,24 @@
 """Setting up the data folder and the database, which every command does for itself."""
 
 import os
+import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 from django.conf import settings
 from django.core.management import call_command
-from django.db import DatabaseError, connection
+from django.db import DatabaseError, connection, transaction
 from django.db.migrations.executor import MigrationExecutor
 from filelock import FileLock
 
 from solaratlas import env
-from solaratlas.errors import InputError, NewerFormatError, check_format
+from solaratlas.errors import InputError, NewerFormatError, check_format, is_disk_full
 from solaratlas.services import storage_owner
+from solaratlas.store import storage
 
 FORMAT_VERSION = 1
+# It exists from the start of a restore to its end. It has no model, since it outlasts migrations.
+RESTORE_TABLE = "solaratlas_unfinished_restore"
 
 _OUR_APPS = {"solaratlas", "stations", "estimation", "maps"}
 
@@ -22,16 +26,61 @@ _OUR_APPS = {"solaratlas", "stations", "estimation", "maps"}
 def prepare() -> None:
     """Make whatever is missing, and migrate. Data from a newer release is refused untouched."""
     prepare_folder()
-    with FileLock(settings.DATA_DIR / "setup.lock"), _database_lock():
-        _migrate()
-        try:
-            storage_owner.claim_storage()
-        except (DatabaseError, InputError):
-            raise
-        except Exception as error:  # a folder and a bucket have different errors
+    with setup_lock():
+        if is_half_restored():
             raise InputError(
-                f"The storage cannot be used ({error}). Check SOLARATLAS_STORAGE_URL."
-            ) from error
+                "A restore into this installation was interrupted. Run the same "
+                "`solaratlas restore` again to finish it."
+            )
+        migrate()
+        with using_storage():
+            storage_owner.claim_storage()
+
+
+def is_half_restored() -> bool:
+    return RESTORE_TABLE in connection.introspection.table_names()
+
+
+@contextmanager
+def using_storage() -> Iterator[None]:
+    """Turn a failure of the storage, on entering the block or inside it, into an InputError."""
+    try:
+        tempfile.TemporaryFile(dir=storage.temporary_folder()).close()
+        yield
+    except (DatabaseError, InputError):
+        raise
+    except Exception as error:  # a folder and a bucket have different errors
+        if is_disk_full(error):
+            raise
+        raise InputError(
+            f"The storage cannot be used ({error}). Check SOLARATLAS_STORAGE_URL."
+        ) from error
+
+
+@contextmanager
+def setup_lock() -> Iterator[None]:
+    """Lets one process at a time migrate or restore."""
+    with FileLock(settings.DATA_DIR / "setup.lock"), _database_lock():
+        yield
+
+
+@contextmanager
+def schema_transaction() -> Iterator[None]:
+    """A transaction that migrations can run in.
+
+    Django itself may commit a migration before it records it, and a kill between the two leaves a
+    database that no later migration can start from.
+    """
+    # SQLite alters tables only with its foreign keys off, and cannot switch them in a transaction.
+    with connection.constraint_checks_disabled(), transaction.atomic():
+        yield
+
+
+def check_constraints_from_now_on() -> None:
+    """Check the transaction's rows. PostgreSQL alters no table that has a check pending."""
+    connection.check_constraints()
+    if connection.vendor == "postgresql":
+        connection.cursor().execute("SET CONSTRAINTS ALL IMMEDIATE")
 
 
 def prepare_folder() -> None:
@@ -88,7 +137,8 @@ def _keep_secret_key() -> None:
     settings.SECRET_KEY = path.read_text().strip()
 
 
-def _migrate() -> None:
+def migrate() -> None:
+    """Apply all the migrations that are due, or none."""
     executor = MigrationExecutor(connection)
     loader = executor.loader
     unknown = set(loader.applied_migrations) - set(loader.disk_migrations)
@@ -97,4 +147,6 @@ def _migrate() -> None:
             "The database was written by a newer Solar Atlas. Upgrade Solar Atlas to open it."
         )
     if executor.migration_plan(loader.graph.leaf_nodes()):
-        call_command("migrate", interactive=False, verbosity=0, skip_checks=True)
+        with schema_transaction():
+            check_constraints_from_now_on()
+            call_command("migrate", interactive=False, verbosity=0, skip_checks=True)

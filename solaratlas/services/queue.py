@@ -6,10 +6,10 @@ from typing import Any
 
 from django.conf import settings
 from django.db import IntegrityError, transaction
-from django.db.models import Q
+from django.db.models import Exists, OuterRef, Q
 from django.utils import timezone
 
-from solaratlas.models import Job, JobState
+from solaratlas.models import Job, JobState, Piece
 from solaratlas.permissions import Person
 from solaratlas.services import audit
 from solaratlas.store.storage import fingerprint
@@ -123,8 +123,14 @@ def sweep() -> None:
 
 
 def blocker(job: Job) -> Job | None:
-    """The job that must end before this one starts."""
+    """The job that must end before this one starts.
+
+    A job that was cancelled or has failed still counts while a worker holds one of its pieces.
+    """
     if not job.lock:
         return None
-    others = Job.objects.active().filter(lock=job.lock).exclude(pk=job.pk)
-    return others.filter(Q(pk__lt=job.pk) | Q(state=JobState.RUNNING)).order_by("id").first()
+    others = Job.objects.filter(lock=job.lock).exclude(pk=job.pk).order_by("id")
+    is_ahead = Q(state=JobState.QUEUED, pk__lt=job.pk) | Q(state=JobState.RUNNING)
+    held = Piece.objects.filter(job=OuterRef("pk"), is_done=False, leased_until__gt=timezone.now())
+    has_stopped = Q(state__in=[JobState.CANCELLED, JobState.FAILED])
+    return others.filter(is_ahead | (has_stopped & Exists(held))).first()

@@ -9,7 +9,6 @@ from solaratlas.models import Installation
 from solaratlas.store import storage
 
 OWNERS = "owners"
-DERIVED = "derived"  # caches that can be made again
 
 
 def needed_keys() -> set[str]:
@@ -19,14 +18,13 @@ def needed_keys() -> set[str]:
 
 
 def claim_storage() -> None:
-    """Give a new database its marker. Files that were there without one get a marker too."""
-    if Installation.objects.exists():
+    """Leave this database's marker if it is not there. Files that came first get a marker too."""
+    installation = Installation.objects.first() or Installation.objects.create()
+    if storage.exists(f"{OWNERS}/{installation.name}"):
         return
     if not any(storage.listing(OWNERS)) and any(storage.listing()):
         storage.write_bytes(f"{OWNERS}/unknown", b"These files were here first.\n")
-    installation = Installation()
     sign(installation)
-    installation.save()
 
 
 def sign(installation: Installation) -> None:

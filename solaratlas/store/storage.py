@@ -12,23 +12,26 @@ import shutil
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import cache
+from contextvars import ContextVar
 from pathlib import Path, PurePosixPath
-from typing import Any, NamedTuple
-from urllib.parse import unquote, urlsplit
+from typing import Any
 
 from django.conf import settings
+from django.db import connection
 
-from solaratlas.errors import InputError
+from solaratlas.store import damage
+from solaratlas.store.backends import Folder, StoredFile, backend_at
+
+DERIVED = "derived"  # caches that can be made again
+DAMAGED = "damaged"  # files that `set_aside` took out of use
 
 # Writing stops this short of a full disk, so that a database on it can still record the failure.
 HEADROOM = 64 * 2**20
 
+_LARGEST_BATCH = 256
 
-class StoredFile(NamedTuple):
-    key: str
-    size: int
-    modified: float  # Unix seconds
+# The keys of the temporary files that wait in the current `batch`.
+_waiting: ContextVar[dict[Path, str] | None] = ContextVar("waiting", default=None)
 
 
 def fingerprint(*parts: Any) -> str:
@@ -38,8 +41,23 @@ def fingerprint(*parts: Any) -> str:
 
 
 def path(key: str) -> Path:
-    """A local file with the key's content. Raises FileNotFoundError if there is none."""
-    return _backend().path(_checked(key))
+    """A local file with the key's content.
+
+    Raises FileNotFoundError if there is none, or if it is a damaged cache under `derived/`.
+    """
+    file = _up_to_date().path(_checked(key))
+    if key.startswith(f"{DERIVED}/") and not (
+        damage.has_its_size(file) and damage.is_sound(key, file)
+    ):
+        raise FileNotFoundError(errno.ENOENT, "The cache is damaged", key)
+    return file
+
+
+@contextmanager
+def original(key: str) -> Iterator[Path]:
+    """Yield a file with what is stored now, sound or not. From a bucket it is fetched anew."""
+    with _up_to_date().original(_checked(key)) as file:
+        yield file
 
 
 @contextmanager
@@ -73,7 +91,38 @@ def scratch_file(suffix: str) -> Iterator[Path]:
 
 def put(draft: Path, key: str) -> None:
     """Move a finished temporary file into the storage, in one atomic step."""
-    _backend().put(draft, _checked(key))
+    waiting = _waiting.get()
+    if waiting is None:
+        _backend().put({draft: _checked(key)})
+        return
+    _checked(key)
+    waiting[draft.rename(draft.with_name(uuid.uuid4().hex))] = key
+    if len(waiting) >= _LARGEST_BATCH:
+        _store_waiting()
+
+
+@contextmanager
+def batch() -> Iterator[None]:
+    """Sync the files that this thread stores in the block together, which takes less time.
+
+    They are stored before its next SQL statement or its next look at the storage. So no row ever
+    names a file that is not yet on the disk.
+    """
+
+    def store_first(execute: Any, *statement: Any) -> Any:
+        _store_waiting()
+        return execute(*statement)
+
+    _store_waiting()
+    token = _waiting.set({})
+    try:
+        with connection.execute_wrapper(store_first):
+            yield
+    finally:
+        try:
+            _store_waiting()
+        finally:
+            _waiting.reset(token)
 
 
 def write_bytes(key: str, content: bytes) -> None:
@@ -86,31 +135,39 @@ def read_bytes(key: str) -> bytes:
 
 
 def exists(key: str) -> bool:
-    return _backend().exists(_checked(key))
+    """Whether the file is there and not cut short. A cache under `derived/` must be sound too."""
+    if not key.startswith(f"{DERIVED}/"):
+        return _up_to_date().exists(_checked(key))
+    try:
+        return path(key).is_file()
+    except (FileNotFoundError, IsADirectoryError):
+        return False
 
 
 def delete(key: str) -> None:
-    _backend().delete(_checked(key))
+    _up_to_date().delete(_checked(key))
+
+
+def set_aside(key: str) -> None:
+    """Move a damaged file under `damaged/`, where nothing reads it but a person still can."""
+    with original(key) as file, writing(f"{DAMAGED}/{key}") as draft:
+        shutil.copyfile(file, draft)
+    delete(key)
 
 
 def listing(prefix: str = "") -> Iterator[StoredFile]:
     """Every file below a folder-like prefix, such as "scenes/3"."""
-    return _backend().listing(_checked(prefix).strip("/"))
+    return _up_to_date().listing(_checked(prefix).strip("/"))
 
 
 def temporary_folder() -> Path:
     """Scratch space on this machine, on the files' own disk so that a rename is atomic."""
-    folder = _backend().root / _TEMPORARY
-    folder.mkdir(parents=True, exist_ok=True)
-    return folder
+    return _backend().temporary_folder()
 
 
 def cache_folder() -> Path:
     """Where copies of a bucket's files are kept. It can be emptied at any time."""
     return settings.DATA_DIR / "cache"
-
-
-_TEMPORARY = ".tmp"
 
 
 def _check_room(folder: Path) -> None:
@@ -124,94 +181,22 @@ def _checked(key: str) -> str:
     return key
 
 
-class _Folder:
-    def __init__(self, root: Path) -> None:
-        self.root = root
-
-    def path(self, key: str) -> Path:
-        file = self.root / key
-        file.stat()
-        return file
-
-    def put(self, draft: Path, key: str) -> None:
-        target = self.root / key
-        target.parent.mkdir(parents=True, exist_ok=True)
-        draft.replace(target)
-
-    def exists(self, key: str) -> bool:
-        return (self.root / key).is_file()
-
-    def delete(self, key: str) -> None:
-        (self.root / key).unlink(missing_ok=True)
-
-    def listing(self, prefix: str) -> Iterator[StoredFile]:
-        for folder, subfolders, names in os.walk(self.root / prefix):
-            subfolders[:] = sorted(name for name in subfolders if name != _TEMPORARY)
-            for name in sorted(names):
-                file = Path(folder, name)
-                try:
-                    status = file.stat()
-                except FileNotFoundError:
-                    continue
-                key = file.relative_to(self.root).as_posix()
-                yield StoredFile(key, status.st_size, status.st_mtime)
+def _store_waiting() -> None:
+    if waiting := _waiting.get():
+        try:
+            _backend().put(waiting)
+        except BaseException:
+            for draft in waiting:
+                draft.unlink(missing_ok=True)
+            raise
+        finally:
+            waiting.clear()
 
 
-class _Bucket(_Folder):
-    """A bucket with a local folder of copies. boto3 reads its URL and keys from AWS_*."""
-
-    def __init__(self, copies: Path, bucket: str, prefix: str) -> None:
-        import boto3  # slow to import
-
-        super().__init__(copies)
-        self.client = boto3.client("s3")
-        self.bucket = bucket
-        self.prefix = f"{prefix}/" if prefix else ""
-
-    def path(self, key: str) -> Path:
-        if not super().exists(key):
-            try:
-                body = self.client.get_object(Bucket=self.bucket, Key=self.prefix + key)["Body"]
-            except self.client.exceptions.NoSuchKey:
-                raise FileNotFoundError(key) from None
-            draft = temporary_folder() / uuid.uuid4().hex
-            with body, draft.open("wb") as file:
-                shutil.copyfileobj(body, file)
-            super().put(draft, key)
-        return super().path(key)
-
-    def put(self, draft: Path, key: str) -> None:
-        self.client.upload_file(str(draft), self.bucket, self.prefix + key)
-        super().put(draft, key)
-
-    def exists(self, key: str) -> bool:
-        found = self.client.list_objects_v2(Bucket=self.bucket, Prefix=self.prefix + key, MaxKeys=1)
-        return any(item["Key"] == self.prefix + key for item in found.get("Contents", []))
-
-    def delete(self, key: str) -> None:
-        self.client.delete_object(Bucket=self.bucket, Key=self.prefix + key)
-        super().delete(key)
-
-    def listing(self, prefix: str) -> Iterator[StoredFile]:
-        below = self.prefix + (f"{prefix}/" if prefix else "")
-        pages = self.client.get_paginator("list_objects_v2")
-        for page in pages.paginate(Bucket=self.bucket, Prefix=below):
-            for item in page.get("Contents", []):
-                key = item["Key"].removeprefix(self.prefix)
-                yield StoredFile(key, item["Size"], item["LastModified"].timestamp())
+def _up_to_date() -> Folder:
+    _store_waiting()
+    return _backend()
 
 
-def _backend() -> _Folder:
-    return _backend_at(settings.STORAGE_URL, cache_folder())
-
-
-@cache
-def _backend_at(url: str, copies: Path) -> _Folder:
-    parts = urlsplit(url)
-    if parts.scheme == "s3":
-        return _Bucket(copies, parts.netloc, parts.path.strip("/"))
-    if parts.scheme == "file":
-        return _Folder(Path(unquote(parts.path)))
-    if "://" in url:
-        raise InputError("SOLARATLAS_STORAGE_URL must be a folder or s3://bucket/prefix.")
-    return _Folder(Path(url).expanduser().resolve())
+def _backend() -> Folder:
+    return backend_at(settings.STORAGE_URL, cache_folder())

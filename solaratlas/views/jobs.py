@@ -8,7 +8,8 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
 from solaratlas.models import Job, JobState
-from solaratlas.services import queue
+from solaratlas.services import integrity, queue
+from solaratlas.views.decorators import admin_required
 
 _LOG_LINES_SHOWN = 500
 
@@ -44,6 +45,12 @@ def cancel(request: HttpRequest, pk: int) -> HttpResponse:
 def retry(request: HttpRequest, pk: int) -> HttpResponse:
     job = _managed(request, pk)
     return redirect(queue.retry(job, request.user) if job.can_retry else job)
+
+
+@admin_required
+@require_POST
+def repair(request: HttpRequest) -> HttpResponse:
+    return redirect(integrity.submit_repair(request.user))
 
 
 def _managed(request: HttpRequest, pk: int) -> Job:

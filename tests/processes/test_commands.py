@@ -1,3 +1,4 @@
+import shutil
 import socket
 import sqlite3
 import subprocess
@@ -106,3 +107,34 @@ def test_the_compose_file_runs_commands_that_exist():
                 options
             )
         assert "${POSTGRES_PASSWORD:?" in service["environment"]["DATABASE_URL"]
+
+
+def killed_at(site, module, name, call, *arguments):
+    """Run a command that is killed as it comes to a function for the `call`th time."""
+    script = (
+        "import itertools, os, pkgutil, django; django.setup()\n"
+        f"owner = pkgutil.resolve_name({module!r})\n"
+        f"real, calls = getattr(owner, {name!r}), itertools.count(1)\n"
+        f"setattr(owner, {name!r}, lambda *a: os._exit(9) if next(calls) == {call} else real(*a))\n"
+        "from solaratlas.cli import main; main()"
+    )
+    environment = site.environment | {"DJANGO_SETTINGS_MODULE": "solaratlas.settings"}
+    command = [sys.executable, "-c", script, *map(str, arguments)]
+    assert subprocess.run(command, env=environment).returncode == 9
+
+
+def test_a_kill_during_the_first_start_costs_nothing(installation):
+    recorder = "django.db.migrations.recorder:MigrationRecorder"
+    killed_at(installation, recorder, "record_applied", 2, "doctor", "database")
+    installation.run("doctor", "clean-up")
+    installation.environment["SOLARATLAS_STORAGE_URL"] = "/dev/null/files"
+    assert "SOLARATLAS_STORAGE_URL" in installation.run("serve", status=2).stderr
+
+
+def test_a_killed_restore_is_not_served_and_is_finished_by_another(installation, tmp_path):
+    shutil.unpack_archive(ROOT / "tests/upgrades/format-1/data.tar.xz", tmp_path, filter="data")
+    backup = tmp_path / "backup.zip"
+    killed_at(installation, "solaratlas.services.backups", "_end_restore", 1, "restore", backup)
+    assert "restore` again" in installation.run("serve", status=2).stderr
+    installation.run("restore", backup)
+    installation.set_up(["doctor", "files"], ["doctor", "clean-up"])

@@ -191,7 +191,7 @@ def test_doctor_says_what_to_do(undisturbed, tmp_path):
     found = site.run("doctor", status=1).stdout
     assert "ok       database" in found and "Run `solaratlas serve`" in found
     assert "PROBLEM  files: 1 of" in found
-    site.run("build", "land", "--full")
+    assert "Files repaired: 1 of 1" in site.run("repair").stderr
     site.run("doctor", "files")
 
 

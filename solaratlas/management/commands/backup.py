@@ -11,7 +11,14 @@ class Command(base.Command):
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("file", type=Path)
+        parser.add_argument(
+            "--allow-missing",
+            action="store_true",
+            help="name the files that are missing or damaged, and save the rest",
+        )
 
     def handle(self, *args: Any, **options: Any) -> None:
-        rows, files = backups.back_up(options["file"].resolve())
+        rows, files = backups.back_up(
+            options["file"].resolve(), allow_missing=options["allow_missing"], log=self.say
+        )
         self.say(f"Saved {rows} rows and {files} files in {options['file']}.")

@@ -14,5 +14,5 @@ class Command(base.Command):
         parser.add_argument("file", type=Path)
 
     def handle(self, *args: Any, **options: Any) -> None:
-        rows, files = backups.restore(options["file"])
+        rows, files = backups.restore(options["file"], log=self.say)
         self.say(f"Restored {rows} rows and {files} files.")
