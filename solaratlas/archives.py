@@ -93,6 +93,12 @@ def is_archive(name: str) -> bool:
     return bool(re.search(r"\.(zip|tar|tgz|tar\.gz|tar\.bz2)$", name, re.IGNORECASE))
 
 
+def is_zip(path: Path) -> bool:
+    """Whether a file begins as a zip archive does, whatever its name."""
+    with path.open("rb") as file:
+        return file.read(4) in _ZIP_SIGNATURES
+
+
 def plain_name(name: str) -> str:
     """A file's name without a final `.gz` or `.bz2`."""
     return re.sub(r"\.(gz|bz2)$", "", name, flags=re.IGNORECASE)
@@ -195,7 +201,7 @@ def extract(archive: Path, folder: Path, allowance: Allowance) -> list[Path]:
 
 
 def _files_in(archive: Path, allowance: Allowance) -> Iterator[Member]:
-    if archive.suffix.lower() == ".zip":
+    if archive.suffix.lower() == ".zip" or is_zip(archive):
         with open_zip(archive) as members:
             # A zip archive declares its sizes, so it can be refused before anything is written.
             if sum(member.size for member in members) > allowance.max_bytes:

@@ -37,6 +37,7 @@ READERS = {
     **{name: Reader(partial(satpy_reader.read, name), i.scene_of) for name, i in IMAGERS.items()},
     "cf": _module("cf"),
     "geotiff": _module("geotiff"),
+    "grib": _module("grib"),
 }
 
 Name = TypeVar("Name", str, Path)
@@ -68,11 +69,12 @@ def readings(
     `scratch` are then removed.
     """
     name = paths[0].name
-    if len(paths) == 1 and name == archives.plain_name(name) and not archives.is_archive(name):
+    is_archive = len(paths) == 1 and archives.holds_files(paths[0])
+    if len(paths) == 1 and name == archives.plain_name(name) and not is_archive:
         yield FileGroup(paths, _read(paths, request))
         return
     with tempfile.TemporaryDirectory(dir=scratch) as folder:
-        if archives.is_archive(paths[0].name):
+        if is_archive:
             yield from _of_archive(paths[0], request, Path(folder))
         else:
             yield from _of_scene(paths, request, Path(folder))
@@ -185,5 +187,5 @@ def _reader_for(path: Path) -> Reader:
         if signature.startswith(reader.signatures):
             return reader
     raise Skipped(
-        "foreign", _("It is not netCDF, GeoTIFF or an imager's file under its original name.")
+        "foreign", _("It is not netCDF, GeoTIFF, GRIB or an imager's file under its original name.")
     )

@@ -1,8 +1,9 @@
-"""CF netCDF grids: ready irradiance, surface temperature, and stacks of channels."""
+"""CF netCDF grids: ready irradiance, surface temperature, weather, and stacks of channels."""
 
 import re
-from collections.abc import Iterator
-from dataclasses import replace
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -10,252 +11,242 @@ import netCDF4
 import numpy as np
 import pandas as pd
 
-from estimation.imagery.image import Band, Image, Platform
-from estimation.imagery.pixels import Pixels, Window
-from estimation.readers import products
-from estimation.readers.core import netcdf, periods
-from estimation.readers.core.base import (
-    LONGEST_AXIS,
-    WINDOW_MARGIN,
-    Request,
-    Skipped,
-    lacks_channel,
-    night,
-)
+from estimation.imagery.image import Image, Platform
+from estimation.imagery.pixels import Axes, Pixels, Window, runs
+from estimation.readers import ecmwf, products
+from estimation.readers.core import cf_time, long_term, netcdf, periods, variables
+from estimation.readers.core.base import WINDOW_MARGIN, Request, Skipped
 from estimation.readers.core.cf_layout import CfLayout, layout_of
+from estimation.readers.core.cf_time import TimeAxis
+from estimation.readers.core.fields import Field, Stack, images_of, unit_for
 from estimation.readers.core.netcdf import floats, text
-from estimation.readers.core.units import by_description, converted
-from solaratlas import quantities
+from estimation.readers.core.periods import Steps
+from estimation.readers.products import KnownProduct
 from solaratlas.i18n import gettext as _
-from solaratlas.quantities import Kind, kind_of
+from solaratlas.intervals import DAY
+from solaratlas.quantities import Kind
 
 SIGNATURES = netcdf.SIGNATURES
 LEAST_CONFIDENCE = 3  # OSI SAF's "acceptable"
 
-_VALUES_AT_ONCE = 4_000_000
-_DESCRIBING = ("title", "id", "institution", "project", "platform", "source", "references")
-_INDIAN_OCEAN = 41.5  # degrees east
+_LEVELS = {"level", "lev", "plev", "pressure_level", "isobaricInhPa", "model_level"}
+_LONGEST_SCAN = 30  # minutes; GridSat marks the pixels that it lacks with more
 
 
 def read(paths: list[Path], request: Request) -> Iterator[Image]:
     with netcdf.opened(paths[0]) as dataset:
-        variables = _channels(dataset)
-        first = next(iter(variables.values()))
-        kind = kind_of(next(iter(variables)))
-        layout = layout_of(dataset, first)
-        window = request.window(layout.pixels, WINDOW_MARGIN if kind == Kind.IMAGES else 0)
+        grids = [
+            variables.Described(one.name, text(one, "standard_name"), text(one, "long_name"))
+            for one in dataset.variables.values()
+            if one.ndim >= 2 and not _is_aloft(one)
+        ]
+        attributes = {key.lower(): text(dataset, key) for key in dataset.ncattrs()}
+        words = [word for one in grids for word in (one.name, one.long_name) if word]
+        description = products.description(paths[0].name, attributes, words)
+        chosen = variables.choose(grids, request.variable, products.aliases_in(description))
+        file = _CfFile(dataset, paths[0].name, attributes, description, request)
+        yield from images_of(list(chosen), lambda kind: file.stack(kind, chosen[kind]), request)
+
+
+def _is_aloft(variable: Any) -> bool:
+    """Whether it is weather on a level of the atmosphere, which must not pass for the ground's."""
+    channel = variables.by_description(text(variable, "standard_name"), "")
+    levels = _LEVELS & {*variable.dimensions, *text(variable, "coordinates").split()}
+    is_weather = channel is not None and variables.kind_of(channel) == Kind.WEATHER
+    return is_weather and bool(levels) and not variables.by_name(variable.name)
+
+
+@dataclass(frozen=True)
+class _CfFile:
+    dataset: netCDF4.Dataset
+    name: str
+    attributes: dict[str, str]  # the global ones, by their names in lower case
+    description: str
+    request: Request
+
+    def stack(self, kind: Kind, names: dict[str, str]) -> Stack:
+        """The variables of one kind that have the shape of the first."""
+        found = {channel: self.dataset[name] for channel, name in names.items()}
+        first = found.get("ghi", next(iter(found.values())))
+        credit = self.attributes.get("credit") or self.attributes.get("institution", "")
+        product = products.identify(
+            self.description, kind, self.attributes.get("title", ""), credit
+        )
+        layout = layout_of(self.dataset, first, product.spacing)
+        window = self.request.window(layout.pixels, WINDOW_MARGIN if kind == Kind.IMAGES else 0)
         pixels = layout.pixels.cut(window)
-        time, start, end, remark = _times(dataset, first, layout, paths[0].name, request, kind)
-        product = _product(dataset, paths[0].name, kind)
-        are_instants = bool((start == end).all())
-        scan = _meteosat_scan(product, pixels, start[0]) if are_instants else None
-        is_wanted = np.ones(len(start), bool)
-        if request.daylight_only and are_instants and kind in (Kind.IMAGES, Kind.PRODUCT):
-            is_wanted = ~request.is_dark(start)
-            if not is_wanted.any():
-                raise night()
-
-        units = {name: _unit(variable, name, request) for name, variable in variables.items()}
-        count = max(_VALUES_AT_ONCE // (pixels.shape[0] * pixels.shape[1] * len(variables)), 1)
-        for offset in range(0, len(start), count):
-            steps = {time: slice(offset, offset + count)}
-            blocks = {
-                channel: _trusted(dataset, variable, layout, window, steps)
-                for channel, variable in variables.items()
-            }
-            for step in offset + np.flatnonzero(is_wanted[steps[time]]):
-                seconds = float((end[step] - start[step]).astype(int))
-                bands = {
-                    name: Band(
-                        pixels,
-                        converted(block[step - offset], name, units[name], seconds),
-                    )
-                    for name, block in blocks.items()
-                }
-                yield Image(
-                    product.platform,
-                    start[step],
-                    end[step],
-                    bands,
-                    scan,
-                    kind == Kind.IMAGES,
-                    remark,
-                )
-                del bands
-            del blocks  # before the next are read
-
-
-def _channels(dataset: netCDF4.Dataset) -> dict[str, Any]:
-    """The variables to read, by channel name, all of one kind and shape.
-
-    A variable that is recognised by its name is preferred to one recognised by its attributes.
-    """
-    grids = [variable for variable in dataset.variables.values() if variable.ndim >= 2]
-    found: dict[str, Any] = {}
-    for variable in grids:
-        if channel := quantities.by_alias(variable.name):
-            found.setdefault(channel, variable)
-    for variable in grids:
-        words = text(variable, "standard_name"), text(variable, "long_name")
-        if not quantities.by_alias(variable.name) and (channel := by_description(*words)):
-            found.setdefault(channel, variable)
-    # A cloud mask or a viewing angle alone does not make an image.
-    leading = [name for name in found if name not in ("cloud_mask", "cirrus", "satellite_zenith")]
-    for kind in Kind:
-        if main := next((name for name in leading if kind_of(name) == kind), None):
-            return {
-                name: variable
-                for name, variable in found.items()
-                if kind_of(name) == kind_of(main)
-                and set(variable.dimensions) == set(found[main].dimensions)
-            }
-    names = [variable.name for variable in grids if not variable.name.endswith("bnds")]
-    raise lacks_channel(", ".join(names[:8]) or _("no grid"))
-
-
-def _unit(variable: Any, channel: str, request: Request) -> str:
-    is_meant = kind_of(channel) == Kind.PRODUCT or channel.startswith("lst")
-    return (request.unit if is_meant else "") or text(variable, "units") or text(variable, "unit")
-
-
-def _trusted(
-    dataset: netCDF4.Dataset,
-    variable: Any,
-    layout: CfLayout,
-    window: Window,
-    steps: dict[str, slice],
-) -> np.ndarray:
-    """A variable's values in a window, with NaN where the product's quality flags reject them."""
-    values = layout.read(variable, window, **steps)
-    if (confidence := dataset.variables.get(f"{variable.name}_confidence_level")) is not None:
-        values[~(layout.read(confidence, window, **steps) >= LEAST_CONFIDENCE)] = np.nan
-    status = dataset.variables.get("record_status")  # CM SAF: 0 is sound
-    if status is not None and status.dimensions == tuple(steps):
-        values[floats(status[steps[status.dimensions[0]]]) > 0] = np.nan
-    return values
-
-
-def _product(dataset: netCDF4.Dataset, name: str, kind: str) -> products.KnownProduct:
-    description = " ".join([name, *(text(dataset, key) for key in _DESCRIBING)])
-    credit = next(filter(None, (text(dataset, key) for key in ("credit", "institution"))), "")
-    product = products.identify(description, kind, text(dataset, "title"), credit)
-    platform = product.platform
-    if platform.slug == "osisaf" and re.search(r"indian|IODC", description, re.IGNORECASE):
-        platform = Platform(
-            "osisaf-indian", "OSI SAF SSI, Indian Ocean", kind, platform.credit, _INDIAN_OCEAN
-        )
-    if longitude := text(dataset, "satellite_longitude"):
-        platform = replace(platform, satellite_longitude=(float(longitude) + 180) % 360 - 180)
-    is_simulated = products.says_simulated(text(dataset, "simulated"))
-    return product._replace(platform=replace(platform, is_simulated=is_simulated))
-
-
-def _meteosat_scan(
-    product: products.KnownProduct, pixels: Pixels, time: np.datetime64
-) -> Band | None:
-    if not product.follows_scan:
-        return None
-    above = product.platform.satellite_longitude or 0.0
-    return Band(pixels, products.meteosat_scan_offset(*pixels.centres(), above, time))
-
-
-def _times(
-    dataset: netCDF4.Dataset,
-    variable: Any,
-    layout: CfLayout,
-    name: str,
-    request: Request,
-    kind: str,
-) -> tuple[str, np.ndarray, np.ndarray, str]:
-    """The time dimension's name, each step's start and end, and any assumption made."""
-    clock = _clock(dataset, variable, layout)
-    if clock is None:
-        return "", *_coverage(dataset, request), ""
-    dimension = clock.dimensions[0] if clock.ndim else ""
-    timestamps = _decoded(clock, clock).ravel()
-    method = re.search(rf"(?:time|{re.escape(clock.name)}): (\w+)", text(variable, "cell_methods"))
-    is_mean = bool(method and method[1] != "point")
-    named = periods.timing_in_name(name)
-    bounds = dataset.variables.get(text(clock, "bounds") or f"{clock.name}_bnds")
-    timing = request.timing or ("instant" if not is_mean and (method or named == "instant") else "")
-    if not timing and bounds is not None and (is_mean or kind != Kind.IMAGES):
-        return dimension, *periods.from_bounds(_decoded(bounds, clock).reshape(-1, 2)), ""
-    if not timing and (is_mean or kind != Kind.IMAGES):
-        steps = np.diff(np.unique(timestamps))
-        is_subdaily = len(steps) and steps.min() < np.timedelta64(1, "D")
-        words = text(variable, "long_name"), text(dataset, "time_coverage_resolution")
-        said = periods.timing_in_words(*words) or named
-        timing = said if said == "hour" or not is_subdaily else ""
-        timing = timing or periods.timing_of_steps(timestamps)
-        if not timing and is_subdaily and variable.name == "ssrd":  # ECMWF sums up to the timestamp
-            return dimension, timestamps - steps.min(), timestamps, ""
-        if not timing and is_subdaily and is_mean:
-            start = timestamps - (timestamps - np.datetime64(0, "s")) % steps.min()
-            remark = _("It gives means without time bounds; each is taken to hold its stamp.")
-            return dimension, start, start + steps.min(), remark
-        is_midnight = len(timestamps) == 1 and timestamps[0] == timestamps[0].astype(
-            "datetime64[D]"
-        )
-        is_known_instant = "ssi_confidence_level" in dataset.variables
-        if not timing and (is_mean or (is_midnight and not is_known_instant)):
-            raise unknown_timing()
-    return dimension, *periods.periods(timestamps, timing or "instant"), ""
-
-
-def unknown_timing() -> Skipped:
-    return Skipped(
-        "unusable",
-        _(
-            "It does not say whether it holds an instant or the mean of an hour, day or month. "
-            "Give the timing when you ingest it."
-        ),
-    )
-
-
-def _clock(dataset: netCDF4.Dataset, variable: Any, layout: CfLayout) -> Any:
-    """The variable's time coordinate, or None. Any other extra dimension must have length 1."""
-    others = [name for name in variable.dimensions if name not in (layout.row, layout.column)]
-    clocks = [
-        other
-        for other in dataset.variables.values()
-        if " since " in text(other, "units")
-        and (other.size == 1 or (other.ndim == 1 and other.dimensions[0] in others))
-    ]
-    clocks.sort(key=lambda other: (-other.size, other.name not in ("time", "valid_time", "t")))
-    clock = clocks[0] if clocks else None
-    for name in others:
-        length = len(dataset.dimensions[name])
-        is_time = clock is not None and name in clock.dimensions
-        if not (0 < length <= LONGEST_AXIS if is_time else length == 1):
-            raise Skipped(
-                "unusable",
-                _("Its dimension “{name}” is empty, or is not a time with CF units.").format(
-                    name=name
-                ),
+        axis = cf_time.axis_of(self.dataset, first, layout)
+        reader = partial(self._read, layout, window, axis)
+        fields = {
+            channel: Field(
+                variable.name,
+                unit_for(channel, text(variable, "units") or text(variable, "unit"), self.request),
+                partial(reader, variable),
             )
-    return clock
+            for channel, variable in found.items()
+            if set(variable.dimensions) == set(first.dimensions)
+        }
+        if (
+            product.aliases and kind == Kind.IMAGES
+        ):  # GridSat keeps a channel that a satellite lacks
+            fields = {
+                c: f for c, f in fields.items() if np.isfinite(f.read(np.arange(1))).any()
+            } or fields
 
-
-def _decoded(values: Any, clock: Any) -> np.ndarray:
-    numbers, unit = floats(values[...], "float64"), text(clock, "units")
-    try:
-        if unit.startswith("months"):
-            first = np.datetime64(pd.Timestamp(unit.partition("since")[2]), "M")
-            months = np.floor(numbers).astype(int).astype("timedelta64[M]")
-            return (first + months).astype("datetime64[s]")
-        dates: Any = netCDF4.num2date(numbers.ravel(), unit, text(clock, "calendar") or "standard")
-        exact = np.array([date.isoformat() for date in dates], "datetime64[ms]")
-    except (ValueError, OverflowError, AttributeError):
-        exact = np.array(["NaT"], "datetime64[ms]")
-    if not ((exact >= np.datetime64("1900")) & (exact < np.datetime64("2200"))).all():
-        raise Skipped(
-            "unusable", _("Its times, in “{unit}”, are not real dates.").format(unit=unit)
+        product = ecmwf.product_on(product, pixels)
+        if stated := self._stated_period(axis, product):
+            steps = stated
+        elif axis is None:
+            fields, steps = self._undated(fields, pixels, kind)
+        else:
+            field = next(field for field in fields.values() if field.name == first.name)
+            steps = self._steps(axis, field, pixels, product, kind)
+        product = ecmwf.product_on(product, pixels, steps)
+        product = replace(product, platform=self._platform(product, kind))
+        return Stack(
+            product.platform,
+            pixels,
+            fields,
+            steps,
+            self._scan(product, pixels, steps, reader),
+            is_daylight_mean=product.marks == products.DAYMET.marks,
         )
-    return (exact + np.timedelta64(500, "ms")).astype("datetime64[s]").reshape(numbers.shape)
 
+    def _read(
+        self,
+        layout: CfLayout,
+        window: Window,
+        axis: TimeAxis | None,
+        variable: Any,
+        positions: np.ndarray,
+    ) -> np.ndarray:
+        names = axis.dimensions if axis else ()
+        if len(names) == 1:
+            parts = [{names[0]: run} for run in runs(positions)]
+        else:
+            shape = [len(self.dataset.dimensions[name]) for name in names]
+            places = (np.unravel_index(position, shape) for position in positions)
+            parts = [{n: slice(i, i + 1) for n, i in zip(names, at, strict=True)} for at in places]
+        blocks = [self._trusted(variable, layout, window, part) for part in parts]
+        return blocks[0] if len(blocks) == 1 else np.concatenate(blocks)
 
-def _coverage(dataset: netCDF4.Dataset, request: Request) -> tuple[np.ndarray, np.ndarray]:
-    """The start and end of a file that has no time coordinate, from its global attributes."""
-    if not (start := text(dataset, "time_coverage_start")):
+    def _trusted(
+        self, variable: Any, layout: CfLayout, window: Window, steps: dict[str, slice]
+    ) -> np.ndarray:
+        """A variable's values in a window, with NaN where the product's flags reject them."""
+        values, others = layout.read(variable, window, **steps), self.dataset.variables
+        if (confidence := others.get(f"{variable.name}_confidence_level")) is not None:
+            values[~(layout.read(confidence, window, **steps) >= LEAST_CONFIDENCE)] = np.nan
+        status = others.get("record_status")  # CM SAF: 0 is sound
+        if status is not None and steps and status.dimensions == tuple(steps):
+            values[floats(status[steps[status.dimensions[0]]]) > 0] = np.nan
+        return values
+
+    def _stated_period(self, axis: TimeAxis | None, product: KnownProduct) -> Steps | None:
+        """The one period of a file whose name or global attributes tell it better than its axis."""
+        if axis and len(axis.timestamps) > 1:
+            return None
+        asked, said = self.request.timing, product.timing_in(self.description)
+        stamp = re.search(r"H0[89]_(\d{8})_(\d{4})_", self.description)
+        if stamp and product is products.JAXA:
+            return Steps.of(*periods.from_text("T".join(stamp.groups()), "", asked or said))
+        start, end = (self.attributes.get(f"time_coverage_{side}", "") for side in ("start", "end"))
+        is_osi_saf = product.platform.slug.startswith("osisaf")
+        if not start or (axis and not is_osi_saf):
+            return None
+        steps = Steps.of(*periods.from_text(start, end, asked))
+        return steps if not axis or (steps.seconds[0] == 86400 and not asked) else None
+
+    def _undated(
+        self, fields: dict[str, Field], pixels: Pixels, kind: Kind
+    ) -> tuple[dict[str, Field], Steps]:
+        stem, is_meant = Path(self.name).stem, kind == Kind.PRODUCT and not self.request.timing
+        if is_meant and (found := long_term.undated(fields, pixels, stem, self.description)):
+            return found
         raise Skipped("unusable", _("It has no time. Add a CF time coordinate."))
-    return periods.from_text(start, text(dataset, "time_coverage_end"), request.timing)
+
+    def _steps(
+        self, axis: TimeAxis, field: Field, pixels: Pixels, product: KnownProduct, kind: Kind
+    ) -> Steps:
+        variable = self.dataset[field.name]
+        if axis.timing == "long-term":
+            if kind != Kind.PRODUCT:
+                raise Skipped("unusable", _("It has no time. Add a CF time coordinate."))
+            return long_term.steps_for(axis.timestamps.astype("datetime64[M]").astype(int) % 12 + 1)
+        is_geographic = isinstance(pixels, Axes) and pixels.crs is None
+        if kind == Kind.PRODUCT and ecmwf.is_radiation(field.name) and is_geographic:
+            is_land = product is products.ERA5_LAND
+            return ecmwf.radiation_steps(self._evidence(axis, variable), field, pixels, is_land)
+        if kind == Kind.WEATHER and product in (products.ERA5, products.ERA5_LAND, products.CAMS):
+            return ecmwf.weather_steps(self._evidence(axis, variable))
+
+        words = text(variable, "long_name"), self.attributes.get("time_coverage_resolution", "")
+        said = product.timing_in(self.description)
+        if said == "mean day":
+            raise periods.mean_day_refused()
+        said = periods.timing_in_words(*words) or said or periods.timing_in_name(self.name)
+        is_half_past = (axis.timestamps.astype("int64") % 3600 == 1800).all()
+        steps = cf_time.steps_of(
+            axis,
+            variable,
+            asked=self.request.timing,
+            said=said,
+            gives_means=product.gives_means and bool(kind == Kind.PRODUCT or is_half_past),
+            is_image=kind == Kind.IMAGES,
+        )
+        is_local = product is products.POWER and products.has(r"(?<![a-z])LST\b", self.description)
+        if is_local and (steps.end - steps.start < DAY).any():
+            raise Skipped(
+                "unusable", _("Its hours are in local solar time. Order it with time-standard=UTC.")
+            )
+        return steps._replace(positions=axis.positions)
+
+    def _evidence(self, axis: TimeAxis, variable: Any) -> ecmwf.Evidence:
+        shift = text(axis.coordinate, "time_shift")  # only the daily statistics have it
+        is_daily = bool(shift) or text(axis.coordinate, "units").startswith("days")
+        is_daily = is_daily and (
+            bool(shift) or variables.by_name(variable.name) not in ("ghi", "bhi")
+        )
+        return ecmwf.Evidence(
+            axis.timestamps,
+            self.request.timing,
+            self.name,
+            text(variable, "GRIB_stepType"),
+            axis.timing or ("day" if is_daily else ""),
+            axis.bounds,
+            np.timedelta64(int(pd.Timedelta(shift or 0).total_seconds()), "s"),
+        )
+
+    def _platform(self, product: KnownProduct, kind: Kind) -> Platform:
+        platform = product.platform
+        longitude = self.attributes.get("satellite_longitude", "")
+        if platform.slug == "gridsat":  # one file for each satellite
+            if satellite := re.search(r"(?i)goes[- ]?(\d\d?)\b", self.description):
+                number = int(satellite[1])
+                slug, name = f"gridsat-goes-{number}", f"GridSat GOES-{number}"
+                platform = replace(platform, slug=slug, name=name)
+            if "satlon" in self.dataset.variables:
+                longitude = f"{floats(self.dataset['satlon'][...]).flat[0]:.1f}".replace("nan", "")
+        if longitude:
+            platform = replace(platform, satellite_longitude=(float(longitude) + 180) % 360 - 180)
+        is_simulated = products.says_simulated(self.attributes.get("simulated", ""))
+        platform = replace(platform, is_simulated=is_simulated)
+        return products.platform_of(replace(product, platform=platform), kind)
+
+    def _scan(
+        self, product: KnownProduct, pixels: Pixels, steps: Steps, reader: Callable[..., np.ndarray]
+    ) -> Callable[[int, np.datetime64], np.ndarray] | None:
+        delays = self.dataset.variables.get("delta_time")
+        if product.platform.slug.startswith("gridsat") and delays is not None:
+
+            def recorded(position: int, time: np.datetime64) -> np.ndarray:
+                minutes = reader(delays, np.array([position]))[0]
+                return 60 * np.where(np.abs(minutes) <= _LONGEST_SCAN, minutes, np.float32(0))
+
+            return recorded
+        if product.platform.kind != Kind.PRODUCT or not products.follows_scan(
+            product, steps.start[0]
+        ):
+            return None
+        offsets = cache(lambda: products.scan_offset(product, *pixels.centres(), steps.start[0]))
+        return lambda position, time: offsets()

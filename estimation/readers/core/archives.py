@@ -7,11 +7,22 @@ from solaratlas import archives
 from solaratlas.archives import is_archive, plain_name
 from solaratlas.i18n import gettext as _
 
-__all__ = ["decompressed", "extracted", "is_archive", "plain_name"]
+__all__ = ["decompressed", "extracted", "holds_files", "is_archive", "plain_name"]
 
 MOST_MEMBERS = 20_000
 # A file may unpack to this many bytes, plus this many times its own size.
 FREE_BYTES, LARGEST_RATIO = 512 * 2**20, 50
+_ZIPPED_DOCUMENTS = (".xlsx", ".docx", ".pptx", ".ods", ".odt", ".kmz", ".qgz", ".npz")
+
+
+def holds_files(path: Path) -> bool:
+    """Whether a file is an archive. The Climate Data Store sends zips that users save as `.nc`."""
+    if is_archive(path.name):
+        return True
+    try:
+        return path.suffix.lower() not in _ZIPPED_DOCUMENTS and archives.is_zip(path)
+    except OSError:  # reading it will say why
+        return False
 
 
 def decompressed(path: Path, folder: Path) -> Path:

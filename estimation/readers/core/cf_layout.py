@@ -41,11 +41,19 @@ class CfLayout:
         chosen = {**others, self.row: rows, self.column: columns}
         names = variable.dimensions
         values = floats(variable[tuple(chosen.get(name, slice(None)) for name in names)])
+        if "expver" in names:  # ERA5 and its preliminary version each fill some of the times
+            values = np.fmax.reduce(values, names.index("expver"), keepdims=True)
         values = np.moveaxis(values, [names.index(self.row), names.index(self.column)], [-2, -1])
+        for axis, name in ((-2, self.row), (-1, self.column)):
+            if variable.shape[names.index(name)] == 1:  # see `_halved`
+                values = np.repeat(values, 2, axis)
         return np.ascontiguousarray(values).reshape(-1, *values.shape[-2:])
 
 
-def layout_of(dataset: netCDF4.Dataset, variable: Any) -> CfLayout:
+def layout_of(
+    dataset: netCDF4.Dataset, variable: Any, spacing: tuple[float, float] | None = None
+) -> CfLayout:
+    """`spacing` is the product's cell in degrees east and north, for a file of a single cell."""
     found: dict[tuple[str, int], Any] = {}
     for role, coordinate in _coordinates(dataset, variable):
         found.setdefault((role, coordinate.ndim), coordinate)
@@ -54,6 +62,8 @@ def layout_of(dataset: netCDF4.Dataset, variable: Any) -> CfLayout:
         if y.dimensions != x.dimensions:
             first = _first_column(_axis(x))
             axes = Axes(np.unwrap(np.roll(_axis(x), -first), period=360), _axis(y))
+            if spacing:
+                axes = Axes(_halved(axes.x, spacing[0]), _halved(axes.y, spacing[1]))
             return replace(_on_axes(axes, y, x), first_column=first)
     latitude, longitude = found.get(("latitude", 2)), found.get(("longitude", 2))
     mapping = _grid_mapping(dataset, variable)
@@ -73,6 +83,11 @@ def layout_of(dataset: netCDF4.Dataset, variable: Any) -> CfLayout:
             "It does not say where {name} lies. Add latitude and longitude, or a grid mapping."
         ).format(name=variable.name),
     )
+
+
+def _halved(centres: np.ndarray, step: float) -> np.ndarray:
+    """A lone cell as two halves, since `Axes` knows a pixel's size only from its neighbour."""
+    return centres + np.array([-step, step]) / 4 if len(centres) == 1 else centres
 
 
 def _first_column(longitudes: np.ndarray) -> int:

@@ -1,6 +1,7 @@
 """The instant or period that each of a gridded file's timestamps stands for."""
 
 import re
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -20,6 +21,41 @@ _NAMED = {
     "instant": r"^[A-Z]{3}in\d",
 }
 _DURATIONS = {"P1M": "month", "P1D": "day", "PT24H": "day", "P1Y": "year"}
+
+
+class Steps(NamedTuple):
+    """The periods that a file gives values for, and where it keeps each."""
+
+    start: np.ndarray
+    end: np.ndarray
+    positions: np.ndarray  # along the file's time axis
+    seconds: np.ndarray  # the time over which a value that is an energy was summed
+    previous: np.ndarray | None = None  # the position of a running total to subtract, or -1
+    long_term: tuple[str, ...] = ()  # `Image.long_term` for each
+    remark: str = ""
+
+    @classmethod
+    def of(cls, start: np.ndarray, end: np.ndarray, remark: str = "") -> "Steps":
+        """One step for each of the file's times, in its order."""
+        seconds = (end - start) / np.timedelta64(1, "s")
+        return cls(start, end, np.arange(len(start)), seconds, remark=remark)
+
+
+def unknown_timing() -> Skipped:
+    return Skipped(
+        "unusable",
+        _(
+            "It does not say whether it holds an instant or the mean of an hour, day or month. "
+            "Give the timing when you ingest it."
+        ),
+    )
+
+
+def mean_day_refused() -> Skipped:
+    return Skipped(
+        "unusable",
+        _("It holds monthly means by hour of the day. Order plain monthly means, or the hours."),
+    )
 
 
 def timing_in_name(name: str) -> str:

@@ -14,9 +14,11 @@ from solaratlas import sun
 _REACH = 0.01  # degrees round the place
 
 
-def request_at(latitude: float, longitude: float, unit: str = "", timing: str = "") -> Request:
+def request_at(
+    latitude: float, longitude: float, unit: str = "", timing: str = "", variable: str = ""
+) -> Request:
     bounds = longitude - _REACH, latitude - _REACH, longitude + _REACH, latitude + _REACH
-    return Request(bounds, unit=unit, timing=timing)
+    return Request(bounds, unit=unit, timing=timing, variable=variable)
 
 
 def read_pixel(
@@ -51,6 +53,9 @@ def _rounded(number: float) -> float | None:
 def _description(
     image: Image, offset: float | None, latitude: float, longitude: float
 ) -> dict[str, Any]:
+    if image.long_term:
+        period = image.long_term  # in place of a date, which it has none of
+        return {"time": period, "sensor": image.platform.name, "long_term": period}
     time = image.start + np.timedelta64(round(offset or 0), "s")
     described: dict[str, Any] = {"time": f"{time}Z", "sensor": image.platform.name}
     if image.start != image.end:
