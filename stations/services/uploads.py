@@ -205,12 +205,14 @@ def read(upload: Upload, confirm: Confirm) -> None:
         changes |= {"findings": result.report.to_json()}
     # Meanwhile it may have been withdrawn, or given other options.
     unchanged = Upload.objects.filter(pk=upload.pk, state=UploadState.READING, job=upload.job_id)
-    if not unchanged.update(**changes):
-        return
-    upload.refresh_from_db()
-    report = upload.report
-    if report and not report.questions and _may_count(report, confirm):
-        accept(upload)
+    with transaction.atomic():  # so that no page sees it waiting on its way to being accepted
+        Station.objects.select_for_update().filter(pk=station.pk).first()  # first, as in `accept`
+        if not unchanged.update(**changes):
+            return
+        upload.refresh_from_db()
+        report = upload.report
+        if report and not report.questions and _may_count(report, confirm):
+            accept(upload)
 
 
 def _may_count(report: Report, confirm: Confirm) -> bool:

@@ -72,6 +72,7 @@ def test_a_wrong_zone_is_caught_corrected_and_remembered(site, visit, tmp_path):
     expect(page.locator("#confirm")).to_have_text("Confirm")
     expect(page.locator("#settings")).to_contain_text("as for the last file")
     page.fill("[name=reference]", "Model")
+    page.fill("[name=tz]", "UTC-7")  # a reference takes no remembered setting
     page.click("#confirm")
     expect(page.locator("h2.file")).to_contain_text("In use")
     expect(page.locator("main")).to_contain_text("kept as the reference Model")
