@@ -76,8 +76,9 @@ def keeping_unseen_changes(form: Any) -> Any:
 
 def _reset(field: forms.BoundField, data: QueryDict) -> None:
     """Write a field's stored value into the data, as its widget would send it."""
-    value, widget = field.field.prepare_value(field.initial), field.field.widget
-    if isinstance(widget, forms.MultiWidget):
+    value = field.field.prepare_value(field.initial)
+    widget: Any = field.field.widget
+    if hasattr(widget, "widgets_names"):  # a MultiWidget, such as the admin's date and time
         for suffix, part in zip(widget.widgets_names, widget.decompress(value), strict=True):
             data[field.html_name + suffix] = part
     else:

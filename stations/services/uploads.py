@@ -250,7 +250,7 @@ def restore(upload: Upload) -> bool:
     site, lost = upload.station.place, upload.table_key
     then = {report.format: report.to_remember()}
     table, now = reading.read_bytes(_original(upload), Options(**upload.options), site, then)
-    if _essence(now) != _essence(report):
+    if not _reads_alike(now, report):
         message = _("{name} no longer reads as it did. Read it again on its page, and confirm it.")
         raise InputError(message.format(name=upload))
     series_file.write(key := _new_key(), table, site)
@@ -262,10 +262,13 @@ def restore(upload: Upload) -> bool:
     return True
 
 
-def _essence(report: Report) -> tuple[Any, ...]:
-    """What two readings of one file share if they gave the same values."""
-    unit = report.assumption("unit")
-    return report.start, report.end, report.rows, report.column, report.kind, unit and unit.value
+def _reads_alike(one: Report, other: Report) -> bool:
+    """Whether two readings of a file have the same rows, and agree on every setting they share."""
+    settings = {each.option: each.value for each in one.assumptions}
+    names = ("start", "end", "rows", "column", "kind")
+    return all(getattr(one, name) == getattr(other, name) for name in names) and all(
+        settings.get(each.option, each.value) == each.value for each in other.assumptions
+    )
 
 
 def _original(upload: Upload) -> bytes:
