@@ -1,4 +1,4 @@
-"""The admin site's list of atlas versions, and its actions."""
+"""The admin site's lists of atlas versions and reference layers, and their actions."""
 
 from typing import Any
 
@@ -8,7 +8,7 @@ from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 
 from estimation.models import Region
-from maps.models import Atlas
+from maps.models import Atlas, ReferenceLayer
 from maps.services import submit, versions
 from solaratlas.admin import ReadOnlyAdmin
 from solaratlas.errors import InputError
@@ -44,6 +44,16 @@ class AtlasAdmin(ReadOnlyAdmin):
     def prune(self, request: HttpRequest, atlases: QuerySet[Atlas]) -> None:
         for region in {atlas.region for atlas in atlases}:
             messages.success(request, submit.prune(region, keep=2, user=request.user).title)
+
+
+@admin.register(ReferenceLayer)
+class ReferenceLayerAdmin(ReadOnlyAdmin):
+    list_display = ["name", "region", "variable", "period"]
+    list_filter = ["region"]
+    list_select_related = ["region"]
+
+    def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return True
 
 
 if admin.site.is_registered(Region):

@@ -4,7 +4,17 @@ from django.urls import path, register_converter
 from django.urls.converters import StringConverter
 
 from maps.services import access
-from maps.views import acceptance, atlases, downloads, map, sites, stac, validation, wmts
+from maps.views import (
+    acceptance,
+    atlases,
+    downloads,
+    map,
+    references,
+    sites,
+    stac,
+    validation,
+    wmts,
+)
 
 app_name = "maps"
 
@@ -25,6 +35,7 @@ _ATLAS = "layers/<slug:slug>/<version:version>/"
 _VARIABLE = _ATLAS + "<slug:variable>/"
 _LAYER = _VARIABLE + "<slug:period>"
 _REGION = "regions/<slug:slug>/"
+_REFERENCE = "references/<slug:slug>/<slug:product>/<slug:variable>/<slug:period>"
 _STATION = "stations/<str:code>/"
 
 urlpatterns = [
@@ -60,6 +71,17 @@ urlpatterns = [
         validation.station_figure,
         name="station_figure",
     ),
+    # Reference layers
+    path(_REGION + "references/", references.page, name="references"),
+    path(_REGION + "references/<int:pk>/delete/", references.delete, name="delete_reference"),
+    path(_REFERENCE + "/<int:z>/<int:x>/<int:y>.png", references.tile, name="reference_tile"),
+    path(
+        _REFERENCE + "/values/<int:row>/<int:column>.f32",
+        references.values,
+        name="reference_values",
+    ),
+    path(_REFERENCE + ".tif", references.cog, name="reference_cog"),
+    path(_REFERENCE + ".json", references.tilejson, name="reference_tilejson"),
     # Building and versions
     path(_REGION + "atlas/", atlases.atlas_page, name="atlas"),
     path(_REGION + "atlas/build/", atlases.reprocess, name="reprocess"),

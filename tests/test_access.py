@@ -12,8 +12,10 @@ from django.test.utils import CaptureQueriesContext
 from django.urls import get_resolver, reverse
 from rest_framework.authtoken.models import Token
 
+from estimation.imagery.image import Platform
 from estimation.models import Feed, Region
 from maps.models import District
+from maps.services import references
 from solaratlas.models import Job
 from stations.models import Exclusion, Station
 from tests import made_up
@@ -57,6 +59,8 @@ RULES = {
         maps:printed_map maps:point_file maps:site maps:site_panel maps:statistics maps:area_panel
         maps:statistics_csv maps:districts_csv maps:network_csv maps:atlas maps:wmts
         maps:stac_collection maps:stac_group maps:stac_item
+        maps:references maps:reference_tile maps:reference_values maps:reference_cog
+        maps:reference_tilejson api:reference-list api:reference-scores
     """,
     "public job": "job api:job-detail",
     "signed in": """
@@ -90,6 +94,7 @@ RULES = {
         estimation:region_settings:POST estimation:train:POST estimation:study
         estimation:delete_model:POST maps:reprocess:POST maps:prune:POST maps:set_districts:POST
         maps:compare maps:publish:POST maps:difference
+        maps:delete_reference:POST api:reference-detail:DELETE
     """,
 }
 # Guarded by a secret instead of a role; see tests/solaratlas/views/test_accounts.py.
@@ -134,6 +139,8 @@ def world(module_db, tmp_path_factory):
     span = {"start": datetime(2024, 3, 2, tzinfo=UTC), "end": datetime(2024, 3, 3, tzinfo=UTC)}
     exclusion = Exclusion.objects.create(station=station, reason="Dust", **span)
     atlas = build(region, method="ckde")
+    long_term = {"ghi": np.full(region.grid.size, 130.0)}
+    references.keep(region, Platform("other", "Other", "product"), "annual", long_term)
     District.objects.create(region=region, name="All", outline=region.outline)
 
     users = {role: User.objects.create_user(role) for role in ("other", "owner")}
@@ -142,6 +149,7 @@ def world(module_db, tmp_path_factory):
     region.readers.add(users["owner"])
     feed = Feed.objects.create(region=region, kind="folder", folder=str(folder), is_active=False)
     numbers = {
+        "reference": region.reference_layers.get().pk,
         "job": atlas.job_id,
         "upload|preview|confirm|withdraw|original": station.uploads.get().pk,
         "exclusion|include": exclusion.pk,
@@ -162,6 +170,8 @@ def address(name, world):
         "name": "month",
         "pk": next((pk for words, pk in numbers.items() if re.search(words, name)), None),
     }
+    if "reference" in name:
+        given |= {"product": "other", "period": "annual"}
     if name == "estimation:model_plot":
         given["number"] = 0
     needed = next(parameters for known, parameters, _ in routes() if known == name)

@@ -12,8 +12,10 @@ from maps.models import Atlas, Validation
 from maps.periods import iso
 from maps.services import layers
 from maps.services.layers import Layer
+from maps.services.references import ReferenceMap
 from maps.services.validation import scoring
 from maps.store import cache
+from maps.variable import Variable
 from maps.variables import VARIABLES
 from solaratlas import intervals
 from solaratlas.intervals import Step
@@ -43,23 +45,53 @@ def layer(request: HttpRequest, one: Layer, *, follow: bool = False) -> dict[str
     }
 
 
-def tilejson(request: HttpRequest, one: Layer) -> dict[str, Any]:
-    about = layer(request, one)
-    west, south, east, north = one.atlas.region.grid.bounds
+def reference(request: HttpRequest, one: ReferenceMap) -> dict[str, Any]:
+    """A reference layer's metadata and URLs."""
+
+    def url(route: str, **parts: Any) -> str:
+        return request.build_absolute_uri(one.url(route, **parts))
+
+    return {
+        "id": one.row.pk,
+        "product": one.row.product,
+        "name": one.row.name,
+        "credit": one.row.credit,
+        "variable": one.variable.name,
+        "step": one.period.step,
+        "period": one.period.name,
+        "title": one.title,
+        "unit": one.unit,
+        "days": one.period.days,
+        "simulated": one.row.region.is_simulated,
+        "cog": url("cog"),
+        "tilejson": url("tilejson"),
+        "tiles": url("tile", z=0, x=0, y=0).replace("/0/0/0.png", "/{z}/{x}/{y}.png"),
+    }
+
+
+def tileset(region: Region, variable: Variable) -> dict[str, Any]:
+    """The part of a TileJSON document that every map of a region's variable shares."""
+    west, south, east, north = region.grid.bounds
     # TileJSON's bounds may not cross 180°.
     bounds = [west, south, east, north] if east <= 180 else [-180, south, 180, north]
-    return about | {
+    return {
         "tilejson": "3.0.0",
-        "name": f"{one.atlas.region.name}: {about['title']}",
-        "version": f"{one.atlas.number}.0.0",
-        "attribution": escape(one.atlas.credit),  # clients take it as HTML
         "scheme": "xyz",
-        "tiles": [about["tiles"]],
         "bounds": bounds,
         "minzoom": 0,
         "maxzoom": 14,
+        "colours": colormaps.stops(variable),
+    }
+
+
+def tilejson(request: HttpRequest, one: Layer) -> dict[str, Any]:
+    about = layer(request, one) | tileset(one.atlas.region, one.variable)
+    return about | {
+        "name": f"{one.atlas.region.name}: {about['title']}",
+        "version": f"{one.atlas.number}.0.0",
+        "attribution": escape(one.atlas.credit),  # clients take it as HTML
+        "tiles": [about["tiles"]],
         "scale": one.scale,
-        "colours": colormaps.stops(one.variable),
     }
 
 

@@ -6,7 +6,7 @@ from django.views.decorators.http import require_safe
 
 from maps.forms import SpanForm
 from maps.models import Atlas
-from maps.services import descriptions, layers
+from maps.services import descriptions, layers, references
 from maps.services.exports import netcdf
 from maps.services.validation import summary
 from maps.variables import VARIABLES
@@ -27,6 +27,7 @@ def front(request: HttpRequest) -> HttpResponse:
         "grid": vars(region.grid) | {"block": VALUE_BLOCK},
         "outline": descriptions.outline(region),
         "stations": descriptions.stations(region, atlas),
+        "references": references.products(region),
     }
     if atlas:
         versions = Atlas.objects.visible_to(request.user).filter(region=region)
@@ -52,7 +53,8 @@ def downloads(request: HttpRequest) -> HttpResponse:
         variable = VARIABLES[name if name in atlas.summary["layers"] else "ghi"]
         months = [layer.period.name for layer in layers.listing(atlas, Step.MONTH, variable.name)]
         years = sorted({month[:4] for month in months})
-        year = request.GET.get("year") if request.GET.get("year") in years else None
+        asked = request.GET.get("year", request.GET.get("period", "")[:4])  # the map's period
+        year = asked if asked in years else None
         found = layers.months_and_year(atlas, variable.name, int(year) if year else None)
         steps = layers.steps_of(atlas, variable.name)
         if not year and not found and Step.DAY in steps:

@@ -5,6 +5,7 @@ arrays and a palette. That is many times faster than warping, and holds across 1
 """
 
 import io
+from typing import Protocol
 
 import numpy as np
 import shapely
@@ -19,12 +20,25 @@ from maps import colormaps
 from maps.science.areas import class_edges
 from maps.services.layers import Layer
 from maps.store import cache
+from maps.variable import Variable
 from solaratlas.geodesy import tile_latitude
 
 SIZE = 256
 MAX_ZOOM = 18
 
 _CENTRES = (np.arange(SIZE) + 0.5) / SIZE
+
+
+class Drawable(Protocol):
+    """What a tile needs of an atlas's layer or of a reference layer."""
+
+    @property
+    def identity(self) -> str: ...
+    @property
+    def variable(self) -> Variable: ...
+    @property
+    def grid(self) -> Grid: ...
+    def values(self) -> np.ndarray: ...
 
 
 def own_range(layer: Layer) -> tuple[float, float]:
@@ -38,15 +52,29 @@ def own_range(layer: Layer) -> tuple[float, float]:
 
 def draw(layer: Layer, z: int, x: int, y: int, *, fit: bool = False, clip: bool = False) -> bytes:
     """A PNG, transparent where there is no value and, with `clip`, outside the outline."""
-    scale = "fitted" if fit else layer.scale
+    scale = layer.scale
+    if fit:
+        scale = cache.cached(("own range", layer.identity, scale), lambda: own_range(layer))
+    return draw_on_scale(layer, layer.atlas.region, scale, z, x, y, clip=clip)
+
+
+def draw_on_scale(
+    layer: Drawable,
+    region: Region,
+    scale: tuple[float, float],
+    z: int,
+    x: int,
+    y: int,
+    *,
+    clip: bool,
+) -> bytes:
+    """Like `draw`, with the colours spread between the two ends of `scale`."""
 
     def coloured() -> np.ndarray:
-        ends = own_range(layer) if fit else layer.scale
-        levels = colormaps.levels(cache.values_of(layer), *ends)
+        levels = colormaps.levels(cache.cached(("values", layer.identity), layer.values), *scale)
         return np.pad(levels, (0, 1), constant_values=colormaps.LEVELS)
 
     def png() -> bytes:
-        region = layer.atlas.region
         rows, columns = _cells(layer.grid, z, x, y)
         pixels = cache.cached(("levels", layer.identity, scale), coloured)[rows][:, columns]
         if clip and (pixels != colormaps.LEVELS).any():
