@@ -1,28 +1,35 @@
 // Keeps the map, its controls and the address in step. Every control calls `go`; `render` does the rest.
+import { textNode } from "../solaratlas/basemap.js";
+import { DateField } from "./date_field.js";
 import { Drawing } from "./drawing.js";
 import { drawLegend, formatted, unitsOf } from "./legend.js";
 import { Overlay } from "./overlay.js";
 import { Panel } from "./panel.js";
-import { closest, dateOf, neighbours, periodLabel, stepOf } from "./periods.js";
+import { closest, neighbours, periodLabel, stepOf } from "./periods.js";
 import { numbers, readAddress, view, writeAddress } from "./view.js";
 
 const FRAME = 600; // ms
+const REFERENCE = "reference:"; // in the place of a version, before a product's name
 const element = (id) => document.getElementById(id);
 const on = (id, event, listener) => element(id).addEventListener(event, listener);
 const documents = new Map();
 
-let map, config, stations, left, right, panel;
+let map, config, stations, left, right, panel, dates, versions;
+let credit = ""; // of the reference layer that is shown
 let shown = {}; // what the last render settled on
 let renders = 0;
 let isPlaying = false;
 
 export function explore(...parts) {
   [map, config, stations] = parts;
-  [left, right] = ["left", "right"].map((name) => new Overlay(map, name, config.grid));
+  [left, right] = ["left", "right"].map((name) => new Overlay(map, name, config.grid, fail));
+  dates = [["date", "period"], ["versus-date", "versus"]].map(([id, name]) => new DateField(element(id), config.utcOffset, (period) => go({ [name]: period })));
+  versions = [...element("versus-version").options].map(({ value, text }) => [value, text]);
+  new ResizeObserver(() => document.body.style.setProperty("--timebar-height", `${element("timebar").offsetHeight}px`)).observe(element("timebar"));
   panel = new Panel(map, config.region);
   const home = [map.getCenter(), map.getZoom()];
   const restore = () => {
-    readAddress();
+    readAddress(config.region);
     const [latitude, longitude, zoom] = numbers(view.at);
     map.setView(...(zoom ? [[latitude, longitude], zoom] : home), { animate: false });
     render();
@@ -68,22 +75,54 @@ async function render({ keepBody = false } = {}) {
     element("problem").hidden = true;
     showControls(units);
     showTime();
+    showVersus();
     showLinks();
     const tiles = showTiles();
-    panel.show(layer, async (place) => formatted(await left.valueAt(place), unit, Number(unit.digits === 2)), { keepBody });
+    showPanel(keepBody);
     await tiles;
   } catch (error) {
     if (!(error instanceof Response || error instanceof TypeError)) throw error;
-    Object.assign(element("problem"), { hidden: false, textContent: gettext("The map could not be loaded. Check your connection, then reload the page.") });
-    isPlaying = false;
+    if (mine === renders) fail();
   }
 }
 
+function fail() {
+  Object.assign(element("problem"), { hidden: false, textContent: gettext("The map could not be loaded. Check your connection, then reload the page.") });
+  isPlaying = false;
+}
+
+/** The other products that have long-term maps of a variable at a step. */
+function referencesOf(variable, step) {
+  return config.references
+    .map((one) => ({ ...one, version: REFERENCE + one.product, periods: one.periods[variable.name]?.filter((period) => stepOf(period) === step) }))
+    .filter(({ periods }) => periods?.length);
+}
+
+/** The right side: a version of the atlas, or a reference layer. */
 async function comparison(variable, step) {
-  const offered = [...element("versus-version").options].map(({ value }) => value);
-  const version = offered.includes(view.versusVersion) ? view.versusVersion : config.version;
-  const periods = await periodsOf(variable, step, version);
-  return { version, periods, period: periods.length ? closest(periods, view.versus) : null };
+  const reference = referencesOf(variable, step).find(({ version }) => version === view.versusVersion);
+  const version = reference || versions.some(([value]) => value === view.versusVersion) ? view.versusVersion : String(config.version);
+  const periods = reference?.periods ?? await periodsOf(variable, step, version);
+  if (!periods.length) return { version, periods, period: null };
+  const period = closest(periods, view.versus);
+  const address = reference ? `/references/${config.region}/${reference.product}/${variable.name}/${period}` : `${folder(variable, version)}/${period}`;
+  const layer = await load(`${address}.json${reference ? `?version=${config.version}` : ""}`);
+  const isOther = !reference && version !== String(config.version);
+  const title = isOther ? `${layer.title} · ${versions.find(([value]) => value === version)[1]}` : layer.title;
+  return { version, periods, period, reference, address, layer, title };
+}
+
+/** The left side's unit, converted for the right side, whose period may have other days. */
+const rightUnit = () => unitsOf(shown.variable, shown.versus.layer).find(({ name }) => name === shown.unit.name) ?? shown.unit;
+
+function showPanel(keepBody) {
+  const { layer, unit, versus } = shown;
+  const side = (overlay, title, own) => ({ title, reading: async (place) => formatted(await overlay.valueAt(place), own, Number(own.digits === 2)) });
+  const sides = [side(left, layer.title, unit)];
+  const isRight = Boolean(versus?.period) && view.side === "right";
+  if (versus?.period) sides[isRight ? "unshift" : "push"](side(right, versus.title, rightUnit()));
+  // The panel's body is always the published atlas's.
+  panel.show(isRight && versus.version === String(config.version) ? versus.layer : layer, sides, { keepBody });
 }
 
 function fill(id, options, value) {
@@ -109,33 +148,42 @@ function showControls(units) {
   element("fit").disabled = Boolean(shown.versus);
   element("bias-key").hidden = view.stations !== "1" || config.stations.every(({ bias }) => bias === null);
   map[view.stations === "1" ? "addLayer" : "removeLayer"](stations);
-  drawLegend(variable.colours, isFitted() ? layer.fitted_scale : layer.scale, unit);
+  drawLegend(variable.colours, isFitted() ? layer.fitted_scale : (shown.versus?.reference ? shown.versus.layer : layer).scale, unit);
 }
 
 // Two maps side by side must share one scale.
 const isFitted = () => view.fit === "1" && !shown.versus;
 
+const labelled = (periods) => periods.map((name) => [name, periodLabel(name)]);
+
 function showTime() {
-  const { step, periods, period, versus } = shown;
+  const { step, periods, period } = shown;
   const near = (shown.near = neighbours(periods, period, config.utcOffset));
-  const labelled = (names) => names.map((name) => [name, periodLabel(name)]);
   element("time").hidden = step === "annual" || step === "latest";
   fill("period", labelled(near), period);
   element("period").hidden = step === "day";
-  const [min, max, value] = [periods[0], periods.at(-1), period].map((one) => dateOf(one, config.utcOffset));
-  element("date").hidden = step !== "day" && step !== "hour";
-  if (!element("date").hidden) Object.assign(element("date"), { min, max, value });
+  dates[0].show(periods, period);
   Object.assign(element("slider"), { max: near.length - 1, value: near.indexOf(period), disabled: near.length < 2 });
   element("slider").setAttribute("aria-valuetext", periodLabel(period));
   element("play").disabled = periods.length < 2;
+}
 
+function showVersus() {
+  const { variable, step, versus } = shown;
   element("compare").setAttribute("aria-pressed", Boolean(versus));
   element("versus").hidden = element("swipe").hidden = !versus;
-  if (versus) {
-    const choices = versus.period ? neighbours(versus.periods, versus.period, config.utcOffset) : [];
-    fill("versus-period", labelled(choices), versus.period);
-    element("versus-version").value = versus.version;
-  }
+  Object.assign(element("versus-title"), { hidden: !versus?.period, textContent: `${element("versus").firstElementChild.textContent} · ${versus?.title}` });
+  map.attributionControl.removeAttribution(credit);
+  credit = textNode(versus?.reference?.credit ?? "").innerHTML;
+  map.attributionControl.addAttribution(credit);
+  if (!versus) return;
+  const choices = versus.period ? neighbours(versus.periods, versus.period, config.utcOffset) : [];
+  fill("versus-period", labelled(choices), versus.period);
+  dates[1].show(versus.periods, versus.period);
+  const offered = [...versions, ...referencesOf(variable, step).map(({ version, name }) => [version, name])];
+  fill("versus-version", offered, versus.version);
+  element("versus-version").hidden = offered.length < 2;
+  element("versus-period").hidden = step === "day" || (element("time").hidden && offered.length > 1);
 }
 
 function showLinks() {
@@ -154,13 +202,20 @@ function showTiles() {
   const { variable, period, versus } = shown;
   const query = `clip=${Number(view.clip === "1")}&fit=${Number(isFitted())}`;
   for (const side of [left, right]) side.pane.style.opacity = view.opacity / 100;
-  if (versus?.period) right.show(`${folder(variable, versus.version)}/${versus.period}`, query, variable.refinement);
-  else right.hide();
+  const address = `${folder(variable)}/${period}`;
   swipe();
-  return left.show(`${folder(variable)}/${period}`, query, variable.refinement);
+  if (versus?.reference) { // its address draws both sides, on a scale that is wide enough for the two
+    right.show(versus.address, `${query}&version=${config.version}`, 1);
+    return left.show(address, `${query}&version=${config.version}&atlas=${period}`, variable.refinement, versus.address);
+  }
+  if (versus?.period) right.show(versus.address, query, variable.refinement);
+  else right.hide();
+  return left.show(address, query, variable.refinement);
 }
 
 const swipeShare = () => (shown.versus ? element("swipe").lastElementChild.value / 100 : 1);
+
+const isOnRight = (place) => Boolean(shown.versus?.period) && map.latLngToContainerPoint(place).x > swipeShare() * map.getSize().x;
 
 function swipe() {
   left.clip(0, swipeShare());
@@ -170,20 +225,21 @@ function swipe() {
 
 function listenToPickers() {
   on("variable", "change", ({ target }) => go({ variable: target.value }));
-  on("step", "change", async ({ target }) => go({ period: closest(await periodsOf(shown.variable, target.value), shown.period) }));
+  on("step", "change", ({ target }) => periodsOf(shown.variable, target.value).then((periods) => go({ period: closest(periods, shown.period) }), fail));
   on("unit", "change", ({ target }) => go({ unit: target.value }));
   on("opacity", "input", ({ target }) => go({ opacity: target.value }, { replace: true }));
   for (const name of ["fit", "clip", "stations"]) on(name, "change", ({ target }) => go({ [name]: target.checked ? "1" : "0" }));
-  on("close", "click", () => go({ point: "", area: "" }));
+  on("close", "click", () => go({ point: "", area: "", side: "" }));
   on("more", "click", () => unfold(!element("controls").classList.contains("is-open")));
   for (const id of ["draw", "compare"]) on(id, "click", () => unfold(false));
   on("compare", "click", () => {
-    const { near, period } = shown;
+    const { near, period, variable, step } = shown;
     const opposite = near[(near.indexOf(period) + (near.length >> 1)) % near.length];
-    go({ versus: view.versus ? "" : opposite, versusVersion: "" });
+    const [reference] = near.length < 2 && !view.versus ? referencesOf(variable, step) : [];
+    go({ versus: view.versus ? "" : opposite, versusVersion: reference?.version ?? "", side: "" });
   });
   on("versus-period", "change", ({ target }) => go({ versus: target.value }));
-  on("versus-version", "change", ({ target }) => go({ versusVersion: target.value }));
+  on("versus-version", "change", ({ target }) => go({ versusVersion: target.value, versus: target.value.startsWith(REFERENCE) ? shown.period : view.versus }));
   on("swipe", "input", swipe);
 }
 
@@ -196,11 +252,6 @@ function listenToTime() {
   on("period", "change", ({ target }) => go({ period: target.value }));
   on("slider", "input", ({ target }) => go({ period: shown.near[target.value] }, { replace: true, keepBody: true }));
   on("slider", "change", () => render());
-  on("date", "change", ({ target }) => {
-    if (!target.value || !target.validity.valid) return; // half typed
-    const later = shown.periods.filter((one) => dateOf(one, config.utcOffset) >= target.value);
-    go({ period: later.slice(0, 24).find((one) => one.slice(10) === shown.period.slice(10)) ?? later[0] });
-  });
   on("play", "click", play);
 }
 
@@ -219,15 +270,18 @@ async function play() {
 
 function choose(place) {
   const { x, y } = map.getSize();
+  const side = isOnRight(place) ? "right" : "";
   // The panel is about to cover the foot of a phone, or the right of a wider screen.
-  if (left.cellAt(place)) map.panInside(place, { paddingBottomRight: x <= 760 ? [0, y * 0.64] : [410, 0] });
-  return go({ point: left.cellAt(place) ? `${place.lat.toFixed(4)},${place.lng.toFixed(4)}` : "", area: "" });
+  if (left.cellAt(place)) map.panInside(place, { paddingBottomRight: x <= 760 ? [0, y * 0.79] : [410, 0] });
+  return go({ point: left.cellAt(place) ? `${place.lat.toFixed(4)},${place.lng.toFixed(4)}` : "", area: "", side });
 }
 
 function listenToMap() {
-  const drawing = new Drawing(map, (area) => go({ area, point: "" }));
+  const drawing = new Drawing(map, (area) => go({ area, point: "", side: "" }));
   const pick = (place) => (drawing.isActive ? drawing.add(place) : choose(place));
   map.on("click", ({ latlng }) => pick(latlng));
+  const open = stations.onChoose;
+  stations.onChoose = (one) => (drawing.isActive ? drawing.add(L.latLng(one.latitude, one.longitude)) : open(one));
   on("map", "keydown", ({ key, target }) => key === "Enter" && target === element("map") && pick(map.getCenter()));
   map.on("move zoom resize", swipe);
   map.on("moveend", () => {
@@ -239,10 +293,11 @@ function listenToMap() {
   let moves = 0;
   map.on("mousemove", async ({ latlng, containerPoint: { x, y } }) => {
     const mine = ++moves;
-    const value = await (x > swipeShare() * map.getSize().x ? right : left).valueAt(latlng);
+    const [overlay, unit] = isOnRight(latlng) ? [right, rightUnit()] : [left, shown.unit];
+    const value = await overlay.valueAt(latlng);
     if (mine !== moves) return;
     pointer.hidden = !Number.isFinite(value) || matchMedia("(hover: none)").matches;
-    if (!pointer.hidden) pointer.textContent = formatted(value, shown.unit);
+    if (!pointer.hidden) pointer.textContent = formatted(value, unit);
     Object.assign(pointer.style, { left: `${x}px`, top: `${y}px` });
   });
   map.on("mouseout", () => { moves++; pointer.hidden = true; });

@@ -15,6 +15,7 @@ export function unitsOf(variable, layer) {
 }
 
 export function formatted(value, unit, moreDigits = 0) {
+  if (value === null) return gettext("Could not be loaded");
   if (!Number.isFinite(value)) return gettext("No value");
   const digits = unit.digits + moreDigits;
   const number = (value * unit.factor).toLocaleString(language, { minimumFractionDigits: digits, maximumFractionDigits: digits });

@@ -1,5 +1,6 @@
 // The front page. With an atlas it hands over to explorer.js; without, it waits for one.
 import { createMap, textNode } from "../solaratlas/basemap.js";
+import { followPage } from "../solaratlas/kept_view.js";
 import { outlineLayer, stationLayer } from "./outline.js";
 
 const element = (id) => document.getElementById(id);
@@ -15,7 +16,10 @@ map.fitBounds(outline.getBounds(), {
 outline.addTo(map);
 const stations = stationLayer(config.stations).addTo(map);
 map.attributionControl.addAttribution(textNode(element("map").dataset.credit).innerHTML);
-element("region")?.addEventListener("change", ({ target }) => location.assign(`/?region=${target.value}`));
+element("region")?.addEventListener("change", ({ target }) => {
+  const kept = [...new URLSearchParams(location.search)].filter(([name]) => ["variable", "period", "unit"].includes(name));
+  location.assign(`/?${new URLSearchParams([["region", target.value], ...kept])}`);
+});
 
 async function awaitAtlas() {
   while (element("waiting").hasAttribute("data-live")) {
@@ -28,5 +32,9 @@ async function awaitAtlas() {
   }
 }
 
-if (config.variables) (await import("./explorer.js")).explore(map, config, stations);
-else awaitAtlas();
+if (config.variables) {
+  (await import("./explorer.js")).explore(map, config, stations);
+} else {
+  followPage();
+  awaitAtlas();
+}

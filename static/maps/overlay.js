@@ -4,8 +4,9 @@ export class Overlay {
   #layers = [];
   #blocks = new Map();
 
-  constructor(map, name, grid) {
-    Object.assign(this, { map, name, grid });
+  /** `onFailure` is called when a tile does not arrive, which would look like a gap in the map. */
+  constructor(map, name, grid, onFailure) {
+    Object.assign(this, { map, name, grid, onFailure });
     this.pane = map.createPane(name);
     this.pane.style.zIndex = 250;
     this.pane.classList.add("atlas-tiles");
@@ -16,12 +17,17 @@ export class Overlay {
   }
 
   /** Swap to other tiles only once they have all arrived, so that the map never flickers. */
-  async show(address, query, refinement) {
-    const url = `${address}/{z}/{x}/{y}.png?${query}`;
+  async show(address, query, refinement, tiles = address) {
+    const url = `${tiles}/{z}/{x}/{y}.png?${query}`;
     if (url === this.url) return;
     Object.assign(this, { url, address, refinement });
     const layer = L.tileLayer(url, { pane: this.name, bounds: this.bounds, opacity: 0 });
     this.#layers.push(layer);
+    layer.on("tileerror", () => {
+      if (layer !== this.#layers.at(-1)) return;
+      this.url = undefined; // so that the next `show` asks again
+      this.onFailure();
+    });
     await new Promise((resolve) => {
       layer.on("load remove", resolve).addTo(this.map);
       if (!layer.isLoading()) resolve();
@@ -55,7 +61,7 @@ export class Overlay {
     return row >= 0 && row < height && column < width ? { row, column } : null;
   }
 
-  /** NaN where there is none. Values come in blocks, so moving the pointer costs few requests. */
+  /** NaN where there is none, and null if the request failed. Values come in blocks, so moving the pointer costs few requests. */
   async valueAt(place) {
     const cell = this.cellAt(place, this.refinement);
     if (!cell || !this.address) return NaN;
@@ -67,7 +73,9 @@ export class Overlay {
       const loading = fetch(url).then((response) => (response.ok ? response.arrayBuffer() : Promise.reject()));
       this.#blocks.set(url, loading.catch(() => void this.#blocks.delete(url)));
     }
-    const values = new Float32Array((await this.#blocks.get(url)) ?? 0);
+    const content = await this.#blocks.get(url);
+    if (!content) return null;
+    const values = new Float32Array(content);
     return values[(cell.row % block) * Math.min(block, width - across * block) + (cell.column % block)] ?? NaN;
   }
 }

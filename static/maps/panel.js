@@ -9,20 +9,26 @@ export class Panel {
     Object.assign(this, { map, region, shapes: L.layerGroup().addTo(map) });
   }
 
-  /** `reading(place)` gives the text of the layer's value there. */
-  async show(layer, reading, { keepBody }) {
+  /** `sides` has the map that was clicked, then any other, each with a `title` and the text of its `reading(place)`. */
+  async show(layer, sides, { keepBody }) {
+    const mine = (this.showing = Symbol());
     const [point, area] = [numbers(view.point), numbers(view.area)];
     this.shapes.clearLayers();
     element("panel").hidden = point.length !== 2 && area.length < 6;
     if (element("panel").hidden) return;
     const query = new URLSearchParams({ variable: layer.variable, period: layer.period });
-    element("reading").hidden = point.length !== 2;
+    const lines = [element("reading"), element("other-reading")];
+    lines.forEach((line, number) => (line.hidden = point.length !== 2 || !sides[number]));
     if (point.length === 2) {
       const icon = L.divIcon({ className: "chosen-point", iconSize: [16, 16] });
       L.marker(point, { icon, interactive: false, keyboard: false, zIndexOffset: -500 }).addTo(this.shapes);
       element("panel-title").textContent = coordinates(...point, 3);
-      element("reading").firstElementChild.textContent = await reading(L.latLng(point));
-      element("reading").lastElementChild.textContent = layer.title;
+      const readings = await Promise.all(sides.map(({ reading }) => reading(L.latLng(point))));
+      if (mine !== this.showing) return;
+      sides.forEach(({ title }, number) => {
+        lines[number].firstElementChild.textContent = readings[number];
+        lines[number].lastElementChild.textContent = title;
+      });
       if (!keepBody) await this.#load(`site/panel/?${query}&lat=${point[0]}&lon=${point[1]}`);
     } else {
       const corners = Array.from({ length: area.length >> 1 }, (_, i) => [area[2 * i + 1], area[2 * i]]);

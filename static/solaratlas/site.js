@@ -1,4 +1,15 @@
 // Behaviour that any page can ask for in its markup.
+import { followPage } from "./kept_view.js";
+
+if (!document.body.classList.contains("map-page")) followPage();
+
+// A page such as the map changes its address after it is served.
+document.getElementById("language").addEventListener("submit", ({ target }) => {
+  if (target.elements.next.value.split("?")[0] === location.pathname) target.elements.next.value = location.pathname + location.search + location.hash;
+});
+document.getElementById("sign-in")?.addEventListener("click", ({ target }) => {
+  if (target.pathname !== location.pathname) target.search = new URLSearchParams({ next: location.pathname + location.search });
+});
 
 const menu = document.querySelector(".menu-button");
 menu.addEventListener("click", () => {
