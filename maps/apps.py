@@ -1,5 +1,13 @@
+from typing import Any
+
 from django.apps import AppConfig
 from django.db.models.signals import pre_delete
+
+
+def _keep_reference(sender: Any, signal: Any, **read: Any) -> None:
+    from maps.services import references  # slow to import
+
+    references.keep(**read)
 
 
 class MapsConfig(AppConfig):
@@ -14,10 +22,10 @@ class MapsConfig(AppConfig):
     def ready(self) -> None:
         # Django allows models to be imported only once every app is loaded.
         from estimation.signals import long_term_map_read, scenes_arrived
-        from maps.services import references, submit
+        from maps.services import submit
         from stations.signals import data_changed
 
         scenes_arrived.connect(submit.follow_scenes)
-        long_term_map_read.connect(references.keep)
+        long_term_map_read.connect(_keep_reference)
         data_changed.connect(submit.follow_station)
         pre_delete.connect(submit.forget_station, sender="stations.Station")

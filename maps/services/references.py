@@ -85,7 +85,6 @@ def keep(
     platform: "Platform",
     period: str,
     channels: Mapping[str, np.ndarray],
-    **signal: Any,
 ) -> None:
     """Store the long-term means in W/m² that an ingest read, in place of the product's earlier."""
     for variable in IRRADIANCE:
