@@ -34,10 +34,10 @@ def sync(path: Path) -> None:
         os.close(descriptor)
 
 
-def _sync_all(paths: Iterable[Path]) -> None:
+def sync_all(paths: Iterable[Path]) -> None:
     """A file system commits the syncs that wait at the same time in one step."""
     paths = list(paths)
-    if len(paths) <= 2:
+    if len(paths) <= 1:
         for path in paths:
             sync(path)
     else:
@@ -64,11 +64,14 @@ class Folder:
         """A file with what is stored now, which is never a copy that was fetched earlier."""
         yield self.path(key)
 
-    def put(self, drafts: Mapping[Path, str]) -> None:
-        """Move files to their keys. After a power cut each is there whole, or not at all."""
+    def put(self, drafts: Mapping[Path, str]) -> set[Path]:
+        """Move files to their keys. After a power cut each is there whole, or not at all.
+
+        Returns the folders that must be synced for them to be there for certain.
+        """
         for draft in drafts:
             checksums.record(draft)
-        self._move_in(drafts)
+        return self._move_in(drafts)
 
     def exists(self, key: str) -> bool:
         try:
@@ -91,8 +94,8 @@ class Folder:
                 key = file.relative_to(self.root).as_posix()
                 yield StoredFile(key, status.st_size, status.st_mtime)
 
-    def _move_in(self, drafts: Mapping[Path, str]) -> None:
-        _sync_all(drafts)
+    def _move_in(self, drafts: Mapping[Path, str]) -> set[Path]:
+        sync_all(drafts)
         changed: set[Path] = set()
         for draft, key in drafts.items():
             target = self.root / key
@@ -103,7 +106,7 @@ class Folder:
                         break
                 target.parent.mkdir(parents=True, exist_ok=True)
             draft.replace(target)
-        _sync_all(changed)
+        return changed
 
 
 class Bucket(Folder):
@@ -145,11 +148,12 @@ class Bucket(Folder):
         finally:
             draft.unlink(missing_ok=True)
 
-    def put(self, drafts: Mapping[Path, str]) -> None:
+    def put(self, drafts: Mapping[Path, str]) -> set[Path]:
         for draft, key in drafts.items():
             extra = {"Metadata": {_METADATA: str(checksums.record(draft))}}
             self.client.upload_file(str(draft), self.bucket, self.prefix + key, extra)
         self._move_in(drafts)
+        return set()  # a copy that is lost is fetched again
 
     def exists(self, key: str) -> bool:
         try:

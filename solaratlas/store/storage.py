@@ -13,6 +13,7 @@ import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath
 from typing import Any
 
@@ -20,7 +21,7 @@ from django.conf import settings
 from django.db import connection
 
 from solaratlas.store import damage
-from solaratlas.store.backends import Folder, StoredFile, backend_at
+from solaratlas.store.backends import Folder, StoredFile, backend_at, sync_all
 
 DERIVED = "derived"  # caches that can be made again
 DAMAGED = "damaged"  # files that `set_aside` took out of use
@@ -30,8 +31,16 @@ HEADROOM = 64 * 2**20
 
 _LARGEST_BATCH = 256
 
-# The keys of the temporary files that wait in the current `batch`.
-_waiting: ContextVar[dict[Path, str] | None] = ContextVar("waiting", default=None)
+
+@dataclass
+class _Unsynced:
+    """What the current `batch` has yet to sync."""
+
+    drafts: dict[Path, str] = field(default_factory=dict)  # with their keys
+    folders: set[Path] = field(default_factory=set)
+
+
+_unsynced: ContextVar[_Unsynced | None] = ContextVar("unsynced", default=None)
 
 
 def fingerprint(*parts: Any) -> str:
@@ -91,13 +100,13 @@ def scratch_file(suffix: str) -> Iterator[Path]:
 
 def put(draft: Path, key: str) -> None:
     """Move a finished temporary file into the storage, in one atomic step."""
-    waiting = _waiting.get()
-    if waiting is None:
-        _backend().put({draft: _checked(key)})
-        return
     _checked(key)
-    waiting[draft.rename(draft.with_name(uuid.uuid4().hex))] = key
-    if len(waiting) >= _LARGEST_BATCH:
+    unsynced = _unsynced.get()
+    if not unsynced:
+        sync_all(_backend().put({draft: key}))
+        return
+    unsynced.drafts[draft.rename(draft.with_name(uuid.uuid4().hex))] = key
+    if len(unsynced.drafts) >= _LARGEST_BATCH:
         _store_waiting()
 
 
@@ -105,8 +114,8 @@ def put(draft: Path, key: str) -> None:
 def batch() -> Iterator[None]:
     """Sync the files that this thread stores in the block together, which takes less time.
 
-    They are stored before its next SQL statement or its next look at the storage. So no row ever
-    names a file that is not yet on the disk.
+    They are stored before its next SQL statement or its next look at the storage, so no row names
+    a file that others cannot read yet. Their folders are synced once, as the block ends.
     """
 
     def store_first(execute: Any, *statement: Any) -> Any:
@@ -114,15 +123,16 @@ def batch() -> Iterator[None]:
         return execute(*statement)
 
     _store_waiting()
-    token = _waiting.set({})
+    token = _unsynced.set(unsynced := _Unsynced())
     try:
         with connection.execute_wrapper(store_first):
             yield
     finally:
         try:
             _store_waiting()
+            sync_all(unsynced.folders)
         finally:
-            _waiting.reset(token)
+            _unsynced.reset(token)
 
 
 def write_bytes(key: str, content: bytes) -> None:
@@ -182,9 +192,10 @@ def _checked(key: str) -> str:
 
 
 def _store_waiting() -> None:
-    if waiting := _waiting.get():
+    unsynced = _unsynced.get()
+    if unsynced and (waiting := unsynced.drafts):
         try:
-            _backend().put(waiting)
+            unsynced.folders |= _backend().put(waiting)
         except BaseException:
             for draft in waiting:
                 draft.unlink(missing_ok=True)

@@ -29,10 +29,11 @@ def test_files_are_synced_before_their_rename_and_before_any_row(monkeypatch, se
             storage.write_bytes(f"a/{name}", b"content")
         assert not synced
         Job.objects.count()
-        assert [is_renamed for _, is_renamed in synced] == [False] * 3 + [True] * 2
-        assert {path for path, _ in synced[3:]} == {target, target.parent}
+        assert [is_renamed for _, is_renamed in synced] == [False] * 3
+        assert (target / "d").exists()
         storage.write_bytes("a/e", b"more")
         assert storage.read_bytes("a/e") == b"more"
+    assert {path for path, _ in synced[4:]} == {target, target.parent}
     assert not list(storage.temporary_folder().iterdir())
 
 
