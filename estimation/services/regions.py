@@ -141,7 +141,7 @@ def delete_region(region: Region) -> None:
 
 
 def _withdraw_jobs(region: Region) -> None:
-    jobs = Job.objects.filter(lock=region.lock, params__region=region.pk)
+    jobs = Job.objects.filter(lock=region.lock)
     for job in jobs.active():
         queue.cancel(job)
     jobs.update(is_public=False)

@@ -6,6 +6,8 @@ stores that version's lost files again, and what is published does not change.
 
 from collections.abc import Callable, Iterator
 
+from django.utils import timezone
+
 from estimation.models import Region
 from maps.models import Atlas, Validation
 from maps.models.layers import stored_keys_in
@@ -57,7 +59,7 @@ def _lacks_files(atlas: Atlas, lost: set[str]) -> bool:
 
 def _rebuild(region: Region, lost: set[str], log: Callable[[str], None]) -> Iterator[Job]:
     """Build a draft for each distinct choice of settings among the versions that lack files."""
-    tried = set()
+    tried, began = set(), timezone.now()
     for atlas in list(region.atlases.finished().order_by("-is_published", "-number")):
         settings = atlas.method, atlas.source_id, atlas.model_id, atlas.is_adapted
         if not atlas.source or settings in tried or not _lacks_files(atlas, lost):
@@ -76,7 +78,10 @@ def _rebuild(region: Region, lost: set[str], log: Callable[[str], None]) -> Iter
             log(f"{atlas} cannot be built again: {error}")
             continue
         yield job
-        drafts = region.atlases.finished().filter(job=job, was_published=False)
+        # An admin may have asked for the same draft first, and then it stays.
+        drafts = region.atlases.finished().filter(
+            job=job, job__created__gte=began, was_published=False
+        )
         if not (atlas.is_published and _lacks_files(atlas, lost)):
             drafts.delete()
         elif draft := drafts.first():
