@@ -9,4 +9,5 @@ class EstimationConfig(AppConfig):
         "terrain": "estimation.jobs.terrain.STAGES",
         "train": "estimation.jobs.train.STAGES",
     }
+    doctor_checks = {"sources": "estimation.services.ingest.doubts.check_sources"}
     periodic_tasks = {"poll_feeds": ("estimation.services.feeds.poll_due", 10)}

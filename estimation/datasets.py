@@ -10,7 +10,9 @@ import xarray as xr
 
 from estimation import methods, readers
 from estimation.grid import Grid
-from estimation.imagery.gridding import Gridded, on_grid
+from estimation.imagery.checked import CheckedFile
+from estimation.imagery.gridding import Gridded
+from estimation.imagery.nodes import interpolated
 from estimation.imagery.scene_format import SCAN_OFFSET
 from estimation.matchups import complete_means
 from estimation.methods.base import Method
@@ -21,7 +23,7 @@ from estimation.study import AvailableInputs, StationData, Study
 from solaratlas import elevation
 from solaratlas.errors import InputError
 from solaratlas.intervals import midpoint, timing_of
-from solaratlas.quantities import quantity_of
+from solaratlas.quantities import Kind, quantity_of
 from stations.quality import flags
 from stations.reading import Site
 
@@ -37,8 +39,14 @@ def read_scene(
     *,
     unit: str = "",
     timing: str = "",
+    variable: str = "",
+    time_shift: float = 0,
 ) -> xr.Dataset:
-    """Read satellite files onto a grid, as `ingest` does. A file that gives nothing is warned of.
+    """Read satellite files onto a grid, as `ingest` does.
+
+    A file that gives nothing is warned of, and so is irradiance that does not follow the sun.
+    Weather is interpolated bilinearly, and is left out of files that also hold irradiance unless
+    `variable` names it.
 
     Parameters
     ----------
@@ -50,6 +58,10 @@ def read_scene(
         The side of a cell in degrees.
     unit, timing : str
         For a grid that does not state them, such as "kWh/m2/day" and "month".
+    variable : str
+        The name of the variable that holds GHI, or "CHANNEL=NAME" for another channel.
+    time_shift : float
+        Hours to add to the files' times to make them UTC.
 
     Returns
     -------
@@ -64,7 +76,9 @@ def read_scene(
     grid = Grid.covering(bounds, resolution)
     named = [paths] if isinstance(paths, str | Path) else paths
     files = {Path(file.address) for file in files_in(Path(path).expanduser() for path in named)}
-    scenes = _gridded(files, grid, Request(grid.bounds, unit=unit, timing=timing))
+    request = Request(grid.bounds, unit=unit, timing=timing, variable=variable)
+    scenes = _gridded(files, grid, request, time_shift)
+    scenes = [one for one in scenes if one.platform.kind != Kind.WEATHER] or scenes
     kinds = {f"{one.platform.name} ({timing_of(one.start, one.end)})" for one in scenes}
     if len(kinds) > 1:
         raise InputError(f"The files hold {', '.join(sorted(kinds))}. Read each by itself.")
@@ -183,22 +197,33 @@ def apply_method(method: Method, scenes: xr.Dataset, step: str | None = None) ->
     )
 
 
-def _gridded(files: set[Path], grid: Grid, request: Request) -> list[Gridded]:
+def _gridded(files: set[Path], grid: Grid, request: Request, time_shift: float) -> list[Gridded]:
     scenes, problems = [], []
     for group in readers.group(files):
         for paths, images in readers.readings(group, request):
+            file = CheckedFile(grid, time_shift)
             try:
-                own = [scene for image in images if (scene := on_grid(image, grid))]
+                own = [scene for image in images if (scene := file.gridded(file.shifted(image)))]
                 if not own:
                     raise outside()
-                scenes += own
+                scenes += [_on_cells(scene, grid) for scene in own]
             except Skipped as skipped:
                 problems.append(f"{paths[0].name}: {skipped}")
+            for warning in file.warnings():
+                warnings.warn(f"{paths[0].name}: {warning}", stacklevel=3)
     if not scenes:
         raise InputError(problems[0] if problems else "There are no files there.")
     for problem in problems:
         warnings.warn(f"Skipped {problem}", stacklevel=3)
     return scenes
+
+
+def _on_cells(scene: Gridded, grid: Grid) -> Gridded:
+    if not scene.nodes:
+        return scene
+    used, weights = scene.nodes.weights(*grid.centres())
+    channels = {name: interpolated(a[None, used], weights)[0] for name, a in scene.channels.items()}
+    return scene._replace(channels=channels, nodes=None)
 
 
 def _dataset(scenes: list[Gridded], grid: Grid) -> xr.Dataset:

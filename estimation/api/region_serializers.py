@@ -71,17 +71,30 @@ class NewRegionSerializer(serializers.Serializer):
         return create_region(outline=parse_outline(content), **given)
 
 
+class ReadVariableSerializer(serializers.Serializer):
+    channel = serializers.CharField()
+    variable = serializers.CharField(help_text="Its name in the files.")
+    unit = serializers.CharField(help_text="The unit that it was read in.")
+
+
 class SourceSerializer(serializers.ModelSerializer):
     channels = serializers.ListField(child=serializers.CharField(), read_only=True)
     scene_count = serializers.IntegerField(read_only=True)
     first = serializers.DateTimeField(read_only=True, allow_null=True, help_text="Of its scenes.")
     last = serializers.DateTimeField(read_only=True, allow_null=True)
+    variables = ReadVariableSerializer(many=True, read_only=True)
+    dropped = serializers.IntegerField(read_only=True, help_text="Its files' impossible values.")
+    cover = serializers.FloatField(
+        read_only=True, allow_null=True, help_text="Per cent of the outline, in its best month."
+    )
+    warnings = serializers.ListField(child=serializers.CharField(), read_only=True)
 
     class Meta:
         model = Source
         fields = [
             *("slug", "name", "kind", "timing", "channels", "satellite_longitude"),
             *("has_scan_times", "credit", "scene_count", "first", "last"),
+            *("variables", "dropped", "cover", "warnings"),
         ]
 
 
@@ -95,9 +108,18 @@ class SceneSerializer(serializers.ModelSerializer):
 
 
 class SatelliteFileSerializer(serializers.ModelSerializer):
+    variables = serializers.DictField(
+        child=serializers.ListField(child=serializers.CharField()),
+        read_only=True,
+        help_text="For each channel, the file's name for it and the unit that it was read in.",
+    )
+
     class Meta:
         model = SatelliteFile
-        fields = ["address", "outcome", "message", "start", "time"]
+        fields = [
+            *("address", "outcome", "message", "start", "end", "time"),
+            *("product", "variables", "dropped"),
+        ]
 
 
 class IngestSerializer(serializers.Serializer):
@@ -108,6 +130,15 @@ class IngestSerializer(serializers.Serializer):
     )
     path = serializers.CharField(required=False, help_text="A file or folder under an import root.")
     replace = serializers.BooleanField(default=False)
+    accept = serializers.BooleanField(
+        default=False, help_text="Take grids that do not follow the sun as they are."
+    )
+    variable = serializers.CharField(
+        max_length=200, required=False, help_text="NAME for GHI, or CHANNEL=NAME."
+    )
+    time_shift = serializers.FloatField(
+        min_value=-24, max_value=24, required=False, help_text="Hours to add to the files' times."
+    )
     unit = serializers.CharField(max_length=30, required=False)
     timing = serializers.RegexField(
         f"^({'|'.join(name for name, _ in TIMINGS if name)})$", required=False

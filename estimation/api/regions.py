@@ -70,7 +70,10 @@ class RegionViewSet(
     @extend_schema(request=shapes.IngestSerializer, responses={202: JobSerializer})
     @action(detail=True, methods=["post"])
     def ingest(self, request: Request, slug: str) -> Response:
-        """Store satellite files. `unit` and `timing` are for grids that do not state them."""
+        """Store satellite files. `unit` and `timing` are for grids that do not state them.
+
+        A grid that does not follow the sun is held back; the region's `files` say why.
+        """
         region, given = self.get_object(), _checked(shapes.IngestSerializer, request.data)
         return accepted(ingest.submit_given(region, user=request.user, **given), request)
 

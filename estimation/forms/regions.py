@@ -104,6 +104,20 @@ class IngestForm(forms.Form):
         label=_("Unit"), required=False, max_length=30, help_text=_("Such as kWh/m2/day.")
     )
     timing = forms.ChoiceField(label=_("Timing"), required=False, choices=TIMINGS)
+    variable = forms.CharField(
+        label=_("Variable"),
+        required=False,
+        max_length=200,
+        help_text=_("The file's name for GHI, if it is not recognised."),
+    )
+    time_shift = forms.FloatField(
+        label=_("Time shift in hours"),
+        required=False,
+        min_value=-24,
+        max_value=24,
+        help_text=_("Added to the files' times: −2 for a clock at UTC+2."),
+    )
+    accept = forms.BooleanField(label=_("Accept grids that do not follow the sun"), required=False)
     replace = forms.BooleanField(label=_("Replace scenes that are stored already"), required=False)
 
 

@@ -8,9 +8,11 @@ import numpy as np
 from estimation.grid import Grid
 from estimation.imagery.derived import with_derived
 from estimation.imagery.image import Image, Platform
-from estimation.imagery.pixels import Pixels
+from estimation.imagery.nodes import Nodes
+from estimation.imagery.pixels import Axes, Pixels
 from estimation.imagery.resample import regrid, regrid_fields
 from estimation.imagery.scene_format import SCAN_OFFSET
+from solaratlas.quantities import Kind
 
 
 class Gridded(NamedTuple):
@@ -18,10 +20,16 @@ class Gridded(NamedTuple):
     start: np.datetime64
     end: np.datetime64
     channels: dict[str, np.ndarray]  # each flat, with `scan_offset` among them where known
+    nodes: Nodes | None = None  # for weather, which lies on these and not on the grid's cells
 
 
 def on_grid(image: Image, grid: Grid) -> Gridded | None:
-    """The channels that have any value on the grid, or None if there is none."""
+    """The channels that have any value on the grid, or None if there is none.
+
+    Weather that is coarser than the grid stays on its own nodes.
+    """
+    if image.platform.kind == Kind.WEATHER and (scene := _on_nodes(image, grid)):
+        return scene if scene.channels else None
     channels: dict[str, np.ndarray] = {}
     for pixels in {band.pixels.key: band.pixels for band in image.bands.values()}.values():
         fields = regrid_fields(partial(_channels_on, pixels, image), pixels, grid)
@@ -31,6 +39,16 @@ def on_grid(image: Image, grid: Grid) -> Gridded | None:
     if image.scan:
         channels[SCAN_OFFSET] = regrid(image.scan.values, image.scan.pixels, grid)
     return Gridded(image.platform, image.start, image.end, channels)
+
+
+def _on_nodes(image: Image, grid: Grid) -> Gridded | None:
+    pixels = next(iter(image.bands.values())).pixels
+    is_shared = all(band.pixels.key == pixels.key for band in image.bands.values())
+    if not (is_shared and isinstance(pixels, Axes) and (nodes := Nodes.of(pixels, grid))):
+        return None
+    taken = {name: nodes.take(band.values, pixels) for name, band in image.bands.items()}
+    channels = {name: values for name, values in taken.items() if not np.isnan(values).all()}
+    return Gridded(image.platform, image.start, image.end, channels, nodes)
 
 
 def _channels_on(pixels: Pixels, image: Image, rows: slice) -> dict[str, np.ndarray]:

@@ -7,6 +7,8 @@ from typing import Any
 from django.utils.translation import gettext_noop
 
 from estimation.models import Feed, Outcome, SatelliteFile
+from estimation.services.ingest import READING_OPTIONS
+from estimation.services.ingest.doubts import doubt_offered
 from estimation.services.ingest.unread import unread
 from estimation.services.regions import region_of
 from estimation.signals import scenes_arrived
@@ -55,7 +57,11 @@ def _plan(job: Job) -> Iterator[list[list[SourceFile]]]:
         files.append(SourceFile(UPLOAD + key, stored[0].size, stored[0].modified))
     if not files:
         raise InputError("There are no files to ingest there.")
-    groups = unread(region_of(job), files, () if job.params.get("replace") else _SETTLED)
+    region, has_options = region_of(job), any(name in job.params for name in READING_OPTIONS)
+    doubt_offered(region, files, has_options)
+    # Under other options a file may no longer be at night, or a duplicate.
+    settled = (Outcome.STORED, Outcome.PARTIAL) if has_options else _SETTLED
+    groups = unread(region, files, () if job.params.get("replace") else settled)
     if known := len(files) - sum(map(len, groups)):
         job.log(f"{known} of the {len(files)} files were ingested before and have not changed.")
     return _pieces(groups)
@@ -74,7 +80,7 @@ def _read(job: Job, groups: list[list[Any]]) -> dict[str, Any]:
     from estimation.services.ingest.batch import Batch  # slow to import
 
     options = {
-        name: job.params[name] for name in ("replace", "unit", "timing") if name in job.params
+        name: job.params[name] for name in ("replace", *READING_OPTIONS) if name in job.params
     }
     return Batch(region_of(job), **options).ingest(_source_files(groups))
 
@@ -86,14 +92,16 @@ def _finish(job: Job, argument: None) -> None:
     for key in job.params.get("uploads", []):
         storage.delete(key)
     outcomes = outcomes_of(job)
-    if outcomes and not any(outcomes[outcome] for outcome in _SETTLED) and not _had_any(job):
+    # Dark slots are no success where all the others were held back.
+    used = [one for one in _SETTLED if one != Outcome.NIGHT or not outcomes[Outcome.HELD]]
+    if outcomes and not any(outcomes[outcome] for outcome in used) and not _had_any(job, used):
         example = next(line for result in job.results("read") for line in result["skipped"])
         raise InputError(f"No file could be used. {example}")
 
 
-def _had_any(job: Job) -> bool:
+def _had_any(job: Job, used: list[Outcome]) -> bool:
     """Whether an earlier job ingested files under the same paths. A repeat then does not fail."""
-    taken = SatelliteFile.objects.filter(region=job.params["region"], outcome__in=_SETTLED)
+    taken = SatelliteFile.objects.filter(region=job.params["region"], outcome__in=used)
     return any(taken.filter(address__startswith=p).exists() for p in job.params.get("paths", []))
 
 

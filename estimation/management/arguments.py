@@ -18,6 +18,19 @@ def add_reading_options(parser: ArgumentParser) -> None:
         choices=["instant", "hour", "day", "month"],
         help="what each value stands for, for a grid that does not state it",
     )
+    parser.add_argument(
+        "--variable",
+        default="",
+        metavar="NAME",
+        help="the variable that holds GHI, or CHANNEL=NAME for another channel",
+    )
+    parser.add_argument(
+        "--time-shift",
+        type=float,
+        default=0,
+        metavar="HOURS",
+        help="hours to add to the files' times to make them UTC, such as -2 for UTC+2",
+    )
 
 
 def add_method_arguments(parser: ArgumentParser, *more_methods: str) -> None:

@@ -6,7 +6,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from estimation.models.regions import Region
-from estimation.models.scenes import Source
+from estimation.models.scenes import Doubt, Source
 from solaratlas.models import Job
 
 
@@ -19,6 +19,7 @@ class Outcome(models.TextChoices):
     NO_CHANNEL = "no_channel", _("Lacks a channel")
     FOREIGN = "foreign", _("Not a satellite file")
     DAMAGED = "damaged", _("Damaged")
+    HELD = "held", _("Held back")
     UNUSABLE = "unusable", _("Unusable")
 
 
@@ -32,6 +33,13 @@ class SatelliteFile(models.Model):
     outcome = models.CharField(max_length=12, choices=Outcome)
     message = models.TextField(blank=True)
     start = models.DateTimeField(null=True, blank=True, help_text="Of its first scene.")
+    end = models.DateTimeField(null=True, blank=True, help_text="Of its last scene.")
+    product = models.CharField(max_length=200, blank=True, help_text="What it was taken for.")
+    variables = models.JSONField(
+        default=dict, help_text="For each channel, the file's name for it and its unit there."
+    )
+    dropped = models.PositiveBigIntegerField(default=0, help_text="Its impossible values.")
+    doubt = models.CharField(max_length=8, choices=Doubt, blank=True)
     time = models.DateTimeField(default=timezone.now)
 
     class Meta:

@@ -151,7 +151,10 @@ class Estimator:
         return np.concatenate(parts).astype("float32")
 
     def warnings(self) -> list[str]:
-        """Where the method is applied outside what it was trained on, or on too little."""
+        """Where the method is applied outside what it was trained on, or on too little.
+
+        The source's own warnings come last.
+        """
         rows = list(self.source.scenes.values_list("pk", "start"))
         if not rows:
             return []
@@ -168,7 +171,7 @@ class Estimator:
         is_short = ground_reflectance.days_in(times) < ground_reflectance.ENOUGH_DAYS
         if self.fitted.background and is_short:
             found.append(ground_reflectance.too_few_days())
-        return found
+        return found + self.source.warnings
 
     def _reach(self) -> np.timedelta64:
         """How long before or after an interval a scene can be and still affect its estimate."""

@@ -15,7 +15,7 @@ from estimation.imagery.scene_format import Cells
 from estimation.models import Scene, Source
 from estimation.observations import Observations
 from estimation.store.ground_reflectance import Backgrounds
-from estimation.store.scenes import load_observations
+from estimation.store.scenes import load_observations, read_stored, sites
 from solaratlas.errors import InputError
 from solaratlas.i18n import gettext as _
 from solaratlas.intervals import Bounds, aware, naive_array
@@ -125,11 +125,14 @@ class _OtherSource:
 
     def load(self, scenes: Bounds, cells: Cells) -> dict[str, np.ndarray]:
         near = self._near(scenes)
-        field = load_observations(
-            self._source, self._scenes[near], channels=self._names.values(), cells=cells
-        )
+        names, times = list(self._names.values()), (self._bounds[0][near], self._bounds[1][near])
+        stored, on_cells = read_stored(self._source, self._scenes[near], names, cells)
+        shape = len(scenes[0]), len(sites(self._source.region, cells))
+        # Time comes first, because years of hours are small only on the weather's own nodes.
         return {
-            name: alignment.align(field.channels[own], (field.start, field.end), scenes)
+            name: on_cells(alignment.align(stored[own], times, scenes))
+            if own in stored
+            else np.full(shape, np.nan, "float32")
             for name, own in self._names.items()
         }
 

@@ -1,6 +1,6 @@
 """Reading a source's stored scenes."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import lru_cache
 from pathlib import Path
 
@@ -8,6 +8,7 @@ import numpy as np
 
 from estimation.grid import Grid
 from estimation.imagery import scene_format
+from estimation.imagery.nodes import interpolated
 from estimation.imagery.scene_format import SCAN_OFFSET, Cells
 from estimation.models import Region, Scene, Source
 from estimation.observations import Observations, Sites
@@ -56,12 +57,12 @@ def load_observations(
     """Scenes, given in time order, at some or all cells. What a scene lacks is NaN."""
     names = list(source.channels if channels is None else channels)
     places = sites(source.region, cells)
-    paths = [stored_path(scene.key) for scene in scenes]
-    found = scene_format.read_many(paths, [*names, SCAN_OFFSET], _selection(cells))
+    stored, on_cells = read_stored(source, scenes, [*names, SCAN_OFFSET], cells)
+    found = {name: on_cells(values) for name, values in stored.items()}
     offset = found.get(SCAN_OFFSET)
     if offset is not None and np.isnan(offset.max(initial=0)):
         offset[np.isnan(offset)] = 0
-    shape = len(paths), len(places)
+    shape = len(scenes), len(places)
     return Observations(
         start=naive_array(scene.start for scene in scenes),
         end=naive_array(scene.end for scene in scenes),
@@ -73,6 +74,21 @@ def load_observations(
         scan_offset=offset,
         satellite_longitude=source.satellite_longitude,
     )
+
+
+def read_stored(
+    source: Source, scenes: Sequence[Scene], names: list[str], cells: Cells | None
+) -> tuple[dict[str, np.ndarray], Callable[[np.ndarray], np.ndarray]]:
+    """The named channels that any scene has, and a function that brings one onto the cells.
+
+    Weather is read at the few nodes round the cells, and is interpolated bilinearly.
+    """
+    paths = [stored_path(scene.key) for scene in scenes]
+    if not source.nodes:
+        return scene_format.read_many(paths, names, _selection(cells)), lambda values: values
+    places = sites(source.region, cells)
+    used, weights = source.nodes.weights(places.latitude, places.longitude)
+    return scene_format.read_many(paths, names, used), lambda values: interpolated(values, weights)
 
 
 def stored_path(key: str) -> Path:

@@ -1,6 +1,7 @@
 """Adding scenes to a region's sources. Workers may do so at once."""
 
 import hashlib
+import itertools
 from collections.abc import Sequence
 from datetime import datetime
 from typing import Literal
@@ -13,12 +14,15 @@ from django.utils.translation import gettext as _
 from estimation.imagery import scene_format
 from estimation.imagery.gridding import Gridded
 from estimation.imagery.image import Platform
+from estimation.imagery.nodes import Nodes
 from estimation.imagery.scene_format import SCAN_OFFSET
 from estimation.models import Region, Scene, Source
+from estimation.models.scenes import FORMAT
 from estimation.readers.core.base import Skipped
 from estimation.store.scenes import stored_path
 from solaratlas.errors import InputError, NewerFormatError
 from solaratlas.intervals import Timing, aware
+from solaratlas.quantities import Kind
 from solaratlas.store import storage
 
 Change = Literal["stored", "same", "different"]
@@ -27,12 +31,23 @@ _Channels = dict[str, np.ndarray]
 _TIMING_NAMES = {Timing.SUBDAILY: "means", Timing.DAY: "daily", Timing.MONTH: "monthly"}
 
 
-def source_for(region: Region, platform: Platform, timing: str) -> Source:
-    """The region's source for a sensor or product with this timing, made if it is the first."""
+def refuse_simulated(region: Region, platform: Platform) -> None:
     if platform.is_simulated and not region.is_simulated:
         raise Skipped("unusable", _("It is marked as simulated, and the region is real."))
+
+
+def slug_for(platform: Platform, timing: str) -> str:
     word = _TIMING_NAMES.get(timing, "")  # type: ignore[call-overload]
-    slug = f"{platform.slug}-{word}" if word else platform.slug
+    return f"{platform.slug}-{word}" if word else platform.slug
+
+
+def source_for(
+    region: Region, platform: Platform, timing: str, nodes: Nodes | None = None
+) -> Source:
+    """The region's source for a sensor or product with this timing, made if it is the first."""
+    refuse_simulated(region, platform)
+    word = _TIMING_NAMES.get(timing, "")  # type: ignore[call-overload]
+    slug = slug_for(platform, timing)
     described = {
         "name": f"{platform.name}, {word}" if word else platform.name,
         "kind": platform.kind,
@@ -40,6 +55,8 @@ def source_for(region: Region, platform: Platform, timing: str) -> Source:
         "credit": platform.credit,
         "satellite_longitude": platform.satellite_longitude,
     }
+    if platform.kind == Kind.WEATHER:
+        return _weather_source(region, slug, described, nodes)
     source = region.sources.get_or_create(slug=slug, defaults=described)[0]
     if (source.kind, source.timing) != (platform.kind, timing):  # two things with one title
         slug = f"{slug[:40]}-{platform.kind}"
@@ -47,23 +64,40 @@ def source_for(region: Region, platform: Platform, timing: str) -> Source:
     return source
 
 
+def _weather_source(region: Region, slug: str, described: dict, nodes: Nodes | None) -> Source:
+    """One source for each lattice. Its slug says "weather", to leave the plain one to the sun."""
+    slug = slug if "weather" in slug else f"{slug[:38]}-weather"
+    lattice = {"format": FORMAT, **nodes._asdict()} if nodes else {}
+    for number in itertools.count(1):
+        source = region.sources.get_or_create(
+            slug=slug if number == 1 else f"{slug[:46]}-{number}",
+            defaults=described | {"lattice": lattice},
+        )[0]
+        own = source.nodes
+        is_alike = (source.kind, source.timing) == (Kind.WEATHER, described["timing"])
+        if is_alike and (nodes.matches(own) if nodes and own else nodes is own):
+            break
+    return source
+
+
 def store(source: Source, scenes: Sequence[Gridded], *, replace: bool = False) -> list[Change]:
     """Store scenes, merging each with any that has the same time.
 
     The result says for each whether it was "stored", was the "same" as what is there, or was
-    "different" and was not taken.
+    "different" and was not taken. A doubted scene is replaced without being asked.
     """
     starts = [aware(scene.start) for scene in scenes]
     there = source.scenes.filter(start__in=starts).order_by()
     while True:
         keys = dict(there.values_list("start", "key"))
+        doubted = set(there.exclude(doubt="").values_list("start", flat=True))
         changed: dict[datetime, Gridded] = {}
         changes: list[Change] = []
         for start, scene in zip(starts, scenes, strict=True):
-            held = (
-                changed[start].channels if start in changed else _stored(keys.get(start), replace)
-            )
-            changes.append(_add(held, scene.channels, replace))
+            wins = replace or start in doubted
+            held = changed[start].channels if start in changed else _stored(keys.get(start), wins)
+            change = _add(held, scene.channels, wins)
+            changes.append("stored" if start in doubted else change)
             if changes[-1] == "stored":
                 changed[start] = scene._replace(channels=held)
         rows = [_written(source, scene) for scene in changed.values()]
@@ -77,11 +111,14 @@ def store(source: Source, scenes: Sequence[Gridded], *, replace: bool = False) -
                     rows,
                     update_conflicts=True,
                     unique_fields=["source", "start"],
-                    update_fields=["end", "channels", "key"],
+                    update_fields=["end", "channels", "key", "doubt"],
                 )
                 Source.objects.filter(pk=source.pk).update(
                     channels=sorted(set(current.channels).union(*(row.channels for row in rows))),
                     has_scan_times=current.has_scan_times or has_scan_times,
+                    due_months=sorted(
+                        {f"{row.start:%Y-%m}" for row in rows} | {*current.due_months}
+                    ),
                     data_version=F("data_version") + 1,
                 )
         return changes

@@ -2,15 +2,16 @@
 
 import io
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from django.utils.translation import gettext_lazy as _
 from PIL import Image
 
 from estimation.grid import Grid
-from estimation.imagery import scene_format
 from estimation.models import Scene
-from estimation.store.scenes import stored_path
+from estimation.store.scenes import read_stored
+from solaratlas.quantities import quantity_of
 
 _LONGEST_SIDE = 1024
 _MERCATOR_LIMIT = 85.0
@@ -41,6 +42,16 @@ def default_channel(scene: Scene) -> str:
     return next(name for name in (*_FIRST_SHOWN, *scene.channels) if name in scene.channels)
 
 
+def _described(channel: str) -> tuple[Any, str, str]:
+    """A channel's title, unit and colours."""
+    if family := _FAMILIES.get(channel.partition("_")[0]):
+        return family
+    quantity = quantity_of(channel)
+    if not quantity:
+        return channel, "", "heat"
+    return _(quantity.title), "" if quantity.unit == "1" else quantity.unit, "heat"
+
+
 @dataclass
 class QuickLook:
     scene: Scene
@@ -48,11 +59,11 @@ class QuickLook:
     grid: Grid
 
     def __post_init__(self) -> None:
-        found = scene_format.read_many([stored_path(self.scene.key)], [self.channel], slice(None))
-        self.values = found[self.channel].reshape(self.grid.shape)
+        found, on_cells = read_stored(self.scene.source, [self.scene], [self.channel], None)
+        self.values = on_cells(found[self.channel]).reshape(self.grid.shape)
         self.low, self.high = map(float, np.nanpercentile(self.values, [0.5, 99.5]))
         self.covered = 100 * float(np.isfinite(self.values).mean())
-        self.title, self.unit, self.ramp = _FAMILIES[self.channel.partition("_")[0]]
+        self.title, self.unit, self.ramp = _described(self.channel)
         self.digits = 0 if self.high - self.low > 20 else 1 if self.high > 20 else 2
 
     def png(self) -> bytes:

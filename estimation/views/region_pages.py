@@ -16,6 +16,7 @@ from estimation.views.quick_look import QuickLook, default_channel
 from solaratlas.intervals import Timing
 from solaratlas.models import Job
 from solaratlas.permissions import is_admin
+from solaratlas.quantities import Kind
 from solaratlas.views import throttling
 
 _CHEAP_CELLS = 250_000  # a quick look at no more takes a moment
@@ -48,6 +49,7 @@ def region_list(request: HttpRequest) -> HttpResponse:
 def region_detail(request: HttpRequest, slug: str) -> HttpResponse:
     region = visible_region(request, slug)
     sources: list[Any] = list(region.sources.with_periods())
+    sources.sort(key=lambda source: source.kind == Kind.WEATHER)
     context: dict[str, Any] = {"sources": sources, "shape": _shape(region)}
     if filled := [source for source in sources if source.scene_count]:
         context |= _chosen_scene(request, region, filled)
@@ -56,6 +58,7 @@ def region_detail(request: HttpRequest, slug: str) -> HttpResponse:
         counts = files.values_list("outcome").annotate(count=Count("pk"))
         context |= {
             "skipped": [(Outcome(outcome), count) for outcome, count in counts],
+            "can_build": any(source.kind != Kind.WEATHER for source in sources),
             "feeds": region.feeds.all(),
             "jobs": active_jobs(region),
             "has_stations": bool(region.stations()),
@@ -66,9 +69,8 @@ def region_detail(request: HttpRequest, slug: str) -> HttpResponse:
 def _chosen_scene(request: HttpRequest, region: Region, sources: list[Any]) -> dict[str, Any]:
     """The template context for the scene that the URL names, or else for a recent one."""
     wanted = request.GET.get("source")
-    source = next(
-        (one for one in sources if one.slug == wanted), max(sources, key=lambda one: one.last)
-    )
+    newest = max(sources, key=lambda one: (one.kind != Kind.WEATHER, one.last))
+    source = next((one for one in sources if one.slug == wanted), newest)
     first, last = (coverage.local_day(source, time) for time in (source.first, source.last))
     years = range(first.year, last.year + 1)
     scene = source.scenes.filter(pk=_number(request, "scene")).first()

@@ -2,7 +2,7 @@ from argparse import ArgumentParser
 from typing import Any
 
 from estimation.management.arguments import add_reading_options
-from estimation.services.ingest import submit_ingest
+from estimation.services.ingest import READING_OPTIONS, submit_ingest
 from estimation.services.regions import region_named
 from solaratlas.management import base
 
@@ -16,6 +16,11 @@ class Command(base.JobCommand):
         parser.add_argument(
             "--replace", action="store_true", help="take these values over those already stored"
         )
+        parser.add_argument(
+            "--accept",
+            action="store_true",
+            help="take grids that do not follow the sun as they are",
+        )
         add_reading_options(parser)
 
     def handle(self, *args: Any, **options: Any) -> None:
@@ -23,6 +28,6 @@ class Command(base.JobCommand):
             region_named(options["region"]),
             options["paths"],
             announce_now=False,
-            **{name: options[name] for name in ("replace", "unit", "timing")},
+            **{name: options[name] for name in ("replace", *READING_OPTIONS)},
         )
         self.see_through(job, options)

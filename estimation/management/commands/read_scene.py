@@ -1,15 +1,23 @@
 import json
 from argparse import ArgumentParser
+from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from estimation import readers
+from estimation.grid import Grid
+from estimation.imagery.checked import CheckedFile
+from estimation.imagery.image import Image
 from estimation.management.arguments import add_reading_options
 from estimation.readers.core.base import Skipped
 from estimation.readers.core.point import read_pixel, request_at
 from estimation.sources.folder import files_in
 from solaratlas.errors import InputError
 from solaratlas.management import base
+from solaratlas.quantities import Kind
+
+_CELL = 0.01  # degrees, of the few cells round the place that are checked against the sun
 
 
 class Command(base.Command):
@@ -27,16 +35,21 @@ class Command(base.Command):
             raise InputError("--lat must be from -90 to 90, and --lon from -180 to 360.")
         place = options["lat"], options["lon"]
         request = request_at(*place, options["unit"], options["timing"])
+        request = replace(request, variable=options["variable"])
+        grid = Grid.covering(request.bounds, _CELL)
         scenes: dict[tuple[str, ...], dict[str, Any]] = {}
         problems = []
         for paths in readers.group({Path(file.address) for file in files_in(options["paths"])}):
             for files, images in readers.readings(paths, request):
+                file = CheckedFile(grid, options["time_shift"])
                 try:
-                    for pixel in read_pixel(images, *place):
+                    for pixel in read_pixel(_through(file, images), *place):
                         key = pixel["time"], pixel["sensor"], pixel.get("end", "")
                         scenes.setdefault(key, {}).update(pixel)
                 except Skipped as skipped:
                     problems.append(f"{files[0].name}: {skipped}")
+                for warning in file.warnings():
+                    self.say(f"Warning: {files[0].name}: {warning}")
         if not scenes:
             raise InputError(problems[0] if problems else "There are no files there.")
         for problem in problems:
@@ -45,3 +58,12 @@ class Command(base.Command):
         self.stdout.write(
             json.dumps(found if len(found) > 1 else found[0], indent=2, ensure_ascii=False)
         )
+
+
+def _through(file: CheckedFile, images: Iterator[Image]) -> Iterator[Image]:
+    for image in map(file.shifted, images):
+        if image.platform.kind == Kind.PRODUCT:
+            file.gridded(image)
+        else:
+            file.dropped += image.dropped
+        yield image

@@ -22,6 +22,9 @@ from solaratlas.permissions import Person
 from solaratlas.services.import_roots import importable_path
 from solaratlas.store import storage
 
+# The options that change what a file is read as, or whether it is taken.
+READING_OPTIONS = ("unit", "timing", "variable", "time_shift", "accept")
+
 
 def submit_ingest(
     region: Region,
@@ -31,7 +34,10 @@ def submit_ingest(
     announce_now: bool = True,
     **options: Any,
 ) -> Job:
-    """Queue files and folders of this machine. The options are `replace`, `unit` and `timing`."""
+    """Queue files and folders of this machine.
+
+    The options are `replace`, `accept`, `unit`, `timing`, `variable` and `time_shift`.
+    """
     named = [Path(path).expanduser().absolute() for path in paths]
     for path in named:
         if not os.path.exists(path):  # noqa: PTH110 - pathlib raises for a name that is too long
@@ -69,6 +75,10 @@ def store_upload(file: UploadedFile) -> str:
 
 
 def _submit(region: Region, params: dict[str, Any], user: Person, announce_now: bool) -> Job:
+    if params.get("time_shift"):
+        from estimation.imagery.checked import check_shift  # slow to import
+
+        check_shift(params["time_shift"])
     return region.submit(
         "ingest",
         _("Ingest satellite files for {region}").format(region=region.name),

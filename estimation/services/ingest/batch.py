@@ -10,17 +10,22 @@ from pathlib import Path
 from typing import Any
 
 from django.utils import timezone
+from django.utils.translation import gettext as _
 
 from estimation import readers
-from estimation.imagery.gridding import Gridded, on_grid
+from estimation.imagery.checked import CheckedFile
+from estimation.imagery.gridding import Gridded
 from estimation.imagery.image import Image, Platform
+from estimation.imagery.nodes import Nodes
 from estimation.models import Outcome, Region, SatelliteFile, Source
 from estimation.readers.core.archives import is_archive
-from estimation.readers.core.base import Request, Skipped, lacks_channel, outside
+from estimation.readers.core.base import Request, Skipped, lacks_channel, night, outside
+from estimation.signals import long_term_map_read
 from estimation.sources import service_of
 from estimation.sources.base import UPLOAD, SourceFile, Unreachable
 from estimation.store import sources
 from solaratlas.intervals import aware, timing_of
+from solaratlas.quantities import Kind
 from solaratlas.store import storage
 
 _SCENES_AT_ONCE = 400
@@ -34,10 +39,25 @@ class _Result:
     files: list[SourceFile]
     source: Source | None = None
     start: datetime | None = None
+    end: datetime | None = None
+    product: str = ""
+    slug: str = ""  # of the source that its irradiance is for, even if it is held back
+    variables: dict[str, tuple[str, str]] = field(default_factory=dict)
+    dropped: int = 0
     skipped: Skipped | None = None
     remark: str = ""
     was_stored: bool = False  # by an earlier ingest, so it is no duplicate of another file
     changes: set[sources.Change] = field(default_factory=set)
+
+    def note(self, image: Image) -> None:
+        start, end = aware(image.start), aware(image.end)
+        if not image.long_term:
+            self.start, self.end = min(self.start or start, start), max(self.end or end, end)
+        if not self.slug or image.platform.kind == Kind.PRODUCT:
+            self.product = image.platform.name
+            self.slug = sources.slug_for(image.platform, timing_of(image.start, image.end))
+        self.remark = image.remark or self.remark
+        self.variables |= image.variables
 
     def verdict(self) -> tuple[str, str]:
         if self.skipped:
@@ -56,17 +76,29 @@ class Batch:
     """Reads files and stores their scenes, many at a time to save database transactions."""
 
     def __init__(
-        self, region: Region, replace: bool = False, unit: str = "", timing: str = ""
+        self,
+        region: Region,
+        replace: bool = False,
+        unit: str = "",
+        timing: str = "",
+        variable: str = "",
+        time_shift: float = 0,
+        accept: bool = False,
     ) -> None:
         self.region, self.grid, self.replace = region, region.grid, replace
-        self.request = Request(self.grid.bounds, daylight_only=True, unit=unit, timing=timing)
+        self.time_shift, self.accept = time_shift, accept
+        self.request = Request(
+            self.grid.bounds, not time_shift, unit=unit, timing=timing, variable=variable
+        )
         self.scratch = storage.temporary_folder()
         self.versions: dict[str, str] = {}  # of the files that were stored before
+        self.doubted: dict[str, int] = {}  # those of them that are read again, and their sources
         self.results: list[_Result] = []
-        self.sources: dict[tuple[Platform, str], Source] = {}
+        self.sources: dict[tuple[Platform, str, Nodes | None], Source] = {}
         self.waiting: dict[tuple[Source, bool], list[tuple[Gridded, _Result]]] = {}
         self.waiting_scenes = self.waiting_values = 0
         self.stored: dict[str, list[str]] = {}
+        self.notes: list[str] = []
 
     def ingest(self, groups: list[list[SourceFile]]) -> dict[str, Any]:
         """Ingest the groups, and describe what happened as JSON."""
@@ -75,6 +107,7 @@ class Batch:
             outcome__in=[Outcome.STORED, Outcome.PARTIAL],
         )
         self.versions = dict(known.values_list("address", "version"))
+        self.doubted = dict(known.exclude(doubt="").values_list("address", "source"))
         try:
             for files in groups:
                 with self._local(files) as local:
@@ -100,6 +133,9 @@ class Batch:
     def _read_group(self, files: dict[Path, SourceFile]) -> None:
         first = next(iter(files.values()))
         request = replace(self.request, untrusted=first.address.startswith(UPLOAD))
+        if not readers.scene_named(Path(first.address).name) and not is_archive(first.address):
+            # A product's night slots are where a wrong clock shows.
+            request = replace(request, daylight_only=False)
         before = len(self.results)
         for paths, images in readers.readings(list(files), request, self.scratch):
             members = [first._replace(address=f"{first.address}/{path.name}") for path in paths]
@@ -116,21 +152,77 @@ class Batch:
             min(members, key=lambda member: bool(member.skipped)).files.append(archive)
 
     def _read(self, images: Iterator[Image], result: _Result) -> None:
+        file = CheckedFile(self.grid, self.time_shift)
+        unchecked: list[tuple[Gridded, str]] = []  # each with its long-term period, if any
+        values, has_night = 0, False
         try:
-            for image in images:
-                self._store_if_many()
-                if scene := on_grid(image, self.grid):
-                    result.source, result.remark = self._source(scene), image.remark
-                    result.start = result.start or aware(scene.start)
-                    self._keep(scene, result)
+            for image in map(file.shifted, images):
+                if self._is_many(
+                    self.waiting_scenes + len(unchecked), self.waiting_values + values
+                ):
+                    if self._is_many(len(unchecked), values):  # too long to be judged whole
+                        scenes, unchecked, values = unchecked, [], 0
+                        self._take(file, scenes, result)
+                        del scenes
+                    self._store_waiting()
+                is_night = self._is_night(image)
+                has_night |= is_night
+                if not (is_night and image.platform.kind == Kind.IMAGES):
+                    scene = file.gridded(image)
+                    if not is_night:
+                        result.note(image)
+                    if scene and not is_night:
+                        unchecked.append((scene, image.long_term))
+                        values += sum(map(len, scene.channels.values()))
                 del image  # before the next is read
-            if not result.source:
-                raise outside()
         except Skipped as skipped:
             result.skipped = skipped
+        result.dropped = file.dropped
+        try:
+            self._take(file, unchecked, result)
+        except Skipped as skipped:
+            result.skipped = skipped
+        if not (result.skipped or result.source or result.changes):
+            result.skipped = night() if has_night else outside()
+
+    def _is_night(self, image: Image) -> bool:
+        needs_sun = image.platform.kind in (Kind.IMAGES, Kind.PRODUCT)
+        return needs_sun and image.start == image.end and bool(self.request.is_dark(image.start))
+
+    def _take(self, file: CheckedFile, scenes: list[tuple[Gridded, str]], result: _Result) -> None:
+        """Keep a file's scenes, unless what has been read of it is held back."""
+        if found := file.finding():
+            finding, words = found
+            if finding.is_certain and not self.accept:
+                way_out = _("To take it as it is, accept it (--accept).")
+                raise Skipped(Outcome.HELD, f"{words} {way_out}")
+            # One dark slot says nothing. The source's review judges it among the others.
+            if finding.is_certain or len(scenes) > 1 or any(period for _scene, period in scenes):
+                result.remark = f"{Path(result.files[0].address).name}: {words}"
+        for scene, period in scenes:
+            if period:
+                self._announce(scene, period, result)
+            else:
+                source = self._source(scene)
+                if not result.source or source.kind == Kind.PRODUCT:
+                    result.source = source
+                self._keep(scene, result)
+
+    def _announce(self, scene: Gridded, period: str, result: _Result) -> None:
+        sources.refuse_simulated(self.region, scene.platform)
+        long_term_map_read.send(
+            sender=Batch,
+            region=self.region,
+            platform=scene.platform,
+            period=period,
+            channels=scene.channels,
+        )
+        result.changes.add("stored")
+        read = ", ".join(f"{name} in {unit}" for name, unit in result.variables.values())
+        self.notes.append(f"{scene.platform.name}: a long-term mean ({period}) of {read}.")
 
     def _source(self, scene: Gridded) -> Source:
-        key = scene.platform, timing_of(scene.start, scene.end)
+        key = scene.platform, timing_of(scene.start, scene.end), scene.nodes
         if key not in self.sources:
             self.sources[key] = sources.source_for(self.region, *key)
         return self.sources[key]
@@ -138,15 +230,21 @@ class Batch:
     def _keep(self, scene: Gridded, result: _Result) -> None:
         # A file that has changed since it was stored is a correction of itself.
         replaces = self.replace or any(
-            self.versions.get(file.address, file.version) != file.version for file in result.files
+            self.versions.get(file.address, file.version) != file.version
+            or file.address in self.doubted
+            for file in result.files
         )
         self.waiting.setdefault((self._source(scene), replaces), []).append((scene, result))
         result.was_stored = all(file.address in self.versions for file in result.files)
         self.waiting_scenes += 1
-        self.waiting_values += len(scene.channels) * self.grid.size
+        self.waiting_values += sum(map(len, scene.channels.values()))
+
+    @staticmethod
+    def _is_many(scenes: int, values: int) -> bool:
+        return scenes >= _SCENES_AT_ONCE or values >= _VALUES_AT_ONCE
 
     def _store_if_many(self) -> None:
-        if self.waiting_scenes >= _SCENES_AT_ONCE or self.waiting_values >= _VALUES_AT_ONCE:
+        if self._is_many(self.waiting_scenes, self.waiting_values):
             self._store_waiting()
 
     def _store_waiting(self) -> None:
@@ -169,6 +267,11 @@ class Batch:
                 outcome=outcome,
                 message=message.replace("\0", ""),
                 start=result.start,
+                end=result.end,
+                product=result.product[:200],
+                variables=result.variables,
+                # An archive's record would count one member's values twice.
+                dropped=result.dropped * (file is result.files[0]),
                 time=timezone.now(),
             )
             for result in self.results
@@ -176,16 +279,29 @@ class Batch:
             for file in result.files
         }
         records = list(by_address.values())
+        unusual = [r for r in records if r.outcome not in (Outcome.STORED, Outcome.NIGHT)]
+        # A doubted file that is now refused keeps its record, and with it its scenes.
+        refused = {r.address for r in unusual if r.outcome != Outcome.DUPLICATE} & {*self.doubted}
+        held: dict[str, list[str]] = {}
+        for result in self.results:
+            if result.verdict()[0] == Outcome.HELD:
+                held.setdefault(result.slug, []).append(result.files[0].address[-600:])
         SatelliteFile.objects.bulk_create(
-            records,
+            [record for record in records if record.address not in refused],
             update_conflicts=True,
             unique_fields=["region", "address"],
-            update_fields=["source", "version", "outcome", "message", "start", "time"],
+            update_fields=[
+                *("source", "version", "outcome", "message", "start", "end", "time"),
+                *("product", "variables", "dropped", "doubt"),
+            ],
         )
-        unusual = [r for r in records if r.outcome not in (Outcome.STORED, Outcome.NIGHT)]
         return {
             "outcomes": Counter(str(record.outcome) for record in records),
             "scenes": self.stored,
-            "remarks": sorted({result.remark for result in self.results} - {""})[:20],
+            "held": held,
+            "reread": list(set(self.doubted.values())),
+            "remarks": sorted({*self.notes, *(result.remark for result in self.results)} - {""})[
+                :20
+            ],
             "skipped": [f"{record.name}: {record.message}" for record in unusual[:5]],
         }

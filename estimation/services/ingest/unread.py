@@ -11,7 +11,8 @@ def unread(
 ) -> list[list[SourceFile]]:
     """Group files by scene, and keep the scenes that have a file still to be read.
 
-    A file need not be read if this version of it is recorded with one of the `settled` outcomes.
+    A file need not be read if this version of it is recorded with one of the `settled` outcomes,
+    and is not doubted.
     """
     from estimation import readers  # slow to import
 
@@ -20,6 +21,6 @@ def unread(
     seen = set()
     for first in range(0, len(addresses), 500):
         records = region.files.filter(address__in=addresses[first : first + 500])
-        seen |= set(records.filter(outcome__in=settled).values_list("address", "version"))
+        seen |= set(records.filter(outcome__in=settled, doubt="").values_list("address", "version"))
     groups = [[by_address[address] for address in group] for group in readers.group(addresses)]
     return [group for group in groups if any((f.address, f.version) not in seen for f in group)]
