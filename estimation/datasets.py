@@ -46,7 +46,7 @@ def read_scene(
 
     A file that gives nothing is warned of, and so is irradiance that does not follow the sun.
     Weather is interpolated bilinearly, and is left out of files that also hold irradiance unless
-    `variable` names it.
+    `variable` names it. A long-term mean, which has no date, is given that of its period in 2001.
 
     Parameters
     ----------

@@ -58,6 +58,7 @@ class CheckedFile:
 
     def warnings(self) -> list[str]:
         """All that someone who only reads the file should be told."""
-        found = self.finding()
-        dropped = _("{count} impossible values were dropped.").format(count=self.dropped)
-        return [*([found[1]] if found else []), *([dropped] if self.dropped else [])]
+        told = [found[1]] if (found := self.finding()) else []
+        if self.dropped:
+            told.append(_("Impossible values dropped: {count}.").format(count=self.dropped))
+        return told

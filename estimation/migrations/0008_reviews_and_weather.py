@@ -5,7 +5,7 @@ from django.db import migrations, models
 
 # CLARA's and DWD's files are named as SARAH's are, but for the code of the grid after the version.
 NOT_SARAH = r"(SIS|DNI)(in|dm|mm)\d{12}(?!\d{3}23)[^/]*$"
-READ_RIGHT = r"^(sarah|heliomont|goes-?\d+.*?)(-(means|daily|monthly))?$"
+READ_RIGHT = r"^(sarah|heliomont|goes-\w+-abi-dsr)(-(means|daily|monthly))?$"
 
 
 def doubt_earlier_readings(apps, schema_editor):

@@ -1,7 +1,6 @@
 import json
 from argparse import ArgumentParser
 from collections.abc import Iterator
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -34,8 +33,7 @@ class Command(base.Command):
         if not (abs(options["lat"]) <= 90 and -180 <= options["lon"] <= 360):
             raise InputError("--lat must be from -90 to 90, and --lon from -180 to 360.")
         place = options["lat"], options["lon"]
-        request = request_at(*place, options["unit"], options["timing"])
-        request = replace(request, variable=options["variable"])
+        request = request_at(*place, options["unit"], options["timing"], options["variable"])
         grid = Grid.covering(request.bounds, _CELL)
         scenes: dict[tuple[str, ...], dict[str, Any]] = {}
         problems = []

@@ -141,7 +141,8 @@ class Batch:
             members = [first._replace(address=f"{first.address}/{path.name}") for path in paths]
             self.results.append(_Result(list(map(files.get, paths, members))))
             self._read(images, self.results[-1])
-        if is_archive(first.address):
+        is_packed = any(result.files[0] not in files.values() for result in self.results[before:])
+        if is_packed or is_archive(first.address):  # a zip may be named .nc
             self._sum_up_archive(first, self.results[before:])
 
     def _sum_up_archive(self, archive: SourceFile, members: list[_Result]) -> None:
@@ -176,7 +177,9 @@ class Batch:
                         values += sum(map(len, scene.channels.values()))
                 del image  # before the next is read
         except Skipped as skipped:
-            result.skipped = skipped
+            # A reader asks for the unit itself where the values are too high to be read at all.
+            asks_for_unit = skipped.reason == Outcome.UNUSABLE and "--unit" in str(skipped)
+            result.skipped = Skipped(Outcome.HELD, str(skipped)) if asks_for_unit else skipped
         result.dropped = file.dropped
         try:
             self._take(file, unchecked, result)

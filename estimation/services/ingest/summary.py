@@ -60,9 +60,10 @@ def outcomes_of(job: Job) -> Counter[str]:
 def _link_held(region: Region, results: list[Any]) -> None:
     """Tie held files to the source that others of the same ingest went into."""
     stored = {slug for result in results for slug in result["scenes"]}
-    for source in region.sources.filter(slug__in=stored).exclude(timing=Timing.MONTH):
-        for result in results:
-            addresses = result.get("held", {}).get(source.slug, [])
+    products = region.sources.filter(slug__in=stored, kind=Kind.PRODUCT)
+    for source in products.exclude(timing=Timing.MONTH):
+        for held in (result.get("held", {}) for result in results):
+            addresses = held.get(source.slug, []) + held.get("", [])  # "" if it gave no image
             region.files.filter(address__in=addresses, outcome=Outcome.HELD).update(source=source)
 
 

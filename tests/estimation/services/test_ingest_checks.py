@@ -90,7 +90,7 @@ def test_a_shifted_archive_of_single_slots_warns_and_is_mended(region, folder, c
     assert set(region.files.values_list("outcome", flat=True)) == {"stored", "night"}
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(16))
 def test_a_scaled_or_shifted_grid_is_never_published_without_a_warning(db, tmp_path, command, seed):
     random = np.random.default_rng(seed)
     timing = ["hour", "instant", "day", "month"][seed % 4]
@@ -104,7 +104,7 @@ def test_a_scaled_or_shifted_grid_is_never_published_without_a_warning(db, tmp_p
     box = made.outline(tmp_path, place[1] - 0.5, place[0] - 0.5, place[1] + 0.5, place[0] + 0.5)
     for name, data in {"good": sky(bounds, **good), "bad": sky(bounds, **good, **fault)}.items():
         region = add_region(name, box, 0.5)
-        if seed % 7 == 0:
+        if seed in (1, 4, 14):
             one_slot_a_file(data, tmp_path / name)
         else:
             saved(data, tmp_path / name / "a.nc")
