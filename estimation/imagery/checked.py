@@ -51,8 +51,10 @@ class CheckedFile:
         return scene
 
     def finding(self) -> tuple[SunFinding, str] | None:
-        """How the images so far depart from the sun, and that in words with the remedy."""
-        if self._last and (found := self._check.finding()):
+        """How the images since about the last call depart from the sun, with that in words."""
+        found = self._check.finding()
+        self._check.forget_early()
+        if self._last and found:
             return found, explained(found, self._last, self._hours)
         return None
 

@@ -107,6 +107,11 @@ class SunCheck:
                 found.append(one)
         return max(found, key=lambda one: one.is_certain, default=None)
 
+    def forget_early(self) -> None:
+        """Keep only the latest scenes, so that judging a long file again and again stays quick."""
+        for rows in self._rows.values():
+            del rows[:-_SCENES_FOR_A_SHIFT]
+
     def _keep(
         self,
         channel: str,

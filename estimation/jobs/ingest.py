@@ -61,7 +61,7 @@ def _plan(job: Job) -> Iterator[list[list[SourceFile]]]:
     doubt_offered(region, files, has_options)
     # Under other options a file may no longer be at night, or a duplicate.
     settled = (Outcome.STORED, Outcome.PARTIAL) if has_options else _SETTLED
-    groups = unread(region, files, () if job.params.get("replace") else settled)
+    groups = unread(region, files, () if job.params.get("replace") else settled, with_doubted=True)
     if known := len(files) - sum(map(len, groups)):
         job.log(f"{known} of the {len(files)} files were ingested before and have not changed.")
     return _pieces(groups)

@@ -7,12 +7,16 @@ from estimation.sources.base import SourceFile
 
 
 def unread(
-    region: Region, files: Iterable[SourceFile], settled: Iterable[str] = Outcome.values
+    region: Region,
+    files: Iterable[SourceFile],
+    settled: Iterable[str] = Outcome.values,
+    *,
+    with_doubted: bool = False,
 ) -> list[list[SourceFile]]:
     """Group files by scene, and keep the scenes that have a file still to be read.
 
-    A file need not be read if this version of it is recorded with one of the `settled` outcomes,
-    and is not doubted.
+    A file need not be read if this version of it is recorded with one of the `settled` outcomes.
+    A feed leaves doubted files alone: one that is now refused would be read at every poll.
     """
     from estimation import readers  # slow to import
 
@@ -21,6 +25,7 @@ def unread(
     seen = set()
     for first in range(0, len(addresses), 500):
         records = region.files.filter(address__in=addresses[first : first + 500])
-        seen |= set(records.filter(outcome__in=settled, doubt="").values_list("address", "version"))
+        records = records.filter(doubt="") if with_doubted else records
+        seen |= set(records.filter(outcome__in=settled).values_list("address", "version"))
     groups = [[by_address[address] for address in group] for group in readers.group(addresses)]
     return [group for group in groups if any((f.address, f.version) not in seen for f in group)]

@@ -45,7 +45,7 @@ def test_weather_keeps_its_nodes_and_is_interpolated_to_the_scenes(region, folde
     assert model_selection.choose(region, None, None, None).source == product
     assert client.get("/regions/r/").context["source"] == product
     page = client.get(f"/regions/r/?source={weather.slug}").text
-    assert "Air temperature" in page and "1° × 1.250°" in page
+    assert "Air temperature" in page and "1° × 1.25°" in page
 
 
 def test_tiles_of_one_lattice_are_joined_and_a_coast_takes_the_land_beside_it(
