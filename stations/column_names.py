@@ -10,7 +10,8 @@ from stations import units
 from stations.normalize import folded, words
 from stations.tables.datetimes import ZONE_ABBREVIATIONS
 
-SURE, LIKELY, POSSIBLE = 3, 2, 1
+SURE, LIKELY, POSSIBLE, UNNAMED = 3, 2, 1, 0
+VALUE = "value"  # the name of a column that says nothing of what it holds
 
 _STATISTIC = (
     r"max|\bmin(?:im\w*)?\b|(?<=[a-z])min$|\bhi(?:gh)?\b|\blow\b|peak|\bmaks|std|\bsd\b|\bdev|sigma|ecart"
@@ -21,7 +22,7 @@ _OTHER_LIGHT = (
     r"|extra ?terr|\betrn?\b|\bpot\b|potential|theor|forecast|\bpoa|tilt|inclin|geneigt|\begi[mk]"
     r"|\bgti|\bgni|\bg[bdr]? i\b|array|\bmod ?[ab]\b|modul|panel|\bnet|\bc?nr\b|\brn\b|bilan|saldo"
     r"|\bup|\buw\b|\bout(?:going)?\b|refle|albedo|\buv|ultrav|^par\b|photosyn|ppfd|\blw|long ?wave"
-    r"|langwell|onda l[ao]|infra|\bir\b|pyrg|\bpir\b|therm|gegenstr|atmos|accum|\btemp(?!s\b|o\b)"
+    r"|langwell|onda l[ao]|infra|\bir\b|pyrg|\bpir\b|therm|gegenstr|atmos|\btemp(?!s\b|o\b)"
     r"|zenit|azim|angle|elevation|durat|duree|dauer|\bsure|sunshine|inde?x|indice|\blux\b|\bmv\b"
     r"|\d (?:south|north|east|west)|no corr|heat|\bshf|soil|\brso\b|ratio|fraction|\btime\b"
     r"|\bclear\b|volt|batt|photom|illum|klux|active|\bpv\b"
@@ -30,18 +31,28 @@ _OTHER_UNIT = r"°|%|\b(?:deg\w*|hpa|mbar|mm|m/s|mv|v|lux|u?mol\S*|h|hours?|min|
 _LIGHT = (
     r"irradia|radia|rayonnement|strahlung|isin[im]|radyasyon|eclairement|p[iy]ran|short ?wave"
     r"|\bslr|\bs(?:ol)? ?rad|radsol|\brs in\b|\brad\b|solar|solaire"
+    r"|straling|promieniow|zareni|sugarz|радиаци|日射|辐射|輻射|^rg\b|^k ?(?:in|down|dn)\b"
 )
 _IRRADIANCE = {
-    "dhi": r"dhi|\bdiff?(?:hor)?\b|diff?us|daginik|\byayi[nl]|difuz|\bgd h\b|\bsw dif",
-    "dni": r"dni|\bbni\b|\bgb n\b|beam|\bdire[ck]?t[aeo]?\b|direkt|directnormal|dogrudan|\bnip\b",
+    "dhi": (
+        r"dhi|\bdiff?(?:hor)?\b|diff?us|daginik|\byayi[nl]|difuz|\bgd h\b|\bsw dif"
+        r"|\bdifu irad|\bchim\b|散[射乱]"
+    ),
+    "dni": (
+        r"dni|\bbni\b|\bgb n\b|beam|\bdire[ck]?t[aeo]?\b|direkt|directnormal|dogrudan"
+        r"|\bnip\b|直[接達]"
+    ),
     "ghi": (
         r"\bghi|ghi\b|global|kuresel|\bglob?(?:hor)?\b|\bswd|\bsw ?(?:in|down|dn|dwn?)\b"
         r"|\bg ?h\b|\bigh\b"
         r"|\bsis\b|\bssrd\b|\brsds\b|\bdw solar|\bswin"
+        # As networks name it: MeteoSwiss, GeoSphere, Met Éireann, NEON, MIDAS, CHMI, ARM, OzFlux.
+        r"|^gre 000 [a-z] 0|^(?:strahl|cglo|gs[wx])\b|\bglo ?rad|^insw(?:mean)?$|\bglbl\b"
+        r"|^rgl[bo]\b|^down short hemisp|^fsd\b|^iswr\b|^swgdn\b|全天|总辐射"
     ),
 }
 _WEATHER = {
-    "relative_humidity": r"^(?:rh|hr|ur|rf)\b|\brh\b|h?umid|humed|\bhum\b|\bumi\b|feucht|\bnem",
+    "relative_humidity": r"^(?:rh|hr|ur|rf)\b|\brh\b|h?umid|humed|\br?hum\b|\bumi\b|feucht|\bnem",
     "wind_speed": (
         r"^(?:ws|ff|vv)\b|w(?:ind)? ?sp(?:ee)?d|windgeschw|vitesse.*vent|vel.*v[ie]+nto"
         r"|v[ie]+nto.*vel|ruzgar hiz|^(?:wind|vent|viento|vento)\b"
@@ -50,10 +61,14 @@ _WEATHER = {
         r"\btemp(?!s\b|o\b)|temperat|sicakli|^(?:t|ta|tair|tamb|t ?2 ?m?)\b|\bair ?t|dry bulb"
     ),
 }
+_NO_LIGHT = (
+    r"^(?:le|par|ppfd)\b|wind|\bvent|viento|rain|precip|pluie|lluvia|chuva|pres[si]|druck|dew|power"
+    r"|potencia|puissance|leistung|current|yield|record"
+)
 _NOT_AIR = (
     r"dew|orvalho|rocio|rosee|taupunkt|\bwet|soil|\bsol[o]?\b|suelo|boden|toprak|modul|panel|cell"
     r"|sensor|logger|\bcr \d|\bc[hm]p? \d|case|dome|body|intern|\bin\b|water|surface|chill|spec"
-    r"|abs|gust|rafale|racha|rajada|\bbo[e]?n?\b|dir|richtung|yon|\brun\b|\bptemp"
+    r"|abs|gust|rafale|racha|rajada|\bbo[e]?n?\b|dir|richtung|yon|\brun\b|\bptemp|\bera\b"
 )
 _TIME_PARTS = {
     "doy": (
@@ -75,7 +90,11 @@ _STARTS = r"\b(?:start\w*|begin\w*|from|debut|inicio|desde|von|anfang|baslangic)
 _ENDS = r"\b(?:end(?:e|ing|time|date)?|to|until|fi[nm]|final|hasta|bis|bitis)\b|(?:time|period)end$"
 _STATION = (
     r"(?:station|site|estacion|estacao|istasyon|poste)s?(?: ?(?:id|code|no|name))?|stn|num poste"
-    r"|wbanno"
+    r"|wbanno|station abbr|(?:codigo|nombre) ?estacion"
+)
+_VALUE = (
+    r"(?:(?:obs|observed|measured|sample|data) ?)?(?:values?|val|valor|valeur|wert|deger|result)"
+    r"|valor ?observado|messwert|sample measurement|reading"
 )
 
 
@@ -90,7 +109,8 @@ def meaning(name: str, details: str = "") -> tuple[str, int]:
     if re.search(_STATISTIC, bare) or re.search(r"\b(?:max|min|std)\b", words(details)):
         return "", 0
     if not re.search(_OTHER_LIGHT, bare) and (found := _irradiance(name, bare, unit, details)):
-        return found
+        # Running totals and a flux tower's reanalysis give way to any other column.
+        return (found[0], min(found[1], POSSIBLE)) if re.search(r"accum|\bera\b", bare) else found
     if not unit and not re.search(_NOT_AIR, bare):
         for variable, pattern in _WEATHER.items():
             if re.search(pattern, bare) and not time_part(name):
@@ -101,8 +121,7 @@ def meaning(name: str, details: str = "") -> tuple[str, int]:
 
 def _irradiance(name: str, bare: str, unit: str, details: str) -> tuple[str, int] | None:
     """Match a name as GHI, DNI or DHI: None if it is no irradiance, ("", 0) if on another plane."""
-    bracketed = " ".join(re.findall(r"[(\[]([^)\]]*)", folded(name)))
-    if not unit and re.search(_OTHER_UNIT, f"{bracketed} {folded(details)}") and "ghi" not in bare:
+    if not unit and _has_other_unit(name, details) and "ghi" not in bare:
         return None
     is_level = re.search(r"hori[sz]|yatay", bare)
     for variable, pattern in _IRRADIANCE.items():
@@ -112,9 +131,29 @@ def _irradiance(name: str, bare: str, unit: str, details: str) -> tuple[str, int
     if re.search(_LIGHT, bare) or bare in ("g", "rg", "rs", "sr", "irr"):
         return "ghi", LIKELY
     if unit and not re.match(r"b[hn]i|lw|sw ?u", bare):
-        is_likely = re.search(r"^(?:g|h|rg|rs|sr|irr|sw)\b|insola|ensoleil|gunes|\bsun|\bsol", bare)
+        is_likely = re.search(r"^(?:g|rs|sr|irr|sw)\b|insola|ensoleil|gunes|\bsun|\bsol", bare)
+        if re.match(r"(?:h|le)\b", bare):  # H is irradiation, but in W/m² the sensible heat flux
+            return ("ghi", LIKELY) if bare[0] == "h" and unit not in ("W/m2", "kW/m2") else None
         return "ghi", LIKELY if is_likely else POSSIBLE
     return None
+
+
+def _has_other_unit(name: str, details: str) -> bool:
+    bracketed = " ".join(re.findall(r"[(\[]([^)\]]*)", folded(name)))
+    return bool(re.search(_OTHER_UNIT, f"{bracketed} {folded(details)}"))
+
+
+def may_be_ghi(name: str, details: str = "") -> bool:
+    """Whether nothing in a column's name or unit speaks against GHI."""
+    others = rf"{_STATISTIC}|{_OTHER_LIGHT}|{_IRRADIANCE['dni']}|{_NO_LIGHT}"
+    if re.search(others, words(name)) or is_station(name):
+        return False
+    return bool(units.find(f"{name} {details}")) or not _has_other_unit(name, details)
+
+
+def is_value(name: str) -> bool:
+    """Whether a name says no more than that its column holds the values."""
+    return bool(re.fullmatch(_VALUE, words(re.sub(r"[(\[].*", "", name))))
 
 
 def is_tilted(name: str) -> bool:

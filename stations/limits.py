@@ -9,6 +9,7 @@ from solaratlas.errors import InputError
 from solaratlas.i18n import gettext as _
 
 MAX_BYTES = 1500 * 2**20  # also after unpacking
+MAX_JSON_BYTES = 100 * 2**20
 MAX_ROWS = 20_000_000
 MAX_COLUMNS = 2000
 MAX_FILES = 10_000  # in an archive

@@ -17,6 +17,7 @@ from stations import units
 LABELS = ("start", "middle", "end", "instant")
 DATE_ORDERS = ("dmy", "mdy", "ymd")
 DECIMAL_MARKS = ("point", "comma")
+TOTALS = ("running", "interval")
 NO_COLUMN = "none"
 # Steps are counted in seconds here.
 SHORTEST_DAY_SECONDS = SHORTEST_DAY / HOUR * 3600
@@ -49,8 +50,12 @@ DESCRIPTIONS = {
         gettext_noop("Modelled reference"),
         gettext_noop("a name such as NSRDB, if the file is modelled and not measured"),
     ),
+    "totals": (
+        gettext_noop("Totals"),
+        gettext_noop("running, if each value includes the earlier ones of its day; or interval"),
+    ),
 }
-CHOICES = {"label": LABELS, "dates": DATE_ORDERS, "decimal": DECIMAL_MARKS}
+CHOICES = {"label": LABELS, "dates": DATE_ORDERS, "decimal": DECIMAL_MARKS, "totals": TOTALS}
 LONGEST = {"reference": 60}
 
 
@@ -104,6 +109,8 @@ class Options:
         The station or sheet to take from a file that holds several.
     reference : str
         A name such as "NSRDB", which marks the series as modelled and not measured.
+    totals : {"running", "interval"}
+        Whether each value includes the earlier ones of its day, or covers its own interval alone.
 
     Raises
     ------
@@ -123,6 +130,7 @@ class Options:
     encoding: str = ""
     select: str = ""
     reference: str = ""
+    totals: str = ""
 
     def __post_init__(self) -> None:
         for name, value in asdict(self).items():

@@ -4,24 +4,27 @@ import csv
 import math
 import re
 import unicodedata
-from typing import Any
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
 from solaratlas.errors import InputError
 from solaratlas.i18n import gettext as _
 from stations import limits
 from stations.normalize import shown, words
-from stations.tables.coordinates import AXES, degrees
-from stations.tables.documents import Document, documents
+from stations.tables.coordinates import AXES, degrees, side, side_in_name
+from stations.tables.documents import Document, documents, not_a_table
 from stations.tables.numbers import NO_VALUE, tidied
 
-Rows = dict[int, dict[str, Any]]  # a station's fields by its line
-
 _UNPACKED_BYTES = 50 * 2**20
+_STATION = r"(?:station|site|estacion|estacao|istasyon|poste)s?"
+# The names of the column of codes, the surest first.
+_CODES = (
+    rf"{_STATION} ?(?:id|code|no|number)|(?:code|codigo|cod|id)(?: de| da)?(?: la)? ?{_STATION}",
+    r"code|codigo|kod|stn|num poste",
+    _STATION,
+    r"id",
+)
 _NAMES = {
-    "code": (
-        r"(?:station|site|estacion|estacao|istasyon|poste)s?(?: ?(?:id|code|no|number))?"
-        r"|code|codigo|kod|id|stn|num poste"
-    ),
     "name": r"(?:station |site )?name|nom|nom usuel|nombre|nome|naam|stationsname|adi?",
     **{axis: rf"(?:{pattern})(?: .*)?" for axis, pattern in AXES.items()},
     "instrument": r"instrument|sensor|pyranometer",
@@ -30,69 +33,122 @@ _NAMES = {
     "credit": r"credit|attribution",
 }
 _NEEDED = ("code", "latitude", "longitude")
+_SIDES = {"latitude": ("n", "s"), "longitude": ("e", "w", "o")}
+# Columns that go on with an angle: its minutes, its seconds and its side.
+_ANGLE_PARTS = (r"min\w*", r"se[cg]\w*", r"dir\w*|hem\w*|ref|n ?s|e ?w")
+_SIDE_COLUMNS = {"latitude": r"n ?s", "longitude": r"e ?[wo]|w ?e"}
 
 
-def read_stations(content: bytes, encoding: str = "") -> tuple[Rows, list[str]]:
-    """Read the first table that lists stations. Returns them by line, and notes for the user."""
+@dataclass
+class StationList:
+    """A table's sound stations and what is wrong with its other rows, both by line."""
+
+    stations: dict[int, dict[str, Any]] = field(default_factory=dict)
+    faults: dict[int, str] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+
+
+class _Header(NamedTuple):
+    line: int  # counted from 0
+    separator: str
+    names: list[str]
+    positions: dict[str, list[int]]  # by field; an angle may take several columns
+
+    def name_of(self, name: str) -> str:
+        return self.names[self.positions[name][0]] if name in self.positions else ""
+
+
+def read_stations(content: bytes, encoding: str = "") -> StationList:
+    """Read the first table that lists stations."""
     refusal = None
     for _name, document in documents(content, encoding, _UNPACKED_BYTES):
         if isinstance(document, InputError):
             refusal = refusal or document
+        elif document.is_json:
+            refusal = refusal or not_a_table()
         elif header := _header(document):
-            return _stations(document, *header)
+            return _stations(document, header)
     raise refusal or InputError(
         _("The table needs a row of names with the columns station, latitude and longitude.")
     )
 
 
-def _header(document: Document) -> tuple[int, str, dict[str, int]] | None:
-    """Find the header: its line's index, the separator, and each field's column."""
+def _header(document: Document) -> _Header | None:
     for number, line in enumerate(document.lines[:50]):
         for separator in "\t;,|":
             names = next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
-            positions: dict[str, int] = {}
-            for position, name in enumerate(map(words, names)):
-                for field in (
-                    field for field, known in _NAMES.items() if re.fullmatch(known, name)
-                ):
-                    if field not in positions or name == "station":
-                        positions[field] = position
+            positions = _positions([words(name) for name in names])
             if set(_NEEDED) <= set(positions):
-                return number, separator, positions
+                return _Header(number, separator, names, positions)
     return None
 
 
-def _stations(
-    document: Document, header: int, separator: str, positions: dict[str, int]
-) -> tuple[Rows, list[str]]:
-    lines = document.data.decode().splitlines(keepends=True)[header:]
-    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=False)
-    names = next(reader)
-    in_feet = "altitude" in positions and re.search(
-        r"\b(?:ft|feet)\b", words(names[positions["altitude"]])
-    )
-    stations: Rows = {}
-    notes = []
+def _positions(names: list[str]) -> dict[str, list[int]]:
+    """The columns of each field, given the words of the columns' names."""
+
+    def named(pattern: str) -> list[int]:
+        return [position for position, name in enumerate(names) if re.fullmatch(pattern, name)]
+
+    found = {name: named(pattern)[:1] for name, pattern in _NAMES.items()}
+    for axis, sides in _SIDE_COLUMNS.items():
+        *numbers, letters = (rf"(?:{AXES[axis]}) (?:{part})" for part in _ANGLE_PARTS)
+        more = [i for part in (*numbers, f"{letters}|{sides}") for i in named(part)[:1]]
+        whole = [position for position in named(_NAMES[axis]) if position not in more]
+        found[axis] = [whole[0], *more] if whole else found[axis]
+    # Beside a column of names, "station" is the code. Without one, it is the name of a coded row.
+    codes = (("station",) if found["name"] else ()) + _CODES
+    found["code"] = [position for pattern in codes for position in named(pattern)][:1]
+    found["name"] = found["name"] or [i for i in named(_STATION) if i not in found["code"]][:1]
+    return {name: positions for name, positions in found.items() if positions}
+
+
+def _stations(document: Document, header: _Header) -> StationList:
+    listed = StationList()
+    rows = _rows(document, header, listed)
+    if not rows and not listed.faults:
+        raise InputError(_("The table has no stations under its row of names."))
+    o_means = _meaning_of_o(header, rows, listed.notes)
+    sides = {axis: side_in_name(header.name_of(axis)).replace("o", o_means) for axis in _SIDES}
+    for axis in (axis for axis in _SIDES if sides[axis] in ("s", "w")):
+        _add_side(axis, sides[axis], header.name_of(axis), rows, listed)
+    in_feet = re.search(r"\b(?:ft|feet)\b", words(header.name_of("altitude")))
+    for line, cells in rows.items():
+        try:
+            listed.stations[line] = _station(cells, line, 0.3048 if in_feet else 1.0, o_means)
+        except InputError as error:
+            listed.faults[line] = str(error)
+    _drop_duplicates(listed)
+    if document.guessed_encoding:
+        text = _("The encoding is not UTF-8 and was taken to be {name}. Check the names.")
+        listed.notes.append(text.format(name=document.guessed_encoding))
+    return listed
+
+
+def _rows(document: Document, header: _Header, listed: StationList) -> dict[int, dict[str, str]]:
+    """The text of each station's fields, by line. Other lines are reported in `listed`."""
+    lines = document.data.decode().splitlines(keepends=True)[header.line + 1 :]
+    reader = csv.reader(lines, delimiter=header.separator, skipinitialspace=True, strict=False)
+    rows = {}
     try:
         for row in reader:
-            line = header + reader.line_num
-            cells = {field: _text("".join(row[i : i + 1])) for field, i in positions.items()}
+            line = header.line + 1 + reader.line_num
+            cells = {
+                name: _text(" ".join(row[i] for i in positions if i < len(row)))
+                for name, positions in header.positions.items()
+            }
             if not any(cells.values()) or row[0].startswith("#"):
                 continue
-            if not any(map(str.isdigit, cells["latitude"] + cells["longitude"])) and _is_remark(
-                cells
-            ):
-                notes.append(_("Line {line} is not a station and is left out.").format(line=line))
-                continue
-            if any(row[len(names) :]):
-                raise InputError(
-                    _(
-                        "Line {line} has more fields than there are columns. Put quotation marks "
-                        "around a value that holds the separator."
-                    ).format(line=line)
-                )
-            stations[line] = _station(cells, line, 0.3048 if in_feet else 1.0)
-            if len(stations) > limits.MAX_STATIONS:
+            if _is_remark(cells):
+                text = _("Line {line} is not a station and is left out.")
+                listed.notes.append(text.format(line=line))
+            elif any(row[len(header.names) :]):
+                listed.faults[line] = _(
+                    "Line {line} has more fields than there are columns. Put quotation marks "
+                    "around a value that holds the separator."
+                ).format(line=line)
+            else:
+                rows[line] = cells
+            if len(rows) > limits.MAX_STATIONS:
                 raise InputError(
                     _("The table has over {limit} stations. Split it.").format(
                         limit=limits.MAX_STATIONS
@@ -100,13 +156,37 @@ def _stations(
                 )
     except csv.Error:
         raise InputError(_("The table opens a quotation mark that is not closed.")) from None
-    if not stations:
-        raise InputError(_("The table has no stations under its row of names."))
-    _refuse_conflicting_duplicates(stations)
-    if document.guessed_encoding:
-        text = _("The encoding is not UTF-8 and was taken to be {name}. Check the names.")
-        notes.append(text.format(name=document.guessed_encoding))
-    return stations, notes
+    return rows
+
+
+def _meaning_of_o(header: _Header, rows: dict[int, dict[str, str]], notes: list[str]) -> str:
+    """Whether "O" is west, as in French and Spanish, or east: in German, or beside "W"."""
+    name = header.name_of("longitude")
+    used = {side_in_name(name), *(side(cells["longitude"]) for cells in rows.values())}
+    is_german = re.match(r"(?:geo)?lae?nge", words(name))
+    is_east = "e" not in used and bool(is_german or "w" in used)
+    if "o" in used:
+        notes.append(_("“O” is taken for east.") if is_east else _("“O” is taken for west."))
+    return "e" if is_east else "w"
+
+
+def _add_side(
+    axis: str, letter: str, name: str, rows: dict[int, dict[str, str]], listed: StationList
+) -> None:
+    """Give the side in a column's name, south or west, to the angles that have none.
+
+    People write 46.6 or -46.6 under "Longitude (W)". Where both occur, the sign may mean east.
+    """
+    bare = {line: degrees(cells[axis]) for line, cells in rows.items() if not side(cells[axis])}
+    has_positive = any(angle > 0 for angle in bare.values())
+    for line, angle in bare.items():
+        if angle < 0 and has_positive:
+            listed.faults[line] = _(
+                "Line {line}: “{value}” is negative under “{column}”, where others are positive. "
+                "Write its side beside it: N, S, E or W."
+            ).format(line=line, value=shown(rows.pop(line)[axis]), column=shown(name))
+        elif math.isfinite(angle):
+            rows[line][axis] += f" {letter.upper()}"
 
 
 def _text(cell: str) -> str:
@@ -115,13 +195,15 @@ def _text(cell: str) -> str:
 
 
 def _is_remark(cells: dict[str, str]) -> bool:
-    """Whether a row without coordinates holds units or totals, and not a station."""
-    return not cells["code"] or bool(re.match(r"\W*$|total|sum\b|units?\b", cells["code"].lower()))
+    """Whether a row has no coordinates and holds units or totals, and not a station."""
+    if any(map(str.isdigit, cells["latitude"] + cells["longitude"])):
+        return False
+    return bool(re.match(r"\W*$|total|sum\b|units?\b", cells["code"].lower()))
 
 
-def _station(cells: dict[str, str], line: int, metres: float) -> dict[str, Any]:
+def _station(cells: dict[str, str], line: int, metres: float, o_means: str) -> dict[str, Any]:
     """Convert a row's cells to a station's fields. `metres` is the altitude unit in metres."""
-    station: dict[str, Any] = {field: text for field, text in cells.items() if text}
+    station: dict[str, Any] = {name: text for name, text in cells.items() if text}
     # A spreadsheet may have taken the code 356 for a number.
     station["code"] = re.sub(r"^(\d+)[.,]0+$", r"\1", unicodedata.normalize("NFKC", cells["code"]))
     for axis in (axis for axis in AXES if axis in cells):
@@ -129,26 +211,32 @@ def _station(cells: dict[str, str], line: int, metres: float) -> dict[str, Any]:
         if axis == "altitude" and NO_VALUE.fullmatch(text):
             station.pop(axis, None)
             continue
-        station[axis] = _metres(text) * metres if axis == "altitude" else degrees(text)
+        station[axis] = (
+            _metres(text, line) * metres if axis == "altitude" else degrees(text, o_means)
+        )
+        about = {"line": line, "column": axis, "value": shown(text)}
         if not math.isfinite(station[axis]):
             raise InputError(
-                _(
-                    "Line {line}: the {column} “{value}” is not a number. No station was added."
-                ).format(line=line, column=axis, value=shown(text))
+                _("Line {line}: the {column} “{value}” is not a number.").format(**about)
+            )
+        if axis in _SIDES and side(text) not in ("", *_SIDES[axis]):
+            raise InputError(
+                _("Line {line}: “{value}” cannot be a {column}. Are the columns swapped?").format(
+                    **about
+                )
             )
     return station
 
 
-def _metres(text: str) -> float:
+def _metres(text: str, line: int) -> float:
     plain = tidied(text)
     if grouped := re.fullmatch(r"([1-8])([.,])(\d{3})(?!\2)([.,]\d+)?", plain):
         if not grouped[4]:
-            raise InputError(
-                _(
-                    "The altitude “{value}” may or may not have a mark for thousands. Write it "
-                    "without one, or with fewer decimals."
-                ).format(value=text)
-            )
+            reason = _(
+                "The altitude “{value}” may or may not have a mark for thousands. Write it "
+                "without one, or with fewer decimals."
+            ).format(value=text)
+            raise InputError(_("Line {line}: {reason}").format(line=line, reason=reason))
         plain = grouped[1] + grouped[3] + grouped[4]
     try:
         return float(plain.replace(",", "."))
@@ -156,13 +244,15 @@ def _metres(text: str) -> float:
         return math.nan
 
 
-def _refuse_conflicting_duplicates(stations: Rows) -> None:
+def _drop_duplicates(listed: StationList) -> None:
+    """Keep the first row of each code, in any letter case. A later one that differs is a fault."""
     lines: dict[str, int] = {}
-    for line, station in stations.items():
-        first = lines.setdefault(station["code"], line)
-        if stations[first] != station:
-            raise InputError(
-                _("Lines {first} and {line} both have the station “{code}”, but differ.").format(
-                    first=first, line=line, code=shown(station["code"])
-                )
-            )
+    for line, station in list(listed.stations.items()):
+        first = lines.setdefault(station["code"].lower(), line)
+        if first == line or not station["code"]:
+            continue
+        del listed.stations[line]
+        if listed.stations[first] | {"code": station["code"]} != station:
+            listed.faults[line] = _(
+                "Lines {first} and {line} both have the station “{code}”, but differ."
+            ).format(first=first, line=line, code=shown(station["code"]))

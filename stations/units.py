@@ -44,7 +44,7 @@ _UNIT = re.compile(
 def find(text: str) -> str:
     """The unit that a text names, such as "GHI (W m⁻²)", or "" if it names none."""
     plain = folded(text[:300])
-    if re.search(r"langley|[-(\[] ?ly\b|^ly\b", plain):
+    if re.search(r"langley|[(\[]lang\b|[-(\[] ?ly\b|^ly\b", plain):
         return "cal/cm2/day" if "day" in plain else "cal/cm2"
     if campbell := re.match(r"slr_?(k?w|[km]j)(?![a-z])(?!.*m.?2)", plain):
         plain = f"{campbell[1]}/m2"

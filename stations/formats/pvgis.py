@@ -1,8 +1,10 @@
 """PVGIS's typical years, and its hourly and monthly series."""
 
+from typing import Any
+
 from solaratlas.errors import InputError
 from solaratlas.i18n import gettext as _
-from stations.formats.description import Description, table_in
+from stations.formats.description import Description, csv_text, table_in
 from stations.tables.documents import Document
 
 _WEATHER: dict[str, tuple[str, ...]] = {
@@ -37,14 +39,34 @@ def describe(document: Document) -> Description | None:
         columns = {"ghi": ("G(i)", "Gb(i)"), "dhi": ("Gd(i)",)}
     offset = document.find(r"Irradiance Time Offset \(h\):[^\d\n-]*(-?\d\.?\d*)")
     seconds = round(float(offset[1]) * 3600) if offset else 0
+    # Older typical years do not say when in the hour their values lie, which the sun then shows.
+    is_untimed = is_typical and not offset and document.find(r"^\W*Latitude\b", lines=10)
     return Description(
         "PVGIS",
         table,
         tz="UTC",
-        label="instant",
+        label="" if is_untimed else "instant",
         unit="W/m2",
         columns=columns | _WEATHER,
         ghi_lacks_diffuse=not is_typical and table.position_of("G(i)") is None,
         correct_timestamps=lambda timestamps: timestamps + seconds,
         reference="PVGIS",
+        is_typical=is_typical,
     )
+
+
+def as_csv(reply: Any) -> str | None:
+    """A JSON reply in the layout of the CSV one, or None if it is no series of PVGIS's."""
+    if "inputs" not in reply or "outputs" not in reply:
+        return None
+    outputs, place = reply["outputs"], reply["inputs"]["location"]
+    rows = outputs.get("tmy_hourly") or outputs.get("hourly") or outputs["monthly"]
+    lines = [f"{name}: {place[name]}" for name in ("latitude", "longitude", "elevation")]
+    if (offset := place.get("irradiance_time_offset")) is not None:
+        lines.append(f"Irradiance Time Offset (h): {offset}")
+    if fixed := reply["inputs"].get("mounting_system", {}).get("fixed"):
+        lines.append(f"Slope: {fixed['slope']['value']} deg.")
+    names = sorted(
+        rows[0], key=lambda name: (not name.startswith(("time", "year")), name != "month")
+    )
+    return "\n".join([*lines, csv_text([names, *(map(row.get, names) for row in rows)])])

@@ -35,7 +35,7 @@ def describe(document: Document) -> Description | None:
     return Description(
         "SRML",
         table,
-        tz="UTC-8",
+        usual_tz="UTC-8",
         label="end",
         unit="W/m2",
         columns={

@@ -54,7 +54,8 @@ def check(
     ----------
     table : pandas.DataFrame
         A table as `stations.reading.read` gives it: `start` and `end` (naive UTC), `ghi`, `dni` and
-        `dhi` [W/m²], and their flag columns. Of earlier flags, only `Flag.CONFLICT` is kept.
+        `dhi` [W/m²], and their flag columns. Of earlier flags, only those that reading sets are
+        kept: `Flag.CONFLICT` and `Flag.INTERPOLATED`.
     site : Site or None
         Where it was measured. With None, only values that are impossible anywhere are flagged.
     is_measured : bool, default True
@@ -73,7 +74,8 @@ def check(
     Long and Shi (2008), the QCRad tests, as pvanalytics implements them.
     """
     values = {name: table[name].to_numpy() for name in IRRADIANCE if table[name].notna().any()}
-    flags = {name: table[f"{name}_flags"].to_numpy() & Flag.CONFLICT.value for name in IRRADIANCE}
+    kept = Flag.CONFLICT.value | Flag.INTERPOLATED.value
+    flags = {name: table[f"{name}_flags"].to_numpy() & kept for name in IRRADIANCE}
     start, end = table["start"].to_numpy(), table["end"].to_numpy()
     length = (end - start) / np.timedelta64(1, "s")
     warnings = []

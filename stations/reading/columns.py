@@ -25,7 +25,7 @@ OPTIONS = {"ghi": "column", "dni": "dni_column", "dhi": "dhi_column"}
 Candidates = dict[str, dict[int, int]]
 
 _MOST_CANDIDATES = 6
-_BARE_VALUES = ("value", "values", "valor", "valeur", "wert", "deger")
+_MOST_UNNAMED = 100
 
 
 def candidates(description: Description, context: ParseContext, taken: set[int]) -> Candidates:
@@ -57,8 +57,57 @@ def candidates(description: Description, context: ParseContext, taken: set[int])
         else:
             context.forget(option)
     if not found["ghi"]:
-        raise _no_irradiance(table, found)
-    return {name: dict(list(each.items())[:_MOST_CANDIDATES]) for name, each in found.items()}
+        raise no_irradiance(table, found)
+    found = _of_one_station(table, found, context.options.select)
+    is_named = max(found["ghi"].values()) > column_names.POSSIBLE
+    most = {"ghi": _MOST_CANDIDATES if is_named else _MOST_UNNAMED}
+    return {
+        name: dict(list(each.items())[: most.get(name, _MOST_CANDIDATES)])
+        for name, each in found.items()
+    }
+
+
+def are_of_several_stations(table: Table, positions: list[int]) -> bool:
+    """Whether columns share one name, under different headings."""
+    names = {key(table.names[position]) for position in positions}
+    return len(names) == 1 and len({_heading(table, position) for position in positions}) > 1
+
+
+def is_titled_ghi(table: Table) -> bool:
+    """Whether the text above a table says that all of it is GHI."""
+    return bool(_title(table))
+
+
+def _title(table: Table) -> str:
+    lines = [*table.preamble.split("\n")[-10:], table.document.name]
+    meanings = zip(lines, map(column_names.meaning, lines), strict=True)
+    return next((line for line, (name, sure) in meanings if name == "ghi" and sure > 1), "")
+
+
+def _heading(table: Table, position: int) -> str:
+    """The text over a column. That of merged cells stands over the first of them."""
+    return next((key(text) for text in reversed(table.above[: position + 1]) if text), "")
+
+
+def _of_one_station(table: Table, found: Candidates, select: str) -> Candidates:
+    """Narrow a table with columns for several stations to those of the chosen one, if any is."""
+    wanted = key(select)
+    if chosen := [
+        i for i in found["ghi"] if wanted and wanted in (key(table.names[i]), _heading(table, i))
+    ]:
+        found = found | {"ghi": dict.fromkeys(chosen, column_names.SURE)}
+    first = next(iter(found["ghi"]))
+    namesakes = [i for i, name in enumerate(table.names) if key(name) == key(table.names[first])]
+    if not are_of_several_stations(table, namesakes):
+        return found
+    return {
+        name: {
+            i: sure
+            for i, sure in each.items()
+            if name == "ghi" or _heading(table, i) == _heading(table, first)
+        }
+        for name, each in found.items()
+    }
 
 
 def report_choice(
@@ -67,14 +116,19 @@ def report_choice(
     """Add to the report which column was used for an irradiance, and how certain that is."""
     if variable not in OPTIONS:
         return
-    choice = context.claim(OPTIONS[variable])
+    proposed = context.report.assumption(OPTIONS[variable])
+    choice = proposed or context.claim(OPTIONS[variable])
     numeric = [i for i in range(len(table.names)) if not column_names.is_time(table.names[i])]
     choice.choices = [*[NO_COLUMN] * (variable != "ghi"), *(name_of(table, i) for i in numeric)]
     name = NO_COLUMN if position is None else name_of(table, position)
     others = [shown(table.title(other)) for other in found[variable] if other != position]
     if choice.value:
         choice.value = name
-    elif position is not None and found[variable][position] == column_names.POSSIBLE:
+    elif (
+        position is not None
+        and variable == "ghi"
+        and found[variable][position] <= column_names.POSSIBLE
+    ):
         text = gettext_noop("No column is named as GHI. This is the likeliest.")
         choice.settle(name, Basis.DOUBTFUL, text)
     elif others and variable == "ghi":
@@ -92,7 +146,12 @@ def name_of(table: Table, position: int) -> str:
 
 
 def stated_unit(table: Table, position: int) -> str:
-    return units.find(table.details[position]) or units.find(table.names[position])
+    """A column's unit: under or in its name, or else in a title that is about the whole table."""
+    name = table.names[position]
+    if unit := units.find(table.details[position]) or units.find(name):
+        return unit
+    is_unnamed = name and not column_names.meaning(name)[0]
+    return units.find(_title(table)) if is_unnamed else ""
 
 
 def _position(table: Table, wanted: str) -> int | None:
@@ -115,12 +174,15 @@ def _without(positions: dict[int, int], position: int) -> dict[int, int]:
 
 def _by_format(description: Description) -> Candidates:
     names = description.columns or {}
-    positions = {
-        name: map(description.table.position_of, names.get(name, ())) for name in VARIABLES
-    }
+    keys = [key(name) for name in description.table.names]
     return {
-        variable: {position: column_names.SURE for position in found if position is not None}
-        for variable, found in positions.items()
+        variable: {
+            position: column_names.SURE
+            for wanted in map(key, names.get(variable, ()))
+            for position, name in enumerate(keys)
+            if name == wanted
+        }
+        for variable in VARIABLES
     }
 
 
@@ -154,9 +216,20 @@ def _by_names(table: Table, taken: set[int]) -> Candidates:
             i: sure for i, sure in positions.items() if sure == max(positions.values())
         }
     if not found["ghi"]:
-        bare = [i for i in free if key(table.names[i]) in _BARE_VALUES]
+        free = [i for i in free if not meanings[i][0]]
+        bare = [i for i in free if column_names.is_value(table.names[i])]
         lone = free if len(free) == 1 and not table.names[free[0]] else []
         found["ghi"] = dict.fromkeys(bare or lone, column_names.POSSIBLE)
+    if not found["ghi"]:
+        unnamed = [
+            i
+            for i in free
+            if table.kind(i) in "n-"
+            and not column_names.is_time(table.names[i])
+            and column_names.may_be_ghi(table.names[i], table.details[i])
+        ]
+        confidence = column_names.POSSIBLE if is_titled_ghi(table) else column_names.UNNAMED
+        found["ghi"] = dict.fromkeys(unnamed, confidence)
     return found
 
 
@@ -192,7 +265,7 @@ def _listed(table: Table) -> str:
     return ", ".join(titles[:40]) + ", …" * (len(titles) > 40)
 
 
-def _no_irradiance(table: Table, found: Candidates) -> InputError:
+def no_irradiance(table: Table, found: Candidates) -> InputError:
     if any(map(column_names.is_tilted, table.names)):
         cause = _("The file has irradiance only on a tilted plane, and no GHI.")
     elif found["dni"] or found["dhi"]:

@@ -17,7 +17,6 @@ from stations.reading import columns, stated_site, time_columns, values
 from stations.reading.context import ParseContext
 from stations.report import Basis
 from stations.tables.documents import Document, documents
-from stations.tables.numbers import read_numbers
 from stations.tables.table import Cells, check_rows
 
 _MOST_LAYOUTS = 50
@@ -137,7 +136,8 @@ def _at_site(part: FilePart, cells: Cells, kept: np.ndarray) -> str | None:
     if not site or not positions or part.context.options.select:
         return None
     axes = (
-        read_numbers(cells.columns[positions[axis]]).values for axis in ("latitude", "longitude")
+        stated_site.angles(part.description.table, cells, positions[axis])
+        for axis in ("latitude", "longitude")
     )
     distances = geodesy.distance(site.latitude, site.longitude, *axes)
     distances[~kept | np.isnan(distances)] = np.inf

@@ -11,7 +11,18 @@ from stations import units
 from stations.normalize import shown
 from stations.quality import clear_sky
 from stations.quality.flags import VARIABLES, Flag
-from stations.reading import columns, infer_unit, parts, rows, stated_site, values
+from stations.reading import (
+    columns,
+    infer_column,
+    infer_unit,
+    modelled,
+    parts,
+    rows,
+    running_totals,
+    stated_site,
+    values,
+    weather,
+)
 from stations.reading.context import ParseContext
 from stations.reading.parts import FilePart
 from stations.reading.timestamps import localize, row_times
@@ -23,7 +34,7 @@ _LOWEST = -90  # W/m²: no sensor reads this low, so it is a missing-value code
 def interpret(part: FilePart) -> pd.DataFrame:
     """Read a part's times and values, convert them to UTC and W/m², and fill in its report.
 
-    The table has the columns of `Reading.table`. Of the flags, only `Flag.CONFLICT` is set yet.
+    The table has the columns of `Reading.table`. The quality checks have not run yet.
     """
     description, context = part.description, part.context
     cells = Cells.joined(part.chunks)
@@ -36,19 +47,27 @@ def interpret(part: FilePart) -> pd.DataFrame:
         cells, times = cells.where(kept), times.where(kept)
     stated_site.reconcile(part.site or stated_site.in_rows(description.table, cells), context)
 
-    if context.report.reference and _is_typical_year(times.seconds):
-        context.report.kind = "typical"
+    infer_column.propose(part, cells, times.seconds)
     read = _columns(part, cells)
+    modelled.judge(description, read["ghi"].position, times.seconds, context)
+    if running_totals.undo(read, times.seconds, context):
+        times.label = times.label or "end"
     localized = localize.to_intervals(part, times, read["ghi"].values, cells.lines)
     if not len(localized.rows):
         raise InputError(_("None of the file's stamps exists in this time zone."))
     start, end = (edge.astype("int64").view("M8[s]") for edge in (localized.start, localized.end))
     # Each column is popped as it is sorted, which frees its memory for the next.
     stated = {name: column.unit for name, column in read.items()}
+    is_filled = read["ghi"].is_filled
+    positions = {name: column.position for name, column in read.items()}
     table = {
         name: read.pop(name).values[localized.rows] if name in read else np.full(len(start), np.nan)
         for name in VARIABLES
     }
+    for name in (name for name in positions if name not in IRRADIANCE):
+        table[name] = weather.converted(
+            name, table[name], start, description.table, positions[name], context
+        )
     if description.ghi_lacks_diffuse:
         table["ghi"] += table["dhi"]
 
@@ -66,16 +85,9 @@ def interpret(part: FilePart) -> pd.DataFrame:
     _drop_horizontal_beam(table, start, end, context)
     flags = localized.conflicts * np.uint16(Flag.CONFLICT)
     raised = {f"{name}_flags": flags.copy() for name in IRRADIANCE}
+    if is_filled is not None:
+        raised["ghi_flags"][is_filled[localized.rows]] |= np.uint16(Flag.INTERPOLATED)
     return pd.DataFrame({"start": start, "end": end, **table, **raised}, copy=False)
-
-
-def _is_typical_year(timestamps: np.ndarray) -> bool:
-    """Whether the series is a typical year: each calendar month once, from different years."""
-    months, counts = np.unique(
-        timestamps.astype("int64").astype("M8[s]").astype("M8[M]"), return_counts=True
-    )
-    whole = months[counts > counts.max() / 2].astype(int)
-    return len(whole) == len(set(whole % 12)) > 1 and bool(np.ptp(whole) > 12)
 
 
 def _columns(part: FilePart, cells: Cells) -> dict[str, values.Column]:

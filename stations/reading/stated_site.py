@@ -9,14 +9,14 @@ from solaratlas.i18n import gettext_noop
 from stations.normalize import folded, words
 from stations.options import Site
 from stations.reading.context import ParseContext
-from stations.tables.coordinates import AXES, degrees
+from stations.tables.coordinates import AXES, degrees, on_side, side
 from stations.tables.numbers import read_numbers
 from stations.tables.table import Cells, Table
 
 _FARTHEST = {"measured": 10, "modelled": 30}  # km
 _ANGLE = (
     r"(-?\d+(?:[.,]\d+)?"
-    r"(?: ?°(?: ?\d+(?:\.\d+)? ?['′](?: ?\d+(?:\.\d+)?(?:\"|′′)?)?)?)?(?: ?[nsew]\b)?)"
+    r"(?: ?°(?: ?\d+(?:\.\d+)? ?['′](?: ?\d+(?:\.\d+)?(?:\"|′′)?)?)?)?(?: ?[nsew]\b| o\b)?)"
 )
 
 
@@ -31,11 +31,16 @@ def columns(table: Table) -> dict[str, int]:
     return found if {"latitude", "longitude"} <= set(found) else {}
 
 
+def angles(table: Table, cells: Cells, position: int, most: int | None = None) -> np.ndarray:
+    """The first `most` values of a coordinate column, on the side that its name gives."""
+    return on_side(read_numbers(cells.columns[position][:most]).values, table.names[position])
+
+
 def in_rows(table: Table, cells: Cells) -> Site | None:
     """The site given by the table's coordinate columns, if any."""
     found = {}
     for axis, position in columns(table).items():
-        values = read_numbers(cells.columns[position][:200]).values
+        values = angles(table, cells, position, 200)
         if np.isfinite(values).any():
             found[axis] = float(np.nanmedian(values))
     return _site(found)
@@ -45,9 +50,10 @@ def above(table: Table) -> Site | None:
     """The site given in the text above the table, if any."""
     found = {}
     for axis, pattern in AXES.items():
-        label = rf"\b(?:{pattern})\b\.? ?(?:[(\[][^)\]\n]*[)\]])?[ \t:=;,\"]+"
+        label = rf"(\b(?:{pattern})\b\.? ?(?:[(\[][^)\]\n]*[)\]])?)[ \t:=;,\"]+"
         if stated := re.search(label + _ANGLE, folded(table.preamble)):
-            found[axis] = degrees(stated[1])
+            angle = degrees(stated[2], "e" if stated[1].startswith(("la", "geo")) else "w")
+            found[axis] = angle if side(stated[2]) else on_side(angle, stated[1])
     return _site(found)
 
 

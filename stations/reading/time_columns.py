@@ -10,7 +10,7 @@ from solaratlas.i18n import gettext as _
 from stations import column_names, options
 from stations.normalize import folded, shown, words
 from stations.tables import datetimes
-from stations.tables.layout import cell_kind, interval_halves
+from stations.tables.layout import interval_halves
 from stations.tables.table import Table
 
 _OFFSET = r"(?:utc|gmt) ?[-+] ?\d\d?(?::?[0-5]\d|\.\d+)?"
@@ -53,6 +53,8 @@ def find(table: Table, only: tuple[str, ...] = ()) -> TimeColumns:
     has_parts = ("year" in parts or found.year) and {"month", "doy"} & set(parts)
     if not dated and not has_parts:
         dated = [position for position in among if _is_numeric_date(table, position)]
+    if has_parts and _is_of_extremes(table, dated, parts):
+        dated = []
     if dated:
         found.positions = _dates(table, dated)
     elif has_parts:
@@ -75,10 +77,8 @@ def find(table: Table, only: tuple[str, ...] = ()) -> TimeColumns:
 
 
 def _kind(table: Table, position: int) -> str:
-    """The commonest `cell_kind` of a column's first cells."""
-    cells = table.examples(position)
-    kinds = [cell_kind(cell) for cell in cells[:: len(cells) // 40 + 1]]
-    kind = max("dtnw", key=kinds.count) if kinds else "-"
+    """A column's kind, allowing for times and station codes that look like dates."""
+    cells, kind = table.examples(position), table.kind(position)
     if kind == "d" and all(re.match(r"1899-12-3|1900-01-01", cell) for cell in cells):
         return "t"  # a spreadsheet's time of day, on its day zero
     if kind == "d" and cells[0].isdigit() and column_names.is_station(table.names[position]):
@@ -107,9 +107,19 @@ def _parts(table: Table, kinds: dict[int, str]) -> dict[str, int]:
             part = "minute"
         if part and (kind == "n" or (part == "month" and kind == "w")):
             parts.setdefault(part, position)
-    if "day" in parts and "month" not in parts:
+    # Under a title such as "Month: March", a day is not that of the year.
+    has_one_month = re.search(r"\b(?:month|mes|mois|monat)[ \t]*[:=,;]", folded(table.preamble))
+    if "day" in parts and "month" not in parts and not has_one_month:
         parts.setdefault("doy", parts.pop("day"))
     return parts
+
+
+def _is_of_extremes(table: Table, dated: list[int], parts: dict[str, int]) -> bool:
+    """Whether the year, month and day columns count the rows, and the dated ones tell of events."""
+    positions = [parts[role] for role in ("year", "month", "day", "doy") if role in parts]
+    days = {tuple(row[i] for i in positions if i < len(row)) for row in table.sample}
+    is_distinct = len(days) == len(table.sample) > 2 and "hour" not in parts
+    return is_distinct and all(len(_times_of_day(table, position)) > 1 for position in dated)
 
 
 def _has_times(table: Table, position: int) -> bool:
@@ -129,6 +139,10 @@ def _dates(table: Table, dated: list[int]) -> dict[str, int]:
     if "start" in edges and "end" in edges:
         return {"date": edges["start"], "end": edges["end"]}
 
+    # Where one column counts the days, a varying time in another is that of a day's extreme.
+    if len(dated) > 1 and any(_counts_days(table, position) for position in dated):
+        dated = [position for position in dated if len(_times_of_day(table, position)) <= 1]
+
     def merit(position: int) -> tuple[bool, ...]:
         cells, name = table.examples(position), table.names[position]
         has_zone = bool(_zone_in(name)) or not np.isnan(datetimes.parse(cells[0]).offset)
@@ -136,6 +150,19 @@ def _dates(table: Table, dated: list[int]) -> dict[str, int]:
         return not is_other, len(set(cells)) > 1, _has_times(table, position), has_zone
 
     return {"date": max(dated, key=merit)}
+
+
+def _times_of_day(table: Table, position: int) -> set[float]:
+    stamps = map(datetimes.parse, table.examples(position)[:50])
+    return {stamp.seconds for stamp in stamps if stamp.has_time}
+
+
+def _counts_days(table: Table, position: int) -> bool:
+    """Whether a column has a different date in each row, with no time or always the same."""
+    cells = table.examples(position)
+    is_distinct = len(set(cells)) == len(cells) > max(0.9 * len(table.sample), 1)
+    is_dated = is_distinct and datetimes.parse(cells[0]).has_date
+    return is_dated and len(_times_of_day(table, position)) <= 1
 
 
 def _add_clock(

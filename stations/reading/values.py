@@ -6,24 +6,24 @@ from typing import NamedTuple
 import numpy as np
 
 from solaratlas.i18n import gettext_noop
-from solaratlas.quantities import IRRADIANCE, QUANTITIES
+from solaratlas.quantities import IRRADIANCE
 from stations.formats.description import Description
-from stations.normalize import folded, shown
+from stations.normalize import key, shown
 from stations.reading import columns
 from stations.reading.context import ParseContext
 from stations.report import Basis
 from stations.tables.numbers import read_numbers
-from stations.tables.table import Cells, Table
+from stations.tables.table import Cells
 
 _MARK = re.compile(r"-9{2,}(\.9*0?)?|-?([67]999|[89]{4,}|32767|32768|65535)(\.9*0?)?|999\.9+")
 _SMALL_UNITS = ("Wh/m2", "Wh/m2/day", "kJ/m2", "kJ/m2/day", "J/cm2", "J/cm2/day")
-_METRES_A_SECOND = {r"km ?/? ?h|kph": 1 / 3.6, r"mph": 0.44704, r"\b(?:knots?|kts?|kn)\b": 0.514444}
 
 
 class Column(NamedTuple):
     position: int
     values: np.ndarray
     unit: str  # of irradiance, if the file states it
+    is_filled: np.ndarray | None = None  # by the file's maker, where nothing was measured
 
 
 def read(
@@ -44,12 +44,11 @@ def read(
 def flag_position(description: Description, position: int) -> int | None:
     """The position of the column in which the file flags the quality of this one, if any."""
     table = description.table
-    flags = (
-        flag
-        for name, flag in description.flag_columns.items()
-        if table.position_of(name) == position
-    )
-    return table.position_of(*flags)
+    own = key(table.names[position])
+    flags = {key(flag) for name, flag in description.flag_columns.items() if key(name) == own}
+    found = [i for i, name in enumerate(table.names) if key(name) in flags] if flags else []
+    # Where stations repeat the names, a value's flag is the next one after it.
+    return min(found, key=lambda i: (i < position, i), default=None)
 
 
 def _read(
@@ -58,14 +57,19 @@ def _read(
     decimal = context.options.decimal or context.remembered.get("decimal", "")
     unit = columns.stated_unit(description.table, position)
     numbers = read_numbers(cells.columns[position], decimal, are_large=unit in _SMALL_UNITS)
-    is_mark = np.isin(numbers.values, [*description.missing, *_marks(numbers.values)])
-    is_bad = np.zeros(len(is_mark), bool)
+    marks = [*description.missing, *description.missing_irradiance * (variable in IRRADIANCE)]
+    is_mark = np.isin(numbers.values, [*marks, *_marks(numbers.values)])
+    is_bad, is_filled = np.zeros(len(is_mark), bool), None
     if (flags := flag_position(description, position)) is not None:
-        is_bad = description.is_bad(read_numbers(cells.columns[flags]).values) & ~is_mark
+        grades = read_numbers(cells.columns[flags]).values
+        if description.is_filled:
+            is_filled = description.is_filled(grades) & ~is_mark
+        else:
+            is_bad = description.is_bad(grades) & ~is_mark
     values = numbers.values * description.scales.get(variable, 1.0)
     values[is_mark | is_bad] = np.nan
     if variable not in IRRADIANCE:
-        return Column(position, _weather(variable, values, description.table, position), "")
+        return Column(position, values, "")
     if variable == "ghi":
         if len(numbers.unreadable):
             row = numbers.unreadable[0]
@@ -90,7 +94,7 @@ def _read(
                 text = gettext_noop("Beside the other values, 1{sign}023 is over a thousand.")
                 other = "comma" if numbers.thousands == "." else "point"
                 mark.settle(other, Basis.ASSUMED, text, sign=numbers.thousands)
-    return Column(position, values, unit or numbers.unit)
+    return Column(position, values, unit or numbers.unit, is_filled)
 
 
 def _marks(values: np.ndarray) -> list[float]:
@@ -109,23 +113,3 @@ def _marks(values: np.ndarray) -> list[float]:
         return count > 5 * len(near) and (mark != 999.9 or count > 2)
 
     return [mark for mark in marks if mark < 0 or is_apart(mark)]
-
-
-def _weather(variable: str, values: np.ndarray, table: Table, position: int) -> np.ndarray:
-    """Convert a weather variable to °C, % or m/s, with NaN outside its valid range."""
-    title = folded(f"{table.names[position]} {table.details[position]}").replace("_", " ")
-    known = values[:: len(values) // 20_000 + 1]
-    usual = np.nanmedian(known) if np.isfinite(known).any() else 0
-    if variable == "temp_air" and 180 < usual < 340:
-        values = values - 273.15
-    elif variable == "temp_air" and (re.search(r"\b(?:deg|o)?f\b|fahrenheit", title) or usual > 50):
-        values = (values - 32) / 1.8
-    elif variable == "wind_speed":
-        values = values * next(
-            (x for name, x in _METRES_A_SECOND.items() if re.search(name, title)), 1
-        )
-    elif variable == "relative_humidity" and 0 < usual <= 1 and "%" not in title:
-        values = values * 100
-    low, high = QUANTITIES[variable].valid_range
-    values[(values < low) | (values > high)] = np.nan
-    return values

@@ -15,6 +15,7 @@ from stations.options import checked
 from stations.station_list import read_stations
 
 MAX_TABLE_BYTES = 10 * 2**20
+_FAULTS_TOLD = 50  # of later ones, only the line is given
 
 
 @dataclass
@@ -34,27 +35,49 @@ class ImportResult:
 def add_stations(file: IO[bytes], user: Person = None, encoding: str = "") -> ImportResult:
     """Add or update stations. A user manages those they add, and may update only their own."""
     content = limits.read_all(file, _("The table"), MAX_TABLE_BYTES)
-    rows, notes = read_stations(content, checked("encoding", encoding))
-    outcome = ImportResult(notes=notes)
+    listed = read_stations(content, checked("encoding", encoding))
+    outcome, faults = ImportResult(notes=listed.notes), listed.faults
     with transaction.atomic():
-        for line, values in rows.items():
+        for line, values in listed.stations.items():
             try:
                 _save(values, user, outcome)
             except ValidationError as error:
-                name, reasons = next(iter(error.message_dict.items()))
-                raise InputError(
-                    _("Line {line}, {column} “{value}”: {reason} No station was added.").format(
+                faults[line] = " ".join(
+                    _("Line {line}, {column} “{value}”: {reason}").format(
                         line=line,
                         column="station" if name == "code" else name,
                         value=str(values.get(name, ""))[:80],
                         reason=" ".join(reasons),
                     )
-                ) from None
+                    for name, reasons in error.message_dict.items()
+                )
+        if faults:
+            raise _refusal(faults)
     return outcome
 
 
+def _refusal(faults: dict[int, str]) -> InputError:
+    lines = sorted(faults)
+    told = [faults[line] for line in lines[:_FAULTS_TOLD]]
+    if others := lines[_FAULTS_TOLD:]:
+        told.append(
+            _("These lines have faults too: {lines}.").format(lines=", ".join(map(str, others)))
+        )
+    return InputError("\n".join([*told, _("No station was added.")]))
+
+
+def _existing(code: str) -> Station | None:
+    """The station with this code, or else with one that differs only in letter case."""
+    alike = list(Station.objects.filter(code__iexact=code))
+    return next((station for station in alike if station.code == code), alike[0] if alike else None)
+
+
 def _save(values: dict[str, Any], user: Person, outcome: ImportResult) -> None:
-    station = Station.objects.filter(code=values["code"]).first() or Station()
+    station = _existing(values["code"]) or Station(code=values["code"])
+    if station.code != values["code"]:
+        text = _("“{code}” is taken for the station “{existing}”.")
+        outcome.notes.append(text.format(code=values["code"], existing=station.code))
+        values = values | {"code": station.code}
     is_new = station.pk is None
     if not is_new and all(getattr(station, name) == value for name, value in values.items()):
         outcome.unchanged.append(station.code)

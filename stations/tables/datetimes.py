@@ -51,6 +51,7 @@ _MANY = 2000  # distinct texts: more are too slow to parse one by one
 
 # What the three numbers of a date are known to be.
 YEAR_FIRST, UNKNOWN_ORDER, DOTTED, WHOLE_MONTH = 0, 1, 2, 3
+_NO_YEAR = -1  # for a year such as 0001, which software writes where it knows none
 
 
 class DateTimeFields(NamedTuple):
@@ -84,6 +85,8 @@ def parse(text: str) -> DateTimeFields:
     if len(text) > 90:
         return NO_TIMESTAMP
     text = " ".join((text.lower() if text.isascii() else folded(text)).split())
+    if "年" in text:  # 2024年6月30日14時
+        text = re.sub("[年月]", "/", text).replace("日", " ").replace("時", ":00").strip("/ ")
     text = re.sub(r" ?[(\[][a-z /_]{5,}[)\]]$", "", text)  # a zone's name after its offset
     if found := _COMPACT.fullmatch(text):
         digits = (found["time"] or "").replace(":", "")
@@ -206,10 +209,15 @@ def _date(text: str) -> tuple[float, ...]:
     weekday = r"(?:[a-z]{2,10}\.?,? )?"
     if found := re.fullmatch(rf"{weekday}(\d{{1,4}})([-/._]) ?(\d\d?)\2 ?(\d{{1,4}})\.?", text):
         order = YEAR_FIRST if len(found[1]) == 4 else DOTTED if found[2] == "." else UNKNOWN_ORDER
-        return int(found[1]), int(found[3]), int(found[4]), order
+        return _number(found[1]), int(found[3]), _number(found[4]), order
     if found := re.fullmatch(r"(\d{4})[-/](\d\d?)|(\d\d?)[-/](\d{4})", text):
-        return int(found[1] or found[4]), int(found[2] or found[3]), 1, WHOLE_MONTH
+        return _number(found[1] or found[4]), int(found[2] or found[3]), 1, WHOLE_MONTH
     return ()
+
+
+def _number(digits: str) -> int:
+    """A part of a date. Four digits are a whole year, so 0001 must not become 2001."""
+    return _NO_YEAR if len(digits) == 4 and int(digits) < 100 else int(digits)
 
 
 def _worded_date(text: str) -> tuple[float, ...]:
@@ -223,7 +231,7 @@ def _worded_date(text: str) -> tuple[float, ...]:
         numbers.reverse()
     if len(numbers[-1]) not in (2, 4):
         return ()
-    year = int(full_year(np.array(int(numbers[-1]))))
+    year = int(full_year(np.array(_number(numbers[-1]))))
     if len(numbers) == 1:
         return year, months[-1], 1, WHOLE_MONTH
     return year, months[-1], int(numbers[0]), YEAR_FIRST
@@ -231,4 +239,4 @@ def _worded_date(text: str) -> tuple[float, ...]:
 
 def full_year(year: np.ndarray) -> np.ndarray:
     """Expand two-digit years to the range 1960 to 2059."""
-    return np.where(year < 100, year + np.where(year < 60, 2000, 1900), year)
+    return np.where((year >= 0) & (year < 100), year + np.where(year < 60, 2000, 1900), year)

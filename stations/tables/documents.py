@@ -46,6 +46,10 @@ class Document:
     name: str = ""  # within its archive or workbook
     guessed_encoding: str = ""
 
+    @property
+    def is_json(self) -> bool:
+        return bool(re.match(rb'\s*(\{\s*"|\[\s*\{)', self.data[:20_000]))
+
     @cached_property
     def lines(self) -> list[str]:
         """The first `HEAD_LINES` lines, from which the format and layout are recognised."""
@@ -82,6 +86,10 @@ def documents(
             yield name, error
 
 
+def not_a_table() -> InputError:
+    return InputError(_("This is a web page, XML or JSON, not a table. Export it as CSV."))
+
+
 def _decoded(content: bytes, name: str, encoding: str) -> Document:
     if kind := next((k for mark, k in _OTHER_KINDS.items() if content.startswith(mark)), None):
         raise InputError(
@@ -104,8 +112,8 @@ def _decoded(content: bytes, name: str, encoding: str) -> Document:
         content = content.replace(b"\0", b"")
     if not content or content.isspace():
         raise InputError(_("The file is empty."))
-    if re.match(rb"\s*(<!doctype|<html|<\?xml|\{\s*\"|\[\s*\{)", head, re.IGNORECASE):
-        raise InputError(_("This is a web page, XML or JSON, not a table. Export it as CSV."))
+    if re.match(rb"\s*(<!doctype|<html|<\?xml)", head, re.IGNORECASE):
+        raise not_a_table()
     return Document(_unwrapped(content), name, guess)
 
 

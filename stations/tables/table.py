@@ -88,6 +88,12 @@ class Table:
         """A column's cells in the first rows, without the empty ones."""
         return [row[position] for row in self.sample if position < len(row) and row[position]]
 
+    def kind(self, position: int) -> str:
+        """The commonest `cell_kind` of a column's first cells."""
+        cells = self.examples(position)
+        kinds = [layout.cell_kind(cell) for cell in cells[:: len(cells) // 40 + 1]]
+        return max("dtnw", key=kinds.count) if kinds else "-"
+
     def load(self, positions: Sequence[int], numeric: Sequence[int] = ()) -> Cells:
         """Load the columns at `positions` as text.
 

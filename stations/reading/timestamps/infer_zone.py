@@ -96,6 +96,20 @@ def settle(
     context.offsets = zones.in_utc(offsets, options.zone(tz.value), label.value, step)
 
 
+def settle_standard_time(tz: Assumption, usual: str, site: Site | None) -> None:
+    """Settle a zone that the sun left unsure, for a network that keeps local standard time.
+
+    `usual` is the zone of most of its stations.
+    """
+    meridian = options.zone_name(options.fixed_zone(site.utc_offset * 60)) if site else usual
+    if tz.basis == Basis.OPEN or (tz.basis == Basis.DOUBTFUL and tz.value == meridian):
+        text = gettext_noop(
+            "This network keeps each station's standard time, which for most of them is {zone}."
+        )
+        is_sure = meridian == usual or tz.basis == Basis.DOUBTFUL
+        tz.settle(meridian, Basis.ASSUMED if is_sure else Basis.DOUBTFUL, text, zone=usual)
+
+
 def _settle_without_sun(
     tz: Assumption, label: Assumption, step: int, is_centred: bool, context: ParseContext
 ) -> None:
@@ -184,7 +198,14 @@ def _dispute(
 
 
 def _settle_label(label: Assumption, found: zones.Explanation, step: int, fits: bool) -> None:
-    if fits and found.label_odds >= _SURE:
+    if fits and found.label_odds >= _SURE and found.rival:
+        text = gettext_noop(
+            "The sun fits as well in {zone} if a stamp marks the “{label}”. The middle of each "
+            "interval is the same either way."
+        )
+        zone, other = found.rival
+        label.settle(found.label, Basis.ASSUMED, text, zone=options.zone_name(zone), label=other)
+    elif fits and found.label_odds >= _SURE:
         text = gettext_noop("In this zone, the other labels fit the sun less well.")
         label.settle(found.label, Basis.DATA, text)
     else:

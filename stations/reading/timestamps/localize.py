@@ -65,6 +65,8 @@ def to_intervals(
         infer_zone.settle_coarse(tz, label, timestamps, context.site)
     else:
         infer_zone.settle(tz, label, centres, ghi, step, context)
+    if description.usual_tz:
+        infer_zone.settle_standard_time(tz, description.usual_tz, context.site)
     if ends is not None:
         return _between(timestamps, ends, tz, ghi, lines, context)
     return _around(timestamps, step, tz, label, ghi, lines, context)

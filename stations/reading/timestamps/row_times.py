@@ -176,6 +176,8 @@ def _from_parts(texts: dict[str, pa.Array], year_above: int) -> RowTimes:
     """Dates from separate columns. `year_above` is the year stated above the table, if any."""
     count = len(next(iter(texts.values())))
     year = _numbers(texts["year"]) if "year" in texts else np.full(count, float(year_above))
+    if "year" in texts and (year < 100).any():  # 0001 is no short form of 2001
+        year = np.where((year < 100) & (pc.utf8_length(texts["year"]).to_numpy() > 2), np.nan, year)
     if "doy" in texts:
         day = _numbers(texts["doy"])
         days = dates.day_numbers(year, 1, 1) + np.where((day >= 1) & (day < 368), day - 1, np.nan)

@@ -17,6 +17,21 @@ from stations.reading.timestamps.intervals import BEFORE
 _FIXED = (*range(-12 * 60, 14 * 60 + 1, 30), 5 * 60 + 45)  # minutes
 _LABEL_ODDS = {"end": 0.5, "start": 0.35, "middle": 0.15, "instant": 0.15}
 _NEAR_ZONES, _TRIED_ZONES = 4, 60
+# The database has one city for each zone, which leaves much of a large country nearer to a
+# neighbour's. That matters where zones are half an hour apart, as the labels of hourly means are.
+_MORE_CITIES = {
+    "Asia/Kolkata": (
+        *((23, 72), (23, 70), (26, 72), (28, 74), (31, 75), (34, 76), (29, 77), (27, 81), (25, 85)),
+        *((26, 92), (27, 95), (21, 79), (19, 73), (17, 79), (13, 77), (13, 80), (9, 77)),
+    ),
+    "Asia/Karachi": ((32, 73), (34, 72), (30, 71), (30, 67), (28, 69), (26, 64)),
+    "Asia/Kabul": ((34, 63), (32, 65), (37, 67)),
+    "Asia/Tehran": ((38, 46), (36, 59), (34, 47), (31, 49), (30, 53), (27, 56), (30, 60), (32, 55)),
+    "Asia/Kathmandu": ((29, 82),),
+    "Asia/Yangon": ((22, 96), (25, 97)),
+    "Australia/Darwin": ((-24, 134), (-19, 134)),
+    "Australia/Adelaide": ((-29, 135),),
+}
 
 
 class Explanation(NamedTuple):
@@ -27,6 +42,7 @@ class Explanation(NamedTuple):
     rest: Offsets  # what it leaves unexplained
     timing_odds: float = 1.0  # the probability that its timing is right to within 15 minutes
     label_odds: float = 1.0  # the probability that its timing is exactly right
+    rival: tuple[tzinfo, str] | None = None  # a likely zone and label with the same middles
 
 
 def remainder(offsets: Offsets, zone: tzinfo, label: str, step: float) -> Offsets:
@@ -62,12 +78,18 @@ def explain(
     chances /= chances.sum()
     best = np.unravel_index(chances.argmax(), chances.shape)
     best_zone, label = zones[best[0]], labels[best[1]]
+    ties = np.where(misses == misses[best], chances, 0)
+    # Only between a mean and an instant does the choice change the intervals.
+    ties[:, [(each == "instant") == (label == "instant") for each in labels]] = 0
+    second = np.unravel_index(ties.argmax(), ties.shape)
+    is_likely = ties[second] > 0.25 * chances[best]
     return Explanation(
         best_zone,
         label,
         remainder(offsets, best_zone, label, step),
         timing_odds=float(chances[np.abs(misses - misses[best]) <= 15].sum()),
         label_odds=float(chances[misses == misses[best]].sum()),
+        rival=(zones[second[0]], labels[second[1]]) if is_likely else None,
     )
 
 
@@ -118,7 +140,8 @@ def _zone_odds(offsets: Offsets, site: Site) -> list[float]:
 def _nearest(site: Site) -> list[str]:
     """The names of the IANA zones, in order of their cities' distance from the site."""
     names, latitudes, longitudes = _cities()
-    return [names[i] for i in np.argsort(geodesy.distance(*site[:2], latitudes, longitudes))]
+    order = np.argsort(geodesy.distance(*site[:2], latitudes, longitudes))
+    return list(dict.fromkeys(names[i] for i in order))
 
 
 @cache
@@ -127,5 +150,6 @@ def _cities() -> tuple[list[str], np.ndarray, np.ndarray]:
     text = resources.files("tzdata").joinpath("zoneinfo", "zone.tab").read_text("utf-8")
     rows = [line.split("\t") for line in text.splitlines() if not line.startswith("#")]
     places = [(row[1][:3], row[1][len(row[1]) // 2 :][:4]) for row in rows]  # whole degrees
-    latitudes, longitudes = np.array(places, dtype=float).T
-    return [row[2] for row in rows], latitudes, longitudes
+    more = [(name, place) for name, cities in _MORE_CITIES.items() for place in cities]
+    latitudes, longitudes = np.array([*places, *(place for _name, place in more)], dtype=float).T
+    return [*(row[2] for row in rows), *(name for name, _place in more)], latitudes, longitudes

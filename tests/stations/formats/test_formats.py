@@ -3,12 +3,14 @@
 import re
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
 from solaratlas.errors import InputError
 from stations import formats
 from stations.options import Site
-from tests.stations.factories import read
+from stations.quality.flags import Flag
+from tests.stations.factories import TUCSON, assert_same, read, rows_with, series
 
 BSRN = """*U0001
  99  6 2021  1
@@ -129,6 +131,20 @@ CASES = {
         "2021-06-02 07:00",
         350,
     ),
+    "MeteoSwiss": (
+        "station_abbr;reference_timestamp;gre000z0\n"
+        "BER;21.06.2024 12:00;900\nBER;21.06.2024 12:10;8\n",
+        "2024-06-21 11:50",
+        "2024-06-21 12:00",
+        900,
+    ),
+    "JMA": (
+        ",東京,東京,東京\n年月日時,日射量(MJ/㎡),日射量(MJ/㎡),日射量(MJ/㎡)\n,,品質情報,均質番号\n"
+        "2021/6/1 12:00:00,3.24,8,1\n2021年6月1日13時,3.0,2,1\n",
+        "2021-06-01 02:00",
+        "2021-06-01 03:00",
+        900,
+    ),
     "SRML": (
         "94255\t2018\t1000\t0\t2010\t0\n152\t1200\t900\t12\t800\t12\n152\t1205\t5\t99\t800\t12\n",
         "2018-06-01 19:55",
@@ -148,7 +164,9 @@ def test_a_product_is_recognised_and_placed_in_time(name):
     assert not report.needs_person
 
 
-@pytest.mark.parametrize("name", ["BSRN", "Météo-France hourly", "INMET before 2019", "SRML"])
+@pytest.mark.parametrize(
+    "name", ["BSRN", "Météo-France hourly", "INMET before 2019", "SRML", "JMA"]
+)
 def test_what_a_file_marks_as_bad_or_missing_is_no_value(name):
     assert list(read(CASES[name][0], None).table.ghi.isna()) == [False, True]
 
@@ -157,6 +175,29 @@ def test_a_file_of_a_whole_department_gives_the_station_at_the_site():
     other = "13054001;MARIGNANE;43.43;5.21;9;2022061512;0.0;1;288;1;1;1\n"
     table = read(CASES["Météo-France hourly"][0] + other, Site(43.43, 5.21)).table
     assert list(table.ghi) == pytest.approx([800])
+
+
+def test_srml_keeps_each_stations_standard_time():
+    truth = series()
+    local = zip(truth.start - pd.Timedelta("7h"), truth.ghi, strict=True)
+    rows = "".join(f"{at:%j}\t{at.hour + 1}00\t{ghi}\t12\n" for at, ghi in local)
+    table, report = read(f"94000\t2021\t1000\t0\n{rows}", TUCSON)
+    assert_same(table, truth)
+    assert not report.needs_person
+
+
+def test_what_a_flux_tower_filled_in_is_kept_with_a_flag():
+    truth = series(step="30min")
+    columns = {
+        "TIMESTAMP_START": truth.start.dt.strftime("%Y%m%d%H%M"),
+        "TIMESTAMP_END": truth.end.dt.strftime("%Y%m%d%H%M"),
+        "SW_IN_ERA": 0.9 * truth.ghi,
+        "SW_IN_F": truth.ghi,
+        "SW_IN_F_QC": 2 * (truth.index == 24),
+    }
+    table = read(pd.DataFrame(columns).to_csv(index=False)).table
+    assert_same(table, truth)
+    assert rows_with(Flag.INTERPOLATED, table) == [24]
 
 
 def test_a_bsrn_file_that_is_cut_off_names_the_line():

@@ -114,3 +114,12 @@ def test_polar_day_and_night_are_read_and_the_clock_is_said_to_be_unchecked(star
     assert_same(table, truth)
     assert (report.flagged, report.needs_person) == ({}, False)
     assert "cannot be checked" in said(report)
+
+
+@pytest.mark.parametrize("site", [Site(23, 72.6), Site(13, 77.6)])
+@pytest.mark.parametrize("label", ["start", "end"])
+def test_hourly_means_in_a_half_hour_zone_are_no_instants(site, label):
+    truth = series(site, "2021-03-19 18:30", days=8)
+    table, report = read(logged(truth, 5.5, label), site)
+    assert_same(table, truth)
+    assert report.assumption("tz").value == "UTC+5:30"
