@@ -38,7 +38,14 @@ def candidates(description: Description, context: ParseContext, taken: set[int])
     found = _by_format(description) if description.columns else _by_names(table, taken)
     if _position(table, context.remembered.get("for_column", "")) is None:  # not the last logger
         context.forget(
-            "instead_of_tz", "label", "unit", "step", "decimal", "select", *OPTIONS.values()
+            "instead_of_tz",
+            "label",
+            "unit",
+            "step",
+            "decimal",
+            "select",
+            "totals",
+            *OPTIONS.values(),
         )
     for variable, option in OPTIONS.items():
         given = getattr(context.options, option)

@@ -24,7 +24,10 @@ def undo(read: dict[str, Column], seconds: np.ndarray, context: ParseContext) ->
     `seconds` are the rows' timestamps, in any order.
     """
     ghi = read["ghi"]
-    if context.options.totals:
+    remembered = context.remembered.get("totals")
+    # A logger may post an hour at a time, which is too little to judge.
+    is_as_before = remembered == "interval" or (remembered and _only_grows(ghi.values, seconds))
+    if context.options.totals or is_as_before:
         if context.claim("totals").value != "running":
             return False
     elif is_running(ghi.values, seconds):
@@ -32,13 +35,13 @@ def undo(read: dict[str, Column], seconds: np.ndarray, context: ParseContext) ->
             "The values only grow until they start again, so each interval gets its increase."
         )
         unit = context.options.unit or ghi.unit
-        is_sure = unit.removesuffix("/day") in units.SUMS or context.remembered.get("totals")
+        is_sure = unit.removesuffix("/day") in units.SUMS
         context.claim("totals").settle("running", Basis.DATA if is_sure else Basis.DOUBTFUL, text)
     else:
         return False
     for name in set(IRRADIANCE) & set(read):
         column = read[name]
-        if name == "ghi" or is_running(column.values, seconds):
+        if name == "ghi" or _only_grows(column.values, seconds):
             read[name] = column._replace(
                 values=increases(column.values, seconds), unit=column.unit.removesuffix("/day")
             )
@@ -55,9 +58,8 @@ def is_running(values: np.ndarray, seconds: np.ndarray) -> bool:
         return False
     changes = np.diff(values)
     is_reset = _resets(values)
-    rise, fall = changes[changes > 0].sum(), -changes[(changes < 0) & ~is_reset].sum()
     days = np.ptp(seconds) / SECONDS_A_DAY
-    if fall >= 0.03 * rise or (changes > 0).sum() < max(2 * is_reset.sum(), 3):
+    if not _only_grows(values, seconds) or (changes > 0).sum() < max(2 * is_reset.sum(), 3):
         return False
     runs = np.split(np.where(values > 0, seconds, np.nan), np.flatnonzero(is_reset) + 1)
     spans = [np.nanmax(run) - np.nanmin(run) for run in runs if np.isfinite(run).any()]
@@ -66,10 +68,21 @@ def is_running(values: np.ndarray, seconds: np.ndarray) -> bool:
     return bool(rests and is_reset.sum() <= 2 * days + 1 and np.median(spans) > _LONGEST_MORNING)
 
 
+def _only_grows(values: np.ndarray, seconds: np.ndarray) -> bool:
+    """Whether values hardly fall, but to start again."""
+    values = values[_in_order(values, seconds)]
+    changes = np.diff(values)
+    return bool(
+        -changes[(changes < 0) & ~_resets(values)].sum() <= 0.03 * changes[changes > 0].sum()
+    )
+
+
 def increases(totals: np.ndarray, seconds: np.ndarray) -> np.ndarray:
     """Each row's increase over the row before it. It is NaN where that row is missing."""
     rows = _in_order(totals, seconds)
     rows = rows[~_dropouts(totals[rows], seconds[rows])]
+    if len(rows) < 2:
+        return np.where(totals == 0, 0, np.nan)
     values, times = totals[rows], seconds[rows]
     gained = np.where(_resets(values), values[1:], np.maximum(np.diff(values), 0))
     stamps = np.unique(seconds)

@@ -147,7 +147,13 @@ def _is_alike(kinds: str, model: str) -> bool:
         return kinds[model.index("d") :].startswith("d")
     leading = [position for position, kind in enumerate(model) if kind in "nt"][:2]
     is_as_long = len(model.rstrip("-")) / 2 <= len(kinds)
-    return is_as_long and all(kinds[position : position + 1] in ("n", "t") for position in leading)
+    found = [kinds[position : position + 1] in ("n", "t") for position in leading]
+    if found == [True, False] and len(kinds) == len(model):  # such as a year that lacks January
+        after = leading[1] + 1
+        return kinds[leading[1]] == "-" or (
+            len(model) > after + 3 and kinds[after:] == model[after:]
+        )
+    return is_as_long and all(found)
 
 
 def _header_row(lines: list[str], number: int, layout: Layout, width: int) -> Row:

@@ -44,7 +44,8 @@ def pivoted(table: Table) -> Table:
     if not (merits[label][0] > column_names.LIKELY or merits[label][1]) or not len(cells.lines):
         return table
     variables, variable_of = _variables(cells, label, unit)
-    row_of, firsts = _rows(cells, index, variable_of)
+    stations = [i for i in index if column_names.is_station(names[i])]
+    row_of, firsts = _rows(cells, index, stations, variable_of)
     if len(variables) > _MOST_VARIABLES or len(variables) * len(firsts) > 5 * limits.MAX_ROWS:
         raise InputError(_("The table holds too many variables. Keep the rows of GHI alone."))
     columns = [cells.columns[i].take(firsts) for i in index]
@@ -101,12 +102,25 @@ def _variables(
     return list(found.values()), np.array([numbers[each] for each in identities])[pair_of]
 
 
-def _rows(cells: Cells, index: list[int], variable_of: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _codes(cells: pa.Array, is_name: bool) -> np.ndarray:
+    """A number for each cell, the same for equal cells, and for names that are spelled alike."""
+    encoded = cells.dictionary_encode()
+    codes = encoded.indices.to_numpy()
+    if not is_name:
+        return codes
+    return np.unique([key(name) for name in encoded.dictionary.to_pylist()], return_inverse=True)[
+        1
+    ][codes]
+
+
+def _rows(
+    cells: Cells, index: list[int], stations: list[int], variable_of: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
     """The new row of each old one, and the first old row of each new one.
 
     A variable that comes twice for one time takes two rows, so that the repeat is reported.
     """
-    frame = pd.DataFrame({i: cells.columns[i].dictionary_encode().indices for i in index})
+    frame = pd.DataFrame({i: _codes(cells.columns[i], i in stations) for i in index})
     frame[-1] = frame.groupby([*index, variable_of], sort=False).cumcount()
     row_of = frame.groupby([*index, -1], sort=False).ngroup().to_numpy()
     return row_of, np.unique(row_of, return_index=True)[1]

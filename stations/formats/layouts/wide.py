@@ -18,7 +18,7 @@ from stations.tables import datetimes
 from stations.tables.loaded import LoadedTable
 from stations.tables.table import Table, check_rows
 
-_FEWEST_HOURS = 8
+_FEWEST_HOURS, _FEWEST_MONTHS = 8, 6
 _STEMS = (
     r"|h|hr|he|hour(?: ending)?|hora|heure|stunde|saat|uhr|d|day|dia|jour|tag|m|month|mes|value"
 )
@@ -35,7 +35,7 @@ class TimeHeader(NamedTuple):
 
 def melted(table: Table) -> Table:
     """Give each cell of a wide table a row of its own. Any other table is returned as it is."""
-    header = len(table.names) > _FEWEST_HOURS and _time_header(table)
+    header = len(table.names) > _FEWEST_MONTHS and _time_header(table)
     if not header:
         return table
     kept = [
@@ -113,7 +113,7 @@ def _named_months(names: list[str]) -> TimeHeader | None:
             if month in months:
                 return None
             months[int(month)] = position
-    if len(months) < 12:
+    if len(months) < _FEWEST_MONTHS:
         return None
     return TimeHeader("month", {months[month]: str(month) for month in sorted(months)})
 
@@ -179,7 +179,6 @@ def _by_numbers(stem: str, numbers: dict[int, int], parts: set[str]) -> TimeHead
         packed = {i: n // 100 * 3600.0 + n % 100 * 60 for i, n in numbers.items()}
         return _clock_header("time", packed, stem)
     # Columns 1 to 10 are more likely stations or sensors than the hours before 10:00.
-    is_a_day = len(ordered) >= 24 or (ordered[0] > 1 and ordered[0] < 12 < ordered[-1])
-    if is_a_day and ordered[-1] <= 24 and set(np.diff(ordered)) == {1}:
+    if ordered[0] < 10 and 16 <= ordered[-1] <= 24 and set(np.diff(ordered)) == {1}:
         return _clock_header("time", {i: n * 3600.0 for i, n in numbers.items()}, stem)
     return None

@@ -96,3 +96,9 @@ def test_a_long_table_keeps_its_stations_apart_and_reports_repeats():
 def test_a_long_table_of_another_variable_is_refused():
     with pytest.raises(InputError, match="no irradiance"):
         read(long_table(air_temperature=(20, "°C")).to_csv(index=False))
+
+
+def test_a_first_year_that_begins_late_is_kept():
+    names, values = ",".join(calendar.month_abbr[1:]), ",".join(map(str, MONTHS))
+    text = f"{TITLE}Year,{names}\n2019{',' * 11}170,140\n2020,{values}\n2021,{values}\n"
+    assert list(read(text).table.ghi.dropna()) == [170, 140, *MONTHS, *MONTHS]

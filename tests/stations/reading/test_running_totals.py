@@ -2,7 +2,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from tests.stations.factories import assert_same, logged, read, series
+from stations.options import Options
+from stations.reading import read_bytes
+from tests.stations.factories import TUCSON, assert_same, logged, read, series
 
 NAMES = "time,Daily irradiation (Wh/m2)"
 
@@ -43,3 +45,11 @@ def test_mornings_and_coarse_steps_are_no_totals(step, last_hour):
     truth = series(step=step, cloud=0)
     truth = truth[(truth.start - pd.Timedelta("7h")).dt.hour <= last_hour]
     assert read(logged(truth, -7), tz="UTC-7").report.assumption("totals") is None
+
+
+def test_a_few_hours_are_read_as_the_stations_last_file_was():
+    truth = series()
+    remembered = {"Table": read(logged(summed(truth), -7, names=NAMES)).report.to_remember()}
+    hours = logged(summed(truth)[10:14], -7, names=NAMES).encode()
+    table = read_bytes(hours, Options(), TUCSON, remembered).table
+    np.testing.assert_allclose(table.ghi, [np.nan, *truth.ghi[11:14]], atol=0.1)
