@@ -78,7 +78,7 @@ def _scored(
     found = layers.listing(atlas, step, variable.name) if atlas else []
     ours = {layer.period.name: cache.values_of(layer) for layer in found}
     means = [_means(station, variable.name, region.utc_offset) for station in stations]
-    cells = [region.grid.cell_at(station.latitude, station.longitude) for station in stations]
+    cells = np.array([region.grid.cell_at(one.latitude, one.longitude) for one in stations], int)
 
     # Each is shaped (periods, stations).
     periods, blank = [one.period.name for one in maps], np.full(region.grid.shape, np.nan)
