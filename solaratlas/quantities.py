@@ -80,7 +80,7 @@ _TABLE = (
             "integral_wrt_time_of_surface_downwelling_shortwave_flux_in_air",
         ),
         aliases=(
-            r"ghi|sis|ssi|dsr|rsds|swgdn|swdown|dswrf|dssf(_tot)?|allsky_sfc_sw_dwn"
+            r"ghi|sis|ssi|dsr|rsds|swgdn|swdown|dssf(_tot)?|allsky_sfc_sw_dwn"
             r"|ssrd|msdwswrf|avg_sdswrf|surface_solar_radiation_downwards"  # ECMWF
             r"|((adj|ini)_)?(sfc_(comp_)?sw.down_all|atmos_sw_down_all_surface)_[a-z0-9]+"  # CERES
         ),

@@ -191,6 +191,10 @@ def nearest(pixels: Pixels, latitude: float, longitude: float) -> tuple[int, int
             row, column = divmod(
                 int(distance.argmin()) + first * distance.shape[1], distance.shape[1]
             )
+    if isinstance(pixels, Axes) and pixels.crs is None:
+        # On the edge between two rows the later is taken, as GDAL does, whatever the rounding.
+        nudged = latitude + 1e-3 * (pixels.y[1] - pixels.y[0])
+        row = int(np.abs(pixels.y - nudged).argmin())
     corners = _unit_vectors(*pixels.corners(row, row + 1))[:, :, column : column + 2]
     diagonal = np.linalg.norm(corners[:, 0] - corners[:, 1, ::-1], axis=0).max()
     return (row, column) if np.isfinite(shortest) and not shortest > 0.55 * diagonal else None

@@ -72,6 +72,8 @@ def radiation_steps(evidence: Evidence, field: Field, pixels: Pixels, is_land: b
             return whole or hours
         return _days(evidence) if _is_of_days(sample, stamps[first], 1) else hours
 
+    if whole and whole.seconds.min() < 86400:  # by its time bounds
+        return whole
     is_running = _is_running(sample, stamps[first])
     is_own_day = evidence.bounds is not None or re.search(
         r"(?i)da(il)?y.?(sum|mean)", evidence.name
@@ -97,13 +99,14 @@ def _may_be_monthly(stamps: np.ndarray) -> bool:
 
 
 def _whole_periods(evidence: Evidence) -> Steps | None:
-    """The days or months that the values stand for, or None if nothing shows that they do."""
+    """The days, months or stated periods that the values stand for, or None if there are none."""
     stamps, name = evidence.timestamps, evidence.name
     if re.search(r"(?i)daily.?(max|min)", name):
         raise Skipped("unusable", _("It holds daily extremes. Order the daily mean or sum."))
     if evidence.bounds is not None:
         steps = Steps.of(*periods.from_bounds(evidence.bounds))
-        if steps.seconds.min() >= 86400:
+        ends_at_stamp = (steps.end == stamps).all() and steps.seconds.min() > 0
+        if ends_at_stamp or steps.seconds.min() >= 86400:
             return steps
     months = stamps.astype("datetime64[M]")
     is_averaged = bool(re.fullmatch(r"avg\w+", evidence.step_type))

@@ -75,7 +75,11 @@ def _stack(
 ) -> Stack:
     tags, kind = _tags(raster, 1), variables.kind_of(next(iter(bands)))
     credit = tags.get("credit", tags.get("tifftag_copyright", ""))
-    product = products.identify(description, kind, tags.get("title", ""), credit)
+    title = tags.get("title", "")
+    product = products.identify(description, kind, title, credit)
+    period = _period(tags, stem, request.timing or product.timing_in(description))
+    if product is products.GLOBAL_SOLAR_ATLAS and (period or title):  # anyone may write GHI.tif
+        product = products.identify(products.description("", tags), kind, title, credit)
     whole, remark = rasters.pixels_of(raster), ""
     if product is products.JAXA and (centred := _centred(whole)):
         whole, remark = centred, _("Its corner is JAXA's first centre; it is moved half a cell.")
@@ -85,7 +89,7 @@ def _stack(
         channel: _field(raster, band, channel, window, request) for channel, band in bands.items()
     }
 
-    if period := _period(tags, stem, request.timing or product.timing_in(description)):
+    if period:
         steps = Steps.of(*period, remark)
     else:
         is_meant = kind == Kind.PRODUCT and request.timing in (

@@ -48,6 +48,7 @@ _ELEMENTS = {
     ("UGRD", "10-HTGL"): "u10",
     ("VGRD", "10-HTGL"): "v10",
     ("WIND", "10-HTGL"): "si10",
+    ("DSWRF", "0-SFC"): "ghi",
     ("PRES", "0-SFC"): "sp",
     ("ALBDO", "0-SFC"): "albedo",
     ("SNOD", "0-SFC"): "sde",
@@ -132,8 +133,6 @@ def _message(band: int, tags: dict[str, str], header: _Header) -> _GribMessage:
     )
     element, level = tags.get("GRIB_ELEMENT", ""), tags.get("GRIB_SHORT_NAME", "")
     name = _ELEMENTS.get((element, level), element.lower())
-    if element == "DSWRF" and level != "0-SFC":
-        name = f"{name}_{level}"
     unit, start = re.sub(r"^C$", "K", tags.get("GRIB_UNIT", "").strip("[]")), end
     if header.centre == _ECMWF:
         name, unit = _PARAMETERS.get(header.parameter, (name, unit))

@@ -23,6 +23,7 @@ from estimation.grid import Grid
 from estimation.imagery.gridding import on_grid
 from estimation.observations import Observations, Sites
 from estimation.readers.core.base import Request
+from estimation.readers.core.point import read_pixel, request_at
 from estimation.services import model_selection
 from estimation.services.estimators import Estimator
 from estimation.services.regions import add_region
@@ -89,6 +90,34 @@ GRID = Grid(0, 11, 0.25, 4, 4)
 def scenes_in(path, area=GRID, **hints):
     found = readers.readings([path], Request(area.bounds, **hints))
     return [on_grid(image, area) for _, images in found for image in images]
+
+
+def pixels_in(path, latitude=10.5, longitude=0.5, **hints):
+    """What `read_scene` prints for a file, as a list."""
+    found = readers.readings([path], request_at(latitude, longitude, **hints))
+    return [pixel for _, images in found for pixel in read_pixel(images, latitude, longitude)]
+
+
+def images_in(path, area=GRID, **hints):
+    found = readers.readings([path], Request(area.bounds, **hints))
+    return [image for _, images in found for image in images]
+
+
+def grib1(table, parameter, reference, lead, value, *, step=0.25, time_range=0, size=5):
+    """One ECMWF message of edition 1, from 11° N, 0° E. `value` is whole, and NaN leaves a gap."""
+    when = datetime.fromisoformat(reference)
+    product = bytes([table, 98, 255, 255, 192, parameter, 1, 0, 0, when.year - 2000])
+    product += bytes([when.month, when.day, when.hour, 0, 1, lead, 0, time_range, 0, 0, 0, 21])
+    span = round(1000 * step * (size - 1))
+    mesh = bytes([0, 255, 0]) + struct.pack(">HH", size, size) + (11000).to_bytes(3) + bytes(3)
+    mesh += b"\x80" + (11000 - span).to_bytes(3) + span.to_bytes(3)
+    mesh += struct.pack(">HH", *[round(1000 * step)] * 2) + bytes(5)
+    values = np.broadcast_to(value, (size, size)).ravel()
+    bitmap = bytes([-len(values) % 8, 0, 0]) + np.packbits(np.isfinite(values)).tobytes()
+    packed = b"".join(int(one).to_bytes(3) for one in values[np.isfinite(values)])
+    sections = product + bytes(3), mesh, bitmap, bytes(7) + bytes([24]) + packed
+    body = b"".join((len(section) + 3).to_bytes(3) + section for section in sections)
+    return b"GRIB" + (len(body) + 12).to_bytes(3) + b"\1" + body + b"7777"
 
 
 def periods_in(path, **hints):

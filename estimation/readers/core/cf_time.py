@@ -1,6 +1,7 @@
 """The time axis of a CF variable, and the period that each of its values stands for."""
 
 import re
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 import netCDF4
@@ -61,7 +62,10 @@ def _cf_axis(dataset: netCDF4.Dataset, others: list[str]) -> TimeAxis | None:
     # Beside `valid_time`, `time` is when a forecast began.
     clock = max(clocks, key=lambda c: (c.size, c.name == "valid_time", c.name in ("time", "t")))
     edges = dataset.variables.get(text(clock, "bounds") or f"{clock.name}_bnds")
-    bounds = None if edges is None else _decoded(edges, clock).reshape(-1, 2)
+    bounds = None
+    if edges is not None and edges.size == 2 * clock.size:
+        with suppress(Skipped):  # bounds that were left empty say nothing
+            bounds = _decoded(edges, clock).reshape(-1, 2)
     dimensions = tuple(name for name in clock.dimensions if name in others)
     timestamps = _decoded(clock, clock).ravel()
     return TimeAxis(dimensions, timestamps, np.arange(clock.size), clock, bounds)
@@ -130,8 +134,10 @@ def steps_of(
     said = "" if said == "instant" or (is_subdaily and said != "hour") else said
     spaced = periods.timing_of_steps(timestamps)
     is_midnight = (timestamps == timestamps.astype("datetime64[D]")).all()
-    if said == "hour" and spaced in ("day", "month") and is_midnight:
+    if said == "hour" and (spaced == "month" or (spaced == "day" and is_midnight)):
         said = ""  # hours that were averaged afterwards, and kept their attributes
+    elif said == "hour" and spaced == "day" and gives_means:  # that, or one hour of each day
+        raise periods.unknown_timing()
     timing = axis.timing or said or spaced
     is_mean = is_mean or gives_means
     if not timing and is_subdaily and is_mean:

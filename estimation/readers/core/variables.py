@@ -27,7 +27,7 @@ _LONG_NAMES = {
     "global horizontal": "ghi",
     "direct normal": "dni",
     "diffuse horizontal": "dhi",
-    r"^(mean )?surface down(ward|welling) (short.?wave|solar) (radiation|flux|irradiance)": "ghi",
+    r"^surface down(ward|welling) (short.?wave|solar) (radiation|flux|irradiance)( flux)?$": "ghi",
 }
 
 

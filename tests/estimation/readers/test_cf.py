@@ -7,7 +7,16 @@ from affine import Affine
 from estimation.grid import Grid
 from estimation.readers.core.base import Skipped
 from maps.variables import VARIABLES
-from tests.estimation.factories import GRID, geotiff, grid, periods_in, saved, scenes_in
+from tests.estimation.factories import (
+    GRID,
+    geotiff,
+    grid,
+    images_in,
+    periods_in,
+    pixels_in,
+    saved,
+    scenes_in,
+)
 
 NOON, WATTS = "2024-06-01T12:00", {"units": "W m-2"}
 
@@ -196,3 +205,59 @@ def test_the_standard_name_that_exports_carry_is_enough(tmp_path, quantity):
     [scene] = scenes_in(saved(grid(NOON, field=(640, attributes)), tmp_path / "a.nc"))
     assert list(scene.channels) == [quantity]
     np.testing.assert_allclose(scene.channels[quantity], 640, rtol=1e-5)
+
+
+def test_a_variable_that_the_user_names(tmp_path):
+    dataset = grid(NOON, SIS=(1, WATTS), Rg=(500, WATTS), Rb=(700, WATTS))
+    path = saved(dataset, tmp_path / "a.nc")
+    [pixel] = pixels_in(path, variable="rg, dni=Rb")
+    assert (pixel["ghi"], pixel["dni"]) == (500, 700)
+    with pytest.raises(Skipped, match="no variable “Rs”; it holds SIS, Rg, Rb"):
+        pixels_in(path, variable="Rs")
+    with pytest.raises(Skipped, match="“sun” is not a channel"):
+        pixels_in(path, variable="sun=Rg")
+
+
+def test_weather_is_a_source_of_its_own_in_pvlibs_units(tmp_path):
+    stated = {
+        **{"t2m": (300, "K"), "d2m": (10, "degC"), "u10": (-3, "m s**-1"), "v10": (4, "m/s")},
+        **{"sp": (950, "hPa"), "tcwv": (25, "kg m**-2"), "aod550": (0.3, "~")},
+        **{"fal": (0.2, "(0 - 1)"), "snowc": (50, "%"), "sde": (0.1, "m"), "ghi": (500, "W/m2")},
+    }
+    fields = {name: (value, {"units": unit}) for name, (value, unit) in stated.items()}
+    path = saved(grid(NOON, attrs={"title": "Ours"}, **fields), tmp_path / "a.nc")
+    light, weather = images_in(path)
+    assert (light.platform.slug, list(light.bands)) == ("ours", ["ghi"])
+    assert (weather.platform.slug, weather.platform.kind) == ("ours-weather", "weather")
+    assert {name: band.values[0, 0] for name, band in weather.bands.items()} == pytest.approx(
+        {"temp_air": 26.85, "temp_dew": 10, "wind_speed": 5, "pressure": 95000, "albedo": 0.2}
+        | {"precipitable_water": 2.5, "aod550": 0.3, "snow_cover": 0.5, "snow_depth": 10}
+    )
+
+
+def test_unreadable_weather_does_not_cost_the_irradiance_nor_night_the_weather(tmp_path):
+    path = saved(grid(NOON, ghi=(500, WATTS), t2m=(1, {"units": "?"})), tmp_path / "a.nc")
+    [light] = images_in(path)
+    assert "left out" in light.remark
+    path = saved(grid("2024-06-01T01:00", ghi=(0, WATTS), tas=290), tmp_path / "b.nc")
+    assert [list(image.bands) for image in images_in(path, daylight_only=True)] == [["temp_air"]]
+
+
+def test_air_aloft_is_not_weather_at_the_ground(tmp_path):
+    dataset = grid(NOON, t=(250, {"standard_name": "air_temperature", "units": "K"}))
+    with pytest.raises(Skipped, match="no channel"):
+        images_in(saved(dataset.expand_dims(pressure_level=[500]), tmp_path / "a.nc"))
+
+
+def test_impossible_values_are_counted_and_a_field_of_them_is_refused(tmp_path):
+    values = np.full((40, 40), 500.0)
+    values[20, 18:21] = 5000
+    assert images_in(saved(grid(NOON, ghi=(values, WATTS)), tmp_path / "a.nc"))[0].dropped == 3
+    with pytest.raises(Skipped, match="unit or scale"):
+        images_in(saved(grid(NOON, ghi=(3600 * values, WATTS)), tmp_path / "b.nc"))
+
+
+def test_the_months_of_a_climatology_have_no_date(tmp_path):
+    dataset = grid([NOON] * 12, sfc_sw_down_all_clim=(200, WATTS)).rename(time="ctime")
+    path = saved(dataset.assign_coords(ctime=np.arange(1, 13)), tmp_path / "a.nc")
+    assert [image.long_term for image in images_in(path)][::11] == ["month-01", "month-12"]
