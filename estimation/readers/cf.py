@@ -18,7 +18,7 @@ from estimation.readers.core import cf_time, long_term, netcdf, periods, variabl
 from estimation.readers.core.base import WINDOW_MARGIN, Request, Skipped
 from estimation.readers.core.cf_layout import CfLayout, layout_of
 from estimation.readers.core.cf_time import TimeAxis
-from estimation.readers.core.fields import Field, Stack, images_of, unit_for
+from estimation.readers.core.fields import FieldStack, FileField, images_of, unit_for
 from estimation.readers.core.netcdf import floats, text
 from estimation.readers.core.periods import Steps
 from estimation.readers.products import KnownProduct
@@ -64,7 +64,7 @@ class _CfFile:
     description: str
     request: Request
 
-    def stack(self, kind: Kind, names: dict[str, str]) -> Stack:
+    def stack(self, kind: Kind, names: dict[str, str]) -> FieldStack:
         """The variables of one kind that have the shape of the first."""
         found = {channel: self.dataset[name] for channel, name in names.items()}
         first = found.get("ghi", next(iter(found.values())))
@@ -78,7 +78,7 @@ class _CfFile:
         axis = cf_time.axis_of(self.dataset, first, layout)
         reader = partial(self._read, layout, window, axis)
         fields = {
-            channel: Field(
+            channel: FileField(
                 variable.name,
                 unit_for(channel, text(variable, "units") or text(variable, "unit"), self.request),
                 partial(reader, variable),
@@ -103,7 +103,7 @@ class _CfFile:
             steps = self._steps(axis, field, pixels, product, kind)
         product = ecmwf.product_on(product, pixels, steps)
         product = replace(product, platform=self._platform(product, kind))
-        return Stack(
+        return FieldStack(
             product.platform,
             pixels,
             fields,
@@ -158,15 +158,15 @@ class _CfFile:
         return steps if not axis or (steps.seconds[0] == 86400 and not asked) else None
 
     def _undated(
-        self, fields: dict[str, Field], pixels: Pixels, kind: Kind
-    ) -> tuple[dict[str, Field], Steps]:
+        self, fields: dict[str, FileField], pixels: Pixels, kind: Kind
+    ) -> tuple[dict[str, FileField], Steps]:
         stem, is_meant = Path(self.name).stem, kind == Kind.PRODUCT and not self.request.timing
         if is_meant and (found := long_term.undated(fields, pixels, stem, self.description)):
             return found
         raise Skipped("unusable", _("It has no time. Add a CF time coordinate."))
 
     def _steps(
-        self, axis: TimeAxis, field: Field, pixels: Pixels, product: KnownProduct, kind: Kind
+        self, axis: TimeAxis, field: FileField, pixels: Pixels, product: KnownProduct, kind: Kind
     ) -> Steps:
         variable = self.dataset[field.name]
         if axis.timing == "long-term":

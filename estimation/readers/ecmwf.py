@@ -14,9 +14,9 @@ from estimation.imagery.pixels import Axes, Pixels
 from estimation.readers import products
 from estimation.readers.core import periods, units
 from estimation.readers.core.base import Skipped
-from estimation.readers.core.fields import Field
+from estimation.readers.core.fields import FileField
 from estimation.readers.core.periods import Steps
-from estimation.readers.core.sample import Sample
+from estimation.readers.core.sample import FieldSample
 from solaratlas.i18n import gettext as _
 from solaratlas.intervals import DAY, HOUR
 
@@ -60,12 +60,12 @@ def weather_steps(evidence: Evidence) -> Steps:
     return _whole_periods(evidence) or Steps.of(evidence.timestamps, evidence.timestamps)
 
 
-def radiation_steps(evidence: Evidence, field: Field, pixels: Pixels, is_land: bool) -> Steps:
+def radiation_steps(evidence: Evidence, field: FileField, pixels: Pixels, is_land: bool) -> Steps:
     stamps, joules = evidence.timestamps, units.joules_in(field.unit)
     hours, whole = Steps.of(stamps - HOUR, stamps), _whole_periods(evidence)
     is_daily = bool((stamps == stamps.astype("datetime64[D]")).all()) and evidence.asked != "hour"
     first = np.argsort(stamps, kind="stable")[:_SAMPLED_STEPS]
-    sample = Sample.of(field, pixels, first)
+    sample = FieldSample.of(field, pixels, first)
     sample = sample._replace(values=sample.values * (joules or 1))
     if not joules:  # a mean flux, or energy with its own period
         if whole or not is_daily:
@@ -141,7 +141,7 @@ def _days(evidence: Evidence) -> Steps:
     return Steps.of(start - evidence.utc_offset, end - evidence.utc_offset)
 
 
-def _is_running(sample: Sample, stamps: np.ndarray) -> bool | None:
+def _is_running(sample: FieldSample, stamps: np.ndarray) -> bool | None:
     """Whether the energies are totals over more than an hour, or None if they could be either."""
     same_day = np.diff((stamps - HOUR).astype("datetime64[D]")) == np.timedelta64(0, "D")
     if (np.diff(sample.values, axis=0)[same_day] < -_NOISE).any():
@@ -157,7 +157,7 @@ def _is_running(sample: Sample, stamps: np.ndarray) -> bool | None:
     return True if (sample.values > limit + _NOISE).any() else None
 
 
-def _is_of_days(sample: Sample, stamps: np.ndarray, seconds: int) -> bool:
+def _is_of_days(sample: FieldSample, stamps: np.ndarray, seconds: int) -> bool:
     """Whether values at 00:00 are the means of days, rather than of the hour before midnight."""
     as_hour = sample.clearness(stamps - HOUR, stamps) / seconds
     as_day = sample.clearness(stamps, stamps + DAY) / seconds
@@ -168,7 +168,7 @@ def _is_of_days(sample: Sample, stamps: np.ndarray, seconds: int) -> bool:
     return as_day < as_hour
 
 
-def _with_span(steps: Steps, sample: Sample, sampled: np.ndarray, evidence: Evidence) -> Steps:
+def _with_span(steps: Steps, sample: FieldSample, sampled: np.ndarray, evidence: Evidence) -> Steps:
     """Days or months, with the time that their energies are of: an hour, a day or the month.
 
     These differ by 24 times or more, so only one gives a likely clearness index.
@@ -187,7 +187,7 @@ def _with_span(steps: Steps, sample: Sample, sampled: np.ndarray, evidence: Evid
     return steps._replace(seconds=spans[best], remark=remarks[best])
 
 
-def _differences(stamps: np.ndarray, sample: Sample) -> Steps:
+def _differences(stamps: np.ndarray, sample: FieldSample) -> Steps:
     """The periods between running totals. The first of each day begins at 00 UTC."""
     end, positions = np.unique(stamps, return_index=True)
     midnight = (end - HOUR).astype("datetime64[D]").astype("datetime64[s]")

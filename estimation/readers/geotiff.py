@@ -17,7 +17,7 @@ from estimation.imagery.pixels import Axes, Pixels, Window
 from estimation.readers import products
 from estimation.readers.core import long_term, periods, projections, rasters, variables
 from estimation.readers.core.base import LONGEST_AXIS, Request, Skipped, lacks_channel
-from estimation.readers.core.fields import Field, Stack, images_of, unit_for
+from estimation.readers.core.fields import FieldStack, FileField, images_of, unit_for
 from estimation.readers.core.periods import Steps
 from solaratlas import quantities
 from solaratlas.i18n import gettext as _
@@ -59,7 +59,7 @@ def read(paths: list[Path], request: Request) -> Iterator[Image]:
         aliases = products.aliases_in(description)
         chosen = _bands(raster, tags, paths[0].stem, request.variable, aliases)
 
-        def stack_of(kind: Kind) -> Stack:
+        def stack_of(kind: Kind) -> FieldStack:
             return _stack(raster, chosen[kind], paths[0].stem, description, request)
 
         # A GeoTIFF is one scene that the user chose, so it is kept even at night.
@@ -72,7 +72,7 @@ def _tags(raster: Any, band: int) -> dict[str, str]:
 
 def _stack(
     raster: Any, bands: dict[str, int], stem: str, description: str, request: Request
-) -> Stack:
+) -> FieldStack:
     tags, kind = _tags(raster, 1), variables.kind_of(next(iter(bands)))
     credit = tags.get("credit", tags.get("tifftag_copyright", ""))
     title = tags.get("title", "")
@@ -105,7 +105,7 @@ def _stack(
         fields, steps = found
     is_simulated = products.says_simulated(tags.get("simulated", ""))
     platform = replace(products.platform_of(product, kind), is_simulated=is_simulated)
-    stack = Stack(platform, pixels, fields, steps, is_daylight_mean=product is products.DAYMET)
+    stack = FieldStack(platform, pixels, fields, steps, is_daylight_mean=product is products.DAYMET)
     if kind == Kind.PRODUCT and products.follows_scan(product, steps.start[0]):
         stack.scan = lambda position, time: products.scan_offset(product, *pixels.centres(), time)
     return stack
@@ -123,11 +123,13 @@ def _centred(pixels: Pixels) -> Axes | None:
     return Axes(pixels.x - half, pixels.y + half)
 
 
-def _field(raster: Any, band: int, channel: str, window: Window, request: Request) -> Field:
+def _field(raster: Any, band: int, channel: str, window: Window, request: Request) -> FileField:
     tags = _tags(raster, band)
     stated = raster.units[band - 1] or tags.get("units", tags.get("unit", ""))
     name = raster.descriptions[band - 1] or str(band)
-    return Field(name, unit_for(channel, stated, request), partial(_values, raster, band, window))
+    return FileField(
+        name, unit_for(channel, stated, request), partial(_values, raster, band, window)
+    )
 
 
 def _values(raster: Any, band: int, window: Window, positions: np.ndarray) -> np.ndarray:

@@ -16,7 +16,7 @@ from estimation.imagery.pixels import Window
 from estimation.readers import ecmwf, products
 from estimation.readers.core import periods, rasters, variables
 from estimation.readers.core.base import Request, Skipped, damaged
-from estimation.readers.core.fields import Field, Stack, images_of, unit_for
+from estimation.readers.core.fields import FieldStack, FileField, images_of, unit_for
 from estimation.readers.core.periods import Steps
 from solaratlas.i18n import gettext as _
 from solaratlas.intervals import DAY
@@ -56,7 +56,7 @@ _ELEMENTS = {
 _MISSING = 9999  # GDAL's value where a bitmap has none, which it does not always declare
 
 
-class _Header(NamedTuple):
+class _GribHeader(NamedTuple):
     """What GDAL does not report of a message. Only the first is known for edition 2."""
 
     centre: int
@@ -72,7 +72,7 @@ class _GribMessage(NamedTuple):
     start: np.datetime64  # earlier than `end` only where edition 2 states a period
     end: np.datetime64
     lead: np.timedelta64  # from the forecast's start to `end`
-    header: _Header
+    header: _GribHeader
 
 
 def read(paths: list[Path], request: Request) -> Iterator[Image]:
@@ -91,7 +91,7 @@ def read(paths: list[Path], request: Request) -> Iterator[Image]:
         rasterio.open(paths[0].resolve(), driver="GRIB", USE_IDX="NO") as raster,
     ):
         if len(headers) != raster.count:  # some messages of edition 2 hold several fields
-            headers = [_Header(headers[0].centre)] * raster.count
+            headers = [_GribHeader(headers[0].centre)] * raster.count
         messages: dict[str, list[_GribMessage]] = {}
         for band, header in enumerate(headers, 1):
             message = _message(band, raster.tags(band), header)
@@ -101,14 +101,14 @@ def read(paths: list[Path], request: Request) -> Iterator[Image]:
         names = messages if headers[0].centre == _ECMWF else ()
         description = products.description(paths[0].name, {}, names)
 
-        def stack_of(kind: Kind) -> Stack:
+        def stack_of(kind: Kind) -> FieldStack:
             found = {channel: messages[name] for channel, name in chosen[kind].items()}
             return _stack(raster, found, paths[0].name, description, request)
 
         yield from images_of(list(chosen), stack_of, request)
 
 
-def _headers(path: Path) -> Iterator[_Header]:
+def _headers(path: Path) -> Iterator[_GribHeader]:
     with path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as data:
         at = 0
         while (at := data.find(b"GRIB", at)) >= 0:
@@ -120,13 +120,13 @@ def _headers(path: Path) -> Iterator[_Header]:
             if is_first_edition:
                 grid = at + 8 + int.from_bytes(head[8:11])
                 shape = data[grid + 6 : grid + 10] if head[15] & 0x80 else b""
-                yield _Header(head[12], (head[11], head[16]), head[28] >= 113, shape)
+                yield _GribHeader(head[12], (head[11], head[16]), head[28] >= 113, shape)
             else:
-                yield _Header(int.from_bytes(head[21:23]))
+                yield _GribHeader(int.from_bytes(head[21:23]))
             at += length
 
 
-def _message(band: int, tags: dict[str, str], header: _Header) -> _GribMessage:
+def _message(band: int, tags: dict[str, str], header: _GribHeader) -> _GribMessage:
     reference, end = (
         np.datetime64(int(tags[key].split()[0]), "s")
         for key in ("GRIB_REF_TIME", "GRIB_VALID_TIME")
@@ -147,7 +147,7 @@ def _message(band: int, tags: dict[str, str], header: _Header) -> _GribMessage:
 
 def _stack(
     raster: Any, found: dict[str, list[_GribMessage]], name: str, description: str, request: Request
-) -> Stack:
+) -> FieldStack:
     kind, first = variables.kind_of(next(iter(found))), next(iter(found.values()))[0]
     whole = rasters.pixels_of(raster)
     window = request.window(whole)
@@ -160,7 +160,7 @@ def _stack(
         bands = {(message.start, message.end): message.band for message in reversed(messages)}
         reader = partial(_values, raster, window, pixels.shape, [bands.get(t, 0) for t in times])
         unit = unit_for(channel, messages[0].unit, request)
-        fields[channel] = Field(messages[0].name, unit, reader)
+        fields[channel] = FileField(messages[0].name, unit, reader)
 
     product = ecmwf.product_on(products.identify(description, kind), pixels)
     evidence = ecmwf.Evidence(
@@ -185,7 +185,7 @@ def _stack(
     else:
         steps = Steps.of(*periods.periods(end, request.timing or "instant"))
     platform = products.platform_of(ecmwf.product_on(product, pixels, steps), kind)
-    return Stack(platform, pixels, fields, steps)
+    return FieldStack(platform, pixels, fields, steps)
 
 
 def _values(

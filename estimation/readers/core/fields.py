@@ -21,7 +21,7 @@ _VALUES_AT_ONCE = 4_000_000
 _NEARLY_ALL = 0.9
 
 
-class Field(NamedTuple):
+class FileField(NamedTuple):
     """One variable of a file, within the window that is read."""
 
     name: str
@@ -36,12 +36,12 @@ def unit_for(channel: str, stated: str, request: Request) -> str:
 
 
 @dataclass
-class Stack:
+class FieldStack:
     """Fields of one kind that share their pixels and times."""
 
     platform: Platform
     pixels: Pixels
-    fields: dict[str, Field]  # by channel or component
+    fields: dict[str, FileField]  # by channel or component
     steps: Steps
     # From an instant's position and time to the seconds until each pixel's scan.
     scan: Callable[[int, np.datetime64], np.ndarray] | None = None
@@ -140,7 +140,7 @@ class Stack:
 
 
 def images_of(
-    kinds: list[Kind], stack_of: Callable[[Kind], Stack], request: Request
+    kinds: list[Kind], stack_of: Callable[[Kind], FieldStack], request: Request
 ) -> Iterator[Image]:
     """The images of a file's main kind, and then those of its weather.
 

@@ -7,9 +7,9 @@ import numpy as np
 from estimation.imagery.pixels import Pixels
 from estimation.readers.core import units
 from estimation.readers.core.base import Skipped
-from estimation.readers.core.fields import Field
+from estimation.readers.core.fields import FileField
 from estimation.readers.core.periods import Steps
-from estimation.readers.core.sample import Sample
+from estimation.readers.core.sample import FieldSample
 from solaratlas.i18n import gettext as _
 
 _MARKS = r"(?i)long.?term|(?<![a-z])(lta|clim)|solar.?atlas|solargis|annual|yearly"
@@ -50,8 +50,8 @@ def steps_for(months: np.ndarray) -> Steps:
 
 
 def undated(
-    fields: dict[str, Field], pixels: Pixels, stem: str, description: str
-) -> tuple[dict[str, Field], Steps] | None:
+    fields: dict[str, FileField], pixels: Pixels, stem: str, description: str
+) -> tuple[dict[str, FileField], Steps] | None:
     """Irradiance with no date as a long-term mean, or None if it may as well be an instant.
 
     Where the unit leaves it open, the sun tells a day's energy from the whole period's.
@@ -63,7 +63,7 @@ def undated(
     settled = {}
     for channel, field in fields.items():
         if not field.unit or units.joules_in(field.unit):
-            sample = Sample.of(field, pixels, steps.positions)
+            sample = FieldSample.of(field, pixels, steps.positions)
             field = field._replace(unit=_unit_by_sun(sample, channel, field.unit, steps, is_marked))
         elif not is_marked and not re.search(r"(?i)wh|hr|j", field.unit):
             return None
@@ -72,7 +72,9 @@ def undated(
     return settled, steps._replace(remark=remark.format(unit=next(iter(settled.values())).unit))
 
 
-def _unit_by_sun(sample: Sample, channel: str, unit: str, steps: Steps, is_marked: bool) -> str:
+def _unit_by_sun(
+    sample: FieldSample, channel: str, unit: str, steps: Steps, is_marked: bool
+) -> str:
     is_annual = steps.long_term[0] == "annual"
     spans = {"day": 86400.0}
     # A month's kWh/m² are too like W/m² to be told from them.

@@ -5,20 +5,20 @@ from typing import NamedTuple
 import numpy as np
 
 from estimation.imagery.pixels import Pixels
-from estimation.readers.core.fields import Field
+from estimation.readers.core.fields import FileField
 from solaratlas import sun
 
 _PIXELS = 200
 _VALUES_AT_ONCE = 4_000_000
 
 
-class Sample(NamedTuple):
+class FieldSample(NamedTuple):
     values: np.ndarray  # (steps, pixels), in the file's unit
     latitude: np.ndarray
     longitude: np.ndarray
 
     @classmethod
-    def of(cls, field: Field, pixels: Pixels, positions: np.ndarray) -> "Sample":
+    def of(cls, field: FileField, pixels: Pixels, positions: np.ndarray) -> "FieldSample":
         """Pixels spread evenly over the window, at some positions in time."""
         size = pixels.shape[0] * pixels.shape[1]
         chosen = np.linspace(0, size - 1, min(size, _PIXELS)).astype(int)
