@@ -1,7 +1,9 @@
 FROM python:3.11-slim-bookworm
 
 # LightGBM's wheel needs OpenMP and rasterio's needs expat. GDAL itself is inside the wheel.
+# The fonts are for names in other scripts on printed maps.
 RUN apt-get update && apt-get install -y --no-install-recommends libgomp1 libexpat1 \
+        fonts-noto-core fonts-wqy-microhei \
     && rm -rf /var/lib/apt/lists/* \
     && useradd --create-home --uid 1000 atlas \
     && install -d -o atlas -g atlas /data

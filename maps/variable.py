@@ -3,7 +3,23 @@
 from dataclasses import dataclass
 
 from solaratlas.i18n import gettext as _
+from solaratlas.i18n import gettext_noop
 from solaratlas.intervals import Step
+
+# The units that hold a word. The others are the same in every language.
+_WORDED_UNITS = (
+    gettext_noop("kWh/m²/day"),
+    gettext_noop("kWh/kWp/day"),
+    gettext_noop("kWh/kWp"),
+    gettext_noop("kWp"),
+)
+
+
+def unit_label(unit: str) -> str:
+    """A unit in the reader's language, or nothing for a pure number. Data files keep the unit."""
+    if unit == "1":
+        return ""
+    return _(unit) if unit in _WORDED_UNITS else unit
 
 
 @dataclass(frozen=True)
@@ -33,3 +49,6 @@ class Variable:
         if self.fixed_unit is not None:
             return self.fixed_unit
         return "W/m²" if step in (Step.HOUR, Step.LATEST) else "kWh/m²/day"
+
+    def unit_label(self, step: str) -> str:
+        return unit_label(self.unit(step))

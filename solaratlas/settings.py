@@ -145,6 +145,7 @@ TEMPLATES = [
                 "django.templatetags.i18n",
                 "django.templatetags.static",
                 "solaratlas.templatetags.figures",
+                "maps.templatetags.units",
             ],
         },
     }

@@ -14,6 +14,7 @@ from maps.science import photovoltaics
 from maps.services import costly, drawn_areas, layers
 from maps.services.layers import Layer
 from maps.services.site_report import SiteSeries, report, summarise
+from maps.variable import unit_label
 from maps.variables import VARIABLES
 from maps.views import svg_charts
 from maps.views.lookups import atlas_file
@@ -59,7 +60,9 @@ def site_report(request: HttpRequest, atlas: Atlas) -> HttpResponse:
         "form": form,
         "pv_yield": system,
         "months": months,
-        "chart": svg_charts.bars(initials, (month["ghi"] for month in site.months), "kWh/m²/day"),
+        "chart": svg_charts.bars(
+            initials, (month["ghi"] for month in site.months), unit_label("kWh/m²/day")
+        ),
         "pv_chart": system and svg_charts.bars(initials, system.monthly_kwh, "kWh", digits=0),
         "profile": svg_charts.profile_table(site.profile) if months else None,
         "is_hourly": is_hourly,

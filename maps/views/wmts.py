@@ -2,12 +2,13 @@
 
 import math
 
+from django.conf import settings
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import render
 
 from maps.models import Atlas
 from maps.periods import LONG_TERM
 from maps.services import descriptions, layers
+from maps.services.exports.xml import render_xml
 from maps.services.rendering import tiles
 from maps.variables import VARIABLES
 from maps.views.lookups import atlas_file
@@ -38,6 +39,7 @@ def capabilities(request: HttpRequest, atlas: Atlas) -> HttpResponse:
     finest = atlas.region.resolution / refinement
     deepest = math.ceil(math.log2(360 / finest * _PIXELS_A_CELL / tiles.SIZE))
     context = {
+        "atlas_name": settings.SITE_NAME,
         "atlas": atlas,
         "layers": offered,
         "lower": f"{west} {max(south, -85.05)}",
@@ -49,4 +51,4 @@ def capabilities(request: HttpRequest, atlas: Atlas) -> HttpResponse:
         ],
         "address": request.build_absolute_uri(request.path),
     }
-    return render(request, "maps/exports/wmts.xml", context, "application/xml")
+    return HttpResponse(render_xml("maps/exports/wmts.xml", context), "application/xml")

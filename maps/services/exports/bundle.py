@@ -11,8 +11,10 @@ from django.template.loader import render_to_string
 from maps import colormaps
 from maps.services import zonal_stats
 from maps.services.exports import geotiff
+from maps.services.exports.xml import render_xml
 from maps.services.layers import Layer
 from maps.services.rendering import printed_maps
+from maps.services.rendering.figures import localized
 from maps.services.validation import tables
 
 
@@ -45,8 +47,8 @@ def qgis_style(layer: Layer) -> str:
     stops = colormaps.stops(layer.variable)
     low, high = layer.scale
     items = [
-        (f"{value:.6g}", colour)
+        (f"{value:.6g}", localized(f"{value:.6g}"), colour)
         for value, colour in zip(np.linspace(low, high, len(stops)), stops, strict=True)
     ]
     context = {"items": items, "low": f"{low:g}", "high": f"{high:g}", "unit": layer.unit}
-    return render_to_string("maps/exports/style.qml", context)
+    return render_xml("maps/exports/style.qml", context)

@@ -9,6 +9,7 @@ import numpy as np
 import shapely
 from django.conf import settings
 from django.utils.translation import gettext as _
+from django.utils.translation import pgettext
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import ListedColormap, Normalize
 from matplotlib.figure import Figure
@@ -22,9 +23,10 @@ from maps import colormaps
 from maps.models import Atlas
 from maps.science.areas import class_edges
 from maps.services.layers import Layer
-from maps.services.rendering import tiles
-from maps.services.rendering.figures import INK, MUTED, drawing, saved
+from maps.services.rendering import fonts, tiles
+from maps.services.rendering.figures import INK, MUTED, drawing, localized, saved
 from maps.store import cache
+from maps.variable import unit_label
 from solaratlas.geodesy import EARTH_RADIUS
 from solaratlas.intervals import Step
 
@@ -34,7 +36,7 @@ _KM_A_DEGREE = math.radians(EARTH_RADIUS)
 def single(layer: Layer, kind: str) -> bytes:
     """One layer with its title, legend, scale bar and credit. `kind` is "png" or "pdf"."""
     region = layer.atlas.region
-    with drawing():
+    with drawing(region.name, _credit(layer.atlas)):
         figure = Figure(figsize=(8.27, min(7 * _aspect(region), 8.5) + 2.6), layout="constrained")
         axes = figure.subplots()
         scale = _scale(layer, tiles.own_range(layer))
@@ -50,7 +52,7 @@ def sheet(layers: Sequence[Layer], kind: str) -> bytes:
     region = months[0].atlas.region
     columns = 4 if _aspect(region) > 0.9 else 3
     rows = math.ceil(len(months) / columns)
-    with drawing():
+    with drawing(region.name, _credit(months[0].atlas)):
         height = rows * (min(7.8 / columns * _aspect(region), 3) + 0.4) + 2.2
         figure = Figure(figsize=(8.27, height), layout="constrained")
         panels = figure.subplots(rows, columns, squeeze=False)
@@ -62,7 +64,7 @@ def sheet(layers: Sequence[Layer], kind: str) -> bytes:
             _draw_map(axes, region, values, scale)
             inside = cache.area_of(region, layer.grid).statistics(values)
             mean = f"\n{inside.mean:.{layer.variable.digits}f}" if inside else ""
-            axes.set_title(layer.period.month_name + mean, fontsize=9, loc="center")
+            axes.set_title(layer.period.month_name + localized(mean), fontsize=9, loc="center")
         _add_scale_bar(panels[0, 0], region)
         years = f"{months[0].atlas.summary['first'][:7]} – {months[0].atlas.summary['last'][:7]}"
         is_one_year = months[0].period.step == Step.MONTH
@@ -85,7 +87,8 @@ def difference(layer: Layer, other: Layer) -> bytes:
         _draw_map(axes, region, values, scale)
         _add_frame(axes, region)
         bar = figure.colorbar(scale, ax=axes, location="bottom", shrink=0.7, aspect=30)
-        bar.set_label(layer.unit + (f" · {_('Simulated data')}" if region.is_simulated else ""))
+        simulated = _("Simulated data") if region.is_simulated else ""
+        bar.set_label(" · ".join(filter(None, [unit_label(layer.unit), simulated])))
         return saved(figure, "png", dpi=130)
 
 
@@ -125,11 +128,11 @@ def _add_frame(axes: Any, region: Region) -> None:
     def degrees(positive: str, negative: str) -> FuncFormatter:
         def text(value: float, position: int) -> str:
             value = round((value + 180) % 360 - 180, 6)
-            return f"{abs(value):g}° {positive if value >= 0 else negative}"
+            return localized(f"{abs(value):g}° {positive if value >= 0 else negative}")
 
         return FuncFormatter(text)
 
-    for axis, sides in ((axes.xaxis, "EW"), (axes.yaxis, "NS")):
+    for axis, sides in ((axes.xaxis, ("E", pgettext("west", "W"))), (axes.yaxis, ("N", "S"))):
         axis.set(major_formatter=degrees(*sides), major_locator=MaxNLocator(5, steps=[1, 2, 5, 10]))
     axes.spines[:].set_visible(True)
     _add_scale_bar(axes, region)
@@ -142,19 +145,21 @@ def _add_scale_bar(axes: Any, region: Region) -> None:
         [0.04, 0.04 + length / width], [0.03, 0.03], transform=axes.transAxes, color=INK, lw=2
     )
     backing = {"facecolor": "white", "edgecolor": "none", "alpha": 0.8, "pad": 1}
-    axes.text(0.04, 0.05, f"{length:g} km", transform=axes.transAxes, fontsize=8, bbox=backing)
+    axes.text(
+        0.04, 0.05, localized(f"{length:g} km"), transform=axes.transAxes, fontsize=8, bbox=backing
+    )
 
 
 def _finish(figure: Figure, axes: Any, scale: ScalarMappable, layer: Layer, when: str) -> None:
     atlas = layer.atlas
     simulated = f" · {_('Simulated data')}" if atlas.region.is_simulated else ""
-    title = f"{atlas.region.name}{simulated}\n{layer.variable.title}, {when}"
+    name = fonts.legible(atlas.region.name, atlas.region.slug)
+    title = f"{name}{simulated}\n{layer.variable.title}, {when}"
     figure.suptitle(title, fontsize=14, fontweight="bold", wrap=True)
     bar = figure.colorbar(scale, ax=axes, location="bottom", shrink=0.6, aspect=32, pad=0.03)
-    bar.set_label(layer.unit if layer.unit != "1" else "")
-    figure.supxlabel(
-        textwrap.fill(f"{layer.note} {_credit(atlas)}".strip(), 130), fontsize=7.5, color=MUTED
-    )
+    bar.set_label(unit_label(layer.unit))
+    footer = fonts.legible(f"{layer.note} {_credit(atlas)}".strip())
+    figure.supxlabel(textwrap.fill(footer, 130), fontsize=7.5, color=MUTED)
 
 
 def _credit(atlas: Atlas) -> str:

@@ -8,8 +8,10 @@ import pandas as pd
 from django.utils import dates
 from django.utils.translation import gettext as _
 
-from maps.services.rendering.figures import BLUE, INK, MUTED, ORANGE, drawing, saved
+from maps.services.rendering import fonts
+from maps.services.rendering.figures import BLUE, INK, MUTED, ORANGE, drawing, localized, saved
 from maps.services.validation import scoring
+from maps.variable import unit_label
 from solaratlas import metrics, sun
 from solaratlas.intervals import middle
 from stations.models import Station
@@ -26,12 +28,13 @@ def names_for(step: str) -> list[str]:
 def draw(name: str, pairs: pd.DataFrame, step: str, station: Station, kind: str) -> bytes:
     from matplotlib.figure import Figure  # slow to import
 
-    with drawing():
+    with drawing(str(station)):
         figure = Figure(figsize=(5, 4.6 if name == "scatter" else 2.9), layout="constrained")
         axes = figure.subplots()
         _PLOTS[name](axes, pairs, step, station)
         simulated = f" · {_('Simulated data')}" if station.is_simulated else ""
-        figure.supxlabel(f"{station}{simulated}", x=0.99, ha="right", fontsize=7.5, color=MUTED)
+        caption = fonts.legible(str(station), station.code) + simulated
+        figure.supxlabel(caption, x=0.99, ha="right", fontsize=7.5, color=MUTED)
         return saved(figure, kind, dpi=200)
 
 
@@ -49,11 +52,11 @@ def _scatter(axes: Any, pairs: pd.DataFrame, step: str, station: Station) -> Non
     if len(x) > 2 and np.ptp(x) > 0:
         slope, intercept = np.polyfit(x, y, 1)
         sign, digits = "+" if intercept >= 0 else "−", 1 if step == "hour" else 3
-        label = f"y = {slope:.3f} x {sign} {abs(intercept):.{digits}f}"
+        label = localized(f"y = {slope:.3f} x {sign} {abs(intercept):.{digits}f}")
         axes.plot(
             [0, limit], [intercept, intercept + slope * limit], color=ORANGE, lw=1.3, label=label
         )
-    unit = scoring.unit(step)
+    unit = unit_label(scoring.unit(step))
     axes.set(xlim=(0, limit), ylim=(0, limit), aspect=1)
     axes.set(xlabel=f"{_('Measured')} ({unit})", ylabel=f"{_('Atlas')} ({unit})")
     axes.legend(loc="upper left")
@@ -73,9 +76,9 @@ def _by_hour(axes: Any, pairs: pd.DataFrame, step: str, station: Station) -> Non
 def _by_sky(axes: Any, pairs: pd.DataFrame, step: str, station: Station) -> None:
     kt = pairs["measured"] / pairs["extraterrestrial"].clip(lower=1)
     names = [
-        _("Overcast") + f"\n< {_OVERCAST_BELOW}",
-        _("Broken cloud") + f"\n{_OVERCAST_BELOW}–{_CLEAR_ABOVE}",
-        _("Clear") + f"\n> {_CLEAR_ABOVE}",
+        _("Overcast") + localized(f"\n< {_OVERCAST_BELOW}"),
+        _("Broken cloud") + localized(f"\n{_OVERCAST_BELOW}–{_CLEAR_ABOVE}"),
+        _("Clear") + localized(f"\n> {_CLEAR_ABOVE}"),
     ]
     _bars(
         axes,
@@ -101,7 +104,7 @@ def _bars(
     axes.bar(positions + 0.19, [s.rmse for s in scores.values()], 0.38, color=BLUE, label="RMSE")
     axes.axhline(0, color=INK, lw=0.7)
     axes.set_xticks(positions, [label(group) for group in scores], fontsize=8.5)
-    axes.set_ylabel(scoring.unit(step))
+    axes.set_ylabel(unit_label(scoring.unit(step)))
     axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2, borderaxespad=0)
 
 

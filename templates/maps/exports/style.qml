@@ -4,7 +4,7 @@
     <rasterrenderer type="singlebandpseudocolor" band="1" opacity="1" alphaBand="-1" classificationMin="{{ low }}" classificationMax="{{ high }}">
       <rastershader>
         <colorrampshader colorRampType="INTERPOLATED" classificationMode="1" clip="0" minimumValue="{{ low }}" maximumValue="{{ high }}">
-          {% for value, colour in items %}<item value="{{ value }}" color="{{ colour }}" alpha="255" label="{{ value }} {{ unit }}"/>
+          {% for value, label, colour in items %}<item value="{{ value }}" color="{{ colour }}" alpha="255" label="{{ label }} {{ unit|unit_label }}"/>
           {% endfor %}
         </colorrampshader>
       </rastershader>

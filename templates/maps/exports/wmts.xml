@@ -8,7 +8,7 @@
   </ows:ServiceIdentification>
   <Contents>
     {% for layer in layers %}<Layer>
-      <ows:Title>{{ layer.title }} ({{ layer.unit }})</ows:Title>
+      <ows:Title>{{ layer.title }}{% if layer.unit|unit_label %} ({{ layer.unit|unit_label }}){% endif %}</ows:Title>
       <ows:WGS84BoundingBox><ows:LowerCorner>{{ lower }}</ows:LowerCorner><ows:UpperCorner>{{ upper }}</ows:UpperCorner></ows:WGS84BoundingBox>
       <ows:Identifier>{{ layer.variable }}_{{ layer.period }}</ows:Identifier>
       <Style isDefault="true"><ows:Identifier>default</ows:Identifier></Style>
