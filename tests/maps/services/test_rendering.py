@@ -66,7 +66,9 @@ def test_a_french_zip_is_french_for_people_only(atlas, client, printed):
     response = client.get("/layers/land/1/ghi/months.zip", headers={"Accept-Language": "fr"})
     archive = zipfile.ZipFile(io.BytesIO(response.content))
     readme = archive.read("README.txt").decode()
-    assert not [text for text in (readme, *printed) if re.search(r"\d\.\d|(  |méthode )product", text)]
+    assert not [
+        text for text in (readme, *printed) if re.search(r"\d\.\d|(  |méthode )product", text)
+    ]
     assert "kWh/m²/day" in archive.read("statistics.csv").decode()
     item = ElementTree.parse(archive.open("land_ghi_month-06.qml")).find(".//item")
     assert item.get("label") == f"{float(item.get('value')):g} kWh/m²/jour".replace(".", ",")
