@@ -126,7 +126,7 @@ def _centred(pixels: Pixels) -> Axes | None:
 def _field(raster: Any, band: int, channel: str, window: Window, request: Request) -> FileField:
     tags = _tags(raster, band)
     stated = raster.units[band - 1] or tags.get("units", tags.get("unit", ""))
-    name = raster.descriptions[band - 1] or str(band)
+    name = raster.descriptions[band - 1] or _("band {number}").format(number=band)
     return FileField(
         name, unit_for(channel, stated, request), partial(_values, raster, band, window)
     )

@@ -48,7 +48,6 @@ _ELEMENTS = {
     ("UGRD", "10-HTGL"): "u10",
     ("VGRD", "10-HTGL"): "v10",
     ("WIND", "10-HTGL"): "si10",
-    ("DSWRF", "0-SFC"): "ghi",
     ("PRES", "0-SFC"): "sp",
     ("ALBDO", "0-SFC"): "albedo",
     ("SNOD", "0-SFC"): "sde",
@@ -96,7 +95,8 @@ def read(paths: list[Path], request: Request) -> Iterator[Image]:
         for band, header in enumerate(headers, 1):
             message = _message(band, raster.tags(band), header)
             messages.setdefault(message.name, []).append(message)
-        chosen = variables.choose(list(map(variables.Described, messages)), request.variable)
+        described = list(map(variables.Described, messages))
+        chosen = variables.choose(described, request.variable, {"dswrf": "ghi"})
         # Other centres' parameters have been given ECMWF's names, which must not credit it.
         names = messages if headers[0].centre == _ECMWF else ()
         description = products.description(paths[0].name, {}, names)
@@ -133,6 +133,8 @@ def _message(band: int, tags: dict[str, str], header: _GribHeader) -> _GribMessa
     )
     element, level = tags.get("GRIB_ELEMENT", ""), tags.get("GRIB_SHORT_NAME", "")
     name = _ELEMENTS.get((element, level), element.lower())
+    if element == "DSWRF" and level != "0-SFC":  # such as the top of the atmosphere
+        name = f"{name}_{level}"
     unit, start = re.sub(r"^C$", "K", tags.get("GRIB_UNIT", "").strip("[]")), end
     if header.centre == _ECMWF:
         name, unit = _PARAMETERS.get(header.parameter, (name, unit))
