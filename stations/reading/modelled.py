@@ -13,8 +13,10 @@ _SOURCES = re.compile(
     r"(?<![a-z])(?:solar ?anywhere|solcast|solargis|meteonorm|helioclim|meteoblue|open.?meteo"
     r"|renewables.ninja|3tier|nsrdb|pvgis|nasa.power|era.?5|merra|sarah.?[23]|reanalys[ie]s"
     r"|satellite.(?:derived|based)|tmy|typical.(?:meteorological.)?year|modell?ed"
-    r"|allsky.sfc.sw.dwn|swgdn|ssrd|sw.in.era|^shortwave_radiation(?:_sum)?(?= \())(?![a-z])"
+    r"|allsky.sfc.sw.dwn|swgdn|ssrd|sw.in.era)(?![a-z])"
 )
+# Its client libraries write no header, but keep its names.
+_OPEN_METEO = (r"\bshortwave_radiation", r"temperature_2m|speed_10m|(?:diffuse|direct)_radiation")
 _TYPICAL_YEAR = "Typical year"  # the reference's name, where nothing gives another
 
 
@@ -33,6 +35,8 @@ def judge(
         report.kind, report.reference = "typical", _TYPICAL_YEAR
     elif description.format == "Table":
         title = f"{table.names[position]} {table.details[position]} {table.above[position]}"
+        if all(re.search(name, " ".join(table.names)) for name in _OPEN_METEO):
+            title = "Open-Meteo"
         if named := _SOURCES.search(folded(f"{title}\n{table.preamble[:20_000]}")):
             text = gettext_noop(
                 "The file mentions “{name}”, so it may be modelled and not measured. If it is, "

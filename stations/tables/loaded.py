@@ -6,6 +6,8 @@ from dataclasses import replace
 import numpy as np
 import pyarrow as pa
 
+from solaratlas.errors import InputError
+from solaratlas.i18n import gettext as _
 from stations.tables.documents import HEAD_LINES, Document
 from stations.tables.table import Cells, Table, check_rows
 
@@ -17,10 +19,12 @@ class LoadedTable(Table):
         self, document: Document, names: Sequence[str], cells: Cells, preamble: str = ""
     ) -> None:
         """`cells` has a column of text for each name."""
+        if not len(cells.lines):
+            raise InputError(_("The file has no whole row of data."))
         check_rows(len(cells.lines))
         self.document, self.cells, self.preamble = document, cells, preamble
         self.separator, self.width = ",", len(names)
-        self.first_line = min([len(document.lines), *cells.lines[:1]]) - 1
+        self.first_line = min(len(document.lines), int(cells.lines[0])) - 1
         self.name_columns(names)
         self.above = [""] * self.width
         head = (cells.columns[position][:HEAD_LINES].to_pylist() for position in range(self.width))

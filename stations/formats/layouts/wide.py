@@ -94,7 +94,8 @@ def _time_header(table: Table) -> TimeHeader | None:
         return None
     dated = [position for position in range(len(names)) if keys.is_date(table, position)]
     stamps = [datetimes.parse(cell) for i in dated for cell in table.examples(i)[:30]]
-    if len({stamp.seconds for stamp in stamps if stamp.has_time}) > 1:
+    has_hours = any(column_names.time_part(name) == "hour" for name in table.names)
+    if has_hours or len({stamp.seconds for stamp in stamps if stamp.has_time}) > 1:
         return None  # the rows have times of their own
     parts = {column_names.time_part(table.names[position]) for position in dated}
     if any(stamp.order == datetimes.WHOLE_MONTH for stamp in stamps):

@@ -102,3 +102,9 @@ def test_a_first_year_that_begins_late_is_kept():
     names, values = ",".join(calendar.month_abbr[1:]), ",".join(map(str, MONTHS))
     text = f"{TITLE}Year,{names}\n2019{',' * 11}170,140\n2020,{values}\n2021,{values}\n"
     assert list(read(text).table.ghi.dropna()) == [170, 140, *MONTHS, *MONTHS]
+
+
+def test_mean_days_of_each_month_are_no_series():
+    rows = "".join(f"{hour}{',500' * 12}\n" for hour in range(24))
+    with pytest.raises(InputError, match="No column holds dates"):
+        read(f"Global radiation 2021 (W/m2)\nHour,{','.join(calendar.month_abbr[1:])}\n{rows}")

@@ -166,3 +166,8 @@ def test_months_of_nasa_power(others):
 def test_other_json_is_refused(text):
     with pytest.raises(InputError, match="JSON, not a table"):
         read(text)
+
+
+def test_an_epw_without_rows_is_refused():
+    with pytest.raises(InputError, match="no whole row"):
+        read(EPW)

@@ -4,7 +4,14 @@ import pytest
 from tests.stations.factories import GOOD, read, said
 
 
-@pytest.mark.parametrize("text", [f"Source: Meteonorm 8\n{GOOD}", GOOD.replace("GHI", "ssrd")])
+@pytest.mark.parametrize(
+    "text",
+    [
+        f"Source: Meteonorm 8\n{GOOD}",
+        GOOD.replace("GHI", "ssrd"),
+        GOOD.replace("GHI (W/m2)", "shortwave_radiation,temperature_2m"),
+    ],
+)
 def test_a_table_that_names_a_model_waits_for_a_person(text):
     report = read(text).report
     assert report.needs_person
