@@ -48,7 +48,7 @@ class StationList:
     notes: list[str] = field(default_factory=list)
 
 
-class _Header(NamedTuple):
+class _StationColumns(NamedTuple):
     line: int  # counted from 0
     separator: str
     names: list[str]
@@ -73,13 +73,13 @@ def read_stations(content: bytes, encoding: str = "") -> StationList:
     )
 
 
-def _header(document: Document) -> _Header | None:
+def _header(document: Document) -> _StationColumns | None:
     for number, line in enumerate(document.lines[:50]):
         for separator in "\t;,|":
             names = next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
             positions = _positions([words(name) for name in names])
             if set(_NEEDED) <= set(positions):
-                return _Header(number, separator, names, positions)
+                return _StationColumns(number, separator, names, positions)
     return None
 
 
@@ -102,7 +102,7 @@ def _positions(names: list[str]) -> dict[str, list[int]]:
     return {name: positions for name, positions in found.items() if positions}
 
 
-def _stations(document: Document, header: _Header) -> StationList:
+def _stations(document: Document, header: _StationColumns) -> StationList:
     listed = StationList()
     rows = _rows(document, header, listed)
     if not rows and not listed.faults:
@@ -124,7 +124,9 @@ def _stations(document: Document, header: _Header) -> StationList:
     return listed
 
 
-def _rows(document: Document, header: _Header, listed: StationList) -> dict[int, dict[str, str]]:
+def _rows(
+    document: Document, header: _StationColumns, listed: StationList
+) -> dict[int, dict[str, str]]:
     """The text of each station's fields, by line. Other lines are reported in `listed`."""
     lines = document.data.decode().splitlines(keepends=True)[header.line + 1 :]
     reader = csv.reader(lines, delimiter=header.separator, skipinitialspace=True, strict=False)
@@ -159,7 +161,9 @@ def _rows(document: Document, header: _Header, listed: StationList) -> dict[int,
     return rows
 
 
-def _meaning_of_o(header: _Header, rows: dict[int, dict[str, str]], notes: list[str]) -> str:
+def _meaning_of_o(
+    header: _StationColumns, rows: dict[int, dict[str, str]], notes: list[str]
+) -> str:
     """Whether "O" is west, as in French and Spanish, or east: in German, or beside "W"."""
     name = header.name_of("longitude")
     used = {side_in_name(name), *(side(cells["longitude"]) for cells in rows.values())}
