@@ -1,4 +1,5 @@
 import re
+from typing import Any
 
 from django.db import migrations, models
 
@@ -8,7 +9,7 @@ NOT_SARAH = r"(SIS|DNI)(in|dm|mm)\d{12}(?!\d{3}23)[^/]*$"
 READ_RIGHT = r"^(sarah|heliomont|goes-\w+-abi-dsr)(-(means|daily|monthly))?$"
 
 
-def doubt_earlier_readings(apps, schema_editor):
+def doubt_earlier_readings(apps: Any, schema_editor: Any) -> None:
     """Mark the ready irradiance whose unit, timing or name the earlier readers could get wrong."""
     products = apps.get_model("estimation", "Source").objects.filter(
         kind="product", region__is_simulated=False

@@ -129,7 +129,7 @@ class Source(models.Model):
         if faults := [finding for month in months if (finding := self.finding_in(month))]:
             from estimation.imagery.sun_advice import fault_of  # slow to import
 
-            text = gettext("{source} does not follow the sun in {count} of its {months} months.")
+            text = gettext("{source} does not follow the sun (months: {count} of {months}).")
             about = text.format(source=self.name, count=len(faults), months=len(months))
             found.append(f"{about} {fault_of(faults[0])}")
         if held := self.review.get("held"):
@@ -140,8 +140,8 @@ class Source(models.Model):
             found.append(text.format(source=self.name, count=held))
         if partial := [month["cover"] for month in months if month["cover"] < WHOLE_COVER]:
             text = gettext(
-                "{source} covers only part of the region in {count} of its {months} months, and "
-                "as little as {share:.0f} %."
+                "{source} covers as little as {share:.0f} % of the region (months with gaps: "
+                "{count} of {months})."
             )
             values = {"count": len(partial), "months": len(months), "share": min(partial)}
             found.append(text.format(source=self.name, **values))

@@ -5,7 +5,8 @@ one. When all of a source's doubted files have been read, the scenes that they n
 """
 
 from collections.abc import Iterable, Iterator
-from pathlib import PurePosixPath
+from pathlib import Path, PurePosixPath
+from typing import Any
 
 from django.db import transaction
 from django.db.models import F
@@ -62,6 +63,10 @@ def settle(job: Job, region: Region) -> None:
     """After an ingest, remove what the files that were read again have left behind."""
     reread = {pk for result in job.results("read") for pk in result.get("reread", [])}
     reread |= _forget_copies(job, region)
+    for held in region.files.filter(outcome=Outcome.HELD, address__startswith="/"):
+        # Deleting a held file withdraws it, and the warning that it left. It may lie in an archive.
+        if not any(path.is_file() for path in (Path(held.address), Path(held.address).parent)):
+            held.delete()
     for source in region.sources.filter(kind=Kind.PRODUCT):
         records = source.satellitefile_set.exclude(doubt="")
         if source.pk in reread and not records.filter(outcome__in=_TAKEN).exists():
@@ -78,7 +83,9 @@ def _remove_superseded(job: Job, source: Source) -> None:
     """
     taken = source.region.files.filter(doubt="", outcome__in=_TAKEN, source__kind=Kind.PRODUCT)
     successors = taken.filter(time__gte=job.created).values("source")
-    spans = list(taken.filter(source__in=successors).exclude(end=None).values_list("start", "end"))
+    spans: list[Any] = list(
+        taken.filter(source__in=successors).exclude(end=None).values_list("start", "end")
+    )
     first, last = (naive_array(span[side] for span in spans) for side in (0, 1))
     gone = {
         pk: f"{start:%Y-%m}"

@@ -31,8 +31,10 @@ def conclude(job: Job, region: Region) -> list[Source]:
     doubts.settle(job, region)
     _link_held(region, results)
     for source in region.sources.all():
-        is_unreviewed = not source.review and source.kind == Kind.SURFACE
-        update_composites(source, reviews.months_of(source) if is_unreviewed else source.due_months)
+        if not source.review and source.kind == Kind.SURFACE:  # an earlier release kept no account
+            source.due_months = reviews.months_of(source)
+            source.save(update_fields=["due_months"])
+        update_composites(source, source.due_months)
     changed = list(region.sources.for_atlases().exclude(due_months=[]))
     for source in region.sources.all():
         records = source.satellitefile_set.filter(time__gte=job.created)

@@ -211,3 +211,13 @@ def test_an_ingest_that_was_cut_short_is_finished_by_the_next(region, folder, co
     saved(grid(periods("day", "2024-06-01", 6)[0], lst=305), folder / "june.nc")
     command("ingest", "r", folder)
     assert region.sources.get(timing="month").scenes.count() == 2
+
+
+def test_a_held_file_leaves_a_warning_until_it_is_withdrawn(region, folder, command):
+    saved(sky(DAYS), folder / "good.nc")
+    bad = saved(sky(periods("day", "2024-07-01", 3), scale=3600), folder / "bad.nc")
+    command("ingest", "r", folder)
+    assert "held back (1)" in region.sources.get().warnings[0]
+    bad.unlink()
+    command("ingest", "r", folder)
+    assert region.sources.get().warnings == []
