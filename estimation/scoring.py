@@ -56,7 +56,7 @@ def scores(table: pd.DataFrame) -> list[Row]:
     paired = table[table["ghi"].notna() & table["measured_ghi"].notna()]
     rows = paired[paired["extraterrestrial"] > 0]
     found = [_row("all", "all", rows)]
-    found += [_row("step", step, means) for step, means in _steps(paired, rows)]
+    found += [_row("step", step, means) for step, means in _steps(paired)]
     found += [_row("station", str(code), own) for code, own in rows.groupby("station")]
     season = pd.DatetimeIndex(middle(rows)).month.to_numpy() % 12 // 3
     found += [_row("season", SEASONS[number], own) for number, own in rows.groupby(season)]
@@ -79,16 +79,20 @@ def step_of(table: pd.DataFrame) -> str:
     return timing_of(*bounds_of(table)).finest_step
 
 
-def _steps(paired: pd.DataFrame, daylight: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
-    """The table averaged to each step, from its own finest step up to months."""
-    finest = step_of(paired)
+def at_step(table: pd.DataFrame, step: str) -> pd.DataFrame:
+    """The daylight rows that have both values, averaged to a step that is no finer than they."""
+    paired = table[table["ghi"].notna() & table["measured_ghi"].notna()]
     is_finer = (paired["end"] - paired["start"]).median() < pd.Timedelta(minutes=55)
-    for step in STEPS[STEPS.index(finest) :] if len(paired) else ():
-        if step == finest and not is_finer:
-            yield step, daylight
-        else:
-            means = pd.concat([_means(own, step) for _code, own in paired.groupby("station")])
-            yield step, means[means["ghi"] > 0]
+    if step == step_of(paired) and not is_finer:
+        return paired[paired["extraterrestrial"] > 0]
+    means = pd.concat([_means(own, step) for _code, own in paired.groupby("station")])
+    return means[means["ghi"] > 0]
+
+
+def _steps(paired: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
+    """The table averaged to each step, from its own finest step up to months."""
+    for step in STEPS[STEPS.index(step_of(paired)) :] if len(paired) else ():
+        yield step, at_step(paired, step)
 
 
 def _means(rows: pd.DataFrame, step: Any) -> pd.DataFrame:

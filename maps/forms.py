@@ -49,23 +49,37 @@ class BuildForm(SpanForm):
     adapt = forms.BooleanField(label=_("Adapt to the stations"), required=False)
     draft = forms.BooleanField(label=_("Let me compare before it is published"), required=False)
     full = forms.BooleanField(label=_("Also redo what has not changed"), required=False)
+    force = forms.BooleanField(
+        label=_("Publish even if it covers less or scores worse"), required=False
+    )
+    model = forms.IntegerField(
+        min_value=1, max_value=2**31, required=False, widget=forms.HiddenInput
+    )
 
     def __init__(self, region: Region, *args: Any, **kwargs: Any) -> None:
-        from estimation.services.model_selection import available_methods  # slow to import
+        from estimation.services import model_selection  # slow to import
 
         super().__init__(*args, **kwargs)
         fields: dict[str, Any] = self.fields
-        fields["method"].choices = [("", _("The best available")), *available_methods(region)]
+        fields["method"].choices = [
+            ("", _("The best available")),
+            *model_selection.available_methods(region),
+        ]
         fields["source"].choices = [
             ("", _("Whichever fits the method")),
-            *region.sources.values_list("slug", "name"),
+            *((source.slug, source.name) for source in model_selection.atlas_sources(region)),
         ]
 
 
 class PruneForm(forms.Form):
     keep = forms.IntegerField(
-        label=_("Other versions to keep"), min_value=0, max_value=1000, initial=2
+        label=_("Earlier published versions to keep"), min_value=0, max_value=1000, initial=2
     )
+    only = forms.RegexField(r"^[0-9]{1,9}( [0-9]{1,9})*$", required=False, widget=forms.HiddenInput)
+
+    def clean_only(self) -> list[int] | None:
+        """The numbers of the versions that the admin was told would go."""
+        return [int(number) for number in self.cleaned_data["only"].split()] or None
 
 
 class DistrictsForm(forms.Form):

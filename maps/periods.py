@@ -2,6 +2,7 @@
 
 import calendar
 import re
+from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import datetime
 
@@ -84,6 +85,11 @@ class Period:
                 start = f"{_date(self.first_moment)}, {self.first_moment:%H:%M}"
                 return f"{start}–{self.first_moment.hour + 1:02d}:00 UTC"
         return self.step.label
+
+
+def span_of(names: Collection[str]) -> str:
+    """The first and last of some days or months, such as "2024-01 – 2024-06"."""
+    return " – ".join(sorted({min(names), max(names)}))
 
 
 def iso(moment: datetime) -> str:

@@ -92,7 +92,7 @@ class TrainedModel(models.Model):
 
     @property
     def title(self) -> str:
-        return gettext(methods.named(self.method).title)
+        return title_of(self.method)
 
     @property
     def own_options(self) -> dict[str, str]:
@@ -172,6 +172,11 @@ class TrainedModel(models.Model):
             return None
         rows = table.loc[(table["station"] == station.code) & table["ghi"].notna()]
         return rows[["start", "end", "ghi"]].reset_index(drop=True) if len(rows) else None
+
+
+def title_of(method: str) -> str:
+    """A method's title in the reader's language."""
+    return gettext(methods.named(method).title)
 
 
 def data_versions(stations: Iterable[Station]) -> dict[str, int]:

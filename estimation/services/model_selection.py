@@ -1,16 +1,22 @@
 """Which source, method and model a region's training or build should use."""
 
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from functools import lru_cache
+from typing import Any, NamedTuple
 
+from django.core.cache import cache
 from django.utils.translation import gettext as _
 
-from estimation import methods
+from estimation import methods, ranking
 from estimation.models import Region, Source, TrainedModel
 from estimation.models.trained import data_versions
 from estimation.study import AvailableInputs
 from solaratlas.errors import InputError
 from solaratlas.intervals import STEPS
+from solaratlas.quantities import Kind
+from solaratlas.store import storage
+
+_DAYS_SCORED = {"hour": 1 / 12, "day": 1, "month": 30}  # only hours of daylight are scored
 
 
 class Choice(NamedTuple):
@@ -18,6 +24,14 @@ class Choice(NamedTuple):
     method: str
     model: TrainedModel | None = None  # with `must_train`, the one whose settings to repeat
     must_train: bool = False
+
+
+class League(NamedTuple):
+    """Models with their scores on the same intervals. Without a step they have no score."""
+
+    step: str | None
+    has_enough: bool
+    rows: list[tuple[TrainedModel, dict[str, Any] | None]]
 
 
 def available_inputs(source: Source) -> AvailableInputs:
@@ -28,7 +42,7 @@ def available_inputs(source: Source) -> AvailableInputs:
 
 def available_methods(region: Region) -> list[tuple[str, str]]:
     """The name and title of each method that could make the region's atlas now."""
-    sources = list(region.sources.all())
+    sources = atlas_sources(region)
     has_ground = bool(data_versions(region.stations()))
     studied = set(region.trained_models.exclude(study="").values_list("method", flat=True))
     method_classes = {name: methods.named(name) for name in methods.METHODS}
@@ -51,7 +65,7 @@ def choose(region: Region, method: str | None, slug: str | None, model: int | No
     """Pick the source, method and model for a build, and say whether it must train first.
 
     A given `model` is used as it is. A given `method` takes its newest up-to-date model. With
-    neither, the best-scoring model is taken, or else a method that needs no stations.
+    neither, the leaderboard's first model is taken, or else a method that needs no stations.
     """
     sources = sources_of(region, slug)
     trained = current_models(region)
@@ -79,32 +93,78 @@ def current_models(region: Region) -> list[TrainedModel]:
     return found
 
 
-def ranked(trained: Sequence[TrainedModel]) -> tuple[list[TrainedModel], str | None]:
-    """Rank models by held-out rRMSE at the finest step that they share, and return that step too.
+def leaderboard(trained: Sequence[TrainedModel]) -> list[League]:
+    """The models in groups that were scored on the same intervals, each from its best.
 
-    Only the newest model is kept for each method, source, study and set of options. Models trained
-    on a study folder come last, because their scores are not of this region.
+    Only the newest model is kept for each method, source, study and set of options. The first group
+    is that of the longest scored record of images or a ready product. Models trained on a study
+    folder follow the region's own, because their scores are not of this region.
     """
     newest = {
         (each.method, each.source_id, each.study, str(sorted(each.options.items()))): each
         for each in reversed(trained)
     }
-    scored = [each for each in newest.values() if each.scores]
-    own = [each for each in scored if not each.study] or scored
-    step = next((s for s in STEPS if all(each.score("step", s) for each in own)), None)
+    scored = sorted(filter(_scored_steps, newest.values()), key=_precedence)
+    leagues = [
+        league
+        for study in sorted({each.study for each in scored})
+        for league in _leagues([each for each in scored if each.study == study])
+    ]
+    if rest := sorted(set(newest.values()) - set(scored), key=lambda each: -each.pk):
+        leagues.append(League(None, False, [(each, each.score()) for each in rest]))
+    return leagues
 
-    def place(model: TrainedModel) -> tuple:
-        steps = [step] if step and model.score("step", step) else STEPS
-        errors = [
-            (STEPS.index(s), row["rrmse"] or 0) for s in steps if (row := model.score("step", s))
-        ]
-        return bool(model.study), errors[0] if errors else (len(STEPS), 0), -model.pk
 
-    return sorted(newest.values(), key=place), step
+def ranked(trained: Sequence[TrainedModel]) -> tuple[list[TrainedModel], str | None]:
+    """The `leaderboard`'s models in its order, and the step at which its first group is ranked."""
+    leagues = leaderboard(trained)
+    models = [model for league in leagues for model, _score in league.rows]
+    return models, leagues[0].step if leagues else None
+
+
+def _scored_steps(model: TrainedModel) -> list[str]:
+    """The steps at which it can be compared, which takes its held-out estimates."""
+    steps = [step for step in STEPS if model.score("step", step)]
+    return (
+        list(steps) if steps and model.held_out_key and storage.exists(model.held_out_key) else []
+    )
+
+
+def _precedence(model: TrainedModel) -> tuple[bool, bool, float, int]:
+    rows = [(model.score("step", step), days) for step, days in _DAYS_SCORED.items()]
+    days = next(row["n"] * days for row, days in rows if row)
+    is_surface = bool(model.source and model.source.kind == Kind.SURFACE)
+    return model.source is None, is_surface, -days, -model.pk
+
+
+def _leagues(models: list[TrainedModel]) -> list[League]:
+    steps = [_scored_steps(model) for model in models]
+    table_of: Any = lru_cache(1)(lambda number: models[number].held_out_table())
+    name = f"ranking-{storage.fingerprint([model.held_out_key for model in models])}"
+    leagues = []
+    for step, has_enough, scores in (
+        cache.get_or_set(name, lambda: ranking.rank(steps, table_of), None) or ()
+    ):
+        rows: list[tuple[TrainedModel, dict[str, Any] | None]] = []
+        for number, score in scores.items():
+            # Its stored score says more, and holds if none of its intervals was left out.
+            own = models[number].score("step", step)
+            rows.append((models[number], own if own and own["n"] == score["n"] else score))
+        leagues.append(League(step, has_enough, rows))
+    return leagues
+
+
+def atlas_sources(region: Region) -> list[Source]:
+    """The sources that an atlas can be made from. Weather only adds to the others."""
+    return list(region.sources.exclude(kind=Kind.WEATHER))
 
 
 def sources_of(region: Region, slug: str | None) -> list[Source]:
-    sources = [source for source in region.sources.all() if source.scenes.exists()]
+    if slug and region.sources.filter(slug=slug, kind=Kind.WEATHER).exists():
+        raise InputError(
+            _("“{slug}” holds weather, which no atlas is made from.").format(slug=slug)
+        )
+    sources = [source for source in atlas_sources(region) if source.scenes.exists()]
     if not sources:
         raise InputError(
             _("{region} has no satellite scenes yet. Ingest some first.").format(region=region)
@@ -199,8 +259,15 @@ def _with_model(region: Region, pk: int, method: str | None, sources: list[Sourc
 
 
 def _best(trained: list[TrainedModel], sources: list[Source]) -> Choice:
-    usable = ranked([model for model in trained if _source_for(model, sources)])[0]
+    leagues = leaderboard([model for model in trained if _source_for(model, sources)])
     products = [source for source in sources if fits("product", source)]
+    # A score on a few intervals, or none, is no reason to pass over another source's ready product.
+    usable = [
+        model
+        for league in leagues
+        for model, _score in league.rows
+        if league.has_enough or not products or model.study or products == [model.source]
+    ]
     # A ready product is preferred to a monthly model unless both have been scored.
     if products and not any(model.method == "product" for model in usable):
         usable = [model for model in usable if model.domain["timing"] != "month"]

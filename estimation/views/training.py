@@ -54,10 +54,10 @@ def leaderboard(request: HttpRequest, slug: str) -> HttpResponse:
 def train(request: HttpRequest, slug: str) -> HttpResponse:
     # Slow to import.
     from estimation.forms.training import TrainingForm
-    from estimation.services import submit_training
+    from estimation.services import model_selection, submit_training
 
     region = visible_region(request, slug)
-    form = TrainingForm(list(region.sources.all()), request.POST, request.FILES)
+    form = TrainingForm(model_selection.atlas_sources(region), request.POST, request.FILES)
     if form.is_valid():
         try:
             submit_training.submit(region, user=request.user, **form.arguments())
@@ -144,12 +144,12 @@ def _leaderboard(request: HttpRequest, region: Region, form: Any = None) -> Http
     from estimation.services import model_selection
 
     every = model_selection.current_models(region)
-    best_first, step = model_selection.ranked(every)
-    rows = [(each, (step and each.score("step", step)) or each.score()) for each in best_first]
-    sources = list(region.sources.all())
+    leagues = model_selection.leaderboard(every)
+    rows = [row for league in leagues for row in league.rows]
+    best_first = [each for each, _score in rows]
+    sources = model_selection.atlas_sources(region)
     context: dict[str, Any] = {
-        "rows": rows,
-        "step": step and _NAMES[step],
+        "leagues": [(league.step and _NAMES[league.step], league) for league in leagues],
         "worst": max((score["rrmse"] or 0 for _model, score in rows if score), default=0),
         "earlier": [each for each in every if each not in best_first][:50],
         "sources": sources,

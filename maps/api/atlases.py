@@ -56,7 +56,7 @@ class ManagingViewSet(viewsets.ViewSet):
     @extend_schema(request=shapes.PruneSerializer, responses={202: JobSerializer})
     @action(detail=False, methods=["post"])
     def prune(self, request: Request, slug: str) -> Response:
-        """Delete all but the newest `keep` versions that are not published."""
+        """Delete old versions. New drafts stay, and the newest `keep` that were once published."""
         region, settings = region_at(request, slug), checked(shapes.PruneSerializer, request.data)
         return accepted(submit.prune(region, user=request.user, **settings), request)
 

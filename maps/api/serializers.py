@@ -6,6 +6,7 @@ from typing import Any
 from rest_framework import serializers as s
 
 from maps.models import Atlas
+from maps.services import comparison
 from maps.variables import VARIABLES
 from solaratlas.intervals import STEPS, Step
 
@@ -181,8 +182,13 @@ class ValidationSerializer(s.Serializer):
     station = s.CharField(help_text='A station, or "all".')
     n = s.IntegerField()
     mean, mbe, rmbe, rmse, rrmse, r = (_maybe() for _ in range(6))
-    held_out = s.BooleanField()
+    held_out = s.BooleanField(
+        help_text="If false, the figures above are in-sample: the model was trained on the station."
+    )
     simulated = s.BooleanField()
+    held_out_n = s.IntegerField(help_text="From here on, only estimates made without the station.")
+    held_out_mean, held_out_mbe, held_out_rmbe = (_maybe() for _ in range(3))
+    held_out_rmse, held_out_rrmse, held_out_r = (_maybe() for _ in range(3))
 
 
 class AtlasSerializer(s.ModelSerializer):
@@ -192,13 +198,18 @@ class AtlasSerializer(s.ModelSerializer):
     credit = s.CharField()
     warnings = s.ListField(child=s.CharField())
     simulated = s.BooleanField(source="region.is_simulated")
+    objections = s.SerializerMethodField(help_text="How a draft falls short of the published one.")
 
     class Meta:
         model = Atlas
         fields = [
             *("number", "built", "is_published", "is_automatic", "method", "source", "model"),
             *("is_adapted", "step", "first", "last", "credit", "warnings", "simulated"),
+            "objections",
         ]
+
+    def get_objections(self, atlas: Atlas) -> list[str]:
+        return comparison.objections_to_draft(atlas)
 
 
 class BuildSerializer(s.Serializer):
@@ -210,6 +221,12 @@ class BuildSerializer(s.Serializer):
     last_day = s.DateField(required=False)
     draft = s.BooleanField(default=False, help_text="Keep the new version unpublished.")
     full = s.BooleanField(default=False, help_text="Also redo what has not changed.")
+    force = s.BooleanField(
+        required=False,
+        allow_null=True,
+        help_text="Publish even if it covers less or scores clearly worse than the published "
+        "version. By default only if a method, source or model is named.",
+    )
 
 
 class PruneSerializer(s.Serializer):

@@ -8,11 +8,14 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from estimation.models import Region, Source, TrainedModel
+from estimation.models.trained import title_of
 from maps.models.layers import STEP_CHOICES, LayerSet, stored_keys_in
 from maps.models.validations import Validation
 from solaratlas.intervals import Step
 from solaratlas.models import Job
 from solaratlas.permissions import Person, is_admin
+
+_LONG_TERM_MONTHS = 120  # ten years, which lenders usually ask for
 
 
 class AtlasQuerySet(models.QuerySet["Atlas"]):
@@ -46,7 +49,11 @@ class Atlas(models.Model):
     estimator = models.JSONField(help_text="What makes the same estimator again.")
     step = models.CharField(max_length=16, choices=STEP_CHOICES, help_text="Of its finest layers.")
     utc_offset = models.SmallIntegerField()
-    source_version = models.PositiveIntegerField(null=True, help_text="Null if it lags behind.")
+    settled_inputs = models.CharField(
+        max_length=40,
+        blank=True,
+        help_text="A hash of all inputs but the newest scenes. Empty if it lagged behind them.",
+    )
     last_scene_id = models.BigIntegerField(default=0)
     is_adapted = models.BooleanField(default=False, help_text="Adaptation was asked for.")
     adaptation = models.JSONField(default=dict, help_text="Its file, stations, strength and gain.")
@@ -87,6 +94,18 @@ class Atlas(models.Model):
     @property
     def methods(self) -> str:
         return ", ".join(self.summary.get("origin", {}).get("methods", [self.method]))
+
+    @property
+    def method_titles(self) -> str:
+        """Its methods as a reader knows them."""
+        return "; ".join(
+            map(title_of, self.summary.get("origin", {}).get("methods", [self.method]))
+        )
+
+    @property
+    def is_long_term(self) -> bool:
+        """Whether its record is long enough for its means over the years to be called long-term."""
+        return self.summary["counts"][Step.MONTH] >= _LONG_TERM_MONTHS
 
     @property
     def estimation_step(self) -> Step:

@@ -70,6 +70,10 @@ class LayerSet(models.Model):
     def names(self) -> list[str]:
         return [variable["name"] for variable in self.variables]
 
+    @property
+    def file_keys(self) -> list[str]:
+        return [key for key in (self.key, self.profile_key, self.series_key) if key]
+
     def about(self, name: str) -> dict[str, Any]:
         """The stored name, range and note of one of its variables."""
         return self.variables[self.names.index(name)]

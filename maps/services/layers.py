@@ -14,7 +14,7 @@ from rasterio.windows import Window
 from estimation.grid import Grid
 from estimation.models import Region
 from maps.models import Atlas, LayerSet
-from maps.periods import LONG_TERM, Period, iso
+from maps.periods import LONG_TERM, Period, iso, span_of
 from maps.services.series import cell_window
 from maps.store import layer_sets
 from maps.variable import Variable
@@ -68,8 +68,14 @@ class Layer:
             return f"{formats.date_format(self.start, 'j F Y, H:i')} UTC"
         if self.period.step not in LONG_TERM:
             return self.period.title
-        first, last = (self.start + timedelta(days=1)).year, (self.end - timedelta(days=1)).year
-        return f"{self.period.title} ({first if first == last else f'{first}–{last}'})"
+        first, last = self.start + timedelta(days=1), self.end - timedelta(days=1)
+        years = span_of([str(first.year), str(last.year)]).replace(" ", "")
+        if self.atlas.is_long_term:
+            return f"{self.period.title} ({years})"
+        if self.period.step == Step.CALENDAR_MONTH:
+            return _("{month}, average ({years})").format(month=self.period.month_name, years=years)
+        months = [Period(Step.MONTH, f"{day:%Y-%m}").title for day in (first, last)]
+        return _("Average year ({first} – {last})").format(first=months[0], last=months[1])
 
     @property
     def scale(self) -> tuple[float, float]:

@@ -73,7 +73,7 @@ def _monthly_temperature(station: Station) -> list[float]:
     key = f"derived/air-temperature/{station.pk}-{station.data_version}.json"
     try:
         return json.loads(storage.read_bytes(key))
-    except FileNotFoundError:
+    except (FileNotFoundError, ValueError):  # not made yet, or damaged
         measured = measurements.load(station).dropna(subset="temp_air")
         month = pd.DatetimeIndex(intervals.middle(measured)).month
         means = measured["temp_air"].groupby(month.to_numpy()).mean().tolist()

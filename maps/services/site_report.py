@@ -1,5 +1,6 @@
 """Computing the site report for one point. Its result types are in `maps.results`."""
 
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -68,7 +69,7 @@ def report(site: SiteSeries, system: PvSystem) -> SiteReport:
     mean_days = _mean_days(site, months)
     years = site.series(Step.YEAR).set_index("period")["ghi"]
     years = years * [Period.parse(name).days for name in years.index]
-    spread, daily = variability.spread(years.to_numpy()), site.days["ghi"]
+    spread, daily = _spread(years, brief.yearly_totals.get("ghi")), site.days["ghi"]
     best_tilt = brief.annual.get("tilt")
     return SiteReport(
         **vars(brief),
@@ -83,6 +84,17 @@ def report(site: SiteSeries, system: PvSystem) -> SiteReport:
         dull_spells=variability.dull_spells(daily),
         has_typical_year=atlas.step == Step.HOUR and bool(variability.typical_months(site.days)),
     )
+
+
+def _spread(years: pd.Series, mean_year: float | None) -> variability.Spread | None:
+    """The whole years' spread about the mean year, which also counts the months of other years.
+
+    So P50 is the same figure as the report's yearly GHI, and that which its PV yield is made from.
+    """
+    spread = variability.spread(years.to_numpy())
+    if not spread or not spread.p50 or mean_year is None:
+        return spread
+    return replace(spread, p50=mean_year, p90=spread.p90 and spread.p90 * mean_year / spread.p50)
 
 
 def _mean_days(site: SiteSeries, months: pd.DataFrame) -> np.ndarray:

@@ -9,6 +9,7 @@ from estimation.models import Region, Source
 from maps.models import Atlas
 from solaratlas.errors import InputError
 from solaratlas.models import Job
+from solaratlas.quantities import Kind
 from stations.models import Station
 
 
@@ -23,9 +24,13 @@ def build(
     last_day: date | None = None,
     draft: bool = False,
     full: bool = False,
+    force: bool | None = None,
     **job_options: Any,
 ) -> Job:
     """Queue a build. Days outside the span keep their published layers.
+
+    A version that covers less or scores clearly worse than the published one stays a draft, unless
+    `force` is set. By default it is set if a method, source or model is named.
 
     A method or source that cannot be used is refused at once, unless an earlier job on the region
     may still bring the data that it needs.
@@ -45,10 +50,11 @@ def build(
         "to": last_day and last_day.isoformat(),
         "draft": draft,
         "full": full,
+        "force": bool(method or source or model) if force is None else force,
         "automatic": False,
     }
     title = _("Build the atlas of {region}").format(region=region.name)
-    link = _atlas_page(region) if draft else f"/?region={region.slug}"
+    link = atlas_page(region) if draft else f"/?region={region.slug}"
     # A running duplicate serves for this request only if nothing is queued behind it.
     is_last = Job.objects.active().filter(lock=region.lock).count() == 1
     return region.submit("build", title, params, link=link, join_running=is_last, **job_options)
@@ -60,7 +66,7 @@ def rebuild(region: Region, **job_options: Any) -> Job:
     if not atlas or not atlas.source:
         return build(region, **job_options)
     settings: dict[str, Any] = {"method": atlas.method, "source": atlas.source.slug}
-    return build(region, adapt=atlas.is_adapted, **settings, **job_options)
+    return build(region, adapt=atlas.is_adapted, force=False, **settings, **job_options)
 
 
 def validate(region: Region, **job_options: Any) -> Job:
@@ -70,17 +76,19 @@ def validate(region: Region, **job_options: Any) -> Job:
     )
 
 
-def prune(region: Region, keep: int, **job_options: Any) -> Job:
+def prune(region: Region, keep: int, only: list[int] | None = None, **job_options: Any) -> Job:
+    """Queue the deletion of `versions.prunable`, or of those among them numbered in `only`."""
     title = _("Prune old versions of {region}").format(region=region.name)
-    link = _atlas_page(region)
-    return region.submit("prune", title, {"keep": keep}, link=link, **job_options)
+    link = atlas_page(region)
+    return region.submit("prune", title, {"keep": keep, "only": only}, link=link, **job_options)
 
 
 def follow_scenes(source: Source, **signal: Any) -> None:
     """When scenes arrive, queue an update of the published atlas, or a first build."""
     region = source.region
     published = region.atlases.filter(is_published=True).first()
-    if published and published.source_id != source.pk:
+    # If its source was deleted the update is queued too, and fails saying so.
+    if source.kind == Kind.WEATHER or (published and published.source_id not in (source.pk, None)):
         return
     params = {
         **dict.fromkeys(["method", "model", "from", "to"]),
@@ -109,6 +117,6 @@ def forget_station(instance: Station, **signal: Any) -> None:
         validate(region)
 
 
-def _atlas_page(region: Region) -> str:
+def atlas_page(region: Region) -> str:
     # Not reversed: a command would import every view for it.
     return f"/regions/{region.slug}/atlas/"

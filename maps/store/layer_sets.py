@@ -26,6 +26,15 @@ def file_key(layer_set: LayerSet, suffix: str = "tif") -> str:
     return f"layers/{layer_set.region_id}/{layer_set.step}/{layer_set.period[:4]}/{name}"
 
 
+def lacking_files(layer_sets: Iterable[LayerSet]) -> list[LayerSet]:
+    """Those of the sets that have a file missing or empty."""
+    keyed = [(one, key) for one in layer_sets for key in one.file_keys]
+    # A bucket answers for a whole folder in one request.
+    folders = {key.rpartition("/")[0] for _one, key in keyed}
+    there = {file.key for folder in folders for file in storage.listing(folder) if file.size}
+    return list(dict.fromkeys(one for one, key in keyed if key not in there))
+
+
 @contextmanager
 def opened(layer_set: LayerSet) -> Iterator[Stack]:
     with cog.open_stack(storage.path(layer_set.key)) as raster:

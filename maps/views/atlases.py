@@ -11,7 +11,7 @@ from django.views.decorators.http import require_POST, require_safe
 from estimation.models import Region
 from maps.forms import BuildForm, DistrictsForm, PruneForm, cleaned
 from maps.models import Atlas
-from maps.services import districts, layers, submit, versions
+from maps.services import comparison, districts, freshness, layers, submit, versions
 from maps.services.access import region_at
 from maps.services.layers import Layer
 from maps.services.validation import summary
@@ -46,7 +46,11 @@ def reprocess(request: HttpRequest, slug: str) -> HttpResponse:
 @require_POST
 def publish(request: HttpRequest, slug: str, number: int) -> HttpResponse:
     atlas = _version(slug, number)
-    versions.publish(atlas)
+    try:
+        versions.publish(atlas)
+    except InputError as error:
+        messages.error(request, str(error))
+        return redirect(atlas)
     messages.success(request, _("Version {number} is now published.").format(number=number))
     # Stations may have changed since it was built.
     submit.validate(atlas.region)
@@ -56,8 +60,8 @@ def publish(request: HttpRequest, slug: str, number: int) -> HttpResponse:
 @admin_required
 @require_POST
 def prune(request: HttpRequest, slug: str) -> HttpResponse:
-    keep = cleaned(PruneForm, request.POST)["keep"]
-    return redirect(submit.prune(region_at(request, slug), keep, user=request.user))
+    settings = cleaned(PruneForm, request.POST)
+    return redirect(submit.prune(region_at(request, slug), user=request.user, **settings))
 
 
 @admin_required
@@ -90,6 +94,7 @@ def compare(request: HttpRequest, slug: str, number: int) -> HttpResponse:
         "simulated": other.region.is_simulated,
         "other": other,
         "published": published,
+        "objections": comparison.objections_to_draft(other),
         "periods": [layer for layer, _published in pairs],
         "scores": [
             (Step(step).label, [(a, a.accuracy.get(step)) for a in (published, other)])
@@ -139,20 +144,21 @@ def _shared_layers(other: Atlas, published: Atlas) -> list[tuple[Layer, Layer]]:
 
 
 def _page(request: HttpRequest, region: Region, **forms: Any) -> HttpResponse:
+    # Before the versions: a job that ends in between would leave a page that waits for nothing.
+    jobs = list(
+        Job.objects.visible_to(request.user).active().filter(lock=region.lock).order_by("id")
+    )
     known = Atlas.objects.visible_to(request.user).filter(region=region)
     atlas = known.published().first()
     context = {
         "region": region,
         "simulated": region.is_simulated,
         "atlas": atlas,
-        "versions": list(known[:50]),
-        "reasons": versions.reasons_out_of_date(atlas) if atlas else [],
+        "versions": [(one, comparison.objections_to_draft(one)) for one in known[:50]],
+        "freshness": atlas and freshness.of(atlas),
         "verdict": atlas and summary.of_network(atlas),
         "counts": atlas and [(step.label, atlas.summary["counts"][step]) for step in Step],
-        "jobs": Job.objects.visible_to(request.user)
-        .active()
-        .filter(lock=region.lock)
-        .order_by("id"),
+        "jobs": jobs,
         "has_scenes": region.sources.exists(),
         "station_count": len(region.stations()),
         "district_count": region.districts.count(),
@@ -168,4 +174,9 @@ def _page(request: HttpRequest, region: Region, **forms: Any) -> HttpResponse:
             "prune_form": PruneForm(),
             "districts_form": DistrictsForm(),
         }
+        if "keep" in request.GET:
+            context["prune_form"] = asked = PruneForm(request.GET)
+            if asked.is_valid():
+                old = versions.prunable(region, asked.cleaned_data["keep"])
+                context["pruning"] = {"numbers": [str(one.number) for one in reversed(old)]}
     return render(request, "maps/atlas.html", context | forms, status=400 if forms else 200)

@@ -10,6 +10,7 @@ from django.utils import translation
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_safe
 
+from estimation.models.trained import title_of
 from maps.models import Atlas, Validation
 from maps.services import descriptions
 from maps.services.access import person
@@ -45,6 +46,7 @@ def station_page(request: HttpRequest, code: str) -> HttpResponse:
             "validation": validation,
             "errors": errors,
             "standing": standing,
+            "doubts": summary.doubts(atlas),
             "steps": steps,
             "step": step,
             "unit": scoring.unit(step),
@@ -109,7 +111,9 @@ def network_page(request: HttpRequest) -> HttpResponse:
             "unit": scoring.unit(step),
             "digits": 1 if step == Step.HOUR else 3,
             "verdict": summary.of_network(atlas),
+            "doubts": summary.doubts(atlas),
             "pooled": atlas.accuracy[step],
+            "totals": _totals(atlas.accuracy[step]),
             "rows": [
                 (one, scoring.fair(one.scores[step], one.held_out), one.scores[step]["atlas"])
                 for one in validations
@@ -163,11 +167,23 @@ def _chosen_step(request: HttpRequest, steps: list[Step]) -> Step:
     return next((step for step in steps if step == request.GET.get("step")), steps[0])
 
 
+def _totals(pooled: dict[str, Any]) -> list[tuple[str, dict[str, Any]]]:
+    """The rows for all stations together: of the whole version, then of each of its methods."""
+    rows = [(_("All, held out"), pooled["held_out"])]
+    if not pooled["all_held_out"]:
+        rows.append((_("All, in-sample"), pooled["atlas"]))
+    for method, own in pooled.get("methods", {}).items():
+        rows.append((_("{method}, held out").format(method=title_of(method)), own["held_out"]))
+        if own["atlas"] != own["held_out"]:
+            rows.append((_("{method}, in-sample").format(method=title_of(method)), own["atlas"]))
+    return [(title, figures) for title, figures in rows if figures["n"]]
+
+
 def _rows(validation: Validation, step: str) -> list[tuple[str, dict[str, Any]]]:
     scores = validation.scores[step]
     titles = {
         "cross_validated": _("Cross-validated"),
-        "atlas": _("Atlas") if validation.held_out else _("Atlas, trained on this station"),
+        "atlas": _("Atlas") if validation.held_out else _("Atlas, in-sample"),
         "observed": _("Atlas, without filled values"),
     }
     rows = [(title, scores[name]) for name, title in titles.items() if name in scores]

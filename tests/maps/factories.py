@@ -5,10 +5,12 @@ from rasterio.windows import Window
 
 from estimation.services.ingest import submit_ingest
 from estimation.services.regions import add_region
+from estimation.signals import scenes_arrived
 from maps.periods import LONG_TERM
 from maps.services import layers, submit
 from maps.store import layer_sets, layer_writer
 from solaratlas.jobs.runner import run_to_end
+from solaratlas.models import Job
 from stations.models import Station
 from stations.services.uploads import store_file
 from tests import made_up
@@ -38,6 +40,27 @@ def station_with(folder, code, latitude, longitude, table, **fields):
     store_file(station, made_up.write_ground(folder / f"{code}.csv", table))
     station.refresh_from_db()
     return station
+
+
+def correct(region, *paths):
+    """Ingest files whose values take the place of those that are stored."""
+    return finished(submit_ingest(region, paths, replace=True))
+
+
+def follow(region, source=None):
+    """Tell the atlas of new scenes as a feed does, and run the update."""
+    scenes_arrived.send(None, source=source or region.sources.get())
+    return [run_to_end(job) for job in Job.objects.active().order_by("id")]
+
+
+def monthly_stations(folder, first, last, factor=1.0):
+    """Three stations that measure each day of the months from `first` up to `last`."""
+    days = made_up.hours(first, last, 24)
+    months = days.astype("datetime64[M]").astype("datetime64[s]")
+    for number, longitude in enumerate([10.03, 10.13, 10.23]):
+        clearness = made_up.weather(months) * (factor + 0.01 * number)
+        table = made_up.ground(days, 24 * made_up.HOUR, 45.12, longitude, clearness)
+        station_with(folder, f"s{number}", 45.12, longitude, table)
 
 
 def store_with_pv_inside(atlas, **more):

@@ -7,13 +7,13 @@ import numpy as np
 
 from maps import tiling
 from maps.jobs.build import draft
-from maps.jobs.build.draft import LayerSpec
 from maps.models import Atlas, LayerSet
 from maps.science import matchups
 from maps.science.adaptation import adapt
 from maps.science.averaging import TO_DAILY
 from maps.services import series
 from maps.services.adaptation import adaptation_of, factor_map
+from maps.services.specs import LayerSpec
 from maps.store import layer_sets, layer_writer
 from maps.variables import VARIABLES
 from solaratlas.intervals import Step

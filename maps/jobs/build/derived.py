@@ -7,6 +7,7 @@ month and one for the year.
 
 from contextlib import ExitStack, suppress
 from typing import Any
+from zipfile import BadZipFile
 
 import numpy as np
 from rasterio.windows import Window
@@ -14,17 +15,14 @@ from rasterio.windows import Window
 from maps import tiling
 from maps.derived import DERIVED_LAYERS
 from maps.jobs.build import draft
-from maps.jobs.build.draft import LayerSpec
 from maps.jobs.build.long_term import kept_from_the_same_day
 from maps.models import Atlas
-from maps.periods import CALENDAR_MONTHS
 from maps.science import averaging
 from maps.science.averaging import Fields
-from maps.services import long_term
+from maps.services import long_term, specs
 from maps.services.derived_inputs import INPUTS
 from maps.services.long_term import CalendarMonths
 from maps.store import layer_sets, layer_writer
-from solaratlas.intervals import Step
 from solaratlas.models import Job
 from solaratlas.store import storage
 
@@ -60,7 +58,10 @@ def run(job: Job, name: str) -> None:
     atlas, layer = draft.draft_of(job), DERIVED_LAYERS[name]
     months = long_term.calendar_months(atlas)
     provenance = layer_sets.merge_provenance(month.origin for same in months for month in same)
-    sets = [draft.new_set(atlas, one.to_json(), provenance) for one in _specs(name, atlas, months)]
+    sets = [
+        draft.new_set(atlas, one.to_json(), provenance)
+        for one in specs.of_derived(name, atlas, months)
+    ]
     for one in sets:
         one.derived, one.refinement = name, layer.refinement
     notes = dict.fromkeys((variable.name for variable in layer.variables), name)
@@ -85,45 +86,24 @@ def _due(job: Job, atlas: Atlas) -> list[str]:
     if not all(months):
         return []
     return [
-        name for name in DERIVED_LAYERS if draft.reuse(job, _specs(name, atlas, months), atlas.sets)
+        name
+        for name in DERIVED_LAYERS
+        if draft.reuse(job, specs.of_derived(name, atlas, months), atlas.sets)
     ]
-
-
-def _specs(name: str, atlas: Atlas, months: CalendarMonths) -> list[LayerSpec]:
-    """A layer's sets: the twelve calendar months, then the year."""
-    whole = sorted((month for same in months for month in same), key=lambda month: month.start)
-    periods = [
-        *((Step.CALENDAR_MONTH, *each) for each in zip(CALENDAR_MONTHS, months, strict=True)),
-        (Step.ANNUAL, "annual", whole),
-    ]
-    made_from = _fingerprint(name, atlas, months)
-    return [
-        LayerSpec(
-            step, period, own[0].start, own[-1].end, layer_sets.fingerprint_of(made_from, period)
-        )
-        for step, period, own in periods
-    ]
-
-
-def _fingerprint(name: str, atlas: Atlas, months: CalendarMonths) -> str:
-    layer = DERIVED_LAYERS[name]
-    return layer_sets.fingerprint_of(
-        [name, layer.version, layer.refinement, [variable.name for variable in layer.variables]],
-        [month.fingerprint for same in months for month in same],
-        {each: INPUTS[each].depends_on(atlas) for each in layer.inputs},
-    )
 
 
 def _tile_key(name: str, atlas: Atlas, months: CalendarMonths, tile: Window) -> str:
-    own = layer_sets.fingerprint_of(_FORMAT, _fingerprint(name, atlas, months), tile.flatten())
+    own = layer_sets.fingerprint_of(
+        _FORMAT, specs.derived_fingerprint(name, atlas, months), tile.flatten()
+    )
     return f"derived/tiles/{atlas.region_id}/{own}.npz"
 
 
 def _taken(name: str, atlas: Atlas, months: CalendarMonths, tile: Window) -> Fields:
-    """A tile's maps, read from its file, which is then deleted, or computed if there is no file."""
+    """A tile's maps, read from its file, which is then deleted, or computed if that fails."""
     key = _tile_key(name, atlas, months, tile)
-    with suppress(FileNotFoundError):
-        with np.load(storage.path(key)) as file:
+    with suppress(OSError, EOFError, ValueError, BadZipFile):
+        with storage.path(key).open("rb") as content, np.load(content) as file:
             maps = dict(file)
         storage.delete(key)
         return maps

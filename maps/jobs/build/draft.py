@@ -1,7 +1,6 @@
 """The draft, the unpublished version that a build fills, and the helpers that its stages share."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any
 
@@ -11,27 +10,14 @@ from estimation.models import Region
 from estimation.services import model_selection, training
 from estimation.services.estimators import Estimator
 from maps.models import Atlas, LayerSet
+from maps.services.specs import LayerSpec
+from maps.store import layer_sets
 from solaratlas.errors import InputError
 from solaratlas.intervals import Step
 from solaratlas.models import Job
 
 _CELLS_IN_A_PIECE = 400_000
 _MOST_IN_A_PIECE = 16
-
-
-@dataclass
-class LayerSpec:
-    """A layer set that the draft needs, and the ids of the sets that it is made from."""
-
-    step: str
-    period: str
-    start: datetime
-    end: datetime
-    fingerprint: str
-    inputs: list[int] = field(default_factory=list)
-
-    def to_json(self) -> dict[str, Any]:
-        return {**vars(self), "start": self.start.isoformat(), "end": self.end.isoformat()}
 
 
 def new_set(atlas: Atlas, spec: dict[str, Any], provenance: dict[str, list[Any]]) -> LayerSet:
@@ -55,13 +41,11 @@ def draft_of(job: Job) -> Atlas:
 
 
 def estimator_of(atlas: Atlas) -> Estimator:
-
     return Estimator.restore(atlas.estimator)
 
 
 def begin(job: Job, piece: None) -> None:
     """Choose the method, training it if need be, and open the draft."""
-
     params = job.params
     region = Region.objects.filter(pk=params["region"]).first()
     if not region:
@@ -92,7 +76,6 @@ def begin(job: Job, piece: None) -> None:
         estimator=estimator.describe(),
         step=estimator.step,
         utc_offset=follows.utc_offset if follows else region.utc_offset,
-        source_version=source.data_version,
         last_scene_id=source.scenes.aggregate(last=Max("id"))["last"] or 0,
         is_adapted=follows.is_adapted if follows else params["adapt"],
         adaptation=follows.adaptation if follows else {},
@@ -115,17 +98,19 @@ def version_of_the_same_day(atlas: Atlas) -> Atlas | None:
 def reuse(job: Job, specs: Sequence[LayerSpec], into: Any) -> list[LayerSpec]:
     """Add the sets that are already stored to `into`, and return the specs that remain to be made.
 
-    `into` is the draft's `sets` or `estimates`. A full build reuses nothing.
+    `into` is the draft's `sets` or `estimates`. A full build reuses nothing, and a set that
+    has lost a file is made again.
     """
-    found: dict[tuple[str, str], int] = {}
+    found: list[LayerSet] = []
     if not job.params["full"]:
-        stored = LayerSet.objects.filter(region=job.params["region"])
+        stored = LayerSet.objects.filter(region=job.params["region"]).order_by()
         for some in batched(sorted({one.fingerprint for one in specs}), 500):
-            rows = stored.filter(fingerprint__in=some).values_list("step", "fingerprint", "id")
-            found |= {(step, name): number for step, name, number in rows}
+            found += stored.filter(fingerprint__in=some).defer("origin", "variables", "hours")
     # A day's hours share its fingerprint and are stored first, so a stored day brings them along.
-    names = {one.fingerprint for one in specs if (one.step, one.fingerprint) in found}
-    add(into, [number for (_, name), number in found.items() if name in names])
+    steps = {(one.step, one.fingerprint) for one in found}
+    names = {one.fingerprint for one in specs if (one.step, one.fingerprint) in steps}
+    names -= {one.fingerprint for one in layer_sets.lacking_files(found)}
+    add(into, [one.pk for one in found if one.fingerprint in names])
     return [one for one in specs if one.fingerprint not in names]
 
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from maps.jobs.build import draft, estimate
-from maps.jobs.build.draft import LayerSpec
+from maps.jobs.build import draft
 from maps.services import adaptation
+from maps.services.specs import LayerSpec, origin_of
 from maps.store import layer_sets, layer_writer
 from solaratlas.intervals import Step, Timing, naive
 from solaratlas.models import Job
@@ -26,9 +26,7 @@ def run(job: Job, piece: None) -> None:
             inputs = estimator.fingerprints(moment, moment + np.timedelta64(1, "s"))
             name = layer_sets.fingerprint_of(scene.key, (inputs, atlas.adaptation.get("key")))
             spec = LayerSpec(Step.LATEST, "latest", scene.start, scene.end, name).to_json()
-            provenance = estimate.origin_of(estimator) | {
-                "adapted": [bool(adaptation.adaptation_of(atlas))]
-            }
+            provenance = origin_of(estimator) | {"adapted": [bool(adaptation.adaptation_of(atlas))]}
             factor = adaptation.factor_map(atlas, f"{scene.start:%Y-%m}")
             atlas.sets.add(
                 layer_writer.save(draft.new_set(atlas, spec, provenance), {"ghi": ghi * factor})

@@ -1,7 +1,6 @@
 """Years, and the long-term months and year with their variability and uncertainty."""
 
 from collections import defaultdict
-from collections.abc import Sequence
 from contextlib import ExitStack
 from typing import Any
 
@@ -10,12 +9,11 @@ from rasterio.windows import Window
 
 from maps import tiling
 from maps.jobs.build import draft
-from maps.jobs.build.draft import LayerSpec
 from maps.models import Atlas, LayerSet
-from maps.periods import CALENDAR_MONTHS, LONG_TERM, Period
+from maps.periods import LONG_TERM, Period
 from maps.science import averaging
 from maps.science.averaging import Fields, ratio
-from maps.services import long_term
+from maps.services.specs import of_long_term, of_months
 from maps.services.validation import scoring
 from maps.store import layer_sets, layer_writer
 from solaratlas.intervals import DAYS_IN_MONTH, Step
@@ -36,7 +34,7 @@ def plan_years(job: Job) -> list[dict[str, Any]]:
     for month in atlas.filled_sets(Step.MONTH):
         by_year[month.period[:4]].append(month)
     specs = [
-        _spec(Step.YEAR, year, months) for year, months in by_year.items() if len(months) == 12
+        of_months(Step.YEAR, year, months) for year, months in by_year.items() if len(months) == 12
     ]
     return [one.to_json() for one in draft.reuse(job, specs, atlas.sets)]
 
@@ -61,13 +59,13 @@ def plan_long_term(job: Job) -> list[None]:
         atlas.air_temperature = earlier.air_temperature
         atlas.save(update_fields=["air_temperature"])
         return []
-    return [None] if draft.reuse(job, _long_term_specs(atlas), atlas.sets) else []
+    return [None] if draft.reuse(job, of_long_term(atlas), atlas.sets) else []
 
 
 def run_long_term(job: Job, piece: Any) -> None:
     atlas = draft.draft_of(job)
     # Not from the piece: one that an earlier release planned names sets that also hold PV.
-    specs = [one.to_json() for one in _long_term_specs(atlas)]
+    specs = [one.to_json() for one in of_long_term(atlas)]
     months = {month.pk: month for month in atlas.filled_sets(Step.MONTH)}
     inputs = [[months[number] for number in one["inputs"]] for one in specs]
     errors, years = scoring.lasting_errors(atlas), list(atlas.filled_sets(Step.YEAR))
@@ -92,36 +90,18 @@ def run_long_term(job: Job, piece: Any) -> None:
     atlas.sets.add(*sets)
 
 
-def _long_term_specs(atlas: Atlas) -> list[LayerSpec]:
-    """The calendar months that have data, then the year if all twelve do."""
-    months = list(atlas.filled_sets(Step.MONTH))
-    context = [month.fingerprint for month in months], scoring.lasting_errors(atlas)
-    specs = [
-        _spec(Step.CALENDAR_MONTH, name, same, context)
-        for name, same in zip(CALENDAR_MONTHS, long_term.calendar_months(atlas), strict=True)
-        if same
-    ]
-    return [*specs, _spec(Step.ANNUAL, "annual", months, context)] if len(specs) == 12 else specs
-
-
 def kept_from_the_same_day(atlas: Atlas) -> Atlas | None:
     """The published version, if a live update can keep its long-term and derived layers.
 
-    It can within the same day, unless a calendar month has just got its first data.
+    It can within the same day, unless a calendar month has just got its first data, or a file
+    is lost.
     """
     earlier = draft.version_of_the_same_day(atlas)
-    if not earlier:
+    if not earlier or layer_sets.lacking_files(earlier.sets.filter(step__in=LONG_TERM)):
         return None
     months = atlas.filled_sets(Step.MONTH).values_list("period", flat=True)
     kept = earlier.sets.filter(step=Step.CALENDAR_MONTH).values_list("period", flat=True)
     return earlier if {f"month-{period[5:]}" for period in months} <= set(kept) else None
-
-
-def _spec(step: Step, name: str, months: Sequence[LayerSet], *context: Any) -> LayerSpec:
-    fingerprint = layer_sets.fingerprint_of(name, [month.fingerprint for month in months], context)
-    return LayerSpec(
-        step, name, months[0].start, months[-1].end, fingerprint, [m.pk for m in months]
-    )
 
 
 def _year(months: list[Fields], days: np.ndarray) -> Fields:

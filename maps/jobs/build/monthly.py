@@ -14,11 +14,11 @@ from rasterio.windows import Window
 from estimation.grid import Grid
 from maps import cog, layer_format, tiling
 from maps.jobs.build import draft
-from maps.jobs.build.draft import LayerSpec
 from maps.jobs.build.strips import split_if_needed
 from maps.models import LayerSet
 from maps.periods import Period
 from maps.science import averaging
+from maps.services.specs import LayerSpec
 from maps.store import layer_sets, layer_writer, point_series
 from solaratlas import sun
 from solaratlas.intervals import Step, aware, naive

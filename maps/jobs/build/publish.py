@@ -9,7 +9,7 @@ from django.utils import timezone
 from maps.jobs.build import draft
 from maps.models import Atlas, LayerSet
 from maps.science.areas import class_edges
-from maps.services import versions
+from maps.services import comparison, submit, versions
 from maps.services.validation import scoring
 from maps.store import layer_sets
 from solaratlas.errors import InputError
@@ -38,13 +38,21 @@ def run(job: Job, piece: None) -> None:
     else:
         atlas.accuracy, atlas.warnings = scoring.network(atlas), _warnings(atlas)
     atlas.built = timezone.now()
+    published = atlas.region.atlases.published().first()
+    objections = (
+        comparison.objections(atlas, published) if published and not atlas.is_automatic else []
+    )
+    # A job that an earlier release queued has no "force".
+    is_held_back = bool(objections) and not job.params.get("force", True)
     with transaction.atomic():
         if not Job.objects.active().select_for_update().filter(pk=job.pk).first():
             return
         atlas.save()
-        if not job.params["draft"]:
+        if is_held_back:
+            Job.objects.filter(pk=job.pk).update(link=submit.atlas_page(atlas.region))
+        elif not job.params["draft"]:
             versions.publish(atlas)
-    _report(job, atlas)
+    _report(job, atlas, objections)
     if atlas.is_automatic:
         versions.prune_automatic(atlas.region)
 
@@ -52,7 +60,7 @@ def run(job: Job, piece: None) -> None:
 def _warnings(atlas: Atlas) -> list[str]:
     found = draft.estimator_of(atlas).warnings()
     if len(atlas.summary["origin"]["methods"]) > 1:
-        found.append(f"Its periods come from different methods: {atlas.methods}.")
+        found.append(f"Its periods come from different methods: {atlas.method_titles}.")
     return found
 
 
@@ -87,8 +95,8 @@ def _summary(atlas: Atlas, sets: Sequence[LayerSet]) -> dict[str, Any]:
     }
 
 
-def _report(job: Job, atlas: Atlas) -> None:
-    for warning in atlas.warnings:
+def _report(job: Job, atlas: Atlas, objections: list[str]) -> None:
+    for warning in [*atlas.warnings, *objections]:
         job.log(f"Warning: {warning}")
     counts = atlas.summary["counts"]
     made = ", ".join(
@@ -96,3 +104,5 @@ def _report(job: Job, atlas: Atlas) -> None:
     )
     state = "is published" if atlas.is_published else "is ready to compare, and not published"
     job.log(f"Version {atlas.number} {state} ({made}).")
+    if objections and not atlas.is_published:
+        job.log("To use it all the same, publish it on the region's Atlas tab.")

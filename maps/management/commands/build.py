@@ -21,9 +21,16 @@ class Command(JobCommand):
         add("--to", dest="last", type=last_day, metavar="DATE", help="redo only up to this day")
         add("--draft", action="store_true", help="keep the new version unpublished, to compare")
         add("--full", action="store_true", help="also redo what has not changed")
+        add(
+            "--force",
+            action="store_true",
+            default=None,
+            help="publish even if it covers less or scores worse; --method, --source and --model "
+            "imply it",
+        )
 
     def handle(self, *args: Any, **options: Any) -> None:
-        settings = ("method", "source", "model", "adapt", "draft", "full")
+        settings = ("method", "source", "model", "adapt", "draft", "full", "force")
         job = submit.build(
             region_named(options["region"]),
             first_day=options["first"],

@@ -1,9 +1,9 @@
 """Storing the pairs of measured and estimated values, and computing error figures from them.
 
 Figures are in W/m² for hours, and in kWh/m²/day for days and months. Each step's figures have these
-keys: "atlas"; "observed", the same without filled values; "cross_validated", if the model was
-trained on the station; and "references", where each reference series and the atlas are scored on
-the intervals that both have.
+keys: "atlas"; "observed", the same without filled values; "cross_validated", the estimates made
+without the station, if a model was trained on it; and "references", where each reference series and
+the atlas are scored on the intervals that both have.
 """
 
 from collections.abc import Iterable, Mapping
@@ -19,7 +19,7 @@ from maps.science import matchups
 from maps.science.averaging import TO_DAILY
 from solaratlas import metrics
 from solaratlas.errors import check_format
-from solaratlas.intervals import STEPS, middle
+from solaratlas.intervals import STEPS, Step, middle
 from solaratlas.store import storage
 
 FORMAT_VERSION = 1
@@ -51,6 +51,15 @@ def load_pairs(validation: Validation) -> dict[str, pd.DataFrame]:
     check_format(int(table.schema.metadata[b"format_version"]), FORMAT_VERSION, "This validation")
     frame = table.to_pandas()
     return {step: frame[frame["step"] == step].drop(columns="step") for step in STEPS}
+
+
+def has_pairs(validation: Validation) -> bool:
+    """Whether its file is there and can be opened."""
+    try:
+        pq.read_metadata(storage.path(validation.key))
+    except (OSError, pa.ArrowInvalid):
+        return False
+    return True
 
 
 def figures(table: pd.DataFrame, column: str, step: str) -> dict[str, Any]:
@@ -88,14 +97,14 @@ def network(atlas: Atlas) -> dict[str, Any]:
     """The figures of all stations together, by step, as `Atlas.accuracy` stores them.
 
     "atlas" scores the published values, and "held_out" only the estimates that were made without
-    the station's data.
+    the station's data. A version of several methods has both for each of them too, in "methods".
     """
     validations = list(atlas.validations.all())
     loaded = [load_pairs(validation) for validation in validations]
     accuracy = {}
     for step in STEPS:
         tables = [
-            pairs[step].assign(fair=_fair_column(validation, pairs[step]))
+            pairs[step].assign(fair=fair_column(validation, pairs[step]))
             for validation, pairs in zip(validations, loaded, strict=True)
             if len(pairs[step])
         ]
@@ -107,7 +116,28 @@ def network(atlas: Atlas) -> dict[str, Any]:
                 "atlas": figures(pooled, "estimated", step),
                 "held_out": figures(pooled, "fair", step),
             }
+            if len(atlas.summary["origin"]["methods"]) > 1:
+                accuracy[step]["methods"] = {
+                    method: {
+                        "atlas": figures(own, "estimated", step),
+                        "held_out": figures(own, "fair", step),
+                    }
+                    for method, own in pooled.groupby(_method_of(atlas, pooled, step))
+                }
     return accuracy
+
+
+def _method_of(atlas: Atlas, pairs: pd.DataFrame, step: str) -> np.ndarray:
+    """The method behind each pair, or None for a month whose days come from several."""
+    sets = atlas.filled_sets(Step.MONTH if step == Step.MONTH else Step.DAY)
+    methods = {
+        period: origin["methods"][0]
+        for period, origin in sets.values_list("period", "origin")
+        if len(origin["methods"]) == 1
+    }
+    local = middle(pairs) + np.timedelta64(atlas.utc_offset if step == Step.HOUR else 0, "h")
+    periods = np.datetime_as_string(local, "M" if step == Step.MONTH else "D")
+    return np.array([methods.get(period) for period in periods], object)
 
 
 def lasting_errors(atlas: Atlas) -> dict[str, float]:
@@ -115,7 +145,7 @@ def lasting_errors(atlas: Atlas) -> dict[str, float]:
     biases: dict[str, list[float]] = {}
     for validation in atlas.validations.order_by("station"):
         months = load_pairs(validation)["month"]
-        months = months.assign(fair=_fair_column(validation, months)).dropna(subset="fair")
+        months = months.assign(fair=fair_column(validation, months)).dropna(subset="fair")
         numbers = pd.DatetimeIndex(middle(months)).month
         groups: Iterable[tuple[Any, pd.DataFrame]] = months.groupby(numbers.to_numpy())
         for name, some in [("annual", months), *((f"month-{n:02d}", g) for n, g in groups)]:
@@ -125,5 +155,6 @@ def lasting_errors(atlas: Atlas) -> dict[str, float]:
     return {name: round(float(np.sqrt(np.mean(np.square(b)))), 3) for name, b in biases.items()}
 
 
-def _fair_column(validation: Validation, table: pd.DataFrame) -> Any:
+def fair_column(validation: Validation, table: pd.DataFrame) -> Any:
+    """The estimates that were made without the station's data."""
     return table["estimated"] if validation.held_out else table.get("cross_validated", np.nan)

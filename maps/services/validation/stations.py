@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from django.db import transaction
 
+from estimation.models import TrainedModel
 from maps.models import Atlas, Validation
 from maps.science import matchups
 from maps.science.averaging import TO_DAILY
@@ -22,6 +23,8 @@ def outstanding(atlas: Atlas, *, redo: bool = False) -> list[dict[str, Any]]:
     sets = atlas.filled_sets(atlas.estimation_step)
     basis = list(sets.values_list("fingerprint", "origin"))
     layers = layer_sets.fingerprint_of([name for name, _provenance in basis], atlas.model_id)
+    if len(periods := _periods_by_model(atlas)) > 1:
+        layers = layer_sets.fingerprint_of(layers, [model and model.pk for model, *_ in periods])
     trained_on = layer_sets.merge_provenance(provenance for _name, provenance in basis).get(
         "trained_on", []
     )
@@ -31,7 +34,7 @@ def outstanding(atlas: Atlas, *, redo: bool = False) -> list[dict[str, Any]]:
     for station in stations:
         name = layer_sets.fingerprint_of(atlas.region_id, layers, station.pk, station.data_version)
         stored = None if redo else Validation.objects.filter(fingerprint=name).first()
-        if stored:
+        if stored and scoring.has_pairs(stored):
             _attach(atlas, stored)
         else:
             tasks.append(
@@ -95,12 +98,48 @@ def _pairs(atlas: Atlas, station: Station) -> dict[str, pd.DataFrame]:
         scoring.REFERENCE + name: values
         for name, values in measurements.references(station).items()
     }
-    cross_validated = atlas.model.held_out_series(station) if atlas.model else None
-    if cross_validated is not None:
-        others["cross_validated"] = adaptation.leave_out(atlas, station, cross_validated, raw=True)
+    if (cross_validated := _cross_validated(atlas, station, estimated, location)) is not None:
+        others["cross_validated"] = cross_validated
     return matchups.pair(
         measurements.load(station), estimated, location, others, published(Step.MONTH)
     )
+
+
+def _cross_validated(
+    atlas: Atlas, station: Station, estimated: pd.DataFrame, location: matchups.Location
+) -> pd.DataFrame | None:
+    """The station's series as it is estimated without its data, each period by its own model."""
+
+    def by(model: TrainedModel | None) -> pd.DataFrame | None:
+        raw = model.held_out_series(station) if model else None
+        return None if raw is None else adaptation.leave_out(atlas, station, raw, raw=True)
+
+    groups = _periods_by_model(atlas)
+    if len(groups) == 1:
+        # A model that is trained again on the same data takes over the earlier one's layers.
+        return by(groups[0][0] or atlas.model)
+    if not any(station.code in trained_on for _model, trained_on, _periods in groups):
+        return None
+    parts = []
+    for model, trained_on, periods in groups:
+        values = by(model) if station.code in trained_on else estimated
+        if values is not None:
+            names = location.dates(values, "month" if atlas.step == Step.MONTH else "day")
+            parts.append(values.loc[np.isin(names.astype(str), periods), ["start", "end", "ghi"]])
+    return pd.concat(parts).sort_values("start", ignore_index=True) if parts else None
+
+
+def _periods_by_model(atlas: Atlas) -> list[tuple[TrainedModel | None, list[str], list[str]]]:
+    """Each model in the version, the stations that it was trained on, and its periods.
+
+    The model is None where there was none, or it has been deleted.
+    """
+    groups: dict[int, tuple[list[str], list[str]]] = {}
+    for period, origin in atlas.filled_sets(atlas.estimation_step).values_list("period", "origin"):
+        number = max(origin["models"], default=0)
+        groups.setdefault(number, (origin["trained_on"], []))[1].append(period)
+    models = TrainedModel.objects.in_bulk(groups)
+    return [(models.get(number), *group) for number, group in groups.items()]
 
 
 def _attach(atlas: Atlas, validation: Validation) -> None:

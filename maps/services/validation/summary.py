@@ -22,6 +22,10 @@ def at_station(atlas: Atlas, validation: Validation) -> tuple[str, str]:
         standing = _("This station was held out: it had no part in its own correction.")
     elif validation.held_out:
         standing = _("This station was held out: its data had no part in these estimates.")
+    elif fair and (len(atlas.summary["origin"]["methods"]) > 1 or not atlas.model):
+        standing = _(
+            "Where a model was trained on this station, these figures come from cross-validation."
+        )
     elif fair and atlas.model:
         standing = _(
             "The model was trained on this station, so these figures come from cross-validation "
@@ -38,6 +42,20 @@ def at_station(atlas: Atlas, validation: Validation) -> tuple[str, str]:
 def of_network(atlas: Atlas) -> str:
     """A sentence on the held-out errors of all stations; empty if there are none."""
     return errors({step: s["held_out"] for step, s in atlas.accuracy.items() if s["held_out"]["n"]})
+
+
+def doubts(atlas: Atlas) -> list[str]:
+    """A sentence for each of the version's models that is out of date."""
+    used = {*atlas.summary["origin"]["models"], atlas.model_id}
+    text = _("These figures are of a model that is out of date ({model}). {reason}")
+    found = [
+        text.format(model=model.title, reason=model.why_out_of_date)
+        for model in atlas.region.trained_models.filter(pk__in=used - {None})
+        if model.is_out_of_date and (model.trained_on or model == atlas.model)
+    ]
+    if atlas.estimator["model"] and not atlas.model:
+        found.append(_("The model that made this atlas has been deleted."))
+    return list(dict.fromkeys(found))
 
 
 def errors(by_step: Mapping[str, Mapping[str, Any]]) -> str:

@@ -1,0 +1,193 @@
+"""The layer sets that a version needs with today's inputs, each named by its fingerprint.
+
+A build makes those that are not stored, and a version that has them all is up to date.
+"""
+
+import hashlib
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from datetime import date, datetime, time, timedelta
+from typing import Any
+
+import numpy as np
+from django.db.models import Max, Min
+from django.utils.translation import gettext as _
+
+from estimation.services.estimators import Estimator
+from maps.derived import DERIVED_LAYERS
+from maps.models import Atlas, LayerSet
+from maps.periods import CALENDAR_MONTHS
+from maps.services import long_term
+from maps.services.derived_inputs import INPUTS
+from maps.services.long_term import CalendarMonths
+from maps.services.validation import scoring
+from maps.store import layer_sets
+from solaratlas import sun
+from solaratlas.errors import InputError
+from solaratlas.intervals import DAY, HOUR, Step, aware, midpoint, naive
+
+_STILL_ARRIVING = timedelta(days=2)
+_REACH = timedelta(days=35)  # of a scene back in time, through the clear-sky background
+
+
+@dataclass
+class LayerSpec:
+    """A layer set that a version needs, and the ids of the sets that it is made from."""
+
+    step: str
+    period: str
+    start: datetime
+    end: datetime
+    fingerprint: str
+    inputs: list[int] = field(default_factory=list)
+
+    def to_json(self) -> dict[str, Any]:
+        return {**vars(self), "start": self.start.isoformat(), "end": self.end.isoformat()}
+
+
+def of_estimates(atlas: Atlas, estimator: Estimator, since: str = "") -> list[LayerSpec]:
+    """Each day or month that the estimator can give, from the period named `since`."""
+    names, start, end = _periods(atlas, estimator)
+    is_asked = names.astype(str) >= since
+    names, start, end = names[is_asked], start[is_asked], end[is_asked]
+    inputs = estimator.fingerprints(start, end)
+    if atlas.step == Step.HOUR:
+        # A day of polar night has no images, but is known to be zero.
+        grid = atlas.region.grid
+        edges = grid.latitudes[[0, -1]], grid.longitudes.mean()
+        for row in (row for row, name in enumerate(inputs) if not name):
+            if not sun.mean_extraterrestrial(start[row, None], end[row, None], *edges).any():
+                inputs[row] = f"polar night by {atlas.method}"
+    return [
+        LayerSpec(
+            atlas.estimation_step,
+            str(name),
+            aware(begins),
+            aware(ends),
+            layer_sets.fingerprint_of(depends_on, atlas.step, str(begins), str(ends)),
+        )
+        for name, begins, ends, depends_on in zip(names, start, end, inputs, strict=True)
+        if depends_on
+    ]
+
+
+def settled_inputs(atlas: Atlas, estimator: Estimator) -> tuple[str, str]:
+    """A hash of all inputs but the newest scenes, and the first period that those can affect.
+
+    While the hash stays the same, so do the fingerprints of the earlier periods. It reads only the
+    scenes' keys, which is much quicker than `of_estimates` on a long archive.
+    """
+    source = estimator.source
+    oldest, newest = source.scenes.first(), source.scenes.last()
+    if not oldest or not newest:
+        raise InputError(_("The region has no satellite data. Add some, then build again."))
+    limit = datetime.combine(newest.start - _STILL_ARRIVING, time(), newest.start.tzinfo)
+    keys = source.scenes.filter(start__lt=limit).values_list("key", flat=True)
+    borrowed = sorted(set(estimator.fitted.channels) & set(source.auxiliary_channels))
+    others = [source.auxiliary_channels[name][0] for name in borrowed]
+    moment = np.array([naive(oldest.start)])
+    digest = layer_sets.fingerprint_of(
+        hashlib.sha256(" ".join(keys).encode()).hexdigest(),
+        [limit, atlas.region.utc_offset],
+        [(other.pk, other.data_version) for other in others],
+        # Any one fingerprint holds all that they share: the method, the model and the terrain.
+        estimator.fingerprints(moment, moment + np.timedelta64(1, "s")),
+    )
+    return digest, period_of(atlas, (limit - _REACH).date())
+
+
+def period_of(atlas: Atlas, day: date) -> str:
+    """The name of the day or month that is estimated together with this day."""
+    return day.isoformat()[: len("2024-06") if atlas.step == Step.MONTH else None]
+
+
+def made_otherwise(atlas: Atlas, estimator: Estimator) -> set[str]:
+    """The periods of a version that another method, model or source estimated."""
+    model, own = estimator.model, origin_of(estimator)
+    # Training again on the same data gives the same file, and builds go on using its layers.
+    twins = atlas.region.trained_models.filter(key=model.key) if model else []
+    models = [[twin.pk] for twin in twins] or [[]]
+    rows = atlas.estimates.filter(step=atlas.estimation_step).values_list("period", "origin")
+    return {
+        period
+        for period, origin in rows
+        if origin["models"] not in models
+        or any(origin[name] != own[name] for name in ("methods", "credits"))
+    }
+
+
+def origin_of(estimator: Estimator) -> dict[str, list[Any]]:
+    """The provenance of an estimator's layers, as `LayerSet.origin` stores it."""
+    model = estimator.model
+    return {
+        "methods": [estimator.method],
+        "models": [model.pk] if model else [],
+        "trained_on": sorted(model.trained_on) if model else [],
+        "credits": [estimator.source.credit or estimator.source.name],
+        "adapted": [False],
+    }
+
+
+def of_months(step: Step, name: str, months: Sequence[LayerSet], *context: Any) -> LayerSpec:
+    """A mean of these months: a year, or a long-term period."""
+    fingerprint = layer_sets.fingerprint_of(name, [month.fingerprint for month in months], context)
+    return LayerSpec(
+        step, name, months[0].start, months[-1].end, fingerprint, [m.pk for m in months]
+    )
+
+
+def of_long_term(atlas: Atlas) -> list[LayerSpec]:
+    """The calendar months that have data, then the year if all twelve do."""
+    months = list(atlas.filled_sets(Step.MONTH))
+    context = [month.fingerprint for month in months], scoring.lasting_errors(atlas)
+    found = [
+        of_months(Step.CALENDAR_MONTH, name, same, context)
+        for name, same in zip(CALENDAR_MONTHS, long_term.calendar_months(atlas), strict=True)
+        if same
+    ]
+    if len(found) == 12:
+        found.append(of_months(Step.ANNUAL, "annual", months, context))
+    return found
+
+
+def of_derived(name: str, atlas: Atlas, months: CalendarMonths) -> list[LayerSpec]:
+    """A derived layer's sets: the twelve calendar months, then the year."""
+    whole = sorted((month for same in months for month in same), key=lambda month: month.start)
+    periods = [
+        *((Step.CALENDAR_MONTH, *each) for each in zip(CALENDAR_MONTHS, months, strict=True)),
+        (Step.ANNUAL, "annual", whole),
+    ]
+    made_from = derived_fingerprint(name, atlas, months)
+    return [
+        LayerSpec(
+            step, period, own[0].start, own[-1].end, layer_sets.fingerprint_of(made_from, period)
+        )
+        for step, period, own in periods
+    ]
+
+
+def derived_fingerprint(name: str, atlas: Atlas, months: CalendarMonths) -> str:
+    layer = DERIVED_LAYERS[name]
+    return layer_sets.fingerprint_of(
+        [name, layer.version, layer.refinement, [variable.name for variable in layer.variables]],
+        [month.fingerprint for same in months for month in same],
+        {each: INPUTS[each].depends_on(atlas) for each in layer.inputs},
+    )
+
+
+def _periods(atlas: Atlas, estimator: Estimator) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The date or month, start and end of everything that the source could give."""
+    if not estimator.source.scenes.exists():
+        raise InputError(_("The region has no satellite data. Add some, then build again."))
+    stored = estimator.source.scenes.all()
+    if atlas.step == Step.HOUR:
+        span = stored.aggregate(first=Min("start"), last=Max("end"))
+        offset = atlas.utc_offset * HOUR
+        first, last = ((naive(span[name]) + offset).astype("datetime64[D]") for name in span)
+        days = np.arange(first, last + np.timedelta64(1, "D"))
+        return days, days - offset, days - offset + DAY
+    bounds = stored.values_list("start", "end")
+    start, end = np.array([(naive(begins), naive(ends)) for begins, ends in bounds]).T
+    unit = "datetime64[M]" if atlas.step == Step.MONTH else "datetime64[D]"
+    names, first_of_each = np.unique(midpoint(start, end).astype(unit), return_index=True)
+    return names, start[first_of_each], end[first_of_each]
