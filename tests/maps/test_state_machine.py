@@ -43,12 +43,11 @@ class Admin(RuleBasedStateMachine):
         self.undo = ExitStack()
         self.folder = Path(self.undo.enter_context(tempfile.TemporaryDirectory()))
         self.undo.enter_context(override_settings(STORAGE_URL=str(self.folder / "stored")))
-        self.undo.enter_context(transaction.atomic())
         cache.forget_all()
         self.region = region_in(self.folder)
 
     def teardown(self):
-        transaction.set_rollback(True)
+        self.region.delete()
         self.undo.close()
 
     @property
@@ -142,7 +141,7 @@ class Admin(RuleBasedStateMachine):
         return maps
 
 
-@pytest.mark.django_db
+@pytest.mark.django_db(transaction=True)
 def test_the_published_atlas_stays_whole_and_true():
     counts = {True: 0, False: 0}
     bounded = settings(

@@ -4,6 +4,7 @@ from datetime import date
 
 import numpy as np
 import pytest
+import xarray as xr
 from django.urls import reverse
 
 from estimation.services import model_selection, training
@@ -92,10 +93,12 @@ def test_a_dated_build_keeps_the_rest_and_both_methods_are_scored(
     monthly_stations(tmp_path, "2021-01-01", "2023-04-01", factor=1.05)
     ingest(region, write_months(tmp_path / "a.nc", "2023-01", "2023-03"))
     first = build(region)
-    earlier = other_source(
-        region, write_months(tmp_path / "b.nc", "2021-01", "2022-12", title="Other")
+    surface = xr.load_dataset(write_months(tmp_path / "b.nc", "2021-01", "2022-12", title="Other"))
+    surface["lst"] = (270 + surface["ghi"] / 10).assign_attrs(
+        units="K", standard_name="surface_temperature"
     )
-    region.sources.filter(pk=earlier.pk).update(kind="surface")
+    surface.drop_vars("ghi").to_netcdf(tmp_path / "lst.nc")
+    earlier = other_source(region, tmp_path / "lst.nc")
     atlas = build(region, method="linear", source=earlier.slug, first_day=date(2021, 1, 1))
     assert len(layers.listing(atlas, "month")) == 27
 
