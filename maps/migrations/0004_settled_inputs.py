@@ -6,7 +6,7 @@ from django.db import migrations, models
 class Migration(migrations.Migration):
 
     dependencies = [
-        ('maps', '0002_derived_layers'),
+        ('maps', '0003_reference_layers'),
     ]
 
     operations = [
