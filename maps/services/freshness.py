@@ -60,9 +60,9 @@ def _changed_settings(atlas: Atlas) -> list[str]:
 def _changed_estimates(atlas: Atlas) -> list[str]:
     stopped = _("New scenes do not reach the map until it is built again.")
     if not atlas.source_id:
-        return [f"{_('Its satellite data was deleted.')} {stopped}"]
+        return [_("Its satellite data was deleted."), stopped]
     if atlas.estimator["model"] and not atlas.model_id:
-        return [f"{_('The model that made this atlas has been deleted.')} {stopped}"]
+        return [_("The model that made this atlas has been deleted."), stopped]
     region = atlas.region
     inputs = (*region.sources.values_list("pk", "data_version"), region.terrain_key)
     name = "estimates", atlas.pk, atlas.built, inputs, region.utc_offset, translation.get_language()
@@ -71,7 +71,7 @@ def _changed_estimates(atlas: Atlas) -> list[str]:
     except InputError as error:
         return [str(error)]
     except FileNotFoundError:
-        return [f"{_('The file of its model is missing.')} {stopped}"]
+        return [_("The file of its model is missing."), stopped]
 
 
 def _compare_estimates(atlas: Atlas) -> list[str]:

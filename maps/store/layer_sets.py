@@ -26,12 +26,17 @@ def file_key(layer_set: LayerSet, suffix: str = "tif") -> str:
     return f"layers/{layer_set.region_id}/{layer_set.step}/{layer_set.period[:4]}/{name}"
 
 
-def lacking_files(layer_sets: Iterable[LayerSet]) -> list[LayerSet]:
-    """Those of the sets that have a file missing or empty."""
+def lacking_files(layer_sets: Iterable[LayerSet], *, check_sizes: bool = False) -> list[LayerSet]:
+    """Those of the sets that have a file missing or empty or, with `check_sizes`, cut short.
+
+    A bucket lists a whole folder in one request, but checking sizes takes one for each file.
+    """
     keyed = [(one, key) for one in layer_sets for key in one.file_keys]
-    # A bucket answers for a whole folder in one request.
-    folders = {key.rpartition("/")[0] for _one, key in keyed}
-    there = {file.key for folder in folders for file in storage.listing(folder) if file.size}
+    if check_sizes:
+        there = {key for _one, key in keyed if storage.exists(key)}
+    else:
+        folders = {key.rpartition("/")[0] for _one, key in keyed}
+        there = {file.key for folder in folders for file in storage.listing(folder) if file.size}
     return list(dict.fromkeys(one for one, key in keyed if key not in there))
 
 

@@ -143,6 +143,13 @@ def _shared_layers(other: Atlas, published: Atlas) -> list[tuple[Layer, Layer]]:
     return pairs
 
 
+def _counts(atlas: Atlas) -> list[tuple[str, int]]:
+    """The number of its layers at each step, under the step's name."""
+    short = {Step.ANNUAL: _("Average year"), Step.CALENDAR_MONTH: _("Average months")}
+    names = {} if atlas.is_long_term else short
+    return [(names.get(step, step.label), atlas.summary["counts"][step]) for step in Step]
+
+
 def _page(request: HttpRequest, region: Region, **forms: Any) -> HttpResponse:
     # Before the versions: a job that ends in between would leave a page that waits for nothing.
     jobs = list(
@@ -157,7 +164,7 @@ def _page(request: HttpRequest, region: Region, **forms: Any) -> HttpResponse:
         "versions": [(one, comparison.objections_to_draft(one)) for one in known[:50]],
         "freshness": atlas and freshness.of(atlas),
         "verdict": atlas and summary.of_network(atlas),
-        "counts": atlas and [(step.label, atlas.summary["counts"][step]) for step in Step],
+        "counts": atlas and _counts(atlas),
         "jobs": jobs,
         "has_scenes": region.sources.exists(),
         "station_count": len(region.stations()),

@@ -109,7 +109,8 @@ def reuse(job: Job, specs: Sequence[LayerSpec], into: Any) -> list[LayerSpec]:
     # A day's hours share its fingerprint and are stored first, so a stored day brings them along.
     steps = {(one.step, one.fingerprint) for one in found}
     names = {one.fingerprint for one in specs if (one.step, one.fingerprint) in steps}
-    names -= {one.fingerprint for one in layer_sets.lacking_files(found)}
+    lost = layer_sets.lacking_files(found, check_sizes=not job.params["automatic"])
+    names -= {one.fingerprint for one in lost}
     add(into, [one.pk for one in found if one.fingerprint in names])
     return [one for one in specs if one.fingerprint not in names]
 

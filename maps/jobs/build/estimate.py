@@ -30,7 +30,9 @@ def plan(job: Job) -> list[Any]:
     settled, recent = specs.settled_inputs(atlas, estimator)
     base = _version_to_keep(job, atlas)
     held = list(base.estimates.defer("origin", "variables", "hours")) if base else []
-    lost = {one.period for one in layer_sets.lacking_files(held)}
+    lost = {
+        one.period for one in layer_sets.lacking_files(held, check_sizes=not atlas.is_automatic)
+    }
     is_update = atlas.is_automatic and base
     since = recent if is_update and base and base.settled_inputs == settled and not lost else ""
     wanted = specs.of_estimates(atlas, estimator, since)
