@@ -6,6 +6,7 @@ from typing import Any
 from maps.jobs.build import draft, strips
 from maps.models import Atlas
 from maps.services import specs
+from maps.services.specs import origin_of
 from maps.store import layer_sets
 from solaratlas.errors import InputError
 from solaratlas.intervals import Step
@@ -69,7 +70,7 @@ def plan(job: Job) -> list[Any]:
 def run(job: Job, batch: list[dict[str, Any]]) -> None:
     atlas = draft.draft_of(job)
     estimator = draft.estimator_of(atlas)
-    provenance = specs.origin_of(estimator)
+    provenance = origin_of(estimator)
     for spec in batch:
         layer_set = draft.new_set(atlas, spec, provenance)
         if atlas.step == Step.HOUR:

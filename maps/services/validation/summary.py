@@ -50,7 +50,7 @@ def doubts(atlas: Atlas) -> list[str]:
     text = _("These figures are of a model that is out of date ({model}). {reason}")
     found = [
         text.format(model=model.title, reason=model.why_out_of_date)
-        for model in atlas.region.trained_models.filter(pk__in=used - {None})
+        for model in atlas.region.trained_models.filter(pk__in=list(filter(None, used)))
         if model.is_out_of_date and (model.trained_on or model == atlas.model)
     ]
     if atlas.estimator["model"] and not atlas.model:
