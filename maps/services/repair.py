@@ -9,14 +9,14 @@ from collections.abc import Callable, Iterator
 from django.utils import timezone
 
 from estimation.models import Region
-from maps.models import Atlas, Validation
+from maps.models import Atlas, ReferenceLayer, Validation
 from maps.models.layers import stored_keys_in
 from maps.services import submit
 from solaratlas.errors import InputError
 from solaratlas.models import Job
 from solaratlas.store import storage
 
-FOLDERS = ("layers", "adaptations", "validations")
+FOLDERS = ("layers", "adaptations", "validations", "references")
 
 
 def repair(keys: set[str], log: Callable[[str], None]) -> Iterator[Job]:
@@ -31,6 +31,8 @@ def repair(keys: set[str], log: Callable[[str], None]) -> Iterator[Job]:
 
 def advice(key: str) -> str:
     region = Region.objects.filter(pk=_region_id(key)).first()
+    if reference := ReferenceLayer.objects.filter(key=key).first():
+        return f"Add the long-term map “{reference}” to {region} again."
     published = Atlas.objects.published().filter(region=region).first()
     if published and key in _keys_of(published):
         return (
