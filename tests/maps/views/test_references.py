@@ -100,7 +100,7 @@ def test_stations_score_it_on_the_same_calendar_months_as_the_atlas(atlas, clien
 
 def test_a_region_without_an_atlas_or_stations_has_the_page(atlas, client, tmp_path):
     send(region_in(tmp_path, "bare", (20, 40, 20.2, 40.2)), ghi=125)
-    assert "No station has measured" in client.get("/regions/bare/references/").text
+    assert "No station that it covers" in client.get("/regions/bare/references/").text
     assert "/regions/bare/references/" in client.get("/?region=bare").text
 
 
