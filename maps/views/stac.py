@@ -49,11 +49,13 @@ def collection(request: HttpRequest, atlas: Atlas) -> JsonResponse:
     ]
     span = atlas.sets.exclude(key="").aggregate(first=Min("start"), last=Max("end"))
     simulated = f" {layer_sets.SIMULATED}" if atlas.region.is_simulated else ""
+    with translation.override("en"):
+        about = f"The solar atlas of {atlas.region.name}. Method: {atlas.method_titles}."
     return _document(
         request,
         "Collection",
         slug,
-        f"The solar atlas of {atlas.region.name}, by {atlas.methods}. {atlas.credit}{simulated}",
+        f"{about} {atlas.credit}{simulated}",
         links,
         title=atlas.region.name,
         license="various",

@@ -164,6 +164,6 @@ def _finish(figure: Figure, axes: Any, scale: ScalarMappable, layer: Layer, when
 
 def _credit(atlas: Atlas) -> str:
     made = _("{site}, version {number}, method {method}.").format(
-        site=settings.SITE_NAME, number=atlas.number, method=atlas.methods
+        site=settings.SITE_NAME, number=atlas.number, method=atlas.method_titles
     )
     return f"{made} {atlas.credit}"
