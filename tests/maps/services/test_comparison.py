@@ -47,7 +47,7 @@ def test_a_version_that_scores_worse_waits_until_it_is_confirmed(region, tmp_pat
     monthly_stations(tmp_path, "2023-01-01", "2023-07-01")
     ingest(region, write_months(tmp_path / "a.nc", "2023-01", "2023-06"))
     first = build(region)
-    correct(region, write_months(tmp_path / "b.nc", "2023-01", "2023-06", 0.2))
+    correct(region, write_months(tmp_path / "b.nc", "2023-01", "2023-06", 0.4))
     assert "on the same 18 measurements" in log_of(build(region))
     assert layers.published_atlas(region) == first
     command("build", "land", "--force")

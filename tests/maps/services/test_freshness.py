@@ -17,26 +17,26 @@ def reasons(region):
 def test_an_overwritten_old_month_shows_and_a_live_update_takes_it(region, tmp_path):
     ingest(region, write_months(tmp_path / "a.nc", "2023-01", "2023-08", 0.5))
     assert freshness.of(build(region)).is_up_to_date
-    correct(region, write_months(tmp_path / "b.nc", "2023-02", "2023-02", 0.3))
+    correct(region, write_months(tmp_path / "b.nc", "2023-02", "2023-02", 0.4))
     assert reasons(region).endswith("has changed for 2023-02.")
     ingest(region, write_months(tmp_path / "c.nc", "2023-09", "2023-09", 0.5))
     follow(region)
     atlas = layers.published_atlas(region)
-    assert values(atlas, "2023-02", "clearness") == pytest.approx(0.3, abs=0.002)
+    assert values(atlas, "2023-02", "clearness") == pytest.approx(0.4, abs=0.002)
     assert freshness.of(atlas).is_up_to_date
 
 
 def test_a_live_update_neither_hides_nor_undoes_what_was_chosen(region, tmp_path):
     ingest(region, write_months(tmp_path / "a.nc", "2023-01", "2023-06", 0.5))
     own = region.sources.get()
-    ingest(region, write_months(tmp_path / "b.nc", "2023-02", "2023-02", 0.3, title="Other"))
+    ingest(region, write_months(tmp_path / "b.nc", "2023-02", "2023-02", 0.4, title="Other"))
     build(region, source=region.sources.exclude(pk=own.pk).get().slug)
     build(region, source=own.slug, first_day=date(2023, 3, 1))
     ingest(region, write_months(tmp_path / "c.nc", "2023-07", "2023-07", 0.5))
     follow(region, own)
     atlas = layers.published_atlas(region)
     assert atlas.summary["last"] == "2023-07"
-    assert values(atlas, "2023-02", "clearness") == pytest.approx(0.3, abs=0.002)
+    assert values(atlas, "2023-02", "clearness") == pytest.approx(0.4, abs=0.002)
     assert "satellite data: 2023-01." in reasons(region) and "keeps 2023-02" in reasons(region)
 
 
@@ -55,7 +55,7 @@ def test_within_a_day_only_the_last_weeks_are_compared(region, tmp_path, monkeyp
     ingest(region, write_product(tmp_path / "b.nc", hours("2024-06-01T12", "2024-06-01T13")))
     follow(region)
     assert not reasons(region) and firsts == ["2024-06-01"] * 2
-    correct(region, write_product(tmp_path / "c.nc", old, 0.2))
+    correct(region, write_product(tmp_path / "c.nc", old, 0.4))
     assert "2024-01-01" in reasons(region)
 
 
