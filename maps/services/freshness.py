@@ -38,7 +38,7 @@ def of(atlas: Atlas) -> Freshness:
             deferred.append(_("New scenes get the last adaptation. A build fits it again."))
     if not all(map(scoring.has_pairs, validations)):
         reasons.append(_("A file of its validation is missing or damaged."))
-    elif not _has_current_long_term(atlas, [one.fingerprint for one in validations]):
+    elif not _has_current_long_term(atlas):
         if atlas.is_automatic and atlas.step == Step.HOUR:
             deferred.append(_("The long-term layers follow with the first scene of the next day."))
         else:
@@ -100,21 +100,12 @@ def _compare_estimates(atlas: Atlas) -> list[str]:
     return [text.format(span=span_of(periods)) for text, periods in texts if periods]
 
 
-def _has_current_long_term(atlas: Atlas, validations: list[str]) -> bool:
+def _has_current_long_term(atlas: Atlas) -> bool:
     """Whether its long-term and derived layers are those that its months and stations give now."""
-    stations = [
-        (one.pk, one.data_version, one.measurements_public) for one in atlas.region.stations()
-    ]
-
-    def compare() -> bool:
-        wanted, months = specs.of_long_term(atlas), long_term.calendar_months(atlas)
-        if all(months):
-            today = copy(atlas)
-            today.air_temperature = long_term.air_temperature(atlas.region)
-            wanted += [
-                one for name in DERIVED_LAYERS for one in specs.of_derived(name, today, months)
-            ]
-        held = atlas.sets.filter(step__in=LONG_TERM).values_list("fingerprint", flat=True)
-        return {one.fingerprint for one in wanted} == set(held)
-
-    return cache.cached(("long term", atlas.pk, atlas.built, *validations, *stations), compare)
+    wanted, months = specs.of_long_term(atlas), long_term.calendar_months(atlas)
+    if all(months):
+        today = copy(atlas)
+        today.air_temperature = long_term.air_temperature(atlas.region)
+        wanted += [one for name in DERIVED_LAYERS for one in specs.of_derived(name, today, months)]
+    held = atlas.sets.filter(step__in=LONG_TERM).values_list("fingerprint", flat=True)
+    return {one.fingerprint for one in wanted} == set(held)
