@@ -13,7 +13,6 @@ from shapely.geometry.base import BaseGeometry
 
 from maps.api import serializers as shapes
 from maps.api.serializers import checked
-from maps.api.statistics import AreaTableSerializer
 from maps.models import Atlas
 from maps.results import PvSystem
 from maps.services import costly, descriptions, drawn_areas, layers, series, site_report
@@ -98,14 +97,14 @@ class PublishedViewSet(viewsets.GenericViewSet):
         site = site_report.SiteSeries(atlas, query.pop("lat"), query.pop("lon"))
         return Response(shapes.SiteSerializer(site_report.report(site, PvSystem(**query))).data)
 
-    @extend_schema(parameters=[shapes.StatisticsQuery], responses=AreaTableSerializer)
+    @extend_schema(parameters=[shapes.StatisticsQuery], responses=shapes.StatisticsSerializer)
     @action(detail=False, url_path="statistics")
     def region_statistics(self, request: Request, slug: str) -> Response:
         """Statistics in the outline, of one period, a year's months or the long-term months."""
         atlas, query = self._ask(shapes.StatisticsQuery)
         return _statistics(request, atlas, query)
 
-    @extend_schema(request=shapes.AreaSerializer, responses=AreaTableSerializer)
+    @extend_schema(request=shapes.AreaSerializer, responses=shapes.StatisticsSerializer)
     @region_statistics.mapping.post
     def area_statistics(self, request: Request, slug: str) -> Response:
         """Statistics inside any polygon. Nothing is stored."""
@@ -115,12 +114,14 @@ class PublishedViewSet(viewsets.GenericViewSet):
         polygon = drawn_areas.polygon_from_geojson(query["geometry"])
         return _statistics(request, atlas, query, polygon)
 
-    @extend_schema(parameters=[shapes.LayerChoice], responses=AreaTableSerializer)
+    @extend_schema(parameters=[shapes.LayerChoice], responses=shapes.StatisticsSerializer)
     @action(detail=False)
     def districts(self, request: Request, slug: str) -> Response:
         """The region's districts, from the highest mean."""
         atlas, query = self._ask(shapes.LayerChoice)
-        return Response(AreaTableSerializer(costly.by_district(request, _layer(atlas, query))).data)
+        return Response(
+            shapes.StatisticsSerializer(costly.by_district(request, _layer(atlas, query))).data
+        )
 
     @extend_schema(
         parameters=[shapes.ValidationQuery], responses=shapes.ValidationSerializer(many=True)
@@ -158,4 +159,4 @@ def _statistics(
         found = [_layer(atlas, query)]
     else:
         found = layers.months_and_year(atlas, query["variable"], query.get("year"))
-    return Response(AreaTableSerializer(costly.by_period(request, found, polygon)).data)
+    return Response(shapes.StatisticsSerializer(costly.by_period(request, found, polygon)).data)

@@ -165,6 +165,11 @@ class StatisticsRowSerializer(s.Serializer):
     mean = Number(source="figures.mean")
     std = Number(source="figures.deviation")
     covered = Number(source="figures.covered", help_text="% of the area that has a value.")
+    outside_outline = s.FloatField(
+        allow_null=True,
+        help_text="% of a polygon that is sea or land outside the region's outline. The figures "
+        "include that part wherever the atlas has values. Null for the region and its districts.",
+    )
     shares = s.ListField(source="figures.shares", child=Number(), help_text="% in each class.")
     simulated = s.BooleanField(source="layer.atlas.region.is_simulated")
 
