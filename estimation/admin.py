@@ -13,6 +13,7 @@ from estimation.models import Feed, Region, SatelliteFile, Scene, Source, Traine
 from estimation.services import feeds, regions
 from solaratlas.admin import EditableAdmin, ReadOnlyAdmin
 from solaratlas.errors import InputError
+from solaratlas.templatetags.wording import for_browser
 
 
 class _DeletedWhole(EditableAdmin):
@@ -130,4 +131,4 @@ class TrainedModelAdmin(ReadOnlyAdmin):
                 )
                 self.message_user(request, gettext("Queued: {title}").format(title=job.title))
             except InputError as error:
-                self.message_user(request, str(error), messages.ERROR)
+                self.message_user(request, for_browser(str(error)), messages.ERROR)

@@ -1,4 +1,5 @@
 from django.apps import AppConfig
+from django.utils.translation import gettext_noop
 
 
 class EstimationConfig(AppConfig):
@@ -10,4 +11,10 @@ class EstimationConfig(AppConfig):
         "train": "estimation.jobs.train.STAGES",
     }
     doctor_checks = {"sources": "estimation.services.ingest.doubts.check_sources"}
+    option_titles = {
+        "unit": gettext_noop("Unit"),
+        "variable": gettext_noop("Variable"),
+        "time_shift": gettext_noop("Time shift in hours"),
+        "accept": gettext_noop("Accept grids that do not follow the sun"),
+    }
     periodic_tasks = {"poll_feeds": ("estimation.services.feeds.poll_due", 10)}

@@ -145,6 +145,7 @@ TEMPLATES = [
                 "django.templatetags.i18n",
                 "django.templatetags.static",
                 "solaratlas.templatetags.figures",
+                "solaratlas.templatetags.wording",
                 "maps.templatetags.units",
             ],
         },

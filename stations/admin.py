@@ -7,6 +7,7 @@ from django.utils.translation import gettext_lazy as _
 
 from solaratlas.admin import EditableAdmin
 from solaratlas.errors import InputError
+from solaratlas.templatetags.wording import for_browser
 from stations.models import Exclusion, Station, Upload
 from stations.options import Options
 from stations.services import uploads
@@ -66,7 +67,7 @@ class UploadAdmin(admin.ModelAdmin):
             try:
                 uploads.accept(upload)
             except InputError as error:
-                self.message_user(request, f"{upload}: {error}", messages.ERROR)
+                self.message_user(request, for_browser(f"{upload}: {error}"), messages.ERROR)
 
     @admin.action(description=_("Withdraw"))
     def withdraw(self, request: HttpRequest, chosen: QuerySet[Upload]) -> None:

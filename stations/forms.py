@@ -43,6 +43,15 @@ class StationForm(forms.ModelForm):
             "measurements_public": _("The atlas's error figures here are public either way."),
         }
 
+    def clean_code(self) -> str:
+        code: str = self.cleaned_data["code"]
+        twin = Station.objects.filter(code__iexact=code).exclude(code=code).first()
+        if twin and not self.instance.pk:
+            raise forms.ValidationError(
+                _("The station “{code}” exists already.").format(code=twin.code)
+            )
+        return code
+
 
 class SettingsForm(KeepsUnseenChanges, StationForm):
     manager_names = forms.CharField(

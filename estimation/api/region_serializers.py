@@ -155,12 +155,17 @@ class FeedSerializer(serializers.ModelSerializer):
         required=False,
         help_text="The service's own options, by name.",
     )
+    empty_periods = serializers.ListField(
+        child=serializers.DateTimeField(),
+        read_only=True,
+        help_text="The starts of the periods for which the service listed no file.",
+    )
 
     class Meta:
         model = Feed
         fields = [
             *("id", "kind", "folder", "first_day", "last_day", "channel_set", "minutes"),
-            *("options", "is_active", "done_until", "polled", "error"),
+            *("options", "is_active", "done_until", "polled", "error", "empty_periods"),
         ]
         read_only_fields = ["is_active"]
 

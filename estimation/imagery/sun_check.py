@@ -132,14 +132,14 @@ def _spread(numbers: np.ndarray | range) -> np.ndarray:
 
 def _judged(series: _Series, channel: str, timing: Timing) -> SunFinding | None:
     is_subdaily = timing in (Timing.INSTANT, Timing.SUBDAILY)
-    top = series.extraterrestrial()
-    is_lost, is_sunlit = np.isnan(series.values[:, 0]), top.mean(axis=1) > 0
+    ghi_extra = series.extraterrestrial()
+    is_lost, is_sunlit = np.isnan(series.values[:, 0]), ghi_extra.mean(axis=1) > 0
     if (is_lost & is_sunlit).sum() > is_sunlit.sum() / 2:
         return SunFinding(SunFault.HIGH, channel, _day(series, is_lost & is_sunlit))
     if is_lost.all():
         return None
-    series, top = series.at(~is_lost), top[~is_lost]
-    most = top
+    series, ghi_extra = series.at(~is_lost), ghi_extra[~is_lost]
+    most = ghi_extra
     if is_subdaily:
         least, most = series.envelope()
         if hours := _shift(series, channel, least, most):
@@ -149,7 +149,7 @@ def _judged(series: _Series, channel: str, timing: Timing) -> SunFinding | None:
         shines = is_night & (np.median(series.values, axis=1) > _TWILIGHT)
         if shines.sum() > is_night.sum() / 10:
             return SunFinding(SunFault.NIGHT, channel, _day(series, shines))
-    days = _Days(series, top, is_subdaily)
+    days = _Days(series, ghi_extra, is_subdaily)
     is_high = days.total(series.values) > days.total(_ceiling(channel, most))
     if is_high.any():
         # Where the highest values were dropped, the rest understate the factor.
@@ -158,8 +158,8 @@ def _judged(series: _Series, channel: str, timing: Timing) -> SunFinding | None:
     return _too_low(days, channel, timing)
 
 
-def _ceiling(channel: str, top: np.ndarray) -> np.ndarray:
-    return (np.where(top > 0, _HIGHEST_DNI, 0) if channel == "dni" else top) + _TWILIGHT
+def _ceiling(channel: str, ghi_extra: np.ndarray) -> np.ndarray:
+    return (np.where(ghi_extra > 0, _HIGHEST_DNI, 0) if channel == "dni" else ghi_extra) + _TWILIGHT
 
 
 def _misfits(series: _Series, channel: str, least: np.ndarray, most: np.ndarray) -> np.ndarray:
@@ -195,15 +195,15 @@ def _shift(series: _Series, channel: str, least: np.ndarray, most: np.ndarray) -
 class _Days:
     """A series summed over each solar day. A scene of a day or longer stands by itself."""
 
-    def __init__(self, series: _Series, top: np.ndarray, is_subdaily: bool) -> None:
+    def __init__(self, series: _Series, ghi_extra: np.ndarray, is_subdaily: bool) -> None:
         local = series.start[:, 0]
         if is_subdaily:
             east = np.timedelta64(round(((series.longitude[0, 0] + 180) % 360 - 180) * 240), "s")
             local = midpoint(series.start, series.end)[:, 0] + east
         self.dates, self._firsts = np.unique(local.astype("datetime64[D]"), return_index=True)
         self.lengths = np.maximum((series.end - series.start)[self._firsts, 0] / DAY, 1)
-        self.peak = np.maximum.reduceat(top.mean(axis=1), self._firsts)
-        self.clearness = self.total(series.values) / np.maximum(self.total(top), 1e-9)
+        self.peak = np.maximum.reduceat(ghi_extra.mean(axis=1), self._firsts)
+        self.clearness = self.total(series.values) / np.maximum(self.total(ghi_extra), 1e-9)
 
     def total(self, values: np.ndarray) -> np.ndarray:
         return np.add.reduceat(values.mean(axis=1, dtype=float), self._firsts)

@@ -89,14 +89,15 @@ def _finish(job: Job, argument: None) -> None:
     from estimation.services.ingest.summary import conclude, outcomes_of  # slow to import
 
     conclude(job, region_of(job))
-    for key in job.params.get("uploads", []):
-        storage.delete(key)
     outcomes = outcomes_of(job)
     # Dark slots are no success where all the others were held back.
     used = [one for one in _SETTLED if one != Outcome.NIGHT or not outcomes[Outcome.HELD]]
     if outcomes and not any(outcomes[outcome] for outcome in used) and not _had_any(job, used):
         example = next(line for result in job.results("read") for line in result["skipped"])
         raise InputError(f"No file could be used. {example}")
+    # Only now, so that a failed job can be retried.
+    for key in job.params.get("uploads", []):
+        storage.delete(key)
 
 
 def _had_any(job: Job, used: list[Outcome]) -> bool:

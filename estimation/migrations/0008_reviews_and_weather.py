@@ -7,10 +7,12 @@ from django.db import migrations, models
 # CLARA's and DWD's files are named as SARAH's are, but for the code of the grid after the version.
 NOT_SARAH = r"(SIS|DNI)(in|dm|mm)\d{12}(?!\d{3}23)[^/]*$"
 READ_RIGHT = r"^(sarah|heliomont|goes-\w+-abi-dsr)(-(means|daily|monthly))?$"
+# ABI's band 2 was stored unscaled. GOES-16 was East and GOES-17 West when each was recalibrated.
+RECALIBRATED = {"goes-east-abi": "2019-04-23T11:10Z", "goes-west-abi": "2019-04-27T15:40Z"}
 
 
 def doubt_earlier_readings(apps: Any, schema_editor: Any) -> None:
-    """Mark the ready irradiance whose unit, timing or name the earlier readers could get wrong."""
+    """Mark the scenes whose unit, timing, name or scale the earlier readers could get wrong."""
     products = apps.get_model("estimation", "Source").objects.filter(
         kind="product", region__is_simulated=False
     )
@@ -22,6 +24,15 @@ def doubt_earlier_readings(apps: Any, schema_editor: Any) -> None:
         if is_mistaken or not re.match(READ_RIGHT, source.slug):
             source.scenes.update(doubt="release")
             source.satellitefile_set.update(doubt="release")
+    images = apps.get_model("estimation", "Source").objects.filter(
+        kind="images", slug__regex=r"^goes-\w+-abi$", region__is_simulated=False
+    )
+    for source in images:
+        step = RECALIBRATED.get(source.slug, RECALIBRATED["goes-east-abi"])
+        for scene in source.scenes.filter(start__lt=step):
+            if "refl_0_64" in scene.channels:
+                source.scenes.filter(pk=scene.pk).update(doubt="release")
+                source.satellitefile_set.filter(start=scene.start).update(doubt="release")
 
 
 class Migration(migrations.Migration):

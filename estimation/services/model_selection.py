@@ -156,7 +156,7 @@ def _leagues(models: list[TrainedModel]) -> list[League]:
 
 def atlas_sources(region: Region) -> list[Source]:
     """The sources that an atlas can be made from. Weather only adds to the others."""
-    return list(region.sources.exclude(kind=Kind.WEATHER))
+    return list(region.sources.for_atlases())
 
 
 def sources_of(region: Region, slug: str | None) -> list[Source]:

@@ -93,7 +93,7 @@ def _for_study(
 ) -> list[Pairing]:
     """The methods and sources to train for. Without scenes, a model may use all of the study."""
     sources: list[Source | None] = [None]
-    if slug or region.sources.filter(scenes__isnull=False).exists():
+    if slug or region.sources.for_atlases().filter(scenes__isnull=False).exists():
         sources = list(model_selection.sources_of(region, slug))
     work, reasons = [], []
     for name in methods.METHODS if method == ALL else [method]:

@@ -19,12 +19,16 @@ T = TypeVar("T")
 
 
 def made_once(request: HttpRequest, atlas: Atlas, what: Any, make: Callable[[], T]) -> T:
-    """What `make` gives for an atlas, in the reader's language. `what` tells it from all else.
+    """What `make` gives for one version of an atlas, as in `kept`."""
+    return kept(request, (what, atlas.pk, str(atlas.built), atlas.region.name), make)
+
+
+def kept(request: HttpRequest, what: Any, make: Callable[[], T]) -> T:
+    """What `make` gives, in the reader's language. `what` tells it from all else.
 
     Only a request that does not find it in the cache counts against the limits.
     """
-    version = atlas.pk, str(atlas.built), atlas.region.name
-    key = fingerprint(what, version, translation.get_language())
+    key = fingerprint(what, translation.get_language())
 
     def in_turn() -> T:
         throttling.costly(request, key)

@@ -166,7 +166,7 @@ def _page(request: HttpRequest, region: Region, **forms: Any) -> HttpResponse:
         "verdict": atlas and summary.of_network(atlas),
         "counts": atlas and _counts(atlas),
         "jobs": jobs,
-        "has_scenes": region.sources.exists(),
+        "has_scenes": region.sources.for_atlases().exists(),
         "station_count": len(region.stations()),
         "district_count": region.districts.count(),
     }

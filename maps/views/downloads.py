@@ -1,6 +1,5 @@
 """Layers as tiles and files."""
 
-import re
 import uuid
 from pathlib import Path
 from typing import Any
@@ -25,7 +24,7 @@ from solaratlas.errors import InputError
 from solaratlas.intervals import Step
 from solaratlas.store import storage
 from solaratlas.views import throttling
-from solaratlas.views.downloads import attachment, file_attachment
+from solaratlas.views.downloads import asked_range, attachment, file_attachment
 
 VALUE_BLOCK = 64  # cells square
 _MOST_CACHED_VALUES = 4_000_000  # of a cube; a larger one would push the tiles out of the cache
@@ -78,7 +77,7 @@ def cog(request: HttpRequest, layer: Layer) -> HttpResponse:
     response["ETag"] = f'"{storage.fingerprint(layer.identity, text)}"'
     response["Accept-Ranges"] = "bytes"
     answer = get_conditional_response(request, etag=response["ETag"], response=response)
-    return _asked_range(request, response) if answer is response else answer or response
+    return asked_range(request, response) if answer is response else answer or response
 
 
 @layer_file
@@ -163,21 +162,4 @@ def _step(request: HttpRequest, atlas: Atlas, allowed: tuple[Step, ...]) -> str:
 def _worded(response: HttpResponse) -> HttpResponse:
     """Keep a response out of shared caches, because it is in the reader's language."""
     response["Cache-Control"] = "private, no-cache"
-    return response
-
-
-def _asked_range(request: HttpRequest, response: HttpResponse) -> HttpResponse:
-    """Cut a response to one byte range (RFC 9110, section 14). Other requests get it whole."""
-    asked = re.fullmatch(r"bytes=(\d{0,18})-(\d{0,18})", request.headers.get("Range", ""))
-    is_current = request.headers.get("If-Range", response["ETag"]) == response["ETag"]
-    if not asked or not any(asked.groups()) or not is_current:
-        return response
-    size = len(response.content)
-    first = int(asked[1]) if asked[1] else max(size - int(asked[2]), 0)
-    last = min(int(asked[2]), size - 1) if asked[1] and asked[2] else size - 1
-    if first > last:
-        return HttpResponse(status=416, headers={"Content-Range": f"bytes */{size}"})
-    response.content = response.content[first : last + 1]
-    response.status_code = 206
-    response["Content-Range"] = f"bytes {first}-{last}/{size}"
     return response

@@ -40,7 +40,7 @@ def front(request: HttpRequest) -> HttpResponse:
     else:
         jobs = Job.objects.visible_to(request.user).filter(lock=region.lock)
         context["job"] = jobs.active().order_by("id").first() or jobs.first()
-        context["has_scenes"] = region.sources.exists()
+        context["has_scenes"] = region.sources.for_atlases().exists()
     return render(request, "maps/map.html", context)
 
 

@@ -15,11 +15,11 @@ from maps.services import access, descriptions, layers, reference_scores, refere
 from maps.services.exports import geotiff
 from maps.services.references import ReferenceMap
 from maps.services.rendering import tiles
-from maps.views.downloads import VALUE_BLOCK, _asked_range
+from maps.views.downloads import VALUE_BLOCK
 from solaratlas.store import storage
 from solaratlas.views import throttling
 from solaratlas.views.decorators import admin_required
-from solaratlas.views.downloads import attachment
+from solaratlas.views.downloads import asked_range, attachment
 
 
 @require_safe
@@ -111,7 +111,7 @@ def cog(request: HttpRequest, reference: ReferenceMap) -> HttpResponse:
     response = attachment(content, f"{reference.file_stem}.tif", geotiff.MEDIA_TYPE)
     response["ETag"] = f'"{storage.fingerprint(reference.identity)}"'
     response["Accept-Ranges"] = "bytes"
-    return _asked_range(request, response)
+    return asked_range(request, response)
 
 
 def _atlas_beside(request: HttpRequest, reference: ReferenceMap) -> Atlas | None:

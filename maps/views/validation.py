@@ -6,18 +6,16 @@ import numpy as np
 from django.core.exceptions import PermissionDenied
 from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import get_object_or_404, render
-from django.utils import translation
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_safe
 
 from estimation.models.trained import title_of
 from maps.models import Atlas, Validation
-from maps.services import descriptions
+from maps.services import costly, descriptions
 from maps.services.access import person
 from maps.services.rendering import validation_plots
 from maps.services.rendering.figures import MEDIA_TYPES
 from maps.services.validation import scoring, summary, tables
-from maps.store import cache
 from maps.views.lookups import atlas_file, chosen_region
 from solaratlas import intervals
 from solaratlas.csv_export import to_csv
@@ -66,13 +64,12 @@ def station_figure(
         raise Http404
 
     def draw() -> bytes:
-        throttling.costly(request)
         return validation_plots.draw(
             name, scoring.load_pairs(validation)[step], step, station, kind
         )
 
-    key = validation.fingerprint, str(station), step, name, kind, translation.get_language()
-    return HttpResponse(cache.cached(key, draw), content_type=MEDIA_TYPES[kind])
+    what = validation.fingerprint, str(station), step, name, kind
+    return HttpResponse(costly.kept(request, what, draw), content_type=MEDIA_TYPES[kind])
 
 
 @require_safe

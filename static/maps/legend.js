@@ -1,14 +1,16 @@
 // Units, and the colour bar.
 
 const language = document.documentElement.lang;
+const WORDED = { "1": "", "kWh/m²/day": gettext("kWh/m²/day"), "kWh/kWp/day": gettext("kWh/kWp/day"), "kWh/kWp": gettext("kWh/kWp") };
+const worded = (unit) => WORDED[unit] ?? unit;
 
 /** The units that a layer can be shown in; `factor` converts from its own. */
 export function unitsOf(variable, layer) {
-  const own = { name: "", label: layer.unit === "1" ? "" : layer.unit, factor: 1, digits: layer.unit === "W/m²" ? 0 : variable.digits };
+  const own = { name: "", label: worded(layer.unit), factor: 1, digits: layer.unit === "W/m²" ? 0 : variable.digits };
   if (!variable.hasTotal || layer.unit === "W/m²") return [own];
-  const total = { name: "total", label: `${layer.unit.replace("/day", "")} ${gettext("in all")}`, factor: layer.days, digits: layer.days > 40 ? 0 : 1 };
+  const total = { name: "total", label: `${worded(layer.unit.replace("/day", ""))} ${gettext("in all")}`, factor: layer.days, digits: layer.days > 40 ? 0 : 1 };
   const others = [
-    { name: "MJ", label: "MJ/m²/day", factor: 3.6, digits: 1 },
+    { name: "MJ", label: gettext("MJ/m²/day"), factor: 3.6, digits: 1 },
     { name: "W", label: "W/m²", factor: 1000 / 24, digits: 0 },
   ];
   return [own, ...(layer.days > 1 ? [total] : []), ...(variable.isSunlight ? others : [])];

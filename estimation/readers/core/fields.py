@@ -90,7 +90,7 @@ class FieldStack:
         block = units.convert(values, channel, field.unit, steps.seconds[numbers])
         if channel not in self.sound and block.impossible_share > _NEARLY_ALL:
             raise Skipped(
-                "unusable",
+                "held",
                 _(
                     "Nearly all values of {name} are impossible in “{unit}”, so its unit or scale "
                     "is another. Give the right one with --unit, or apply the scale factor."

@@ -88,7 +88,7 @@ def _unit_by_sun(
         if not clearness > 0 or low <= clearness / seconds <= high:
             return f"{unit or 'kWh/m2'}/{span}"
     raise Skipped(
-        "unusable",
+        "held",
         _(
             "It has no date, and its values do not fit a long-term mean by day or by year. Put a "
             "date in its name, such as ghi_2024-06-30.tif, or give its unit with --unit."

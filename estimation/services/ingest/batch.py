@@ -177,9 +177,7 @@ class Batch:
                         values += sum(map(len, scene.channels.values()))
                 del image  # before the next is read
         except Skipped as skipped:
-            # A reader asks for the unit itself where the values are too high to be read at all.
-            asks_for_unit = skipped.reason == Outcome.UNUSABLE and "--unit" in str(skipped)
-            result.skipped = Skipped(Outcome.HELD, str(skipped)) if asks_for_unit else skipped
+            result.skipped = skipped
         result.dropped = file.dropped
         try:
             self._take(file, unchecked, result)

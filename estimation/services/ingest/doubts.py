@@ -33,6 +33,10 @@ def check_sources() -> str:
             reason = "An earlier release may have misread its unit, its timing or its name."
         if reason:
             found.append(f"{source.region.slug}/{source.slug}: {reason}")
+    unscaled = Source.objects.filter(kind=Kind.IMAGES, scenes__doubt=Doubt.RELEASE).distinct()
+    for source in unscaled.select_related("region"):
+        reason = "An earlier release left band 2 about 7 % too bright before late April 2019."
+        found.append(f"{source.region.slug}/{source.slug}: {reason}")
     if found:
         raise InputError(
             f"{' '.join(found)} Ingest the same files again, with --unit, --timing or --time-shift "

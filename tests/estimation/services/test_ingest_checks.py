@@ -1,6 +1,7 @@
 """What an ingest holds back, warns of, reports and mends. All the grids are simulated."""
 
 import json
+from datetime import datetime
 from importlib import import_module
 
 import numpy as np
@@ -20,6 +21,7 @@ from estimation.store.scenes import load_observations
 from solaratlas import sun
 from solaratlas.errors import InputError
 from solaratlas.models import Job, LogLine
+from solaratlas.store import storage
 from tests.estimation import factories as made
 from tests.estimation.factories import grid, saved
 from tests.estimation.skies import one_slot_a_file, periods, sky
@@ -221,3 +223,25 @@ def test_a_held_file_leaves_a_warning_until_it_is_withdrawn(region, folder, comm
     bad.unlink()
     command("ingest", "r", folder)
     assert region.sources.get().warnings == []
+
+
+@pytest.mark.parametrize(("day", "is_doubted"), [(22, True), (24, False)])
+def test_doctor_names_abi_images_from_before_the_recalibration(folder, command, day, is_doubted):
+    command("add_region", "abi", "--bounds=-75.1,9.9,-74.9,10.1", "--resolution", "0.05")
+    made.abi(folder, datetime(2019, 4, day, 17), (10, -75), 0.5, 2, size=90)
+    command("ingest", "abi", folder)
+    as_released()
+    if is_doubted:
+        with pytest.raises(InputError, match=r"abi/goes-east-abi: .*band 2"):
+            check_sources()
+        command("ingest", "abi", folder)
+    assert "None of" in check_sources() and Scene.objects.count() == 1
+
+
+def test_an_upload_that_was_of_no_use_is_kept_for_a_retry(region, work):
+    file = SimpleUploadedFile("a.nc", b"not a grid")
+    job = ingest.submit_given(region, user=None, files=[file])
+    work()
+    assert storage.exists(job.params["uploads"][0])
+    job.refresh_from_db()
+    assert "No file could be used" in job.error
