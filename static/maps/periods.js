@@ -16,7 +16,7 @@ export function periodLabel(period) {
     case "month": return spell(period, { month: "long", year: "numeric" });
     case "day": return spell(period, { day: "numeric", month: "short", year: "numeric" });
     case "hour": return `${period.slice(-2)}:00 UTC`;
-    case "annual": return gettext("Long-term year");
+    case "annual": return gettext("Average year");
     case "latest": return gettext("Latest image");
     default: return period;
   }

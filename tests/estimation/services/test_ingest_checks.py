@@ -226,8 +226,10 @@ def test_a_held_file_leaves_a_warning_until_it_is_withdrawn(region, folder, comm
 
 
 @pytest.mark.parametrize(("day", "is_doubted"), [(22, True), (24, False)])
-def test_doctor_names_abi_images_from_before_the_recalibration(folder, command, day, is_doubted):
-    command("add_region", "abi", "--bounds=-75.1,9.9,-74.9,10.1", "--resolution", "0.05")
+def test_doctor_names_abi_images_from_before_the_recalibration(
+    db, folder, command, day, is_doubted
+):
+    create_region("abi", shapely.box(-75.1, 9.9, -74.9, 10.1))
     made.abi(folder, datetime(2019, 4, day, 17), (10, -75), 0.5, 2, size=90)
     command("ingest", "abi", folder)
     as_released()
