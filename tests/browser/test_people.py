@@ -106,7 +106,7 @@ def test_the_admin_goes_from_nothing_to_a_published_atlas(site, visit, real_data
     page.get_by_role("link", name="See what comes next").click()
     page.get_by_role("button", name="Build the atlas").click()
     page.get_by_role("link", name="See the result").click()
-    expect(page.locator("#layer-title")).to_contain_text("Long-term year")
+    expect(page.locator("#layer-title")).to_contain_text("Average year (")
 
 
 def test_a_visitor_reads_june_at_herwijnen_and_downloads_it(site, visit):
