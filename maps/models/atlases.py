@@ -107,6 +107,10 @@ class Atlas(models.Model):
         """Whether its record is long enough for its means over the years to be called long-term."""
         return self.summary["counts"][Step.MONTH] >= _LONG_TERM_MONTHS
 
+    def step_title(self, step: Step) -> str:
+        short = {Step.ANNUAL: _("Average year"), Step.CALENDAR_MONTH: _("Average months")}
+        return step.label if self.is_long_term else short.get(step, step.label)
+
     @property
     def estimation_step(self) -> Step:
         """The period that is estimated at a time: a day, with any hours that it has, or a month."""

@@ -108,7 +108,7 @@ def variables(atlas: Atlas) -> list[dict[str, Any]]:
             "digits": variable.digits,
             "refinement": refinements.get(name, 1),
             "colours": colormaps.stops(variable),
-            "steps": [{"name": step, "title": step.label} for step in steps],
+            "steps": [{"name": step, "title": atlas.step_title(step)} for step in steps],
         }
         for name, variable in VARIABLES.items()
         if (steps := layers.steps_of(atlas, name))

@@ -145,9 +145,7 @@ def _shared_layers(other: Atlas, published: Atlas) -> list[tuple[Layer, Layer]]:
 
 def _counts(atlas: Atlas) -> list[tuple[str, int]]:
     """The number of its layers at each step, under the step's name."""
-    short = {Step.ANNUAL: _("Average year"), Step.CALENDAR_MONTH: _("Average months")}
-    names = {} if atlas.is_long_term else short
-    return [(names.get(step, step.label), atlas.summary["counts"][step]) for step in Step]
+    return [(atlas.step_title(step), atlas.summary["counts"][step]) for step in Step]
 
 
 def _page(request: HttpRequest, region: Region, **forms: Any) -> HttpResponse:

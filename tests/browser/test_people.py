@@ -120,8 +120,8 @@ def test_a_visitor_reads_june_at_herwijnen_and_downloads_it(site, visit):
     print(f"The first view takes {weight / 1000:.0f} kB")
     assert 100_000 < weight < 600_000
     assert page.locator("#step option").all_inner_texts() == [
-        "Long-term year",
-        "Long-term month",
+        "Average year",
+        "Average months",
         "Year",
         "Month",
     ]
