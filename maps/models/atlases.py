@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from django.db import models
 from django.urls import reverse
-from django.utils import timezone
+from django.utils import timezone, translation
 from django.utils.translation import gettext as _
 
 from estimation.models import Region, Source, TrainedModel
@@ -101,6 +101,12 @@ class Atlas(models.Model):
         return "; ".join(
             map(title_of, self.summary.get("origin", {}).get("methods", [self.method]))
         )
+
+    @property
+    def translated_warnings(self) -> list[str]:
+        """Its `warnings` in the reader's language, unless an earlier release built it."""
+        worded: dict[str, list[str]] = self.summary.get("warnings", {})
+        return worded.get(translation.get_language(), self.warnings)
 
     @property
     def is_long_term(self) -> bool:

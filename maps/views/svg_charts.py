@@ -35,7 +35,7 @@ def around(site: SiteSeries, layer: Layer) -> dict[str, Any] | None:
         title = month.title
     elif step in LONG_TERM:
         table, keys, labels = site.series(Step.CALENDAR_MONTH), CALENDAR_MONTHS, initials()
-        title = _("Long-term months")
+        title = _("Average months")
     else:
         title = layer.period.name[:4]
         span = {

@@ -3,8 +3,10 @@
 from collections.abc import Sequence
 from typing import Any
 
+from django.conf import settings
 from django.db import transaction
-from django.utils import timezone
+from django.utils import timezone, translation
+from django.utils.translation import gettext as _
 
 from maps.jobs.build import draft
 from maps.models import Atlas, LayerSet
@@ -35,8 +37,10 @@ def run(job: Job, piece: None) -> None:
     atlas.summary = _summary(atlas, sets)
     if earlier := draft.version_of_the_same_day(atlas):
         atlas.accuracy, atlas.warnings = earlier.accuracy, earlier.warnings
+        atlas.summary["warnings"] = earlier.summary.get("warnings", {})
     else:
         atlas.accuracy, atlas.warnings = scoring.network(atlas), _warnings(atlas)
+        atlas.summary["warnings"] = _warnings_by_language(atlas) if atlas.warnings else {}
     atlas.built = timezone.now()
     published = atlas.region.atlases.published().first()
     objections = (
@@ -60,7 +64,16 @@ def run(job: Job, piece: None) -> None:
 def _warnings(atlas: Atlas) -> list[str]:
     found = draft.estimator_of(atlas).warnings()
     if len(atlas.summary["origin"]["methods"]) > 1:
-        found.append(f"Its periods come from different methods: {atlas.method_titles}.")
+        text = _("Its periods come from different methods: {methods}.")
+        found.append(text.format(methods=atlas.method_titles))
+    return found
+
+
+def _warnings_by_language(atlas: Atlas) -> dict[str, list[str]]:
+    found = {}
+    for language, _name in settings.LANGUAGES:
+        with translation.override(language):
+            found[language] = _warnings(atlas)
     return found
 
 

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 import xarray as xr
 from django.urls import reverse
+from django.utils import translation
 
 from estimation.services import model_selection, training
 from maps.services import layers, submit
@@ -101,6 +102,9 @@ def test_a_dated_build_keeps_the_rest_and_both_methods_are_scored(
     earlier = other_source(region, tmp_path / "lst.nc")
     atlas = build(region, method="linear", source=earlier.slug, first_day=date(2021, 1, 1))
     assert len(layers.listing(atlas, "month")) == 27
+    assert "different methods" in atlas.warnings[-1]
+    with translation.override("fr"):
+        assert "méthodes différentes" in atlas.translated_warnings[-1]
 
     pooled = atlas.accuracy["month"]
     assert pooled["held_out"]["n"] == pooled["atlas"]["n"] == 81
