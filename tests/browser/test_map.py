@@ -160,7 +160,7 @@ def test_the_long_term_year_is_swiped_against_a_reference_layer(page):
     shows(page, ".leaflet-control-attribution", "© Others")
     page.mouse.click(900, 400)
     shows(page, "#reading strong", "3.000 kWh/m²/day")
-    assert float(page.inner_text("#other-reading b").split()[0]) > 3.5
+    assert float(page.inner_text("#other-reading strong").split()[0]) > 3.5
     assert float(page.locator("#ticks span").first.inner_text()) <= 3
     page.click("#compare")
     expect(page.locator(".leaflet-control-attribution")).not_to_contain_text("Others")

@@ -207,7 +207,7 @@ def test_a_visitor_plays_compares_and_draws(site, visit):
 def test_a_decision_maker_gets_the_monthly_atlas_in_two_clicks_in_french(site, visit):
     page = visit(site.url, locale="fr-FR").page
     page.goto("/")
-    expect(page.locator("#layer-title")).to_contain_text("long terme")
+    expect(page.locator("#layer-title")).to_contain_text("Année moyenne (")
     page.get_by_role("link", name="Téléchargements", exact=True).click()
     with page.expect_download() as download:
         page.click("#monthly-atlas")
