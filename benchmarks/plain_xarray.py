@@ -87,9 +87,13 @@ def _hours(region: Region, midnight: np.datetime64, state: Mapping[str, Any]) ->
     before, after = is_valid.cumsum("time") == 0, ~is_valid
 
     steps = midnight + _STEP // 2 + np.arange(288) * _STEP
-    cosine = _cos_zenith(steps, grid).clip(min=0)
-    is_lit = cosine.values.reshape(24, -1).any(axis=1)
+    cosine = _cos_zenith(steps, grid)
+    is_lit = (cosine.values.reshape(24, -1) > 0).any(axis=1)
     cosine = cosine.isel(time=np.repeat(is_lit, 12))
+    # Within the step that holds sunrise or sunset, the sun's height is taken to be linear in time.
+    rise = np.abs(np.gradient(cosine.values, axis=0)).clip(min=1e-6)
+    sunlit = (0.5 + cosine / rise).clip(0, 1).coarsen(time=12).reduce(np.mean).values
+    cosine = cosine.clip(min=0)
     dni_extra = np.float32(sun.SOLAR_CONSTANT * sun.eccentricity(steps[144]))
     weight = dni_extra * cosine * air_mass_factor(cosine)
     earliest = is_valid.argmax("time")
@@ -107,15 +111,17 @@ def _hours(region: Region, midnight: np.datetime64, state: Mapping[str, Any]) ->
 
     height = (hours["ghi_extra"] / dni_extra).values
     pressure = pvlib.atmosphere.alt2pres(seen.sites.altitude).reshape(grid.shape)
+    # DISC sees the sunlit part of the hour, and the rest of the hour has no beam.
+    divisor = sunlit.clip(min=1e-3)
     dni = pvlib.irradiance.disc(
-        hours["ghi"].values,
-        np.degrees(np.arccos(height)),
+        hours["ghi"].values / divisor,
+        np.degrees(np.arccos((height / divisor).clip(max=1))),
         first.timetuple().tm_yday,
         pressure.astype("float32"),
         min_cos_zenith=0.02,
         max_zenith=88.85,
     )["dni"]
-    hours["dni"] = hours["ghi"].copy(data=dni.astype("float32"))
+    hours["dni"] = hours["ghi"].copy(data=(dni * sunlit).astype("float32"))
     hours["dhi"] = hours["ghi"] - hours["dni"] * height
     every_hour = midnight + np.timedelta64(1800, "s") + np.arange(24) * 12 * _STEP
     return hours.assign_coords(time=every_hour[is_lit]).reindex(time=every_hour, fill_value=0)
