@@ -106,7 +106,7 @@ class Atlas(models.Model):
     def translated_warnings(self) -> list[str]:
         """Its `warnings` in the reader's language, unless an earlier release built it."""
         worded: dict[str, list[str]] = self.summary.get("warnings", {})
-        return worded.get(translation.get_language(), self.warnings)
+        return worded.get(translation.get_language() or "", self.warnings)
 
     @property
     def is_long_term(self) -> bool:
