@@ -70,8 +70,9 @@ def _warnings(atlas: Atlas) -> list[str]:
 
 
 def _warnings_by_language(atlas: Atlas) -> dict[str, list[str]]:
+    """The warnings in each language but the active one, which `Atlas.warnings` holds."""
     found = {}
-    for language, _name in settings.LANGUAGES:
+    for language in dict(settings.LANGUAGES).keys() - {translation.get_language()}:
         with translation.override(language):
             found[language] = _warnings(atlas)
     return found
